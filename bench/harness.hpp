@@ -1,0 +1,46 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+// Every case is timed beside its baselines, and the run ends in a table of their ratios.
+namespace stripwise::bench {
+
+/// One way to do a piece of work. `run` makes its inputs, then loops over the state.
+struct Contender {
+    std::string name;
+    std::function<void(benchmark::State&)> run;
+    /// For a baseline: how many times faster stripwise should be. 0 only reports the ratio.
+    double target = 0;
+};
+
+/// Whether the targets are halved for a run that is narrower than AVX-512.
+enum class Targets { scale_with_lanes, fixed };
+
+/// Registers `work`/stripwise and `work`/<name> for each baseline.
+void compare(const std::string& work, std::function<void(benchmark::State&)> stripwise,
+             const std::vector<Contender>& baselines, Targets targets = Targets::scale_with_lanes);
+
+/// Times `call` in the state's loop, and keeps the compiler from dropping its result.
+template <class Call>
+void time_calls(benchmark::State& state, const Call& call) {
+    for ([[maybe_unused]] auto iteration : state) {
+        if constexpr (std::is_void_v<decltype(call())>) {
+            call();
+        } else {
+            auto result = call();
+            benchmark::DoNotOptimize(result);
+        }
+        benchmark::ClobberMemory();
+    }
+}
+
+/// Adds a function that calls compare() to those that run at start-up. One for each file.
+struct Suite {
+    explicit Suite(void (*add_cases)());
+};
+
+}  // namespace stripwise::bench

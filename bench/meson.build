@@ -1,0 +1,18 @@
+benchmark_dep = dependency('benchmark', required: get_option('benchmarks'), include_type: 'system')
+# OpenBLAS, because LAPACK's divide and conquer would be handicapped by the reference BLAS.
+openblas_dep = dependency('openblas', required: get_option('benchmarks'))
+if not (benchmark_dep.found() and openblas_dep.found())
+  subdir_done()
+endif
+
+bench_sources = files(
+  'harness.cpp',
+)
+
+# The baselines get the best instructions of this machine. Auto-vectorisation is off because GCC
+# pairs the two values of a serial loop in one register, which nearly halves its speed.
+executable('bench', bench_sources,
+  cpp_args: ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'],
+  include_directories: include_directories('../tests', '../lib'),
+  dependencies: [stripwise_dep, benchmark_dep, openblas_dep],
+)

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <new>
+#include <stdexcept>
+#include <string>
+
+#include "stripwise/export.h"
+
+namespace stripwise {
+
+/// The call was wrong: a length, an index, an overlap, an option or a non-finite entry.
+/// The message names the argument, the index and the cause.
+class STRIPWISE_API InvalidArgument : public std::invalid_argument {
+public:
+    using std::invalid_argument::invalid_argument;
+};
+
+/// The call was well formed but has no trustworthy answer: a singular matrix, say.
+class STRIPWISE_API NumericalFailure : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+/// The result or its workspace cannot fit in memory. The message gives the size.
+class STRIPWISE_API OutOfMemory : public std::bad_alloc {
+public:
+    explicit OutOfMemory(const std::string& message) : message_(message) {}
+    const char* what() const noexcept override { return message_.what(); }
+
+private:
+    std::runtime_error message_;  // a string that is copied without throwing
+};
+
+}  // namespace stripwise

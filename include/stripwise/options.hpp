@@ -1,0 +1,39 @@
+#pragma once
+
+namespace stripwise {
+
+/// What an eigenvalue's error is measured against.
+enum class Accuracy {
+    absolute,  ///< The norm of the matrix.
+    relative,  ///< The eigenvalue itself, as far as the entries determine it. For graded matrices.
+};
+
+/// Where a homogeneous recurrence keeps the two bases of a strip.
+enum class Layout {
+    automatic,           ///< The faster of the two.
+    register_per_basis,  ///< The same lane of two registers.
+    paired_bases,        ///< Neighbouring lanes of one register, as in Gibbs's paper.
+};
+
+/// How a linear system is solved.
+enum class Solver {
+    partition,  ///< Stable for every nonsingular matrix.
+    marching,   ///< Gibbs's shooting method, for systems whose solutions oscillate.
+};
+
+/// The last argument of every call. A call ignores the fields that are not about its job.
+struct Options {
+    /// The most threads to use, at least 1. The result has the same bits for any count.
+    int threads = 1;
+    /// Eigenvalues and energies: the absolute error to accept, in the units of the result.
+    /// 0 asks for full accuracy.
+    double tolerance = 0.0;
+    /// Eigenvalues.
+    Accuracy accuracy = Accuracy::absolute;
+    /// Recurrences.
+    Layout layout = Layout::automatic;
+    /// Linear systems.
+    Solver solver = Solver::partition;
+};
+
+}  // namespace stripwise

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <complex>
+#include <concepts>
+#include <ranges>
+#include <span>
+#include <type_traits>
+
+// The element types and arrays that the calls accept.
+namespace stripwise::detail {
+
+template <class T>
+concept Real = std::same_as<T, float> || std::same_as<T, double>;
+
+template <class T>
+concept Number =
+    Real<T> || std::same_as<T, std::complex<float>> || std::same_as<T, std::complex<double>>;
+
+template <class R>
+using ElementOf = std::ranges::range_value_t<R>;
+
+template <class R, class T>
+concept ArrayOf = std::ranges::contiguous_range<R> && std::ranges::sized_range<R> &&
+    std::same_as<ElementOf<R>, T>;
+
+/// An array that outlives the call, so that a view may keep it. A temporary container is not one.
+template <class R, class T>
+concept LastingArrayOf = ArrayOf<R, T> && std::ranges::borrowed_range<R>;
+
+/// Array parameters whose element type is deduced from another argument.
+template <class T>
+using Input = std::span<const std::type_identity_t<T>>;
+template <class T>
+using Output = std::span<std::type_identity_t<T>>;
+
+}  // namespace stripwise::detail

@@ -1,0 +1,69 @@
+xsimd_dep = dependency('xsimd', version: '>=8.1.0', include_type: 'system')
+openmp_dep = dependency('openmp', required: get_option('openmp'))
+private_includes = [public_includes, include_directories('.')]
+
+if host_machine.cpu_family() == 'x86_64'
+  isa_flags = {
+    'scalar': [],
+    'sse2': [],
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mfma'],
+  }
+elif host_machine.cpu_family() == 'aarch64'
+  isa_flags = {'scalar': [], 'neon': []}
+else
+  isa_flags = {'scalar': []}
+endif
+
+# Each folder adds its files to these lists.
+driver_sources = files(
+  'simd/isa.cpp',
+  'strips/threads.cpp',
+  'support/buffer.cpp',
+  'support/checks.cpp',
+)
+kernel_sources = []
+
+isa_args = {}
+kernel_objects = []
+foreach isa, flags : isa_flags
+  isa_args += {isa: flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
+  if kernel_sources.length() > 0
+    # Always optimised: a debug build of the host keeps its speed, and no inline function is left
+    # out of line, where the linker could hand its wide instructions to an older CPU.
+    kernel_objects += static_library('kernels_' + isa, kernel_sources,
+      cpp_args: isa_args[isa],
+      include_directories: private_includes,
+      dependencies: xsimd_dep,
+      gnu_symbol_visibility: 'inlineshidden',
+      override_options: ['cpp_std=c++20', 'optimization=2'],
+      pic: true,
+    ).extract_all_objects(recursive: false)
+  endif
+endforeach
+
+# The same objects with their private symbols in reach, for the tests and the outer layers.
+internal_lib = static_library('stripwise_internal', driver_sources,
+  objects: kernel_objects,
+  include_directories: private_includes,
+  dependencies: openmp_dep,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++20'],
+  pic: true,
+)
+internal_dep = declare_dependency(
+  link_with: internal_lib,
+  include_directories: private_includes,
+)
+
+stripwise_lib = library('stripwise',
+  objects: internal_lib.extract_all_objects(recursive: true),
+  dependencies: openmp_dep,
+  version: meson.project_version(),
+  install: top_level,
+)
+stripwise_dep = declare_dependency(
+  link_with: stripwise_lib,
+  include_directories: public_includes,
+)
+meson.override_dependency('stripwise', stripwise_dep)

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+#include "simd/pack.hpp"
+
+namespace stripwise::detail::STRIPWISE_TARGET {
+
+/// The lanes of a Pack<T> as unsigned integers of the same size. Sums wrap around.
+/// These use the compiler's vector types: xsimd's casts and andnot change between its versions.
+template <class T>
+struct Bits {
+    using Word = std::conditional_t<sizeof(T) == 8, std::uint64_t, std::uint32_t>;
+#if defined(STRIPWISE_TARGET_SCALAR)
+    using Raw = Word;
+#else
+    typedef Word Raw __attribute__((vector_size(sizeof(Pack<T>))));
+#endif
+
+    static constexpr int sign_position = 8 * sizeof(T) - 1;
+    static constexpr int mantissa_bits = std::numeric_limits<T>::digits - 1;
+    static constexpr int exponent_bias = std::numeric_limits<T>::max_exponent - 1;
+    static constexpr Word sign_mask = Word{1} << sign_position;
+    static constexpr Word exponent_mask = Word{2 * exponent_bias + 1} << mantissa_bits;
+
+    Raw raw;
+
+    static STRIPWISE_INLINE Bits all(Word word) { return {Raw{} + word}; }
+    static STRIPWISE_INLINE Bits of(Pack<T> pack) { return {__builtin_bit_cast(Raw, pack.raw)}; }
+    STRIPWISE_INLINE Pack<T> as_pack() const {
+        return Pack<T>::wrap(__builtin_bit_cast(backend::Register<T>, raw));
+    }
+
+    /// The lanes as signed integers.
+    STRIPWISE_INLINE void store(std::make_signed_t<Word>* target) const {
+        __builtin_memcpy(target, &raw, sizeof raw);
+    }
+
+    friend STRIPWISE_INLINE Bits operator+(Bits a, Bits b) { return {a.raw + b.raw}; }
+    friend STRIPWISE_INLINE Bits operator-(Bits a, Bits b) { return {a.raw - b.raw}; }
+    friend STRIPWISE_INLINE Bits operator&(Bits a, Bits b) { return {a.raw & b.raw}; }
+    friend STRIPWISE_INLINE Bits operator|(Bits a, Bits b) { return {a.raw | b.raw}; }
+    friend STRIPWISE_INLINE Bits operator^(Bits a, Bits b) { return {a.raw ^ b.raw}; }
+    friend STRIPWISE_INLINE Bits operator~(Bits a) { return {~a.raw}; }
+    friend STRIPWISE_INLINE Bits operator>>(Bits a, int places) { return {a.raw >> places}; }
+    friend STRIPWISE_INLINE Bits operator<<(Bits a, int places) { return {a.raw << places}; }
+};
+
+/// 1 in the lanes whose sign bit is set, else 0.
+template <class T>
+STRIPWISE_INLINE Bits<T> sign_bit(Pack<T> x) {
+    return Bits<T>::of(x) >> Bits<T>::sign_position;
+}
+
+/// The magnitude of one pack with the sign of another.
+template <class T>
+STRIPWISE_INLINE Pack<T> copy_sign(Pack<T> magnitude, Pack<T> sign) {
+    const auto mask = Bits<T>::all(Bits<T>::sign_mask);
+    return ((Bits<T>::of(magnitude) & ~mask) | (Bits<T>::of(sign) & mask)).as_pack();
+}
+
+/// 1 in the lanes where the sign bit turns on between a and b, or between b and c, else 0.
+/// It cannot do both, so one operation serves two steps of a sequence.
+template <class T>
+STRIPWISE_INLINE Bits<T> turns_negative(Pack<T> a, Pack<T> b, Pack<T> c) {
+    const Bits<T> first = Bits<T>::of(a), second = Bits<T>::of(b), third = Bits<T>::of(c);
+#if defined(STRIPWISE_TARGET_AVX512)
+    constexpr int truth_table = 0x2e;  // second ? ~first : third
+    const Bits<T> turned{typename Bits<T>::Raw(_mm512_ternarylogic_epi64(
+        __m512i(first.raw), __m512i(second.raw), __m512i(third.raw), truth_table))};
+#else
+    const Bits<T> turned = (~first & second) | (~second & third);
+#endif
+    return turned >> Bits<T>::sign_position;
+}
+
+/// max(|a|, |b|).
+template <class T>
+STRIPWISE_INLINE Pack<T> max_magnitude(Pack<T> a, Pack<T> b) {
+#if defined(STRIPWISE_TARGET_AVX512)
+    constexpr int larger_without_sign = 0b1011;
+    if constexpr (sizeof(T) == sizeof(double)) {
+        return Pack<T>::wrap(_mm512_range_pd(a.raw, b.raw, larger_without_sign));
+    } else {
+        return Pack<T>::wrap(_mm512_range_ps(a.raw, b.raw, larger_without_sign));
+    }
+#else
+    return max(abs(a), abs(b));
+#endif
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -1,0 +1,122 @@
+#pragma once
+
+#if defined(STRIPWISE_TARGET_SCALAR)
+#include "simd/backend_scalar.hpp"
+#else
+#include "simd/backend_xsimd.hpp"
+#endif
+
+namespace stripwise::detail::STRIPWISE_TARGET {
+
+/// One truth value per lane of a Pack<T>.
+template <class T>
+struct Mask {
+    backend::Condition<T> raw;
+
+    friend STRIPWISE_INLINE Mask operator&(Mask a, Mask b) {
+        return {backend::Condition<T>(a.raw & b.raw)};
+    }
+    friend STRIPWISE_INLINE Mask operator|(Mask a, Mask b) {
+        return {backend::Condition<T>(a.raw | b.raw)};
+    }
+    friend STRIPWISE_INLINE Mask operator!(Mask a) { return {backend::negation<T>(a.raw)}; }
+    friend STRIPWISE_INLINE bool any(Mask a) { return backend::any(a.raw); }
+    friend STRIPWISE_INLINE bool all(Mask a) { return backend::all(a.raw); }
+};
+
+/// One register of floats or doubles. Loads and stores take any alignment. A comparison with NaN
+/// is false, and min and max of a NaN give either operand.
+template <class T>
+struct Pack {
+    static constexpr std::size_t width = backend::width<T>;
+
+    backend::Register<T> raw;
+
+    Pack() = default;
+    STRIPWISE_INLINE Pack(T value) : raw(backend::broadcast(value)) {}
+
+    static STRIPWISE_INLINE Pack wrap(backend::Register<T> value) {
+        Pack pack;
+        pack.raw = value;
+        return pack;
+    }
+    STRIPWISE_INLINE backend::Batch<T> batch() const { return raw; }
+
+    static STRIPWISE_INLINE Pack load(const T* source) { return wrap(backend::load(source)); }
+    STRIPWISE_INLINE void store(T* target) const { backend::store<T>(target, raw); }
+
+    friend STRIPWISE_INLINE Pack operator+(Pack a, Pack b) { return wrap(a.batch() + b.batch()); }
+    friend STRIPWISE_INLINE Pack operator-(Pack a, Pack b) { return wrap(a.batch() - b.batch()); }
+    friend STRIPWISE_INLINE Pack operator*(Pack a, Pack b) { return wrap(a.batch() * b.batch()); }
+    friend STRIPWISE_INLINE Pack operator/(Pack a, Pack b) { return wrap(a.batch() / b.batch()); }
+    // Native, because some versions of xsimd compute 0 - a, which loses the sign of a zero.
+    friend STRIPWISE_INLINE Pack operator-(Pack a) { return wrap(-a.raw); }
+
+    /// a·b + c, a·b - c and c - a·b.
+    friend STRIPWISE_INLINE Pack fma(Pack a, Pack b, Pack c) {
+        return wrap(backend::fma<T>(a.raw, b.raw, c.raw));
+    }
+    friend STRIPWISE_INLINE Pack fms(Pack a, Pack b, Pack c) { return fma(a, b, -c); }
+    friend STRIPWISE_INLINE Pack fnma(Pack a, Pack b, Pack c) {
+        return fused_multiply_add ? fma(-a, b, c) : c - a * b;
+    }
+
+    friend STRIPWISE_INLINE Pack abs(Pack a) { return wrap(backend::abs(a.batch())); }
+    friend STRIPWISE_INLINE Pack sqrt(Pack a) { return wrap(backend::sqrt(a.batch())); }
+    friend STRIPWISE_INLINE Pack min(Pack a, Pack b) {
+        return wrap(backend::min(a.batch(), b.batch()));
+    }
+    friend STRIPWISE_INLINE Pack max(Pack a, Pack b) {
+        return wrap(backend::max(a.batch(), b.batch()));
+    }
+
+    friend STRIPWISE_INLINE Mask<T> operator<(Pack a, Pack b) { return {a.batch() < b.batch()}; }
+    friend STRIPWISE_INLINE Mask<T> operator<=(Pack a, Pack b) { return {a.batch() <= b.batch()}; }
+    friend STRIPWISE_INLINE Mask<T> operator>(Pack a, Pack b) { return b < a; }
+    friend STRIPWISE_INLINE Mask<T> operator>=(Pack a, Pack b) { return b <= a; }
+    friend STRIPWISE_INLINE Mask<T> equal(Pack a, Pack b) { return {a.batch() == b.batch()}; }
+    friend STRIPWISE_INLINE Pack select(Mask<T> mask, Pack if_true, Pack if_false) {
+        return wrap(backend::select(mask.raw, if_true.batch(), if_false.batch()));
+    }
+};
+
+/// The lanes of a pack folded in lane order. For the end of a loop, not its inside.
+template <class T, class Combine>
+STRIPWISE_INLINE T fold_lanes(Pack<T> pack, Combine combine) {
+    T lanes[Pack<T>::width];
+    pack.store(lanes);
+    T result = lanes[0];
+    for (std::size_t lane = 1; lane < Pack<T>::width; ++lane) result = combine(result, lanes[lane]);
+    return result;
+}
+
+template <class T>
+STRIPWISE_INLINE T lane_sum(Pack<T> pack) {
+    return fold_lanes(pack, [](T a, T b) { return a + b; });
+}
+template <class T>
+STRIPWISE_INLINE T lane_min(Pack<T> pack) {
+    return fold_lanes(pack, [](T a, T b) { return b < a ? b : a; });
+}
+template <class T>
+STRIPWISE_INLINE T lane_max(Pack<T> pack) {
+    return fold_lanes(pack, [](T a, T b) { return b > a ? b : a; });
+}
+
+/// Pack<double>::width floats or doubles, as doubles.
+STRIPWISE_INLINE Pack<double> load_as_double(const double* source) {
+    return Pack<double>::load(source);
+}
+STRIPWISE_INLINE Pack<double> load_as_double(const float* source) {
+#if defined(STRIPWISE_TARGET_AVX512)
+    return Pack<double>::wrap(_mm512_cvtps_pd(_mm256_loadu_ps(source)));
+#elif defined(STRIPWISE_TARGET_AVX2)
+    return Pack<double>::wrap(_mm256_cvtps_pd(_mm_loadu_ps(source)));
+#else
+    double lanes[Pack<double>::width];
+    for (std::size_t lane = 0; lane < Pack<double>::width; ++lane) lanes[lane] = source[lane];
+    return Pack<double>::load(lanes);
+#endif
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET

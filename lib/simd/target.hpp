@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+#include "simd/isa.hpp"
+
+// What the build fixes for one compilation of a kernel source. All kernel code lives in the
+// namespace stripwise::detail::STRIPWISE_TARGET, so no two instruction sets share a symbol.
+
+#define STRIPWISE_INLINE inline __attribute__((always_inline))
+#define STRIPWISE_INLINE_LAMBDA __attribute__((always_inline))
+
+namespace stripwise::detail::STRIPWISE_TARGET {
+
+inline constexpr Isa target_isa = Isa::STRIPWISE_TARGET;
+
+/// Whether fma() and its kin round once.
+inline constexpr bool fused_multiply_add = target_isa != Isa::scalar && target_isa != Isa::sse2;
+
+inline constexpr std::size_t vector_registers =
+    target_isa == Isa::avx512 || target_isa == Isa::neon ? 32 : 16;
+
+template <class Body, std::size_t... index>
+STRIPWISE_INLINE void unroll_over(Body& body, std::index_sequence<index...> /*indices*/) {
+    (body(std::integral_constant<std::size_t, index>{}), ...);
+}
+
+/// Calls body(0) ... body(count - 1) with constant indices, which keeps arrays in registers.
+template <std::size_t count, class Body>
+STRIPWISE_INLINE void unroll(Body&& body) {
+    unroll_over(body, std::make_index_sequence<count>{});
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET
+
+/// Put before a loop of constant length, to the same end as unroll() but cheaper to compile.
+#define STRIPWISE_UNROLL _Pragma("GCC unroll 32")

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+
+namespace stripwise::detail {
+
+using TaskFunction = void (*)(const void* context, std::size_t task);
+
+void run_on_threads(std::size_t tasks, int threads, TaskFunction function, const void* context);
+
+/// Calls body(0) ... body(tasks - 1), in any order, on up to `threads` threads. If tasks throw, the
+/// exception of the lowest one is rethrown here.
+///
+/// Results have the same bits for any thread count as long as the cut into tasks does not depend
+/// on it. A task should be worth some tens of microseconds, so that a small job is a single task.
+template <class Body>
+void for_each_task(std::size_t tasks, int threads, const Body& body) {
+    if (threads <= 1 || tasks <= 1) {
+        for (std::size_t task = 0; task < tasks; ++task) body(task);
+        return;
+    }
+    run_on_threads(
+        tasks, threads,
+        [](const void* context, std::size_t task) { (*static_cast<const Body*>(context))(task); },
+        &body);
+}
+
+}  // namespace stripwise::detail

@@ -1,0 +1,51 @@
+#include "support/buffer.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdint>
+#include <new>
+
+#include "support/checks.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+constexpr std::align_val_t cache_line{64};
+constexpr std::size_t large_page = std::size_t{2} << 20;
+
+}  // namespace
+
+void check_fits_in_memory(const char* what, double bytes) {
+    constexpr double gibibyte = 1 << 30;
+    if (bytes < gibibyte / 16) return;  // not worth a system call
+    const double installed =
+        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+    if (installed > 0 && bytes > installed) {
+        const auto in_gibibytes = [](double size) { return std::round(size / gibibyte * 10) / 10; };
+        raise(Fault::out_of_memory, {what, " would take ", in_gibibytes(bytes),
+                                     " GiB of memory; the machine has ", in_gibibytes(installed)});
+    }
+}
+
+void prefer_large_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE)
+    if (bytes < 2 * large_page) return;
+    const std::size_t lead = -reinterpret_cast<std::uintptr_t>(data) % large_page;
+    madvise(static_cast<char*>(data) + lead, (bytes - lead) / large_page * large_page,
+            MADV_HUGEPAGE);
+#endif
+}
+
+void* allocate_aligned(std::size_t count, std::size_t element_bytes) {
+    if (count == 0) return nullptr;
+    check_fits_in_memory("the workspace",
+                         static_cast<double>(count) * static_cast<double>(element_bytes));
+    void* data = ::operator new(count* element_bytes, cache_line);
+    prefer_large_pages(data, count * element_bytes);
+    return data;
+}
+
+void free_aligned(void* data) { ::operator delete(data, cache_line); }
+
+}  // namespace stripwise::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+namespace stripwise::detail {
+
+/// Throws OutOfMemory if `bytes` is more than the machine has. The OS might grant such a request,
+/// and kill the process once it is used.
+void check_fits_in_memory(const char* what, double bytes);
+
+/// Asks for large pages for a large array that is still untouched: page faults would otherwise
+/// cost more than a sweep over it.
+void prefer_large_pages(void* data, std::size_t bytes);
+
+void* allocate_aligned(std::size_t count, std::size_t element_bytes);
+void free_aligned(void* data);
+
+/// An uninitialised array of plain values that starts on a cache line.
+template <class T>
+class Buffer {
+public:
+    Buffer() = default;
+    explicit Buffer(std::size_t size)
+        : data_(static_cast<T*>(allocate_aligned(size, sizeof(T)))), size_(size) {}
+
+    std::size_t size() const { return size_; }
+    T* data() { return data_.get(); }
+    const T* data() const { return data_.get(); }
+    std::span<T> span() { return {data(), size_}; }
+    std::span<const T> span() const { return {data(), size_}; }
+    T& operator[](std::size_t i) { return data()[i]; }
+    const T& operator[](std::size_t i) const { return data()[i]; }
+
+private:
+    struct Free {
+        void operator()(T* data) const { free_aligned(data); }
+    };
+    std::unique_ptr<T, Free> data_;
+    std::size_t size_ = 0;
+};
+
+}  // namespace stripwise::detail

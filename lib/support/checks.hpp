@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "stripwise/options.hpp"
+
+// The one throwing path, and the argument checks that every job shares.
+namespace stripwise::detail {
+
+/// A word or a number in an error message.
+class MessagePart {
+public:
+    MessagePart(const char* text) : text_(text) {}
+    MessagePart(std::string_view text) : text_(text) {}
+    MessagePart(std::string text) : text_(std::move(text)) {}
+    MessagePart(double number);
+    template <std::integral Integer>
+    MessagePart(Integer number) : text_(std::to_string(number)) {}
+
+    const std::string& text() const { return text_; }
+
+private:
+    std::string text_;
+};
+
+enum class Fault { invalid_argument, numerical_failure, out_of_memory };
+
+[[noreturn]] void raise(Fault fault, std::initializer_list<MessagePart> parts);
+
+/// Throws InvalidArgument with the parts joined.
+template <class... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void reject(Parts... parts) {
+    raise(Fault::invalid_argument, {parts...});
+}
+
+/// Throws NumericalFailure with the parts joined.
+template <class... Parts>
+[[noreturn, gnu::cold, gnu::noinline]] void fail(Parts... parts) {
+    raise(Fault::numerical_failure, {parts...});
+}
+
+inline void check_length(const char* name, std::size_t length, std::size_t expected) {
+    if (length != expected) reject(name, " has ", length, " entries; expected ", expected);
+}
+
+inline void check_options(const Options& options) {
+    if (options.threads < 1) reject("options.threads is ", options.threads, "; expected 1 or more");
+    if (!(options.tolerance >= 0) || std::isinf(options.tolerance)) {
+        reject("options.tolerance is ", options.tolerance, "; expected a finite number, 0 or more");
+    }
+}
+
+/// Names the first NaN or infinity, counting from `first_index`. This is a serial pass: where
+/// speed matters, let a kernel notice the fault and call this to report it.
+template <class T>
+void check_finite(const char* name, std::span<const T> values, std::size_t first_index = 0) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        for (const double part : {double{std::real(values[i])}, double{std::imag(values[i])}}) {
+            if (!std::isfinite(part)) {
+                reject(name, "[", first_index + i, "] is ", part, "; expected a finite number");
+            }
+        }
+    }
+}
+
+template <class A, class B>
+bool overlap(std::span<A> a, std::span<B> b) {
+    const auto a_begin = reinterpret_cast<std::uintptr_t>(a.data());
+    const auto b_begin = reinterpret_cast<std::uintptr_t>(b.data());
+    return !a.empty() && !b.empty() && a_begin < b_begin + b.size_bytes() &&
+           b_begin < a_begin + a.size_bytes();
+}
+
+template <class A, class B>
+void check_apart(const char* a_name, std::span<A> a, const char* b_name, std::span<B> b) {
+    if (overlap(a, b)) reject(a_name, " overlaps ", b_name, "; expected separate arrays");
+}
+
+}  // namespace stripwise::detail

@@ -1,0 +1,28 @@
+project('stripwise', 'cpp',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>=1.0.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=3'],
+)
+
+cpp = meson.get_compiler('cpp')
+top_level = not meson.is_subproject()
+
+# The error bounds and the NaN checks need IEEE arithmetic whatever flags a parent project sets.
+# Products are fused only where a kernel asks, so every compiler gives the same roundings.
+add_project_arguments('-fno-fast-math', '-ffp-contract=off', '-fno-math-errno', language: 'cpp')
+if top_level
+  add_project_arguments('-Wshadow', '-Wconversion', '-Wno-sign-conversion', language: 'cpp')
+endif
+
+public_includes = include_directories('include')
+subdir('lib')
+
+tests_option = get_option('tests').disable_auto_if(not top_level)
+if tests_option.allowed()
+  subdir('docs/examples')
+  subdir('tests')
+endif
+if get_option('benchmarks').allowed()
+  subdir('bench')
+endif

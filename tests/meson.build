@@ -1,0 +1,29 @@
+doctest_dep = dependency('doctest', required: tests_option, include_type: 'system')
+lapack_dep = dependency('lapack', required: false)
+if not doctest_dep.found()
+  subdir_done()
+endif
+
+test_support_dep = declare_dependency(
+  link_whole: static_library('test_support', 'support/main.cpp', 'support/allocations.cpp',
+    dependencies: [doctest_dep, internal_dep],
+  ),
+  include_directories: include_directories('.'),
+  compile_args: lapack_dep.found() ? ['-DSTRIPWISE_HAVE_LAPACK'] : [],
+  dependencies: [doctest_dep, internal_dep, lapack_dep, dependency('threads')],
+)
+
+# Each folder adds its name and its sources. Every suite runs once on each instruction set.
+suites = {}
+subdir('simd')
+subdir('strips')
+
+foreach name, sources : suites
+  suite = executable('test_' + name, sources,
+    dependencies: test_support_dep,
+    override_options: ['optimization=1'],
+  )
+  foreach isa, flags : isa_flags
+    test(name + ' on ' + isa, suite, suite: name, env: {'STRIPWISE_ISA': isa}, timeout: 600)
+  endforeach
+endforeach

@@ -1,0 +1,24 @@
+#include "strips/cut.hpp"
+
+#include <doctest/doctest.h>
+
+namespace stripwise::testing {
+
+TEST_CASE("blocks and the tail cover every length") {
+    constexpr detail::StripShape shape{.strips = 4, .multiple = 8, .longest = 40};
+    for (std::size_t rows = 0; rows < 1000; ++rows) {
+        const detail::Cut cut(rows, shape);
+        std::size_t covered = 0;
+        for (std::size_t index = 0; index < cut.blocks(); ++index) {
+            const detail::Block block = cut.block(index);
+            CHECK(block.first_row == covered);
+            CHECK(block.strip_length % shape.multiple == 0);
+            CHECK((block.strip_length > 0 && block.strip_length <= shape.longest));
+            covered += block.strip_length * shape.strips;
+        }
+        CHECK(cut.tail_begin() == covered);
+        CHECK(rows - covered < shape.strips * shape.multiple);
+    }
+}
+
+}  // namespace stripwise::testing

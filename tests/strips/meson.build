@@ -1,0 +1,1 @@
+suites += {'strips': files('cut_test.cpp', 'threads_test.cpp')}
