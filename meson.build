@@ -19,8 +19,10 @@ public_includes = include_directories('include')
 subdir('lib')
 
 tests_option = get_option('tests').disable_auto_if(not top_level)
-if tests_option.allowed()
+if top_level or tests_option.enabled() or get_option('benchmarks').allowed()
   subdir('docs/examples')
+endif
+if tests_option.allowed()
   subdir('tests')
 endif
 if get_option('benchmarks').allowed()

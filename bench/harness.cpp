@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <map>
+#include <sstream>
 
 #include "stripwise/isa.hpp"
 
@@ -25,8 +26,13 @@ std::vector<Ratio>& ratios() {
     return list;
 }
 
-void add_benchmark(const std::string& name, std::function<void(benchmark::State&)> run) {
-    benchmark::RegisterBenchmark(name.c_str(), std::move(run))
+std::vector<std::string>& notes() {
+    static std::vector<std::string> list;
+    return list;
+}
+
+auto* add_benchmark(const std::string& name, Run run) {
+    return benchmark::RegisterBenchmark(name.c_str(), std::move(run))
         ->Unit(benchmark::kMicrosecond)
         ->UseRealTime();
 }
@@ -63,6 +69,7 @@ public:
             }
             std::printf("\n");
         }
+        for (const std::string& line : notes()) std::printf("%s\n", line.c_str());
     }
 
 private:
@@ -73,8 +80,21 @@ private:
 
 Suite::Suite(void (*add_cases)()) { suites().push_back(add_cases); }
 
-void compare(const std::string& work, std::function<void(benchmark::State&)> stripwise,
-             const std::vector<Contender>& baselines, Targets targets) {
+void add_report(const std::string& name, Run run) {
+    add_benchmark(name, std::move(run))->Iterations(1)->Repetitions(1);
+}
+
+void note(const std::string& line) { notes().push_back(line); }
+
+std::string figure(double number) {
+    std::ostringstream text;
+    text.precision(3);
+    text << number;
+    return text.str();
+}
+
+void compare(const std::string& work, Run stripwise, const std::vector<Contender>& baselines,
+             Targets targets) {
     const bool halve = targets == Targets::scale_with_lanes && active_isa() != "avx512";
     add_benchmark(work + "/stripwise", std::move(stripwise));
     for (const Contender& baseline : baselines) {

@@ -9,10 +9,13 @@
 // Every case is timed beside its baselines, and the run ends in a table of their ratios.
 namespace stripwise::bench {
 
-/// One way to do a piece of work. `run` makes its inputs, then loops over the state.
+/// Makes its inputs, then loops over the state.
+using Run = std::function<void(benchmark::State&)>;
+
+/// One way to do a piece of work.
 struct Contender {
     std::string name;
-    std::function<void(benchmark::State&)> run;
+    Run run;
     /// For a baseline: how many times faster stripwise should be. 0 only reports the ratio.
     double target = 0;
 };
@@ -21,8 +24,14 @@ struct Contender {
 enum class Targets { scale_with_lanes, fixed };
 
 /// Registers `work`/stripwise and `work`/<name> for each baseline.
-void compare(const std::string& work, std::function<void(benchmark::State&)> stripwise,
-             const std::vector<Contender>& baselines, Targets targets = Targets::scale_with_lanes);
+void compare(const std::string& work, Run stripwise, const std::vector<Contender>& baselines,
+             Targets targets = Targets::scale_with_lanes);
+
+/// Registers a benchmark that runs once, does its own timing, and calls note() with the outcome.
+void add_report(const std::string& name, Run run);
+void note(const std::string& line);
+/// A number with three significant digits.
+std::string figure(double number);
 
 /// Times `call` in the state's loop, and keeps the compiler from dropping its result.
 template <class Call>

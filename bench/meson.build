@@ -6,6 +6,7 @@ if not (benchmark_dep.found() and openblas_dep.found())
 endif
 
 bench_sources = files(
+  'eigen.cpp',
   'harness.cpp',
 )
 
@@ -14,5 +15,5 @@ bench_sources = files(
 executable('bench', bench_sources,
   cpp_args: ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'],
   include_directories: include_directories('../tests', '../lib'),
-  dependencies: [stripwise_dep, benchmark_dep, openblas_dep],
+  dependencies: [stripwise_dep, benchmark_dep, openblas_dep, matrix_file_dep],
 )

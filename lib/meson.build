@@ -15,31 +15,41 @@ else
   isa_flags = {'scalar': []}
 endif
 
-# Each folder adds its files to these lists.
 driver_sources = files(
+  'eigen/determinant.cpp',
+  'eigen/eigen.cpp',
+  'eigen/eigenvectors.cpp',
+  'eigen/matrix_scale.cpp',
+  'eigen/spectrum.cpp',
+  'eigen/sturm_sequence.cpp',
   'simd/isa.cpp',
+  'strips/bracket.cpp',
+  'strips/counter.cpp',
+  'strips/root_finder.cpp',
+  'strips/sturm_engine.cpp',
+  'strips/sturm_matching.cpp',
   'strips/threads.cpp',
   'support/buffer.cpp',
   'support/checks.cpp',
 )
-kernel_sources = []
+kernel_sources = files(
+  'kernels/eigen_kernels.cpp',
+)
 
 isa_args = {}
 kernel_objects = []
 foreach isa, flags : isa_flags
   isa_args += {isa: flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
-  if kernel_sources.length() > 0
-    # Always optimised: a debug build of the host keeps its speed, and no inline function is left
-    # out of line, where the linker could hand its wide instructions to an older CPU.
-    kernel_objects += static_library('kernels_' + isa, kernel_sources,
-      cpp_args: isa_args[isa],
-      include_directories: private_includes,
-      dependencies: xsimd_dep,
-      gnu_symbol_visibility: 'inlineshidden',
-      override_options: ['cpp_std=c++20', 'optimization=2'],
-      pic: true,
-    ).extract_all_objects(recursive: false)
-  endif
+  # Always optimised: a debug build of the host keeps its speed, and no inline function is left
+  # out of line, where the linker could hand its wide instructions to an older CPU.
+  kernel_objects += static_library('kernels_' + isa, kernel_sources,
+    cpp_args: isa_args[isa],
+    include_directories: private_includes,
+    dependencies: xsimd_dep,
+    gnu_symbol_visibility: 'inlineshidden',
+    override_options: ['cpp_std=c++20', 'optimization=2'],
+    pic: true,
+  ).extract_all_objects(recursive: false)
 endforeach
 
 # The same objects with their private symbols in reach, for the tests and the outer layers.

@@ -10,13 +10,15 @@ test_support_dep = declare_dependency(
   ),
   include_directories: include_directories('.'),
   compile_args: lapack_dep.found() ? ['-DSTRIPWISE_HAVE_LAPACK'] : [],
-  dependencies: [doctest_dep, internal_dep, lapack_dep, dependency('threads')],
+  dependencies: [doctest_dep, internal_dep, lapack_dep, matrix_file_dep, dependency('threads')],
 )
 
 # Each folder adds its name and its sources. Every suite runs once on each instruction set.
 suites = {}
 subdir('simd')
 subdir('strips')
+subdir('eigen')
+subdir('examples')
 
 foreach name, sources : suites
   suite = executable('test_' + name, sources,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <new>
 #include <stdexcept>
 #include <string>
@@ -31,4 +32,19 @@ private:
     std::runtime_error message_;  // a string that is copied without throwing
 };
 
+namespace detail {
+
+[[noreturn]] STRIPWISE_API void reject_length(const char* name, std::size_t length,
+                                              std::size_t expected);
+[[noreturn]] STRIPWISE_API void reject_index(const char* name, std::size_t index, std::size_t size);
+
+inline void check_length(const char* name, std::size_t length, std::size_t expected) {
+    if (length != expected) reject_length(name, length, expected);
+}
+
+inline void check_index(const char* name, std::size_t index, std::size_t size) {
+    if (index >= size) reject_index(name, index, size);
+}
+
+}  // namespace detail
 }  // namespace stripwise

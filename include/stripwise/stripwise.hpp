@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stripwise/eigen.hpp"
 #include "stripwise/errors.hpp"
 #include "stripwise/isa.hpp"
 #include "stripwise/options.hpp"

@@ -57,15 +57,37 @@ STRIPWISE_INLINE void store_tile(T* first, std::ptrdiff_t stride, const Lanes<T>
     if constexpr (is_complex<T> && width == 1) parts[1].store(reinterpret_cast<Real*>(first) + 1);
 }
 
-/// load_tile for kernels that compute in double whatever the caller's type.
-template <class Real>
-STRIPWISE_INLINE void load_tile_as_double(const Real* first, std::size_t stride,
-                                          Pack<double>* rows) {
+/// Asks for the cache lines a little ahead of a tile. Hardware prefetchers follow fewer streams
+/// than a block has strips.
+template <class T>
+STRIPWISE_INLINE void prefetch_tile(const T* first, std::ptrdiff_t stride, std::size_t strips,
+                                    std::ptrdiff_t bytes_ahead) {
     STRIPWISE_UNROLL
-    for (std::size_t s = 0; s < Pack<double>::width; ++s) {
-        rows[s] = load_as_double(first + s * stride);
+    for (std::size_t s = 0; s < strips; ++s) {
+        const auto address =
+            reinterpret_cast<std::uintptr_t>(first + static_cast<std::ptrdiff_t>(s) * stride);
+        // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the array, unlike a pointer
+        __builtin_prefetch(reinterpret_cast<const void*>(address + bytes_ahead));
     }
-    transpose(rows);
+}
+
+/// Calls put(i, row i) for `rows` rows of a register of strips, in double whatever the caller's
+/// type. `rows` is a multiple of the lanes.
+template <class Real, class Put>
+STRIPWISE_INLINE void stage_column(const Real* first, std::size_t stride, std::size_t rows,
+                                   const Put& put) {
+    constexpr std::size_t width = Pack<double>::width;
+    for (std::size_t row = 0; row < rows; row += width) {
+        Pack<double> tile[width];
+        if (row * sizeof(Real) % 64 == 0) {
+            prefetch_tile(first + row, static_cast<std::ptrdiff_t>(stride), width, 256);
+        }
+        STRIPWISE_UNROLL
+        for (std::size_t s = 0; s < width; ++s) tile[s] = load_as_double(first + s * stride + row);
+        transpose(tile);
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < width; ++i) put(row + i, tile[i]);
+    }
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -30,3 +30,10 @@ const Table& kernels() {
 }
 
 }  // namespace stripwise::detail
+
+/// Ends a kernel source: makes `table` the Table (the last argument) of this instruction set.
+#define STRIPWISE_PROVIDE_KERNELS(table, ...)                               \
+    template <>                                                             \
+    const __VA_ARGS__& kernel_table<__VA_ARGS__, Isa::STRIPWISE_TARGET>() { \
+        return STRIPWISE_TARGET::table;                                     \
+    }

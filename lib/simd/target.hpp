@@ -22,6 +22,9 @@ inline constexpr bool fused_multiply_add = target_isa != Isa::scalar && target_i
 inline constexpr std::size_t vector_registers =
     target_isa == Isa::avx512 || target_isa == Isa::neon ? 32 : 16;
 
+/// std::min, whose one shared copy must not come from a kernel's object file.
+constexpr std::size_t lesser(std::size_t a, std::size_t b) { return a < b ? a : b; }
+
 template <class Body, std::size_t... index>
 STRIPWISE_INLINE void unroll_over(Body& body, std::index_sequence<index...> /*indices*/) {
     (body(std::integral_constant<std::size_t, index>{}), ...);

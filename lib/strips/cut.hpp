@@ -3,22 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "kernels/block.hpp"
 #include "support/numbers.hpp"
 
 namespace stripwise::detail {
-
-/// What a kernel asks of its strips.
-struct StripShape {
-    std::size_t strips;    ///< How many run in lockstep.
-    std::size_t multiple;  ///< Their length is a multiple of this.
-    std::size_t longest;   ///< And at most this, itself such a multiple.
-};
-
-/// Equal strips that lie end to end and run in lockstep. A block is the unit of a thread's work.
-struct Block {
-    std::size_t first_row;
-    std::size_t strip_length;
-};
 
 /// Rows cut into blocks of nearly equal size, and a tail shorter than strips · multiple that is
 /// left for a serial loop. The cut does not depend on the number of threads.
@@ -49,5 +37,11 @@ private:
     std::size_t units_per_block_ = 0;
     std::size_t longer_blocks_ = 0;
 };
+
+/// Where one strip of a block lies in plain or in packed arrays.
+inline Stretch strip_of(Block block, std::size_t strips, std::size_t strip, bool packed) {
+    if (packed) return {block.first_row + strip, block.strip_length, strips};
+    return {block.first_row + strip * block.strip_length, block.strip_length};
+}
 
 }  // namespace stripwise::detail

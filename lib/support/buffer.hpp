@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <vector>
 
 namespace stripwise::detail {
 
@@ -13,6 +14,16 @@ void check_fits_in_memory(const char* what, double bytes);
 /// Asks for large pages for a large array that is still untouched: page faults would otherwise
 /// cost more than a sweep over it.
 void prefer_large_pages(void* data, std::size_t bytes);
+
+/// A vector of zeros, on large pages if it is large.
+template <class T>
+std::vector<T> large_vector(std::size_t size) {
+    std::vector<T> vector;
+    vector.reserve(size);
+    prefer_large_pages(vector.data(), size * sizeof(T));
+    vector.resize(size);
+    return vector;
+}
 
 void* allocate_aligned(std::size_t count, std::size_t element_bytes);
 void free_aligned(void* data);

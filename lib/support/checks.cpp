@@ -3,8 +3,6 @@
 #include <array>
 #include <charconv>
 
-#include "stripwise/errors.hpp"
-
 namespace stripwise::detail {
 
 MessagePart::MessagePart(double number) {
@@ -19,6 +17,28 @@ void raise(Fault fault, std::initializer_list<MessagePart> parts) {
     if (fault == Fault::invalid_argument) throw InvalidArgument(message);
     if (fault == Fault::numerical_failure) throw NumericalFailure(message);
     throw OutOfMemory(message);
+}
+
+void reject_length(const char* name, std::size_t length, std::size_t expected) {
+    reject(name, " has ", length, " entries; expected ", expected);
+}
+
+void reject_index(const char* name, std::size_t index, std::size_t size) {
+    reject(name, " is ", index, "; expected an index below ", size);
+}
+
+void check_selection(const Selection& selection, std::size_t size) {
+    if (const auto* indices = std::get_if<Indices>(&selection)) {
+        if (indices->first <= indices->last && indices->last <= size) return;
+        reject("Indices{", static_cast<std::ptrdiff_t>(indices->first), ", ",
+               static_cast<std::ptrdiff_t>(indices->last),
+               "} is out of range; expected 0 <= first <= last <= ", size);
+    }
+    if (const auto* interval = std::get_if<Interval>(&selection)) {
+        if (interval->lower <= interval->upper) return;
+        reject("Interval{", interval->lower, ", ", interval->upper,
+               "} is not in order; expected lower <= upper");
+    }
 }
 
 }  // namespace stripwise::detail

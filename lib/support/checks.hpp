@@ -10,7 +10,9 @@
 #include <string>
 #include <string_view>
 
+#include "stripwise/errors.hpp"
 #include "stripwise/options.hpp"
+#include "stripwise/selection.hpp"
 
 // The one throwing path, and the argument checks that every job shares.
 namespace stripwise::detail {
@@ -47,9 +49,13 @@ template <class... Parts>
     raise(Fault::numerical_failure, {parts...});
 }
 
-inline void check_length(const char* name, std::size_t length, std::size_t expected) {
-    if (length != expected) reject(name, " has ", length, " entries; expected ", expected);
+/// An output that may be longer than it need be.
+inline void check_room(const char* name, std::size_t length, std::size_t needed) {
+    if (length < needed) reject(name, " has ", length, " entries; expected at least ", needed);
 }
+
+/// Indices must be among the first `size`, and an Interval's ends in order.
+void check_selection(const Selection& selection, std::size_t size);
 
 inline void check_options(const Options& options) {
     if (options.threads < 1) reject("options.threads is ", options.threads, "; expected 1 or more");

@@ -94,13 +94,7 @@ constexpr testing::Probes<T> probes{Pack<T>::width, fused_multiply_add, apply<T>
 }  // namespace
 }  // namespace STRIPWISE_TARGET
 
-template <>
-const testing::Probes<float>& kernel_table<testing::Probes<float>, Isa::STRIPWISE_TARGET>() {
-    return STRIPWISE_TARGET::probes<float>;
-}
-template <>
-const testing::Probes<double>& kernel_table<testing::Probes<double>, Isa::STRIPWISE_TARGET>() {
-    return STRIPWISE_TARGET::probes<double>;
-}
+STRIPWISE_PROVIDE_KERNELS(probes<float>, testing::Probes<float>)
+STRIPWISE_PROVIDE_KERNELS(probes<double>, testing::Probes<double>)
 
 }  // namespace stripwise::detail

@@ -3,11 +3,12 @@
 
 #include <cstdlib>
 
+#include "skip.hpp"
 #include "stripwise/isa.hpp"
 
 int main(int argc, char** argv) {
-    constexpr int skipped = 77;  // Meson's exit code for a skip
     const char* wanted = std::getenv("STRIPWISE_ISA");
-    if (wanted != nullptr && stripwise::active_isa() != wanted) return skipped;
+    if (wanted != nullptr && stripwise::active_isa() != wanted)
+        return stripwise::testing::exit_skipped;
     return doctest::Context(argc, argv).run();
 }

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+namespace stripwise {
+
+/// The number mantissa · 2^exponent, which may lie far outside the range of T.
+template <class T>
+struct Scaled {
+    T mantissa{};
+    std::int64_t exponent = 0;
+};
+
+}  // namespace stripwise

@@ -1,0 +1,185 @@
+// The public calls for eigenvalues and eigenpairs.
+#include "stripwise/eigen.hpp"
+
+#include <numeric>
+
+#include "eigen/eigenvectors.hpp"
+#include "eigen/spectrum.hpp"
+#include "support/buffer.hpp"
+#include "support/checks.hpp"
+
+namespace stripwise {
+
+using namespace detail;
+
+namespace {
+
+template <class T>
+void check_output(const char* name, std::span<T> output, const SymmetricTridiagonal<T>& t) {
+    check_apart(name, output, "d", t.diagonal());
+    check_apart(name, output, "e", t.off_diagonal());
+}
+
+/// Eigenvalues in full double precision, whatever T is, as their vectors need.
+template <class T>
+Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection& selection,
+                              Options options, const std::function<void(std::size_t)>& on_count) {
+    check_options(options);
+    options.tolerance = 0;
+    const SpectrumRequest request{options, epsilon<double>, false, true};
+    return find_spectrum(t, selection, request, [&](std::size_t count) {
+        // Vectors in float are rounded from a copy in double.
+        constexpr double entry_bytes =
+            sizeof(double) + (sizeof(T) < sizeof(double) ? sizeof(T) : 0);
+        check_fits_in_memory("the eigenvectors", entry_bytes * static_cast<double>(count) *
+                                                     static_cast<double>(t.size()));
+        if (on_count) on_count(count);
+    });
+}
+
+/// The vectors of the eigenvalues at `members`, which all belong to one unreduced part.
+template <class T>
+void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
+                          std::span<const std::size_t> members, double* vectors, int threads) {
+    const RowRange rows = spectrum.rows[members[0]];
+    const std::size_t n = rows.size();
+    std::vector<double*> targets;
+    for (const std::size_t k : members) {
+        double* column = vectors + k * t.size();
+        std::fill(column, column + rows.first, 0.0);
+        std::fill(column + rows.last, column + t.size(), 0.0);
+        targets.push_back(column + rows.first);
+    }
+    if (n == 1) {
+        *targets[0] = 1;
+        return;
+    }
+    const SymmetricTridiagonal<T> part = rows_of(t, rows);
+    const MatrixScale scale = scale_of(part, threads);
+    Buffer<double> d(n), e(n + 1);
+    e[0] = e[n] = 0;
+    for (std::size_t i = 0; i < n; ++i) d[i] = part.diagonal()[i] * scale.factor;
+    for (std::size_t i = 1; i < n; ++i) e[i] = part.off_diagonal()[i - 1] * scale.factor;
+    std::vector<double> values;
+    for (const std::size_t k : members) {
+        values.push_back(spectrum.values[k] * (scale.factor / spectrum.magnification));
+    }
+    const double allowed_residual = 25 * static_cast<double>(t.size()) * scale.unit();
+    find_eigenvectors({d.data(), e.data(), n}, values, targets, allowed_residual, threads);
+}
+
+template <class T>
+void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum, T* vectors,
+                  int threads) {
+    const std::size_t count = spectrum.values.size();
+    Buffer<double> wide(std::is_same_v<T, double> ? 0 : count * t.size());
+    double* target = wide.data();
+    if constexpr (std::is_same_v<T, double>) target = vectors;
+
+    std::vector<std::size_t> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+        return std::pair(spectrum.rows[a].first, a) < std::pair(spectrum.rows[b].first, b);
+    });
+    for (auto first = order.begin(); first != order.end();) {
+        const auto last = std::find_if(first, order.end(), [&](std::size_t k) {
+            return spectrum.rows[k] != spectrum.rows[*first];
+        });
+        find_vectors_of_part(t, spectrum, {first, last}, target, threads);
+        first = last;
+    }
+    for (std::size_t i = 0; i < wide.size(); ++i) vectors[i] = static_cast<T>(wide[i]);
+}
+
+/// The nearest T on the far side of an enclosure's end.
+template <class T>
+T round_outwards(double end, double magnification, T outwards) {
+    const auto nearest = static_cast<T>(end / magnification);
+    const double back = nearest * magnification;
+    const bool is_outside = outwards < 0 ? back <= end : back >= end;
+    return is_outside ? nearest : std::nextafter(nearest, outwards);
+}
+
+}  // namespace
+
+template <class T>
+std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
+                           const Options& options) {
+    Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>});
+    return rounded_values<T>(std::move(spectrum.values), spectrum.magnification, selection);
+}
+
+template <class T>
+std::size_t eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
+                        Output<T> values, const Options& options) {
+    check_output("values", values, t);
+    Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>}, [&](std::size_t count) {
+        check_room("values", values.size(), count);
+    });
+    const auto found =
+        rounded_values<T>(std::move(spectrum.values), spectrum.magnification, selection);
+    std::copy(found.begin(), found.end(), values.begin());
+    return found.size();
+}
+
+template <class T>
+std::vector<Bracketed<T>> bracketed_eigenvalues(const SymmetricTridiagonal<T>& t,
+                                                const Selection& selection,
+                                                const Options& options) {
+    constexpr T infinity = std::numeric_limits<T>::infinity();
+    const Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>, true});
+    const auto values = rounded_values<T>(spectrum.values, spectrum.magnification, selection);
+    std::vector<Bracketed<T>> result;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+        const auto [lower, upper] = spectrum.enclosures[k];
+        result.push_back(
+            {values[k],
+             std::min(values[k], round_outwards(lower, spectrum.magnification, -infinity)),
+             std::max(values[k], round_outwards(upper, spectrum.magnification, infinity))});
+    }
+    return result;
+}
+
+template <class T>
+Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& selection,
+                         const Options& options) {
+    const Spectrum spectrum = spectrum_for_vectors(t, selection, options, {});
+    Eigenpairs<T> pairs{rounded_values<T>(spectrum.values, spectrum.magnification, selection),
+                        large_vector<T>(spectrum.values.size() * t.size())};
+    find_vectors(t, spectrum, pairs.vectors.data(), options.threads);
+    return pairs;
+}
+
+template <class T>
+std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& selection,
+                       Output<T> values, Output<T> vectors, const Options& options) {
+    check_output("values", values, t);
+    check_output("vectors", vectors, t);
+    check_apart("values", values, "vectors", vectors);
+    const Spectrum spectrum = spectrum_for_vectors(t, selection, options, [&](std::size_t count) {
+        check_room("values", values.size(), count);
+        check_room("vectors", vectors.size(), count * t.size());
+    });
+    const auto found = rounded_values<T>(spectrum.values, spectrum.magnification, selection);
+    find_vectors(t, spectrum, vectors.data(), options.threads);
+    std::copy(found.begin(), found.end(), values.begin());
+    return found.size();
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): T is a type
+#define STRIPWISE_INSTANTIATE(T)                                                                  \
+    template std::vector<T> eigenvalues(const SymmetricTridiagonal<T>&, const Selection&,         \
+                                        const Options&);                                          \
+    template std::size_t eigenvalues(const SymmetricTridiagonal<T>&, const Selection&, Output<T>, \
+                                     const Options&);                                             \
+    template std::vector<Bracketed<T>> bracketed_eigenvalues(const SymmetricTridiagonal<T>&,      \
+                                                             const Selection&, const Options&);   \
+    template Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>&, const Selection&,           \
+                                      const Options&);                                            \
+    template std::size_t eigenpairs(const SymmetricTridiagonal<T>&, const Selection&, Output<T>,  \
+                                    Output<T>, const Options&);
+// NOLINTEND(bugprone-macro-parentheses)
+STRIPWISE_INSTANTIATE(float)
+STRIPWISE_INSTANTIATE(double)
+
+}  // namespace stripwise

@@ -1,0 +1,88 @@
+#include "eigen/matrix_scale.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "strips/threads.hpp"
+#include "support/checks.hpp"
+#include "support/scaled.hpp"
+
+namespace stripwise::detail {
+
+// Only a zero or subnormal matrix cannot be brought to norm 1/2 or more.
+double MatrixScale::unit() const { return epsilon<double> * std::max(extent.norm, 0.5); }
+
+CheckRule MatrixScale::check_rule() const {
+    // Rounding in the comparison adds a quarter to the slack.
+    return {2 * unit(), 0, {1.5 * epsilon<double>, std::max(extent.norm, 0.5)}};
+}
+
+RootSearch MatrixScale::search(std::size_t n, Indices indices, double precision,
+                               double tolerance) const {
+    // The work is in double, so a float result gets its last bits almost for free.
+    const double finest = std::max(2 * unit(), extent.norm * precision / 512);
+    return {
+        .lower = {.shift = extent.lower - 2 * unit(), .count = 0},
+        .upper = {.shift = extent.upper + 2 * unit(), .count = n},
+        .first = indices.first,
+        .last = indices.last,
+        .absolute_tolerance = std::max(finest, tolerance * factor - 6 * precision * extent.norm),
+        .relative_tolerance = 0,
+        .widest_fit = 2 * (extent.upper - extent.lower) / std::sqrt(static_cast<double>(n))};
+}
+
+MatrixScale choose_scale(const std::function<MatrixExtent(double factor)>& measure) {
+    std::int64_t trial = 0;
+    MatrixExtent extent = measure(1);
+    // Row sums near either end of the range overflow or lose bits, so those are measured again.
+    if (!(extent.norm > 0x1p-500)) {
+        trial = std::isnan(extent.norm) ? -8 : 600;
+        extent = measure(power_of_two(trial));
+    }
+    const std::int64_t exponent =
+        extent.norm == 0 ? 1022 : trial - 1 - binary_exponent(extent.norm);
+    const std::int64_t usable = std::clamp<std::int64_t>(exponent, -1022, 1022);
+    const double rest = power_of_two(usable - trial);
+    return {power_of_two(usable),
+            {extent.lower * rest, extent.upper * rest, extent.norm * rest,
+             extent.least_coupling * rest}};
+}
+
+MatrixExtent merge(const MatrixExtent& a, const MatrixExtent& b) {
+    return {std::min(a.lower, b.lower), std::max(a.upper, b.upper),
+            std::isnan(b.norm) ? b.norm : std::max(a.norm, b.norm),
+            std::min(a.least_coupling, b.least_coupling)};
+}
+
+template <class T>
+MatrixScale scale_of(const SymmetricTridiagonal<T>& t, int threads) {
+    constexpr std::size_t rows_per_task = 1 << 16;
+    const T *d = t.diagonal().data(), *e = t.off_diagonal().data();
+    const auto measure = kernels<MatrixKernels<T>>().measure;
+    const MatrixScale scale = choose_scale([&](double factor) {
+        if (t.size() <= rows_per_task) return measure({d, e, factor}, t.size(), 0);
+        std::vector<MatrixExtent> parts(divide_up(t.size(), rows_per_task));
+        for_each_task(parts.size(), threads, [&](std::size_t task) {
+            const std::size_t first = task * rows_per_task;
+            const std::size_t last = std::min(t.size(), first + rows_per_task);
+            const double before = first == 0 ? 0 : e[first - 1];
+            MatrixExtent& part = parts[task];
+            part = measure({d + first, e + first, factor, before}, last - first,
+                           last == t.size() ? 0 : e[last - 1]);
+            if (first == 0) return;
+            part.least_coupling = std::min(part.least_coupling, std::abs(before) * factor);
+        });
+        return std::accumulate(parts.begin() + 1, parts.end(), parts[0], merge);
+    });
+    if (std::isnan(scale.extent.norm)) {
+        check_finite("d", t.diagonal());
+        check_finite("e", t.off_diagonal());
+    }
+    return scale;
+}
+
+template MatrixScale scale_of(const SymmetricTridiagonal<float>&, int);
+template MatrixScale scale_of(const SymmetricTridiagonal<double>&, int);
+
+}  // namespace stripwise::detail

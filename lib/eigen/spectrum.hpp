@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "eigen/submatrix.hpp"
+
+namespace stripwise::detail {
+
+/// Selected eigenvalues in ascending order.
+struct Spectrum {
+    /// The values and enclosures are the true ones times this power of two, which keeps those of a
+    /// tiny matrix from going subnormal.
+    double magnification = 1;
+    std::vector<double> values;
+    std::vector<Enclosure> enclosures;  ///< If asked for.
+    std::vector<RowRange> rows;         ///< If asked for: the unreduced part that each belongs to.
+};
+
+/// Checks the arguments, splits the matrix at negligible off-diagonals, and searches the parts.
+/// `on_count` learns the number of eigenvalues before the search, and may throw.
+template <class T>
+Spectrum find_spectrum(const SymmetricTridiagonal<T>& t, const Selection& selection,
+                       const SpectrumRequest& request,
+                       const std::function<void(std::size_t)>& on_count = {});
+
+/// The values as the caller gets them: unscaled, rounded to T, and inside a selected Interval.
+template <class T>
+std::vector<T> rounded_values(std::vector<double> values, double magnification,
+                              const Selection& selection);
+
+}  // namespace stripwise::detail

@@ -1,0 +1,129 @@
+#include <algorithm>
+#include <vector>
+
+#include "eigen/determinant.hpp"
+#include "support/buffer.hpp"
+#include "support/checks.hpp"
+#include "support/scaled.hpp"
+
+namespace stripwise {
+
+using namespace detail;
+
+namespace {
+
+template <class T>
+bool is_lone(const SymmetricTridiagonal<T>& t, std::size_t row) {
+    const auto e = t.off_diagonal();
+    return (row == 0 || e[row - 1] == 0) && (row == e.size() || e[row] == 0);
+}
+
+template <class T>
+std::vector<T> sorted_lone_values(const SymmetricTridiagonal<T>& t, const MatrixScale& scale) {
+    std::vector<T> values;
+    if (t.size() > 1 && scale.extent.least_coupling > 0) return values;
+    for (std::size_t row = 0; row < t.size(); ++row) {
+        if (is_lone(t, row)) values.push_back(t.diagonal()[row]);
+    }
+    values.shrink_to_fit();
+    std::sort(values.begin(), values.end());
+    return values;
+}
+
+}  // namespace
+
+/// A row that is coupled to no other is an eigenvalue. Those are kept apart and compared exactly.
+template <Real T>
+struct SturmSequence<T>::Packed {
+    explicit Packed(const SymmetricTridiagonal<T>& t)
+        : scale(t.size() == 0 ? MatrixScale{1, {}} : scale_of(t)),
+          lone_values(sorted_lone_values(t, scale)),
+          d(t.size() - lone_values.size()),
+          e(d.size()),
+          rows{d.data(), e.data(), scale.factor, 0, true},
+          counter({rows, d.size(), true}, scale.check_rule()) {
+        std::size_t row = 0;
+        counter.engine().for_each_stretch([&](Stretch stretch) {
+            for (std::size_t i = 0; i < stretch.rows; ++i, ++row) {
+                while (!lone_values.empty() && is_lone(t, row)) ++row;
+                const std::size_t at = stretch.first + i * stretch.stride;
+                d[at] = t.diagonal()[row];
+                if (at > 0) e[at - 1] = t.off_diagonal()[row - 1];
+            }
+        });
+    }
+
+    template <class Shift>
+    void count_below(std::span<const Shift> shifts, std::size_t* counts,
+                     const Options& options) const {
+        check_options(options);
+        std::vector<Sample> samples;
+        const auto needs_sweep = [&](double shift) {
+            return d.size() > 0 && !scale.is_below_all(shift) && !scale.is_above_all(shift);
+        };
+        for (const double shift : shifts) {
+            if (needs_sweep(shift * scale.factor))
+                samples.push_back({.shift = shift * scale.factor});
+        }
+        if (!samples.empty()) counter.sample(samples, Check::required, options.threads);
+        auto sample = samples.begin();
+        for (const double shift : shifts) {
+            const double scaled_shift = shift * scale.factor;
+            const auto lone = std::lower_bound(lone_values.begin(), lone_values.end(), shift);
+            *counts++ = static_cast<std::size_t>(lone - lone_values.begin()) +
+                        (needs_sweep(scaled_shift)          ? (sample++)->count
+                         : scale.is_above_all(scaled_shift) ? d.size()
+                                                            : 0);
+        }
+    }
+
+    MatrixScale scale;
+    std::vector<T> lone_values;
+    Buffer<T> d, e;
+    MatrixRows<T> rows;
+    SturmCounter counter;
+};
+
+template <Real T>
+SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t)
+    : packed_(std::make_shared<const Packed>(t)) {}
+
+template <Real T>
+std::size_t SturmSequence<T>::size() const {
+    return packed_->d.size() + packed_->lone_values.size();
+}
+
+template <Real T>
+std::size_t SturmSequence<T>::count_below(double shift, const Options& options) const {
+    if (std::isnan(shift)) reject("shift is NaN; expected a number");
+    std::size_t count = 0;
+    packed_->count_below(std::span<const double>(&shift, 1), &count, options);
+    return count;
+}
+
+template <Real T>
+std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts,
+                                                       const Options& options) const {
+    for (std::size_t k = 0; k < shifts.size(); ++k) {
+        if (std::isnan(shifts[k])) reject("shifts[", k, "] is NaN; expected a number");
+    }
+    std::vector<std::size_t> counts(shifts.size());
+    packed_->count_below(shifts, counts.data(), options);
+    return counts;
+}
+
+template <Real T>
+Scaled<T> SturmSequence<T>::determinant(double shift) const {
+    check_determinant_shift(shift);
+    Scaled<double> product =
+        determinant_of(packed_->rows, packed_->counter.engine(), packed_->scale, shift);
+    for (const double value : packed_->lone_values) {
+        product = product * (scaled(value) - scaled(shift));
+    }
+    return rounded<T>(product);
+}
+
+template class SturmSequence<float>;
+template class SturmSequence<double>;
+
+}  // namespace stripwise

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "eigen/matrix_scale.hpp"
+#include "eigen/quotient_counter.hpp"
+
+namespace stripwise::detail {
+
+/// Rows first to last - 1 of a matrix.
+struct RowRange {
+    std::size_t first, last;
+
+    std::size_t size() const { return last - first; }
+    bool operator==(const RowRange&) const = default;
+};
+
+template <class T>
+SymmetricTridiagonal<T> rows_of(const SymmetricTridiagonal<T>& t, RowRange rows) {
+    return {t.diagonal().subspan(rows.first, rows.size()),
+            t.off_diagonal().subspan(rows.first, rows.size() - 1)};
+}
+
+/// How eigenvalues are to be found.
+struct SpectrumRequest {
+    Options options;
+    double precision;  ///< The epsilon that the results are to be good for.
+    bool with_enclosures = false;
+    bool with_rows = false;
+    Sweep sweep = Sweep::fastest;
+};
+
+/// Counts and eigenvalues of one matrix, taken whole. It has its own scale, so a small part of a
+/// split matrix keeps its own accuracy. Shifts and results are the true ones times `magnification`.
+template <class T>
+class Submatrix {
+public:
+    Submatrix(const SymmetricTridiagonal<T>& t, const MatrixScale& scale, double magnification,
+              const SpectrumRequest& request)
+        : n_(t.size()),
+          scale_(scale),
+          rows_{t.diagonal().data(), t.off_diagonal().data(), scale.factor},
+          to_scaled_(scale.factor / magnification),
+          request_(request) {}
+
+    std::size_t count_below(double shift) const {
+        const double scaled_shift = shift * to_scaled_;
+        if (scale_.is_below_all(scaled_shift)) return 0;
+        if (scale_.is_above_all(scaled_shift)) return n_;
+        return with_counter([&](const Counter& counter) {
+            return counter.count_below(scaled_shift, request_.options.threads);
+        });
+    }
+
+    /// `enclosures` may be empty.
+    void find(Indices indices, std::span<double> values, std::span<Enclosure> enclosures) const {
+        const Options& options = request_.options;
+        RootSearch search = scale_.search(n_, indices, request_.precision, options.tolerance);
+        if (is_relative()) {
+            constexpr double finest = 0x1p-1020;
+            search.absolute_tolerance = std::max(finest, options.tolerance * scale_.factor / 2);
+            search.relative_tolerance = std::max(2 * epsilon<double>, request_.precision / 16);
+            search.graded = true;
+        }
+        with_counter([&](const Counter& counter) {
+            find_roots(counter, search, values, enclosures, options.threads);
+        });
+        for (double& value : values) {
+            if (!is_relative()) value = std::clamp(value, scale_.extent.lower, scale_.extent.upper);
+            value /= to_scaled_;
+        }
+        for (Enclosure& enclosure : enclosures) {
+            enclosure = {(enclosure.lower - scale_.uncertainty()) / to_scaled_,
+                         (enclosure.upper + scale_.uncertainty()) / to_scaled_};
+        }
+    }
+
+private:
+    bool is_relative() const { return request_.options.accuracy == Accuracy::relative; }
+
+    template <class Use>
+    auto with_counter(const Use& use) const {
+        if (is_relative()) return use(QuotientCounter<T>(rows_, n_));
+        return use(SturmCounter({rows_, n_}, scale_.check_rule(), request_.sweep));
+    }
+
+    std::size_t n_;
+    MatrixScale scale_;
+    MatrixRows<T> rows_;
+    double to_scaled_;
+    const SpectrumRequest& request_;
+};
+
+}  // namespace stripwise::detail

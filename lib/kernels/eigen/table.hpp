@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/sturm/table.hpp"
+
+// The contract of the eigenproblem's kernels other than the strip engine's.
+namespace stripwise::detail {
+
+/// What one pass over scale·T finds.
+struct MatrixExtent {
+    double lower, upper;    ///< Gershgorin's bounds on the eigenvalues.
+    double norm;            ///< The largest absolute row sum; NaN if any is not finite.
+    double least_coupling;  ///< The smallest |e|.
+};
+
+/// The end of a Sturm sequence in quotient form.
+struct QuotientEnd {
+    std::int64_t negatives;
+    double mantissa;  ///< Of the determinant; zero or not finite if a quotient was.
+    std::int64_t exponent;
+};
+
+template <class T>
+struct MatrixKernels {
+    /// For n >= 1 rows. The last row also has `last_coupling`.
+    MatrixExtent (*measure)(const MatrixRows<T>& rows, std::size_t n, double last_coupling);
+    /// q ← d - shift - e²/q for any number of shifts, one to a lane. It keeps the relative
+    /// accuracy of tiny eigenvalues. No e may be zero.
+    void (*quotients)(const MatrixRows<T>& rows, std::size_t n, const double* shifts,
+                      std::size_t count, QuotientEnd* ends);
+    std::size_t shifts_in_lanes;
+};
+
+/// An unreduced matrix of n >= 2 rows, scaled to a norm near 1. e has n + 1 entries: e[i] joins
+/// rows i - 1 and i, and both ends are zero.
+struct PaddedMatrix {
+    const double* d;
+    const double* e;
+    std::size_t n;
+};
+
+struct VectorKernels {
+    /// How many vectors `twisted` makes at once.
+    std::size_t vectors_in_lanes;
+    /// Doubles of workspace that `twisted` needs.
+    std::size_t (*workspace)(std::size_t n);
+    /// For each shift, the unnormalised solution of (T - shift)·z = γ·e_r with the least |γ|.
+    void (*twisted)(PaddedMatrix t, const double* shifts, std::size_t count, double* const* vectors,
+                    double* workspace);
+
+    double (*dot)(const double* x, const double* y, std::size_t n);
+    /// y += factor·x.
+    void (*add_multiple)(double factor, const double* x, double* y, std::size_t n);
+    /// Multiplies x by `factor`, and returns its largest magnitude.
+    double (*scale)(double factor, double* x, std::size_t n);
+    /// ‖(T - shift)·x‖₂².
+    double (*squared_residual)(PaddedMatrix t, double shift, const double* x);
+};
+
+}  // namespace stripwise::detail

@@ -1,0 +1,183 @@
+#pragma once
+
+#include "kernels/eigen/table.hpp"
+#include "simd/transpose.hpp"
+
+// Eigenvectors by twisted factorisation, one to a lane. Eliminating from the top and from the
+// bottom gives two pivots for each row. The vector is 1 at the row where they disagree least, the
+// twist, and follows the ratios of either elimination outwards.
+//
+// Only the pivots at the ends of each chunk of rows are kept. Computing the rest again is cheaper
+// than the memory traffic of storing them for every lane.
+namespace stripwise::detail::STRIPWISE_TARGET::eigen {
+
+class TwistedVectors {
+    using V = Pack<double>;
+    static constexpr std::size_t width = V::width;
+    static constexpr std::size_t registers = 2;
+    static constexpr std::size_t chunk_rows = 64;
+
+    struct Lanes {
+        V part[registers];
+    };
+
+public:
+    static constexpr std::size_t lanes = registers * width;
+
+    static std::size_t workspace(std::size_t n) { return 2 * lanes * (n / chunk_rows + 1); }
+
+    static void solve(PaddedMatrix t, const double* shifts, std::size_t count,
+                      double* const* vectors, double* workspace) {
+        TwistedVectors solver(t, shifts, count, vectors, workspace);
+        solver.find_twists();
+        solver.grow<false>();
+        solver.grow<true>();
+    }
+
+private:
+    TwistedVectors(PaddedMatrix t, const double* shifts, std::size_t count, double* const* vectors,
+                   double* workspace)
+        : t_(t),
+          chunks_((t.n + chunk_rows - 1) / chunk_rows),
+          count_(count),
+          vectors_(vectors),
+          entering_{reinterpret_cast<Lanes*>(workspace),
+                    reinterpret_cast<Lanes*>(workspace) + chunks_} {
+        double padded[lanes];
+        for (std::size_t k = 0; k < lanes; ++k) padded[k] = shifts[lesser(k, count - 1)];
+        for (std::size_t r = 0; r < registers; ++r) shift_.part[r] = V::load(padded + r * width);
+    }
+
+    std::size_t rows_in(std::size_t chunk) const {
+        return lesser(chunk_rows, t_.n - chunk * chunk_rows);
+    }
+
+    /// Row i of the elimination from the bottom or the top. `ratio` enters as z[before] / z[i],
+    /// and leaves as z[i] / z[after]. Returns the pivot.
+    template <bool from_bottom>
+    STRIPWISE_INLINE V eliminate(std::size_t i, std::size_t r, V& ratio) const {
+        constexpr double least_pivot = 0x1p-300;
+        const V pivot = fma(V(t_.e[from_bottom ? i + 1 : i]), ratio, t_.d[i] - shift_.part[r]);
+        ratio = V(-t_.e[from_bottom ? i : i + 1]) /
+                select(abs(pivot) < least_pivot, V(least_pivot), pivot);
+        return pivot;
+    }
+
+    /// Eliminates through a chunk. ratios[i] is what leaves its row i.
+    template <bool from_bottom>
+    STRIPWISE_INLINE void eliminate_chunk(std::size_t chunk, Lanes ratio, Lanes* ratios) const {
+        const std::size_t rows = rows_in(chunk);
+        for (std::size_t step = 0; step < rows; ++step) {
+            const std::size_t i = from_bottom ? rows - 1 - step : step;
+            STRIPWISE_UNROLL
+            for (std::size_t r = 0; r < registers; ++r) {
+                eliminate<from_bottom>(chunk * chunk_rows + i, r, ratio.part[r]);
+                ratios[i].part[r] = ratio.part[r];
+            }
+        }
+    }
+
+    void find_twists() {
+        Lanes below[chunk_rows + 1], ratio{{0.0, 0.0}}, least{{__builtin_inf(), __builtin_inf()}};
+        for (std::size_t chunk = chunks_; chunk-- > 0;) {
+            entering_[1][chunk] = ratio;
+            eliminate_chunk<true>(chunk, ratio, below);
+            ratio = below[0];
+        }
+        ratio = twist_ = {{0.0, 0.0}};
+        for (std::size_t chunk = 0; chunk < chunks_; ++chunk) {
+            entering_[0][chunk] = ratio;
+            below[rows_in(chunk)] = entering_[1][chunk];
+            eliminate_chunk<true>(chunk, entering_[1][chunk], below);
+            for (std::size_t i = 0; i < rows_in(chunk); ++i) {
+                const std::size_t row = chunk * chunk_rows + i;
+                STRIPWISE_UNROLL
+                for (std::size_t r = 0; r < registers; ++r) {
+                    const V pivot = eliminate<false>(row, r, ratio.part[r]);
+                    const V gamma = abs(fma(V(t_.e[row + 1]), below[i + 1].part[r], pivot));
+                    const auto better = gamma < least.part[r];
+                    least.part[r] = select(better, gamma, least.part[r]);
+                    twist_.part[r] = select(better, V(static_cast<double>(row)), twist_.part[r]);
+                }
+            }
+        }
+    }
+
+    /// Writes the rows from each twist upwards, with zeros below it, or else adds the rows below.
+    template <bool downwards>
+    void grow() {
+        // Anything smaller would soon be subnormal, and slow.
+        constexpr double least_entry = 0x1p-900;
+        Lanes ratios[chunk_rows], z{{0.0, 0.0}};
+        V entries[registers][chunk_rows] = {};
+        for (std::size_t turn = 0; turn < chunks_; ++turn) {
+            const std::size_t chunk = downwards ? turn : chunks_ - 1 - turn;
+            const std::size_t first = chunk * chunk_rows, rows = rows_in(chunk);
+            if (is_zero(z, first)) {
+                for (std::size_t k = 0; k < count_ && !downwards; ++k) {
+                    __builtin_memset(vectors_[k] + first, 0, rows * sizeof(double));
+                }
+                continue;
+            }
+            eliminate_chunk<downwards>(chunk, entering_[downwards][chunk], ratios);
+            for (std::size_t step = 0; step < rows; ++step) {
+                const std::size_t i = downwards ? step : rows - 1 - step;
+                STRIPWISE_UNROLL
+                for (std::size_t r = 0; r < registers; ++r) {
+                    const V product = z.part[r] * ratios[i].part[r];
+                    const V entry = select(abs(product) < least_entry, V(0.0), product);
+                    const auto at_twist = equal(twist_.part[r], static_cast<double>(first + i));
+                    z.part[r] = select(at_twist, V(1.0), entry);
+                    entries[r][i] = downwards ? entry : z.part[r];
+                }
+            }
+            for (std::size_t r = 0; r * width < count_; ++r) {
+                write<downwards>(entries[r], first, rows, r * width);
+            }
+        }
+    }
+
+    /// Whether every vector is zero all through the chunk that starts at row `first`.
+    STRIPWISE_INLINE bool is_zero(const Lanes& z, std::size_t first) const {
+        for (std::size_t r = 0; r < registers; ++r) {
+            const V offset = twist_.part[r] - static_cast<double>(first);
+            const auto twists_here = (offset >= 0.0) & (offset < static_cast<double>(chunk_rows));
+            if (any(twists_here | !equal(z.part[r], 0.0))) return false;
+        }
+        return true;
+    }
+
+    template <bool add>
+    STRIPWISE_INLINE void write(const V* entries, std::size_t first, std::size_t rows,
+                                std::size_t first_vector) const {
+        for (std::size_t i = 0; i < rows; i += width) {
+            V tile[width];
+            STRIPWISE_UNROLL
+            for (std::size_t j = 0; j < width; ++j) tile[j] = entries[i + j];
+            transpose(tile);
+            for (std::size_t lane = 0; lane < lesser(width, count_ - first_vector); ++lane) {
+                double* target = vectors_[first_vector + lane] + first + i;
+                if (i + width <= rows) {
+                    (add ? tile[lane] + V::load(target) : tile[lane]).store(target);
+                    continue;
+                }
+                double values[width];
+                tile[lane].store(values);
+                for (std::size_t j = 0; i + j < rows; ++j) {
+                    target[j] = add ? target[j] + values[j] : values[j];
+                }
+            }
+        }
+    }
+
+    PaddedMatrix t_;
+    std::size_t chunks_;
+    std::size_t count_;
+    double* const* vectors_;
+    /// The ratio that enters each chunk: [0] from the top, [1] from the bottom.
+    Lanes* entering_[2];
+    Lanes shift_;
+    Lanes twist_;
+};
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "kernels/eigen/table.hpp"
+#include "simd/bits.hpp"
+
+// Passes over whole vectors, for normalising, checking and orthogonalising them.
+namespace stripwise::detail::STRIPWISE_TARGET::eigen {
+
+/// Σ x[i]·y[i] in several running sums, which hide the latency and round less than one.
+inline double dot(const double* x, const double* y, std::size_t n) {
+    using V = Pack<double>;
+    V sums[4] = {0.0, 0.0, 0.0, 0.0};
+    std::size_t i = 0;
+    for (; i + 4 * V::width <= n; i += 4 * V::width) {
+        STRIPWISE_UNROLL
+        for (std::size_t r = 0; r < 4; ++r) {
+            sums[r] = fma(V::load(x + i + r * V::width), V::load(y + i + r * V::width), sums[r]);
+        }
+    }
+    double sum = lane_sum(sums[0] + sums[1] + (sums[2] + sums[3]));
+    for (; i < n; ++i) sum += x[i] * y[i];
+    return sum;
+}
+
+inline void add_multiple(double factor, const double* x, double* y, std::size_t n) {
+    using V = Pack<double>;
+    std::size_t i = 0;
+    for (; i + V::width <= n; i += V::width) {
+        fma(V(factor), V::load(x + i), V::load(y + i)).store(y + i);
+    }
+    for (; i < n; ++i) y[i] += factor * x[i];
+}
+
+inline double scale(double factor, double* x, std::size_t n) {
+    using V = Pack<double>;
+    V largest = 0.0;
+    std::size_t i = 0;
+    for (; i + V::width <= n; i += V::width) {
+        const V product = V::load(x + i) * factor;
+        product.store(x + i);
+        largest = max_magnitude(largest, product);
+    }
+    for (; i < n; ++i) largest = max_magnitude(largest, V(x[i] *= factor));
+    return lane_max(largest);
+}
+
+inline double squared_residual(PaddedMatrix t, double shift, const double* x) {
+    using V = Pack<double>;
+    const auto squared_row = [&](std::size_t i) {
+        const double before = i == 0 ? 0 : x[i - 1], after = i + 1 == t.n ? 0 : x[i + 1];
+        const double row = (t.d[i] - shift) * x[i] + t.e[i] * before + t.e[i + 1] * after;
+        return row * row;
+    };
+    V sums = 0.0;
+    std::size_t i = 1;
+    for (; i + V::width < t.n; i += V::width) {
+        const V row = fma(
+            V::load(t.e + i + 1), V::load(x + i + 1),
+            fma(V::load(t.e + i), V::load(x + i - 1), (V::load(t.d + i) - shift) * V::load(x + i)));
+        sums = fma(row, row, sums);
+    }
+    double sum = lane_sum(sums) + squared_row(0);
+    for (; i < t.n; ++i) sum += squared_row(i);
+    return sum;
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

@@ -1,0 +1,32 @@
+// The kernels of the eigenvalue and radial jobs, compiled once per instruction set.
+#include "kernels/eigen/matrix.hpp"
+#include "kernels/eigen/twisted.hpp"
+#include "kernels/eigen/vectors.hpp"
+#include "kernels/sturm/matrix_source.hpp"
+#include "kernels/sturm/numerov_source.hpp"
+#include "simd/kernel_table.hpp"
+
+namespace stripwise::detail {
+namespace STRIPWISE_TARGET {
+namespace {
+
+template <class T>
+constexpr auto& matrix_sturm_table = sturm::table<sturm::MatrixSource<T>>;
+
+constexpr VectorKernels vector_table{eigen::TwistedVectors::lanes, eigen::TwistedVectors::workspace,
+                                     eigen::TwistedVectors::solve, eigen::dot,
+                                     eigen::add_multiple,          eigen::scale,
+                                     eigen::squared_residual};
+
+}  // namespace
+}  // namespace STRIPWISE_TARGET
+
+STRIPWISE_PROVIDE_KERNELS(matrix_sturm_table<float>, SturmKernelsFor<MatrixRows<float>>)
+STRIPWISE_PROVIDE_KERNELS(matrix_sturm_table<double>, SturmKernelsFor<MatrixRows<double>>)
+STRIPWISE_PROVIDE_KERNELS(sturm::table<STRIPWISE_TARGET::sturm::NumerovSource>,
+                          SturmKernelsFor<NumerovRows>)
+STRIPWISE_PROVIDE_KERNELS(eigen::matrix_table<float>, MatrixKernels<float>)
+STRIPWISE_PROVIDE_KERNELS(eigen::matrix_table<double>, MatrixKernels<double>)
+STRIPWISE_PROVIDE_KERNELS(vector_table, VectorKernels)
+
+}  // namespace stripwise::detail

@@ -1,0 +1,85 @@
+#pragma once
+
+#include "kernels/sturm/sweeps.hpp"
+#include "kernels/tiles.hpp"
+
+namespace stripwise::detail::STRIPWISE_TARGET::sturm {
+
+/// The determinant's recurrence, with a = d and b = e².
+struct MatrixForm {
+    /// A step shrinks a sequence by about least_coupling at worst, and grows it by at most 2^5.5.
+    /// Rescaling to this size leaves room for a period of either.
+    static constexpr int headroom_exponent = 840;
+    static constexpr double headroom = 0x1p840;
+    static constexpr double previous_share = 0;
+
+    static STRIPWISE_INLINE void step(Row row, V shift, V& previous, V& lead) {
+        const V next = fms(row.a - shift, lead, row.b * previous);
+        previous = lead;
+        lead = next;
+    }
+    static STRIPWISE_INLINE V smooth_slope(Row row, V shift) { return (row.a - shift) * 0.5; }
+};
+
+template <class T>
+struct MatrixSource {
+    using Source = MatrixRows<T>;
+    using Form = MatrixForm;
+
+    template <class Use>
+    static STRIPWISE_INLINE void with_form(const Reach& /*reach*/, double /*shift*/,
+                                           const Use& use) {
+        use(Form{});
+    }
+
+    static STRIPWISE_INLINE V squared(V coupling) {
+        return max(coupling * coupling, V(least_coupling * least_coupling));
+    }
+
+    static void stage(const Source& source, Block block, std::size_t row, std::size_t rows,
+                      StagedStrips& staged) {
+        const V scale = source.scale;
+        const T *d = source.d + block.first_row, *e = source.e + block.first_row - 1;
+        if (source.packed) {
+            for (std::size_t i = 0; i < rows; ++i) {
+                STRIPWISE_UNROLL
+                for (std::size_t g = 0; g < groups; ++g) {
+                    const std::size_t at = (row + i) * shape.strips + g * width;
+                    staged.rows[i][g] = {load_as_double(d + at) * scale,
+                                         squared(load_as_double(e + at) * scale)};
+                }
+            }
+            return;
+        }
+        const std::size_t length = block.strip_length;
+        for (std::size_t g = 0; g < groups; ++g) {
+            const std::size_t at = g * width * length + row;
+            stage_column(d + at, length, rows,
+                         [&](std::size_t i, V value) { staged.rows[i][g].a = value * scale; });
+            stage_column(e + at, length, rows, [&](std::size_t i, V value) {
+                staged.rows[i][g].b = squared(value * scale);
+            });
+        }
+    }
+
+    static void stage(const Source& source, Stretch stretch, StagedRows& staged) {
+        const double scale = source.scale;
+        const auto stage_one = [&](std::size_t i) {
+            const std::size_t at = stretch.first + i * stretch.stride;
+            const double coupling = scale * (at == 0 ? source.first_coupling : source.e[at - 1]);
+            const double square = coupling * coupling, least = least_coupling * least_coupling;
+            staged.a[i] = scale * source.d[at];
+            staged.b[i] = square > least ? square : least;
+        };
+        std::size_t i = 0;
+        if (stretch.first == 0) stage_one(i++);
+        for (; stretch.stride == 1 && i + width <= stretch.rows; i += width) {
+            const std::size_t at = stretch.first + i;
+            (load_as_double(source.d + at) * scale).store(staged.a + i);
+            squared(load_as_double(source.e + at - 1) * scale).store(staged.b + i);
+        }
+        for (; i < stretch.rows; ++i) stage_one(i);
+    }
+};
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::sturm

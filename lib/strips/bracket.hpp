@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "strips/counter.hpp"
+
+// One bracket of the root finder: where to try next, and what the samples then leave of it.
+namespace stripwise::detail {
+
+/// A search for the roots numbered first to last - 1.
+struct RootSearch {
+    Sample lower, upper;  ///< Checked samples that enclose them.
+    std::size_t first, last;
+    /// A bracket is final at a width of absolute + relative · |root|.
+    double absolute_tolerance, relative_tolerance;
+    /// Over a longer span the determinant's logarithm bends too much for a fit to help.
+    double widest_fit;
+    /// Whether roots may be far smaller than the bracket, so that it is halved by exponent.
+    bool graded = false;
+};
+
+/// Roots lower.count to upper.count - 1 lie between two samples. The brackets of a search together
+/// are the paper's table of tested shifts, without the entries that can no longer help.
+struct Bracket {
+    Sample lower, upper;
+    /// The nearest sample outside with no root between, or one whose log_size is NaN.
+    Sample outer;
+    int misses = 0;       ///< Recent steps that failed to halve it.
+    int whole_steps = 0;  ///< Steps in a row that kept all its roots together.
+
+    std::size_t roots() const { return upper.count - lower.count; }
+    double width() const { return upper.shift - lower.shift; }
+};
+
+/// How many of the bracket's roots the search wants.
+std::size_t wanted_roots(const Bracket& bracket, const RootSearch& search);
+
+bool is_final(const Bracket& bracket, const RootSearch& search);
+
+/// The best value for the roots of a final bracket.
+double final_value(const Bracket& bracket);
+
+/// Sets the shifts to try, ascending and within the bracket.
+void plan_probes(const Bracket& bracket, const RootSearch& search, std::span<Sample> probes);
+
+/// Appends the parts between the sampled probes that hold wanted roots.
+void split(const Bracket& bracket, const RootSearch& search, std::span<Sample> probes,
+           std::vector<Bracket>& parts);
+
+}  // namespace stripwise::detail

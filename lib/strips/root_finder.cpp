@@ -1,0 +1,151 @@
+#include "strips/root_finder.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "strips/threads.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+/// Enough to keep the lanes full. More would only cost memory.
+constexpr std::size_t roots_per_task = 512;
+
+/// One search from start to end. It writes root k to position k - search.first.
+class Searcher {
+public:
+    Searcher(const Counter& counter, const RootSearch& search, std::span<double> roots,
+             std::span<Enclosure> enclosures, int threads)
+        : counter_(counter),
+          search_(search),
+          roots_(roots),
+          enclosures_(enclosures),
+          threads_(threads) {}
+
+    void run() {
+        narrow(Check::optional);
+        // Where a proof fails, strips are not to be trusted on this problem: start again.
+        if (!prove()) narrow(Check::required);
+    }
+
+private:
+    /// Probes all open brackets together, round after round, until each is final.
+    void narrow(Check check) {
+        std::vector<Bracket> open, parts{{search_.lower, search_.upper, {}}};
+        std::vector<Sample> probes;
+        std::vector<std::size_t> shares;
+        for (;;) {
+            open.swap(parts);
+            parts.clear();
+            std::erase_if(open, [&](const Bracket& bracket) { return finish(bracket); });
+            if (open.empty()) return;
+
+            probes.assign(counter_.batch_for(open.size(), check), {});
+            share_probes(open, probes.size(), shares);
+            const auto for_each_bracket = [&](const auto& visit) {
+                for (std::size_t b = 0, first = 0; b < open.size(); first += shares[b++]) {
+                    visit(open[b], std::span(probes).subspan(first, shares[b]));
+                }
+            };
+            for_each_bracket([&](auto& bracket, auto own) { plan_probes(bracket, search_, own); });
+            counter_.sample(probes, check, threads_);
+            for_each_bracket([&](auto& bracket, auto own) { split(bracket, search_, own, parts); });
+        }
+    }
+
+    /// Each bracket gets one probe. The rest go by wanted roots, to those that lag the most.
+    void share_probes(const std::vector<Bracket>& open, std::size_t probes,
+                      std::vector<std::size_t>& shares) const {
+        const auto weight = [&](const Bracket& bracket) {
+            return wanted_roots(bracket, search_) * (bracket.roots() > 1 ? 2 : 1);
+        };
+        shares.assign(open.size(), 1);
+        const std::size_t spare = probes - open.size();
+        if (spare == 0) return;
+        std::size_t total = 0, so_far = 0, given = 0;
+        for (const Bracket& bracket : open) total += weight(bracket);
+        for (std::size_t b = 0; b < open.size(); ++b) {
+            so_far += weight(open[b]);
+            const std::size_t due = spare * so_far / total;
+            shares[b] += due - given;
+            given = due;
+        }
+    }
+
+    bool finish(const Bracket& bracket) {
+        if (!is_final(bracket, search_)) return false;
+        if (bracket.lower.checked && bracket.upper.checked) {
+            record(bracket, final_value(bracket));
+        } else {
+            unproved_.push_back(bracket);
+        }
+        return true;
+    }
+
+    /// Checked counts at the ends of the brackets that unchecked counts made.
+    bool prove() {
+        if (unproved_.empty()) return true;
+        std::vector<Sample> ends;
+        for (const Bracket& bracket : unproved_) {
+            const double value = final_value(bracket), clearance = counter_.clearance(value);
+            ends.push_back({.shift = std::min(bracket.lower.shift, value - clearance)});
+            ends.push_back({.shift = std::max(bracket.upper.shift, value + clearance)});
+        }
+        counter_.sample(ends, Check::required, threads_);
+        for (std::size_t b = 0; b < unproved_.size(); ++b) {
+            Bracket& bracket = unproved_[b];
+            const Sample &lower = ends[2 * b], &upper = ends[2 * b + 1];
+            if (lower.count > std::max(bracket.lower.count, search_.first) ||
+                upper.most < std::min(bracket.upper.count, search_.last)) {
+                return false;
+            }
+            const double value = final_value(bracket);
+            bracket.lower.shift = lower.shift;
+            bracket.upper.shift = upper.shift;
+            record(bracket, value);
+        }
+        return true;
+    }
+
+    void record(const Bracket& bracket, double value) {
+        const std::size_t first = std::max(bracket.lower.count, search_.first) - search_.first;
+        const std::size_t count = wanted_roots(bracket, search_);
+        std::fill_n(&roots_[first], count, value);
+        if (enclosures_.empty()) return;
+        std::fill_n(&enclosures_[first], count,
+                    Enclosure{bracket.lower.shift, bracket.upper.shift});
+    }
+
+    const Counter& counter_;
+    RootSearch search_;
+    std::span<double> roots_;
+    std::span<Enclosure> enclosures_;
+    int threads_;
+    std::vector<Bracket> unproved_;
+};
+
+}  // namespace
+
+void find_roots(const Counter& counter, const RootSearch& search, std::span<double> roots,
+                std::span<Enclosure> enclosures, int threads) {
+    const std::size_t tasks = divide_up(roots.size(), roots_per_task);
+    for_each_task(tasks, threads, [&](std::size_t task) {
+        const std::size_t first = task * roots.size() / tasks;
+        const std::size_t count = (task + 1) * roots.size() / tasks - first;
+        RootSearch part = search;
+        part.first = search.first + first;
+        part.last = part.first + count;
+        Searcher(counter, part, roots.subspan(first, count),
+                 enclosures.empty() ? enclosures : enclosures.subspan(first, count),
+                 tasks == 1 ? threads : 1)
+            .run();
+    });
+    // Two tasks may put the halves of a cluster in the wrong order. A later root is no smaller
+    // than an earlier one, so raising it keeps its error bound.
+    for (std::size_t k = 1; k < roots.size(); ++k) {
+        roots[k] = std::max(roots[k], roots[k - 1]);
+        if (!enclosures.empty()) enclosures[k].upper = std::max(enclosures[k].upper, roots[k]);
+    }
+}
+
+}  // namespace stripwise::detail

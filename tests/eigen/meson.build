@@ -1,0 +1,11 @@
+suites += {'eigen': files('eigenpairs_test.cpp', 'eigenvalues_test.cpp', 'sturm_test.cpp')}
+
+collection = executable('test_collection', 'collection_test.cpp', dependencies: test_support_dep)
+foreach isa, flags : isa_flags
+  test('matrix collection on ' + isa, collection,
+    suite: 'collection',
+    env: {'STRIPWISE_ISA': isa},
+    timeout: 900,
+    priority: 1,
+  )
+endforeach

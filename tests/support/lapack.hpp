@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+
+// The LAPACK routines that tests and benchmarks compare with. The last arguments are the hidden
+// lengths of Fortran strings.
+extern "C" {
+void dstebz_(const char* range, const char* order, const int* n, const double* vl, const double* vu,
+             const int* il, const int* iu, const double* abstol, const double* d, const double* e,
+             int* m, int* nsplit, double* w, int* iblock, int* isplit, double* work, int* iwork,
+             int* info, std::size_t, std::size_t);
+void dsterf_(const int* n, double* d, double* e, int* info);
+void dstein_(const int* n, const double* d, const double* e, const int* m, const double* w,
+             const int* iblock, const int* isplit, double* z, const int* ldz, double* work,
+             int* iwork, int* ifail, int* info);
+void dstemr_(const char* jobz, const char* range, const int* n, double* d, double* e,
+             const double* vl, const double* vu, const int* il, const int* iu, int* m, double* w,
+             double* z, const int* ldz, const int* nzc, int* isuppz, int* tryrac, double* work,
+             const int* lwork, int* iwork, const int* liwork, int* info, std::size_t, std::size_t);
+void dstedc_(const char* compz, const int* n, double* d, double* e, double* z, const int* ldz,
+             double* work, const int* lwork, int* iwork, const int* liwork, int* info, std::size_t);
+void dgtsv_(const int* n, const int* nrhs, double* dl, double* d, double* du, double* b,
+            const int* ldb, int* info);
+void dgttrf_(const int* n, double* dl, double* d, double* du, double* du2, int* ipiv, int* info);
+void dgttrs_(const char* trans, const int* n, const int* nrhs, const double* dl, const double* d,
+             const double* du, const double* du2, const int* ipiv, double* b, const int* ldb,
+             int* info, std::size_t);
+}
