@@ -33,6 +33,21 @@ void note(const std::string& line);
 /// A number with three significant digits.
 std::string figure(double number);
 
+template <class Input>
+inline std::pair<std::string, Input> kept_slot;
+
+/// An input that is slow to make, kept until another of its type is asked for.
+template <class Input, class Make>
+Input& kept(const std::string& key, const Make& make) {
+    auto& [kept_key, input] = kept_slot<Input>;
+    if (kept_key != key) {
+        input = {};
+        input = make();
+        kept_key = key;
+    }
+    return input;
+}
+
 /// Times `call` in the state's loop, and keeps the compiler from dropping its result.
 template <class Call>
 void time_calls(benchmark::State& state, const Call& call) {

@@ -8,11 +8,13 @@ endif
 bench_sources = files(
   'eigen.cpp',
   'harness.cpp',
+  'recurrence.cpp',
 )
 
 # The baselines get the best instructions of this machine. Auto-vectorisation is off because GCC
 # pairs the two values of a serial loop in one register, which nearly halves its speed.
 executable('bench', bench_sources,
+  override_options: ['optimization=3'],
   cpp_args: ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'],
   include_directories: include_directories('../tests', '../lib'),
   dependencies: [stripwise_dep, benchmark_dep, openblas_dep, matrix_file_dep],

@@ -22,6 +22,9 @@ driver_sources = files(
   'eigen/matrix_scale.cpp',
   'eigen/spectrum.cpp',
   'eigen/sturm_sequence.cpp',
+  'recurrence/engine.cpp',
+  'recurrence/recurrence.cpp',
+  'recurrence/serial.cpp',
   'simd/isa.cpp',
   'strips/bracket.cpp',
   'strips/counter.cpp',
@@ -34,6 +37,7 @@ driver_sources = files(
 )
 kernel_sources = files(
   'kernels/eigen_kernels.cpp',
+  'kernels/recurrence_kernels.cpp',
 )
 
 isa_args = {}
@@ -55,6 +59,7 @@ endforeach
 # The same objects with their private symbols in reach, for the tests and the outer layers.
 internal_lib = static_library('stripwise_internal', driver_sources,
   objects: kernel_objects,
+  cpp_pch: 'support/standard_headers.hpp',
   include_directories: private_includes,
   dependencies: openmp_dep,
   gnu_symbol_visibility: 'inlineshidden',

@@ -18,6 +18,7 @@ suites = {}
 subdir('simd')
 subdir('strips')
 subdir('eigen')
+subdir('recurrence')
 subdir('examples')
 
 foreach name, sources : suites

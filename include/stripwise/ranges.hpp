@@ -27,9 +27,11 @@ concept ArrayOf = std::ranges::contiguous_range<R> && std::ranges::sized_range<R
 template <class R, class T>
 concept LastingArrayOf = ArrayOf<R, T> && std::ranges::borrowed_range<R>;
 
-/// Array parameters whose element type is deduced from another argument.
+/// Parameters whose element type is deduced from another argument.
 template <class T>
 using Input = std::span<const std::type_identity_t<T>>;
+template <class T>
+using Value = std::type_identity_t<T>;
 template <class T>
 using Output = std::span<std::type_identity_t<T>>;
 

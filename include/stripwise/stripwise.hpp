@@ -4,3 +4,4 @@
 #include "stripwise/errors.hpp"
 #include "stripwise/isa.hpp"
 #include "stripwise/options.hpp"
+#include "stripwise/recurrence.hpp"

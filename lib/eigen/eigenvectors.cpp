@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "eigen/band_filter.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
 
@@ -17,61 +18,11 @@ namespace {
 constexpr double eps = epsilon<double>;
 /// Eigenvalues closer than this form a tight cluster.
 constexpr double tight_gap = 32 * eps;
-
-/// Applies w² / ((T - centre)² + w²), the imaginary part of a solve with a complex shift. Plain
-/// inverse iteration favours one member of a cluster by chance, and orthogonalising then cancels.
-/// This filter passes all eigenvectors within w alike, and needs no pivots.
-class BandFilter {
-public:
-    explicit BandFilter(PaddedMatrix t) : t_(t) {}
-
-    void tune(double centre, double half_width) {
-        if (!inverses_.empty() && centre == centre_ && half_width == half_width_) return;
-        centre_ = centre;
-        half_width_ = half_width;
-        inverses_.resize(t_.n);
-        partial_.resize(t_.n);
-        Complex inverse{};
-        for (std::size_t i = 0; i < t_.n; ++i) {
-            const double square = t_.e[i] * t_.e[i];
-            const Complex pivot{t_.d[i] - centre - square * inverse.re,
-                                -half_width - square * inverse.im};
-            const double reciprocal = 1 / (pivot.re * pivot.re + pivot.im * pivot.im);
-            inverses_[i] = inverse = {pivot.re * reciprocal, -pivot.im * reciprocal};
-        }
-    }
-
-    void apply(double* x) {
-        Complex y{};
-        for (std::size_t i = 0; i < t_.n; ++i) {
-            // The tiny term keeps a decaying tail from going subnormal.
-            const double source = x[i] * half_width_ + 0x1p-300;
-            const Complex inverse = inverses_[i];
-            partial_[i] = y = eliminate({source * inverse.re, source * inverse.im}, i, t_.e[i], y);
-        }
-        y = {};
-        for (std::size_t i = t_.n; i-- > 0;) {
-            y = eliminate(partial_[i], i, t_.e[i + 1], y);
-            x[i] = y.im;
-        }
-    }
-
-private:
-    struct Complex {
-        double re, im;
-    };
-
-    /// own - coupling · neighbour / pivot i.
-    Complex eliminate(Complex own, std::size_t i, double coupling, Complex neighbour) const {
-        const Complex ratio{coupling * inverses_[i].re, coupling * inverses_[i].im};
-        return {own.re - ratio.re * neighbour.re + ratio.im * neighbour.im,
-                own.im - ratio.re * neighbour.im - ratio.im * neighbour.re};
-    }
-
-    PaddedMatrix t_;
-    double centre_ = 0, half_width_ = 0;
-    std::vector<Complex> inverses_, partial_;
-};
+constexpr double narrowest_band = 4 * eps;
+/// A band's vectors have residuals of up to this many half widths.
+constexpr double band_residual = 8;
+/// This many vectors meet each earlier one while it is in the cache.
+constexpr std::size_t batch_size = 16;
 
 class Eigenvectors {
 public:
@@ -87,16 +38,16 @@ public:
 
     void find(int threads) {
         make_twisted_vectors(t_.n * values_.size() < 20'000 ? 1 : threads);
-        for (std::size_t k = 0; k < values_.size(); ++k) {
-            if (is_clustered(k) || !orthogonalise_twisted(k)) filter_random_vector(k);
-            largest_residual_ = std::max(largest_residual_, facts_[k].residual);
+        for (std::size_t first = 0; first < values_.size(); first += batch_size) {
+            finish_batch(first, std::min(first + batch_size, values_.size()));
         }
     }
 
 private:
     struct Facts {
         double residual = 0;
-        RowRange support{};  ///< Outside it the entries are too small to matter in a product.
+        RowRange support{};    ///< Outside it the entries are too small to matter in a product.
+        bool changed = false;  ///< Since it was normalised and measured.
     };
 
     bool is_clustered(std::size_t k) const {
@@ -141,63 +92,85 @@ private:
         return length;
     }
 
-    /// Takes earlier vectors out of vector k, as if its residual were `residual`. Returns whether
-    /// that changed it.
-    bool remove_neighbours(std::size_t k, double residual, double ignored_overlap) {
-        bool changed = false;
-        for (std::size_t j = k; j-- > 0;) {
-            const double reach = (values_[k] - values_[j]) * allowed_overlap_ - residual;
-            if (reach > largest_residual_) break;
-            if (reach > facts_[j].residual) continue;
+    /// Takes the finished vectors first to last - 1 out of those targets that need it.
+    void remove_neighbours(std::span<const std::size_t> targets, std::size_t first,
+                           std::size_t last) {
+        const double ignored_overlap = std::min(allowed_overlap_ / 16, 16 * eps);
+        for (std::size_t j = last; j-- > first;) {
             const RowRange rows = facts_[j].support;
             const double* earlier = vectors_[j] + rows.first;
-            double* own = vectors_[k] + rows.first;
-            const double overlap = kernels_.dot(earlier, own, rows.size());
-            if (std::abs(overlap) <= ignored_overlap) continue;
-            kernels_.add_multiple(-overlap, earlier, own, rows.size());
-            changed = true;
+            bool within_reach = false;
+            for (const std::size_t k : targets) {
+                const double slack =
+                    (values_[k] - values_[j]) * allowed_overlap_ - facts_[k].residual;
+                within_reach = within_reach || slack <= largest_residual_;
+                if (slack > facts_[j].residual) continue;
+                double* own = vectors_[k] + rows.first;
+                const double overlap = kernels_.dot(earlier, own, rows.size());
+                if (std::abs(overlap) <= ignored_overlap) continue;
+                kernels_.add_multiple(-overlap, earlier, own, rows.size());
+                facts_[k].changed = true;
+            }
+            if (!within_reach) break;
         }
-        return changed;
     }
 
-    /// Makes a unit vector orthogonal to all that need it. Fails if little of it is left, or if
-    /// its residual is then too large.
-    bool orthogonalise(std::size_t k, double allowed_residual) {
-        for (int pass = 0; pass < 3 && facts_[k].residual <= allowed_residual; ++pass) {
-            const double residual = facts_[k].residual;
-            if (!remove_neighbours(k, residual, std::min(allowed_overlap_ / 16, 64 * eps)))
+    /// Makes vector k orthogonal to all that need it; those before `done` are already out of it.
+    /// Fails if little of it is left, or if its residual is then too large.
+    bool orthogonalise(std::size_t k, std::size_t done, double hoped_residual) {
+        const double allowed = std::min(hoped_residual, allowed_residual_);
+        for (int pass = 0; pass < 3 && facts_[k].residual <= allowed; ++pass) {
+            remove_neighbours({&k, 1}, pass == 0 ? done : 0, k);
+            if (!facts_[k].changed) return true;
+            const double before = facts_[k].residual;
+            if (normalise(k) > 0.7 && facts_[k].residual <= std::min(2 * before, allowed))
                 return true;
-            const double length = normalise(k);
-            if (length > 0.7 && facts_[k].residual <= std::min(2 * residual, allowed_residual)) {
-                return true;
-            }
         }
         return false;
     }
 
-    bool orthogonalise_twisted(std::size_t k) {
-        const double usual = 8 * eps * std::sqrt(static_cast<double>(t_.n));
-        return orthogonalise(k, std::min(usual, allowed_residual_));
+    void finish_batch(std::size_t first, std::size_t last) {
+        std::vector<std::size_t> batch, clustered;
+        for (std::size_t k = first; k < last; ++k) {
+            batch.push_back(k);
+            if (!is_clustered(k)) continue;
+            clustered.push_back(k);
+            fill_randomly(vectors_[k]);
+            filter(k, narrowest_band);
+        }
+        remove_neighbours(clustered, 0, first);
+        for (const std::size_t k : clustered) filter(k, narrowest_band);
+        remove_neighbours(batch, 0, first);
+
+        const double twisted_residual = 8 * eps * std::sqrt(static_cast<double>(t_.n));
+        for (const std::size_t k : batch) {
+            const double hoped =
+                is_clustered(k) ? band_residual * narrowest_band : twisted_residual;
+            if (!orthogonalise(k, first, hoped)) iterate_alone(k);
+            largest_residual_ = std::max(largest_residual_, facts_[k].residual);
+        }
     }
 
-    void filter_random_vector(std::size_t k) {
-        double* x = vectors_[k];
-        for (double half_width = 4 * eps; half_width < 4 * allowed_residual_; half_width *= 4) {
-            // Centred a little low, it uses up a crowded spectrum from below and leaves no holes.
-            filter_.tune(values_[k] - half_width, half_width);
-            fill_randomly(x);
-            for (int round = 0; round < 6; ++round) {
-                filter_.apply(x);
-                if (round > 0) {
-                    normalise(k);
-                    const double hoped = round < 3 ? 8 * half_width : allowed_residual_;
-                    if (orthogonalise(k, std::min(hoped, allowed_residual_))) return;
-                }
-                remove_neighbours(k, 8 * half_width, 0);
-                kernels_.scale(1 / std::sqrt(kernels_.dot(x, x, t_.n)), x, t_.n);
+    /// Filters from a random start, through ever wider bands, until vector k passes.
+    void iterate_alone(std::size_t k) {
+        for (double band = narrowest_band; band < 4 * allowed_residual_; band *= 4) {
+            fill_randomly(vectors_[k]);
+            filter(k, band);
+            for (int round = 0; round < 5; ++round) {
+                remove_neighbours({&k, 1}, 0, k);
+                filter(k, band);
+                if (orthogonalise(k, 0, round < 2 ? band_residual * band : allowed_residual_))
+                    return;
             }
         }
         fail("the vector of an eigenvalue in a cluster did not converge");
+    }
+
+    void filter(std::size_t k, double half_width) {
+        // Centred a little low, it uses up a crowded spectrum from below and leaves no holes.
+        filter_.tune(values_[k] - half_width, half_width);
+        filter_.apply(vectors_[k]);
+        normalise(k);
     }
 
     void fill_randomly(double* x) {

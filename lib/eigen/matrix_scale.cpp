@@ -29,7 +29,7 @@ RootSearch MatrixScale::search(std::size_t n, Indices indices, double precision,
         .last = indices.last,
         .absolute_tolerance = std::max(finest, tolerance * factor - 6 * precision * extent.norm),
         .relative_tolerance = 0,
-        .widest_fit = 2 * (extent.upper - extent.lower) / std::sqrt(static_cast<double>(n))};
+        .widest_fit = 0.3 * (extent.upper - extent.lower) / std::sqrt(static_cast<double>(n))};
 }
 
 MatrixScale choose_scale(const std::function<MatrixExtent(double factor)>& measure) {

@@ -38,10 +38,14 @@ struct SturmSequence<T>::Packed {
     explicit Packed(const SymmetricTridiagonal<T>& t)
         : scale(t.size() == 0 ? MatrixScale{1, {}} : scale_of(t)),
           lone_values(sorted_lone_values(t, scale)),
-          d(t.size() - lone_values.size()),
-          e(d.size()),
-          rows{d.data(), e.data(), scale.factor, 0, true},
-          counter({rows, d.size(), true}, scale.check_rule()) {
+          coupled_rows(t.size() - lone_values.size()),
+          d_storage(coupled_rows + line),
+          e_storage(coupled_rows + line),
+          counter({rows, coupled_rows, true}, scale.check_rule()) {
+        // The blocks, which follow the head, start on a cache line.
+        T* d = d_storage.data() + -counter.engine().head_rows() % line;
+        T* e = e_storage.data() + (1 - counter.engine().head_rows()) % line;
+        rows = {d, e, scale.factor, 0, true};
         std::size_t row = 0;
         counter.engine().for_each_stretch([&](Stretch stretch) {
             for (std::size_t i = 0; i < stretch.rows; ++i, ++row) {
@@ -59,7 +63,7 @@ struct SturmSequence<T>::Packed {
         check_options(options);
         std::vector<Sample> samples;
         const auto needs_sweep = [&](double shift) {
-            return d.size() > 0 && !scale.is_below_all(shift) && !scale.is_above_all(shift);
+            return coupled_rows > 0 && !scale.is_below_all(shift) && !scale.is_above_all(shift);
         };
         for (const double shift : shifts) {
             if (needs_sweep(shift * scale.factor))
@@ -72,15 +76,18 @@ struct SturmSequence<T>::Packed {
             const auto lone = std::lower_bound(lone_values.begin(), lone_values.end(), shift);
             *counts++ = static_cast<std::size_t>(lone - lone_values.begin()) +
                         (needs_sweep(scaled_shift)          ? (sample++)->count
-                         : scale.is_above_all(scaled_shift) ? d.size()
+                         : scale.is_above_all(scaled_shift) ? coupled_rows
                                                             : 0);
         }
     }
 
+    static constexpr std::size_t line = 64 / sizeof(T);
+
     MatrixScale scale;
     std::vector<T> lone_values;
-    Buffer<T> d, e;
-    MatrixRows<T> rows;
+    std::size_t coupled_rows;
+    Buffer<T> d_storage, e_storage;
+    MatrixRows<T> rows{};
     SturmCounter counter;
 };
 
@@ -90,7 +97,7 @@ SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t)
 
 template <Real T>
 std::size_t SturmSequence<T>::size() const {
-    return packed_->d.size() + packed_->lone_values.size();
+    return packed_->coupled_rows + packed_->lone_values.size();
 }
 
 template <Real T>

@@ -1,58 +1,59 @@
 #pragma once
 
 #include "simd/bits.hpp"
-#include "simd/pack.hpp"
+#include "simd/transpose.hpp"
 #include "support/numbers.hpp"
 
 // Lanes<T> holds one real or complex T per lane, so that a kernel is written once for both.
 namespace stripwise::detail::STRIPWISE_TARGET {
 
 /// Complex numbers with their parts in separate registers.
-template <class Real>
-struct ComplexPack {
-    static constexpr std::size_t width = Pack<Real>::width;
+template <class Part>
+struct Complex {
+    Part re, im;
 
-    Pack<Real> re, im;
-
-    ComplexPack() = default;
-    STRIPWISE_INLINE ComplexPack(Real real) : re(real), im(Real{0}) {}
-    STRIPWISE_INLINE ComplexPack(Pack<Real> real, Pack<Real> imag) : re(real), im(imag) {}
-
-    /// In lane order: `width` real parts, then `width` imaginary parts.
-    static STRIPWISE_INLINE ComplexPack load(const Real* source) {
-        return {Pack<Real>::load(source), Pack<Real>::load(source + width)};
-    }
-    STRIPWISE_INLINE void store(Real* target) const {
-        re.store(target);
-        im.store(target + width);
-    }
-
-    friend STRIPWISE_INLINE ComplexPack operator+(ComplexPack a, ComplexPack b) {
+    friend STRIPWISE_INLINE Complex operator+(Complex a, Complex b) {
         return {a.re + b.re, a.im + b.im};
     }
-    friend STRIPWISE_INLINE ComplexPack operator-(ComplexPack a, ComplexPack b) {
+    friend STRIPWISE_INLINE Complex operator-(Complex a, Complex b) {
         return {a.re - b.re, a.im - b.im};
     }
-    friend STRIPWISE_INLINE ComplexPack operator-(ComplexPack a) { return {-a.re, -a.im}; }
-    friend STRIPWISE_INLINE ComplexPack operator*(ComplexPack a, Pack<Real> factor) {
-        return {a.re * factor, a.im * factor};
+    friend STRIPWISE_INLINE Complex operator-(Complex a, Part real) { return {a.re - real, a.im}; }
+    friend STRIPWISE_INLINE Complex operator-(Complex a) { return {-a.re, -a.im}; }
+    friend STRIPWISE_INLINE Complex operator*(Complex a, Part real) {
+        return {a.re * real, a.im * real};
     }
-    friend STRIPWISE_INLINE ComplexPack operator*(ComplexPack a, ComplexPack b) {
+    friend STRIPWISE_INLINE Complex operator*(Complex a, Complex b) {
         return {fnma(a.im, b.im, a.re * b.re), fma(a.im, b.re, a.re * b.im)};
     }
-    friend STRIPWISE_INLINE ComplexPack fma(ComplexPack a, ComplexPack b, ComplexPack c) {
+    friend STRIPWISE_INLINE Complex fma(Part real, Complex b, Complex c) {
+        return {fma(real, b.re, c.re), fma(real, b.im, c.im)};
+    }
+    friend STRIPWISE_INLINE Complex fma(Complex a, Complex b, Complex c) {
         return {fnma(a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im))};
     }
-    friend STRIPWISE_INLINE ComplexPack fnma(ComplexPack a, ComplexPack b, ComplexPack c) {
-        return {fma(a.im, b.im, fnma(a.re, b.re, c.re)), fnma(a.im, b.re, fnma(a.re, b.im, c.im))};
-    }
-    friend STRIPWISE_INLINE ComplexPack select(Mask<Real> mask, ComplexPack a, ComplexPack b) {
+    friend STRIPWISE_INLINE Complex fnma(Complex a, Complex b, Complex c) { return fma(-a, b, c); }
+    template <class Real>
+    friend STRIPWISE_INLINE Complex select(Mask<Real> mask, Complex a, Complex b) {
         return {select(mask, a.re, b.re), select(mask, a.im, b.im)};
     }
 };
 
 template <class T>
-using Lanes = std::conditional_t<is_complex<T>, ComplexPack<RealOf<T>>, Pack<RealOf<T>>>;
+using Lanes = std::conditional_t<is_complex<T>, Complex<Pack<RealOf<T>>>, Pack<RealOf<T>>>;
+
+template <class T>
+inline constexpr std::size_t lane_count = Pack<RealOf<T>>::width;
+
+/// Real numbers as a Lanes<T>.
+template <class T>
+STRIPWISE_INLINE Lanes<T> from_real(Pack<RealOf<T>> real) {
+    if constexpr (is_complex<T>) {
+        return {real, RealOf<T>{0}};
+    } else {
+        return real;
+    }
+}
 
 /// The larger of the parts' absolute values: within √2 of the modulus, and cannot overflow.
 template <class Real>
@@ -60,8 +61,52 @@ STRIPWISE_INLINE Pack<Real> magnitude(Pack<Real> x) {
     return abs(x);
 }
 template <class Real>
-STRIPWISE_INLINE Pack<Real> magnitude(ComplexPack<Real> z) {
+STRIPWISE_INLINE Pack<Real> magnitude(Complex<Pack<Real>> z) {
     return max_magnitude(z.re, z.im);
+}
+
+/// max(size, magnitude(x)).
+template <class Real>
+STRIPWISE_INLINE Pack<Real> max_magnitude(Pack<Real> size, Complex<Pack<Real>> z) {
+    return max_magnitude(size, magnitude(z));
+}
+
+template <std::size_t parity>
+struct EveryOther {
+    static constexpr std::size_t source(std::size_t lane, std::size_t /*width*/) {
+        return 2 * lane + parity;
+    }
+};
+
+template <std::size_t half>
+struct Alternate {
+    static constexpr std::size_t source(std::size_t lane, std::size_t width) {
+        return (half * width + lane) / 2 + (half * width + lane) % 2 * width;
+    }
+};
+
+/// Consecutive numbers, one to a lane.
+template <class T>
+STRIPWISE_INLINE Lanes<T> load_lanes(const T* source) {
+    using V = Pack<RealOf<T>>;
+    const auto* parts = reinterpret_cast<const RealOf<T>*>(source);
+    if constexpr (is_complex<T>) {
+        const V first = V::load(parts), second = V::load(parts + V::width);
+        return {shuffle<EveryOther<0>>(first, second), shuffle<EveryOther<1>>(first, second)};
+    } else {
+        return V::load(parts);
+    }
+}
+
+template <class T>
+STRIPWISE_INLINE void store_lanes(T* target, Lanes<T> value) {
+    auto* parts = reinterpret_cast<RealOf<T>*>(target);
+    if constexpr (is_complex<T>) {
+        shuffle<Alternate<0>>(value.re, value.im).store(parts);
+        shuffle<Alternate<1>>(value.re, value.im).store(parts + lane_count<T>);
+    } else {
+        value.store(parts);
+    }
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -8,29 +8,22 @@
 namespace stripwise::detail::STRIPWISE_TARGET {
 
 template <class T>
-inline constexpr std::size_t tile_rows =
-    is_complex<T>&& Lanes<T>::width > 1 ? Lanes<T>::width / 2 : Lanes<T>::width;
+inline constexpr std::size_t tile_rows = divide_up(transposed_rows<RealOf<T>>, parts_of<T>);
 
 /// rows[i], lane s = first[s · stride + i], for i < tile_rows<T>.
 template <class T>
 STRIPWISE_INLINE void load_tile(const T* first, std::ptrdiff_t stride, Lanes<T>* rows) {
-    using Real = RealOf<T>;
-    constexpr std::size_t width = Pack<Real>::width;
-    Pack<Real> parts[tile_rows<T> * parts_of<T>];
-    STRIPWISE_UNROLL
-    for (std::size_t s = 0; s < width; ++s) {
-        parts[s] = Pack<Real>::load(
-            reinterpret_cast<const Real*>(first + static_cast<std::ptrdiff_t>(s) * stride));
-    }
-    if constexpr (is_complex<T> && width == 1) parts[1] = reinterpret_cast<const Real*>(first)[1];
-    transpose(parts);
-    STRIPWISE_UNROLL
-    for (std::size_t i = 0; i < tile_rows<T>; ++i) {
-        if constexpr (is_complex<T>) {
-            rows[i] = {parts[2 * i], parts[2 * i + 1]};
-        } else {
-            rows[i] = parts[i];
+    if constexpr (is_complex<T>) {
+        using Real = RealOf<T>;
+        Pack<Real> parts[2 * tile_rows<T>];
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < 2 * tile_rows<T>; i += transposed_rows<Real>) {
+            load_transposed(reinterpret_cast<const Real*>(first) + i, 2 * stride, parts + i);
         }
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < tile_rows<T>; ++i) rows[i] = {parts[2 * i], parts[2 * i + 1]};
+    } else {
+        load_transposed(first, stride, rows);
     }
 }
 
@@ -38,7 +31,6 @@ STRIPWISE_INLINE void load_tile(const T* first, std::ptrdiff_t stride, Lanes<T>*
 template <class T>
 STRIPWISE_INLINE void store_tile(T* first, std::ptrdiff_t stride, const Lanes<T>* rows) {
     using Real = RealOf<T>;
-    constexpr std::size_t width = Pack<Real>::width;
     Pack<Real> parts[tile_rows<T> * parts_of<T>];
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < tile_rows<T>; ++i) {
@@ -49,25 +41,10 @@ STRIPWISE_INLINE void store_tile(T* first, std::ptrdiff_t stride, const Lanes<T>
             parts[i] = rows[i];
         }
     }
-    transpose(parts);
     STRIPWISE_UNROLL
-    for (std::size_t s = 0; s < width; ++s) {
-        parts[s].store(reinterpret_cast<Real*>(first + static_cast<std::ptrdiff_t>(s) * stride));
-    }
-    if constexpr (is_complex<T> && width == 1) parts[1].store(reinterpret_cast<Real*>(first) + 1);
-}
-
-/// Asks for the cache lines a little ahead of a tile. Hardware prefetchers follow fewer streams
-/// than a block has strips.
-template <class T>
-STRIPWISE_INLINE void prefetch_tile(const T* first, std::ptrdiff_t stride, std::size_t strips,
-                                    std::ptrdiff_t bytes_ahead) {
-    STRIPWISE_UNROLL
-    for (std::size_t s = 0; s < strips; ++s) {
-        const auto address =
-            reinterpret_cast<std::uintptr_t>(first + static_cast<std::ptrdiff_t>(s) * stride);
-        // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the array, unlike a pointer
-        __builtin_prefetch(reinterpret_cast<const void*>(address + bytes_ahead));
+    for (std::size_t i = 0; i < tile_rows<T> * parts_of<T>; i += transposed_rows<Real>) {
+        store_transposed(reinterpret_cast<Real*>(first) + i, std::ptrdiff_t{parts_of<T>} * stride,
+                         parts + i);
     }
 }
 
@@ -76,17 +53,20 @@ STRIPWISE_INLINE void prefetch_tile(const T* first, std::ptrdiff_t stride, std::
 template <class Real, class Put>
 STRIPWISE_INLINE void stage_column(const Real* first, std::size_t stride, std::size_t rows,
                                    const Put& put) {
-    constexpr std::size_t width = Pack<double>::width;
-    for (std::size_t row = 0; row < rows; row += width) {
-        Pack<double> tile[width];
-        if (row * sizeof(Real) % 64 == 0) {
-            prefetch_tile(first + row, static_cast<std::ptrdiff_t>(stride), width, 256);
+    constexpr bool widens = sizeof(Real) < sizeof(double);
+    constexpr std::size_t count = widens ? Pack<double>::width : tile_rows<double>;
+    for (std::size_t row = 0; row < rows; row += count) {
+        Pack<double> tile[count];
+        if constexpr (widens) {
+            STRIPWISE_UNROLL
+            for (std::size_t s = 0; s < count; ++s)
+                tile[s] = load_as_double(first + s * stride + row);
+            transpose(tile);
+        } else {
+            load_tile(first + row, static_cast<std::ptrdiff_t>(stride), tile);
         }
         STRIPWISE_UNROLL
-        for (std::size_t s = 0; s < width; ++s) tile[s] = load_as_double(first + s * stride + row);
-        transpose(tile);
-        STRIPWISE_UNROLL
-        for (std::size_t i = 0; i < width; ++i) put(row + i, tile[i]);
+        for (std::size_t i = 0; i < count; ++i) put(row + i, tile[i]);
     }
 }
 

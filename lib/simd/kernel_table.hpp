@@ -11,7 +11,7 @@ template <class Table, Isa isa>
 const Table& kernel_table();
 
 template <class Table>
-const Table& kernels() {
+const Table& table_for_chosen_isa() {
     switch (chosen_isa()) {
 #if defined(__x86_64__)
         case Isa::avx512:
@@ -27,6 +27,12 @@ const Table& kernels() {
         default:
             return kernel_table<Table, Isa::scalar>();
     }
+}
+
+template <class Table>
+const Table& kernels() {
+    static const Table& table = table_for_chosen_isa<Table>();
+    return table;
 }
 
 }  // namespace stripwise::detail

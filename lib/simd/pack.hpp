@@ -45,11 +45,12 @@ struct Pack {
     static STRIPWISE_INLINE Pack load(const T* source) { return wrap(backend::load(source)); }
     STRIPWISE_INLINE void store(T* target) const { backend::store<T>(target, raw); }
 
-    friend STRIPWISE_INLINE Pack operator+(Pack a, Pack b) { return wrap(a.batch() + b.batch()); }
-    friend STRIPWISE_INLINE Pack operator-(Pack a, Pack b) { return wrap(a.batch() - b.batch()); }
-    friend STRIPWISE_INLINE Pack operator*(Pack a, Pack b) { return wrap(a.batch() * b.batch()); }
-    friend STRIPWISE_INLINE Pack operator/(Pack a, Pack b) { return wrap(a.batch() / b.batch()); }
-    // Native, because some versions of xsimd compute 0 - a, which loses the sign of a zero.
+    // The compiler's own vector operators: they compile far faster than xsimd's layers, some of
+    // which also negate by 0 - a and so lose the sign of a zero.
+    friend STRIPWISE_INLINE Pack operator+(Pack a, Pack b) { return wrap(a.raw + b.raw); }
+    friend STRIPWISE_INLINE Pack operator-(Pack a, Pack b) { return wrap(a.raw - b.raw); }
+    friend STRIPWISE_INLINE Pack operator*(Pack a, Pack b) { return wrap(a.raw * b.raw); }
+    friend STRIPWISE_INLINE Pack operator/(Pack a, Pack b) { return wrap(a.raw / b.raw); }
     friend STRIPWISE_INLINE Pack operator-(Pack a) { return wrap(-a.raw); }
 
     /// a·b + c, a·b - c and c - a·b.

@@ -22,6 +22,33 @@ STRIPWISE_INLINE Pack<T> shuffle(Pack<T> a, Pack<T> b) {
     return shuffle_lanes<Pattern>(a, b, std::make_index_sequence<Pack<T>::width>{});
 }
 
+#if defined(STRIPWISE_TARGET_AVX512)
+template <class T>
+STRIPWISE_INLINE Pack<T> load_halves(const T* lower, const T* upper) {
+    const __m512d low =
+        _mm512_castpd256_pd512(_mm256_loadu_pd(reinterpret_cast<const double*>(lower)));
+    const __m256d high = _mm256_loadu_pd(reinterpret_cast<const double*>(upper));
+    return Pack<T>::wrap(backend::Register<T>(_mm512_insertf64x4(low, high, 1)));
+}
+template <class T>
+STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
+    _mm256_storeu_pd(reinterpret_cast<double*>(lower), _mm512_castpd512_pd256(__m512d(pack.raw)));
+    _mm256_storeu_pd(reinterpret_cast<double*>(upper),
+                     _mm512_extractf64x4_pd(__m512d(pack.raw), 1));
+}
+#elif defined(STRIPWISE_TARGET_AVX2)
+template <class T>
+STRIPWISE_INLINE Pack<T> load_halves(const T* lower, const T* upper) {
+    return Pack<T>::wrap(backend::Register<T>(_mm256_loadu2_m128d(
+        reinterpret_cast<const double*>(upper), reinterpret_cast<const double*>(lower))));
+}
+template <class T>
+STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
+    _mm256_storeu2_m128d(reinterpret_cast<double*>(upper), reinterpret_cast<double*>(lower),
+                         __m256d(pack.raw));
+}
+#endif
+
 /// Within every `span` lanes, interleaves the lower or upper halves of a and b, `run` at a time.
 template <std::size_t span, std::size_t run, bool upper>
 struct Interleave {
@@ -32,10 +59,10 @@ struct Interleave {
     }
 };
 
-template <std::size_t span, std::size_t run, std::size_t distance, class T>
+template <std::size_t span, std::size_t run, std::size_t distance, std::size_t side, class T>
 STRIPWISE_INLINE void interleave_rows(Pack<T>* rows) {
     STRIPWISE_UNROLL
-    for (std::size_t pair = 0; pair < Pack<T>::width / 2; ++pair) {
+    for (std::size_t pair = 0; pair < side / 2; ++pair) {
         const std::size_t i = pair / distance * 2 * distance + pair % distance;
         const Pack<T> a = rows[i], b = rows[i + distance];
         rows[i] = shuffle<Interleave<span, run, false>>(a, b);
@@ -43,20 +70,61 @@ STRIPWISE_INLINE void interleave_rows(Pack<T>* rows) {
     }
 }
 
+/// Transposes the squares of `side` lanes by `side` rows that lie next to each other in `rows`.
+template <std::size_t side, class T>
+STRIPWISE_INLINE void transpose_squares(Pack<T>* rows) {
+    // Shuffles within 128 bits are the cheapest, so those squares are turned whole.
+    if constexpr (side > 1 && sizeof(T) == sizeof(float)) {
+        interleave_rows<4, 1, 2, side>(rows);
+        interleave_rows<4, 1, 1, side>(rows);
+    } else if constexpr (side > 1) {
+        interleave_rows<2, 1, 1, side>(rows);
+        if constexpr (side > 2) interleave_rows<4, 2, 2, side>(rows);
+    }
+    if constexpr (side > 4) interleave_rows<8, 4, 4, side>(rows);
+    if constexpr (side > 8) interleave_rows<16, 8, 8, side>(rows);
+}
+
 /// Transposes the square of Pack<T>::width packs at `rows`.
 template <class T>
 STRIPWISE_INLINE void transpose(Pack<T>* rows) {
-    constexpr std::size_t width = Pack<T>::width;
-    // Shuffles within 128 bits are the cheapest, so those squares are turned whole.
-    if constexpr (width > 1 && sizeof(T) == sizeof(float)) {
-        interleave_rows<4, 1, 2>(rows);
-        interleave_rows<4, 1, 1>(rows);
-    } else if constexpr (width > 1) {
-        interleave_rows<2, 1, 1>(rows);
-        if constexpr (width > 2) interleave_rows<4, 2, 2>(rows);
+    transpose_squares<Pack<T>::width>(rows);
+}
+
+/// How many rows load_transposed and store_transposed move. On x86 the wide registers go to and
+/// from memory in halves, which does the costliest shuffle for free.
+template <class T>
+inline constexpr std::size_t transposed_rows = sizeof(Pack<T>) > 16 ? Pack<T>::width / 2
+                                                                    : Pack<T>::width;
+
+/// rows[i], lane s = first[s · stride + i].
+template <class T>
+STRIPWISE_INLINE void load_transposed(const T* first, std::ptrdiff_t stride, Pack<T>* rows) {
+    constexpr auto count = static_cast<std::ptrdiff_t>(transposed_rows<T>);
+    STRIPWISE_UNROLL
+    for (std::ptrdiff_t s = 0; s < count; ++s) {
+        if constexpr (count == Pack<T>::width) {
+            rows[s] = Pack<T>::load(first + s * stride);
+        } else {
+            rows[s] = load_halves(first + s * stride, first + (s + count) * stride);
+        }
     }
-    if constexpr (width > 4) interleave_rows<8, 4, 4>(rows);
-    if constexpr (width > 8) interleave_rows<16, 8, 8>(rows);
+    transpose_squares<count>(rows);
+}
+
+/// The inverse of load_transposed. It spoils `rows`.
+template <class T>
+STRIPWISE_INLINE void store_transposed(T* first, std::ptrdiff_t stride, Pack<T>* rows) {
+    constexpr auto count = static_cast<std::ptrdiff_t>(transposed_rows<T>);
+    transpose_squares<count>(rows);
+    STRIPWISE_UNROLL
+    for (std::ptrdiff_t s = 0; s < count; ++s) {
+        if constexpr (count == Pack<T>::width) {
+            rows[s].store(first + s * stride);
+        } else {
+            store_halves(first + s * stride, first + (s + count) * stride, rows[s]);
+        }
+    }
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -71,7 +71,7 @@ std::optional<double> guess_from_sizes(const Bracket& bracket, const RootSearch&
 std::optional<double> guess_from_counts(const Bracket& bracket, const RootSearch& search) {
     const auto wanted = static_cast<double>(wanted_roots(bracket, search));
     const auto roots = static_cast<double>(bracket.roots());
-    if (bracket.misses > 0 || bracket.whole_steps > 0 || roots < 16 * (wanted + 1)) {
+    if (bracket.uneven_steps > 0 || roots < 16 * (wanted + 1)) {
         return std::nullopt;
     }
     const auto before =
@@ -187,6 +187,8 @@ void split(const Bracket& bracket, const RootSearch& search, std::span<Sample> p
         } else {
             part.misses = bracket.misses > 2 ? 1 : 0;
         }
+        const bool counts_misled = bracket.uneven_steps == 0 && 2 * part.roots() > bracket.roots();
+        part.uneven_steps = counts_misled ? 6 : std::max(0, bracket.uneven_steps - 1);
         parts.push_back(part);
     }
 }

@@ -26,8 +26,9 @@ struct Bracket {
     Sample lower, upper;
     /// The nearest sample outside with no root between, or one whose log_size is NaN.
     Sample outer;
-    int misses = 0;       ///< Recent steps that failed to halve it.
-    int whole_steps = 0;  ///< Steps in a row that kept all its roots together.
+    int misses = 0;        ///< Recent steps that failed to halve it.
+    int whole_steps = 0;   ///< Steps in a row that kept all its roots together.
+    int uneven_steps = 0;  ///< Steps to go until its roots are again taken for evenly spread.
 
     std::size_t roots() const { return upper.count - lower.count; }
     double width() const { return upper.shift - lower.shift; }

@@ -28,14 +28,17 @@ void read_sample(const SturmEngine& engine, const SturmRange& end, Sample& sampl
 // check. Below some length, matching costs more than strips save.
 bool SturmCounter::prefers_strips(std::size_t shifts, Check check) const {
     if (sweep_ != Sweep::fastest) return sweep_ == Sweep::strips;
-    const std::size_t cost = shifts * (check == Check::required ? 5 : 2);
+    const std::size_t cost = shifts * (check == Check::required ? 5 : 2) + 2;
     const std::size_t lanes = engine_.shifts_in_lanes();
     return cost <= lanes && engine_.rows() >= 512 * shifts + 512;
 }
 
 std::size_t SturmCounter::batch_for(std::size_t wanted, Check check) const {
     if (prefers_strips(wanted, check) && (check == Check::optional || sweep_ == Sweep::strips)) {
-        return wanted;
+        // Beyond the cache a sweep waits for memory, and has time for more shifts.
+        constexpr std::size_t cached_rows = 1 << 17;
+        const bool waits = engine_.rows() > cached_rows && engine_.shifts_in_lanes() >= 16;
+        return std::max<std::size_t>(wanted, waits ? 2 : 1);
     }
     // On few rows a spare lane is not free: the root finder's own work per shift dominates.
     const std::size_t lanes = engine_.rows() < 256 ? 4 : engine_.shifts_in_lanes();

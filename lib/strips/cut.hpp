@@ -38,6 +38,11 @@ private:
     std::size_t longer_blocks_ = 0;
 };
 
+/// A kernel's shape with shorter strips, unless `longest` is 0.
+inline StripShape with_longest(StripShape shape, std::size_t longest) {
+    return {shape.strips, shape.multiple, longest == 0 ? shape.longest : longest};
+}
+
 /// Where one strip of a block lies in plain or in packed arrays.
 inline Stretch strip_of(Block block, std::size_t strips, std::size_t strip, bool packed) {
     if (packed) return {block.first_row + strip, block.strip_length, strips};

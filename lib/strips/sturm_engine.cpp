@@ -9,10 +9,6 @@
 namespace stripwise::detail {
 namespace {
 
-StripShape with_longest(StripShape shape, std::size_t longest) {
-    return {shape.strips, shape.multiple, longest == 0 ? shape.longest : longest};
-}
-
 /// Calls run(first, count) on batches of at most `batch`.
 template <class Run>
 void in_batches(std::size_t total, std::size_t batch, const Run& run) {

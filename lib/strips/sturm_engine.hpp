@@ -28,6 +28,7 @@ public:
         : SturmEngine(kernels<SturmKernelsFor<Source>>(), &source, rows, packed, longest_strip) {}
 
     std::size_t rows() const { return head_rows_ + cut_.tail_begin(); }
+    std::size_t head_rows() const { return head_rows_; }
     std::size_t shifts_in_lanes() const { return kernels_.shifts_in_lanes; }
     double newest_value(const SturmState& state) const {
         return state.lead + kernels_.previous_share * state.previous;

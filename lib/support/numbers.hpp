@@ -33,3 +33,7 @@ constexpr std::size_t divide_up(std::size_t n, std::size_t divisor) {
 }
 
 }  // namespace stripwise::detail
+
+/// Applies a macro to each element type, for explicit instantiations.
+#define STRIPWISE_FOR_EACH_NUMBER(apply) \
+    apply(float) apply(double) apply(std::complex<float>) apply(std::complex<double>)

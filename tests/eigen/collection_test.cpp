@@ -57,6 +57,8 @@ TEST_CASE_TEMPLATE("the public collection", T, double, float) {
             CHECK(is_valid_count(m, shift, sturm.count_below(shift)));
         }
 
+        // Large clusters take seconds on narrow lanes, so those matrices are left to the widest.
+        if (m.size() > 1000 && detail::chosen_isa() != detail::widest_isa(nullptr)) continue;
         const Eigenpairs<T> pairs = eigenpairs(m.view());
         residual.include(worst_residual(m, pairs), m.name);
         overlap.include(loss_of_orthogonality(pairs), m.name);

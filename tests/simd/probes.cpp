@@ -70,7 +70,7 @@ template <class T>
 void transpose_square(T* square) {
     constexpr std::size_t width = Pack<T>::width;
     Pack<T> rows[width];
-    load_tile(square, width, rows);
+    for (std::size_t i = 0; i < width; i += tile_rows<T>) load_tile(square + i, width, rows + i);
     for (std::size_t i = 0; i < width; ++i) rows[i].store(square + i * width);
 }
 

@@ -92,7 +92,10 @@ STRIPWISE_INLINE void advance(Sequences* sequences, const Plan& plan, std::size_
             if (Plan::counted(k)) turns[k] = turns[k] + turns_negative(first, second, previous[k]);
         }
     };
-    for (std::size_t i = 0; i + 1 < rows; i += 2) step(i, true);
+    for (std::size_t i = 0; i + 1 < rows; i += 2) {
+        plan.look_ahead(i);
+        step(i, true);
+    }
     if (Plan::odd_lengths && rows % 2 != 0) step(rows - 1, false);
 
     STRIPWISE_UNROLL

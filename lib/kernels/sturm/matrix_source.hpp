@@ -36,21 +36,28 @@ struct MatrixSource {
         return max(coupling * coupling, V(least_coupling * least_coupling));
     }
 
+    struct PackedReader {
+        const T *d, *e;
+        V scale;
+
+        STRIPWISE_INLINE Row row(std::size_t i, std::size_t group) const {
+            const std::size_t at = i * shape.strips + group * width;
+            return {load_as_double(d + at) * scale, squared(load_as_double(e + at) * scale)};
+        }
+        STRIPWISE_INLINE void look_ahead(std::size_t /*i*/) const {}
+    };
+
+    static STRIPWISE_INLINE PackedReader read_packed(const Source& source, Block block,
+                                                     std::size_t row) {
+        const std::size_t at = block.first_row + row * shape.strips;
+        return {source.d + at, source.e + at - 1, source.scale};
+    }
+
     static void stage(const Source& source, Block block, std::size_t row, std::size_t rows,
                       StagedStrips& staged) {
         const V scale = source.scale;
         const T *d = source.d + block.first_row, *e = source.e + block.first_row - 1;
-        if (source.packed) {
-            for (std::size_t i = 0; i < rows; ++i) {
-                STRIPWISE_UNROLL
-                for (std::size_t g = 0; g < groups; ++g) {
-                    const std::size_t at = (row + i) * shape.strips + g * width;
-                    staged.rows[i][g] = {load_as_double(d + at) * scale,
-                                         squared(load_as_double(e + at) * scale)};
-                }
-            }
-            return;
-        }
+        staged.next = look_past(d + row, e + row, block.strip_length);
         const std::size_t length = block.strip_length;
         for (std::size_t g = 0; g < groups; ++g) {
             const std::size_t at = g * width * length + row;
@@ -75,6 +82,8 @@ struct MatrixSource {
         if (stretch.first == 0) stage_one(i++);
         for (; stretch.stride == 1 && i + width <= stretch.rows; i += width) {
             const std::size_t at = stretch.first + i;
+            prefetch(address_of(source.d + at) + StagedRows::capacity * sizeof(T));
+            prefetch(address_of(source.e + at) + StagedRows::capacity * sizeof(T));
             (load_as_double(source.d + at) * scale).store(staged.a + i);
             squared(load_as_double(source.e + at - 1) * scale).store(staged.b + i);
         }

@@ -44,6 +44,9 @@ struct NumerovSource {
     static void stage(const Source& source, Block block, std::size_t row, std::size_t rows,
                       StagedStrips& staged) {
         const std::size_t length = block.strip_length;
+        const double* second = source.weight == nullptr ? source.height : source.weight;
+        staged.next = look_past(source.height + block.first_row + row,
+                                second + block.first_row + row, length);
         V tallest = 0.0, heaviest = source.uniform_weight;
         for (std::size_t g = 0; g < groups; ++g) {
             const std::size_t at = block.first_row + g * width * length + row;

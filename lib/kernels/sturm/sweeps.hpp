@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/prefetch.hpp"
 #include "kernels/sturm/lockstep.hpp"
 
 // The three sweeps of table.hpp, for any source. A source stages some rows in the first-level
@@ -10,6 +11,7 @@
 //   S::stage(source, block, row, rows, StagedStrips&)
 //   S::stage(source, stretch, StagedRows&)
 //   S::with_form(staged.reach, shift, f)  calls f with the cheapest form that is exact here
+//   S::read_packed(source, block, row)    if it can be packed: a reader that needs no staging
 namespace stripwise::detail::STRIPWISE_TARGET::sturm {
 
 /// Two registers of strips, with two sequences each, hide the latency of a step.
@@ -23,27 +25,72 @@ struct Reach {
     double a, b;
 };
 
-struct StagedStrips {
-    Row rows[rescale_period][groups];
-    Reach reach;
-};
-
 struct StagedRows {
     static constexpr std::size_t capacity = 8 * rescale_period;
     alignas(64) double a[capacity], b[capacity];
     Reach reach;
 };
 
+/// Cache lines to ask for while the lanes are busy, so that memory and arithmetic overlap.
+/// Hardware prefetchers follow fewer streams than a block has strips.
+struct Lookahead {
+    std::uintptr_t arrays[2];  ///< The first strip's next rows, which may lie past the arrays.
+    std::size_t strip_bytes;
+    std::size_t lines;  ///< For each strip and array.
+
+    STRIPWISE_INLINE void fetch(std::size_t strip) const {
+        for (std::size_t line = 0; line < lines && strip < shape.strips; ++line) {
+            prefetch(arrays[0] + strip * strip_bytes + line * cache_line);
+            prefetch(arrays[1] + strip * strip_bytes + line * cache_line);
+        }
+    }
+
+    /// The part that falls to shift k of `count`.
+    STRIPWISE_INLINE Lookahead share(std::size_t k, std::size_t count) const {
+        const std::size_t each = count == 1 ? lines : count < 4 ? lines / 2 : 1;
+        const std::size_t skipped = k * each * cache_line;
+        return {
+            {arrays[0] + skipped, arrays[1] + skipped}, strip_bytes, k * each < lines ? each : 0};
+    }
+};
+
+/// The rows two periods after those at a and b.
+template <class T>
+STRIPWISE_INLINE Lookahead look_past(const T* a, const T* b, std::size_t strip_length) {
+    constexpr std::size_t period_bytes = rescale_period * sizeof(T);
+    return {{address_of(a) + 2 * period_bytes, address_of(b) + 2 * period_bytes},
+            strip_length * sizeof(T),
+            period_bytes / cache_line};
+}
+
+struct StagedStrips {
+    Row rows[rescale_period][groups];
+    Reach reach;
+    Lookahead next;
+};
+
+/// How a plan reads staged strips.
+struct StagedReader {
+    const StagedStrips& staged;
+    Lookahead next;
+
+    STRIPWISE_INLINE Row row(std::size_t i, std::size_t group) const {
+        return staged.rows[i][group];
+    }
+    STRIPWISE_INLINE void look_ahead(std::size_t i) const { next.fetch(i / 2); }
+};
+
 /// Register 2g + j is sequence j of group g. Bases share a shift, and only the first is counted.
-template <bool bases>
+template <bool bases, class Reader>
 struct StripPlan {
     static constexpr bool odd_lengths = false;
-    const StagedStrips& staged;
+    Reader reader;
     V shifts[2];
 
     static constexpr bool counted(std::size_t k) { return !bases || k % 2 == 0; }
-    STRIPWISE_INLINE Row row(std::size_t i, std::size_t k) const { return staged.rows[i][k / 2]; }
+    STRIPWISE_INLINE Row row(std::size_t i, std::size_t k) const { return reader.row(i, k / 2); }
     STRIPWISE_INLINE V shift(std::size_t k) const { return shifts[bases ? 0 : k % 2]; }
+    STRIPWISE_INLINE void look_ahead(std::size_t i) const { reader.look_ahead(i); }
 };
 
 struct ShiftPlan {
@@ -54,32 +101,44 @@ struct ShiftPlan {
     static constexpr bool counted(std::size_t /*k*/) { return true; }
     STRIPWISE_INLINE Row row(std::size_t i, std::size_t /*k*/) const { return {a[i], b[i]}; }
     STRIPWISE_INLINE V shift(std::size_t k) const { return shifts[k]; }
+    STRIPWISE_INLINE void look_ahead(std::size_t /*i*/) const {}
 };
 
 using StripSequences = Sequences[2 * groups];
 
-template <class Form, bool bases>
-[[gnu::noinline]] void advance_strips(Sequences* sequences, const StagedStrips& staged,
-                                      std::size_t rows, double shift, double margin) {
-    advance<Form, 2 * groups>(sequences, StripPlan<bases>{staged, {shift - margin, shift + margin}},
-                              rows);
+template <class Form, bool bases, class Reader>
+[[gnu::noinline]] void advance_strips(Sequences* sequences, const Reader& reader, std::size_t rows,
+                                      double shift, double margin) {
+    const StripPlan<bases, Reader> plan{reader, {shift - margin, shift + margin}};
+    advance<Form, 2 * groups>(sequences, plan, rows);
 }
 
-/// `margins` is null for the bases. start(staged) sets the sequences once the first rows are known.
+/// `margins` is null for the bases. start(reader) sets the sequences once the first rows are known.
 template <class S, bool bases, class Start>
-STRIPWISE_INLINE void sweep_strips(const void* source, Block block, const double* shifts,
+STRIPWISE_INLINE void sweep_strips(const void* erased_source, Block block, const double* shifts,
                                    const double* margins, std::size_t count,
                                    StripSequences* sequences, const Start& start) {
+    const auto& source = *static_cast<const typename S::Source*>(erased_source);
     StagedStrips staged;
     for (std::size_t row = 0; row < block.strip_length; row += rescale_period) {
         const std::size_t rows = lesser(rescale_period, block.strip_length - row);
-        S::stage(*static_cast<const typename S::Source*>(source), block, row, rows, staged);
-        if (row == 0) start(staged);
+        const auto run = [&](auto form, const auto& reader, std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            if (row == 0 && k == 0) start(reader);
+            advance_strips<decltype(form), bases>(sequences[k], reader, rows, shifts[k],
+                                                  bases ? 0 : margins[k]);
+        };
+        if constexpr (requires { source.packed; }) {
+            if (source.packed) {
+                const auto reader = S::read_packed(source, block, row);
+                for (std::size_t k = 0; k < count; ++k) run(typename S::Form{}, reader, k);
+                continue;
+            }
+        }
+        S::stage(source, block, row, rows, staged);
         for (std::size_t k = 0; k < count; ++k) {
-            S::with_form(staged.reach, __builtin_fabs(shifts[k]), [&](auto form) {
-                advance_strips<decltype(form), bases>(sequences[k], staged, rows, shifts[k],
-                                                      bases ? 0 : margins[k]);
-            });
+            const StagedReader reader{staged, staged.next.share(k, count)};
+            S::with_form(staged.reach, __builtin_fabs(shifts[k]),
+                         [&](auto form) { run(form, reader, k); });
         }
     }
 }
@@ -90,10 +149,10 @@ void bases(const void* source, Block block, const double* shifts, std::size_t co
     using Form = typename S::Form;
     StripSequences sequences[most_shifts_by_strips];
     double slopes[most_shifts_by_strips][shape.strips];
-    sweep_strips<S, true>(source, block, shifts, nullptr, count, sequences, [&](auto& staged) {
+    sweep_strips<S, true>(source, block, shifts, nullptr, count, sequences, [&](auto& reader) {
         for (std::size_t k = 0; k < count; ++k) {
             for (std::size_t g = 0; g < groups; ++g) {
-                const V slope = Form::smooth_slope(staged.rows[0][g], shifts[k]);
+                const V slope = Form::smooth_slope(reader.row(0, g), shifts[k]);
                 slope.store(slopes[k] + g * width);
                 sequences[k][2 * g] = start_sequences<Form>(0.0, 1.0);
                 sequences[k][2 * g + 1] = start_sequences<Form>(1.0, slope);
@@ -122,7 +181,7 @@ void ranges(const void* source, Block block, const double* shifts, const double*
         SturmRange& range = ranges[k * stride + j / 2 * width + lane];
         return j % 2 == 0 ? range.low : range.high;
     };
-    sweep_strips<S, false>(source, block, shifts, margins, count, sequences, [&](auto& /*staged*/) {
+    sweep_strips<S, false>(source, block, shifts, margins, count, sequences, [&](auto& /*reader*/) {
         for (std::size_t k = 0; k < count; ++k) {
             for (std::size_t j = 0; j < 2 * groups; ++j) {
                 sequences[k][j] =

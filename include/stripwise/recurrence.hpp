@@ -1,0 +1,208 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "stripwise/coefficients.hpp"
+#include "stripwise/errors.hpp"
+#include "stripwise/options.hpp"
+#include "stripwise/scaled.hpp"
+
+// Linear recurrences in float, double and their complex types.
+//
+// Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where
+// strips cannot show that, the result is the plain loop's own. NaN and infinity are not errors
+// here: they propagate as in the loop.
+namespace stripwise {
+
+/// x[i+2] = a[i]·x[i+1] + b[i]·x[i] + c[i] for i = 0 … n - 1. A view: nothing is copied.
+template <detail::Number T>
+class STRIPWISE_API Recurrence {
+public:
+    Recurrence(Coefficients<T> a, Coefficients<T> b) : terms_{std::move(a), std::move(b)} {
+        detail::check_length("b", terms_[1].size(), size());
+    }
+    Recurrence(Coefficients<T> a, Coefficients<T> b, Coefficients<T> c)
+        : Recurrence(std::move(a), std::move(b)) {
+        detail::check_length("c", c.size(), size());
+        driving_ = std::move(c);
+    }
+
+    std::size_t size() const { return terms_[0].size(); }
+
+    /// x[i] = a[i]·x[i+1] + b[i]·x[i+2] + c[i] for i = n - 1 … 0, as Miller and Clenshaw use it.
+    /// The start values x0 and x1 are then x[n+1] and x[n], and the last value is x[0].
+    Recurrence backward() const {
+        Recurrence reversed = *this;
+        reversed.backward_ = true;
+        return reversed;
+    }
+
+private:
+    friend detail::Access;
+    Coefficients<T> terms_[2];
+    std::optional<Coefficients<T>> driving_;
+    bool backward_ = false;
+};
+
+template <class A, class... Rest>
+Recurrence(A&&, Rest&&...) -> Recurrence<detail::CoefficientOf<A>>;
+
+/// The last two values are previous·2^exponent and last·2^exponent.
+template <class T>
+struct STRIPWISE_API LastValues {
+    T previous{};
+    T last{};
+    std::int64_t exponent = 0;
+};
+
+/// The short form, which never overflows.
+template <class T>
+STRIPWISE_API LastValues<T> last_values(const Recurrence<T>& r, detail::Value<T> x0,
+                                        detail::Value<T> x1, const Options& options = {});
+
+/// The short form from where an earlier one ended, for a stream that comes in chunks.
+template <class T>
+STRIPWISE_API LastValues<T> last_values(const Recurrence<T>& r, const LastValues<T>& start,
+                                        const Options& options = {});
+
+/// The long form: all n + 2 values. c may lie anywhere within x, and is then overwritten.
+/// No other overlap is allowed.
+template <class T>
+STRIPWISE_API void all_values(const Recurrence<T>& r, detail::Value<T> x0, detail::Value<T> x1,
+                              detail::Output<T> x, const Options& options = {});
+
+/// A copy of a recurrence in lane order, which is faster to run. Copies of it share the data.
+template <detail::Number T>
+class STRIPWISE_API PackedRecurrence {
+public:
+    explicit PackedRecurrence(const Recurrence<T>& r);
+    PackedRecurrence(const PackedRecurrence&) =
+        default;  // also serves moves, so none is left empty
+    PackedRecurrence& operator=(const PackedRecurrence&) = default;
+
+    std::size_t size() const;
+
+private:
+    friend detail::Access;
+    struct Data;
+    std::shared_ptr<const Data> data_;
+};
+
+template <class T>
+STRIPWISE_API LastValues<T> last_values(const PackedRecurrence<T>& r, detail::Value<T> x0,
+                                        detail::Value<T> x1, const Options& options = {});
+template <class T>
+STRIPWISE_API void all_values(const PackedRecurrence<T>& r, detail::Value<T> x0,
+                              detail::Value<T> x1, detail::Output<T> x,
+                              const Options& options = {});
+
+/// The strip bases of a homogeneous recurrence, computed once for many driving terms.
+/// It keeps a view of a and b, which must not change.
+template <detail::Number T>
+class STRIPWISE_API RecurrenceBases {
+public:
+    explicit RecurrenceBases(const Recurrence<T>& r, const Options& options = {});
+    RecurrenceBases(const RecurrenceBases&) = default;
+    RecurrenceBases& operator=(const RecurrenceBases&) = default;
+
+    std::size_t size() const;
+
+private:
+    friend detail::Access;
+    struct Data;
+    std::shared_ptr<const Data> data_;
+};
+
+template <class T>
+STRIPWISE_API LastValues<T> last_values(const RecurrenceBases<T>& bases, detail::Input<T> c,
+                                        detail::Value<T> x0, detail::Value<T> x1,
+                                        const Options& options = {});
+template <class T>
+STRIPWISE_API void all_values(const RecurrenceBases<T>& bases, detail::Input<T> c,
+                              detail::Value<T> x0, detail::Value<T> x1, detail::Output<T> x,
+                              const Options& options = {});
+
+/// What a stretch of a recurrence does to any start. It needs no coefficients once it is made.
+template <detail::Number T>
+class STRIPWISE_API Transfer {
+public:
+    /// The transfer of no steps.
+    Transfer();
+    explicit Transfer(const Recurrence<T>& r, const Options& options = {});
+    Transfer(const Transfer&) = default;
+    Transfer& operator=(const Transfer&) = default;
+
+    /// This stretch, followed by `next`.
+    Transfer then(const Transfer& next) const;
+
+    /// There is no loop to fall back on here, so if the bases cancel and take half the digits with
+    /// them, this throws NumericalFailure.
+    LastValues<T> apply(const LastValues<T>& start) const;
+    LastValues<T> apply(T x0, T x1) const { return apply({x0, x1}); }
+
+private:
+    struct Data;
+    std::shared_ptr<const Data> data_;
+};
+
+/// x[i+k] = terms[0][i]·x[i+k-1] + … + terms[k-1][i]·x[i] + c[i], of an order k from 1 to 8.
+/// A view: nothing is copied.
+template <detail::Number T>
+class STRIPWISE_API OrderKRecurrence {
+public:
+    explicit OrderKRecurrence(std::vector<Coefficients<T>> terms,
+                              std::optional<Coefficients<T>> c = std::nullopt);
+
+    std::size_t order() const { return terms_.size(); }
+    std::size_t size() const { return terms_.empty() ? 0 : terms_[0].size(); }
+
+private:
+    friend detail::Access;
+    std::vector<Coefficients<T>> terms_;
+    std::optional<Coefficients<T>> driving_;
+};
+
+/// From the k values x[0] … x[k-1] to the last k, x[n] … x[n+k-1].
+template <class T>
+STRIPWISE_API std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r,
+                                                 detail::Input<T> start,
+                                                 const Options& options = {});
+/// x has n + k entries.
+template <class T>
+STRIPWISE_API void all_values(const OrderKRecurrence<T>& r, detail::Input<T> start,
+                              detail::Output<T> x, const Options& options = {});
+
+/// x[i+1] = a[i]·x[i] + c[i]. A view: nothing is copied.
+template <detail::Number T>
+class STRIPWISE_API FirstOrderRecurrence {
+public:
+    explicit FirstOrderRecurrence(Coefficients<T> a) : terms_{std::move(a)} {}
+    FirstOrderRecurrence(Coefficients<T> a, Coefficients<T> c)
+        : terms_{std::move(a)}, driving_(std::move(c)) {
+        detail::check_length("c", driving_->size(), size());
+    }
+
+    std::size_t size() const { return terms_[0].size(); }
+
+private:
+    friend detail::Access;
+    Coefficients<T> terms_[1];
+    std::optional<Coefficients<T>> driving_;
+};
+
+template <class A, class... Rest>
+FirstOrderRecurrence(A&&, Rest&&...) -> FirstOrderRecurrence<detail::CoefficientOf<A>>;
+
+/// x[n].
+template <class T>
+STRIPWISE_API Scaled<T> last_value(const FirstOrderRecurrence<T>& r, detail::Value<T> x0,
+                                   const Options& options = {});
+/// x has n + 1 entries.
+template <class T>
+STRIPWISE_API void all_values(const FirstOrderRecurrence<T>& r, detail::Value<T> x0,
+                              detail::Output<T> x, const Options& options = {});
+
+}  // namespace stripwise

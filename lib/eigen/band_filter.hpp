@@ -1,0 +1,64 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/eigen/table.hpp"
+
+namespace stripwise::detail {
+
+/// Applies w² / ((T - centre)² + w²), the imaginary part of a solve with a complex shift. Plain
+/// inverse iteration favours one member of a cluster by chance, and orthogonalising then cancels.
+/// This filter passes all eigenvectors within w alike, and needs no pivots.
+class BandFilter {
+public:
+    explicit BandFilter(PaddedMatrix t) : t_(t) {}
+
+    void tune(double centre, double half_width) {
+        if (!inverses_.empty() && centre == centre_ && half_width == half_width_) return;
+        centre_ = centre;
+        half_width_ = half_width;
+        inverses_.resize(t_.n);
+        partial_.resize(t_.n);
+        Complex inverse{};
+        for (std::size_t i = 0; i < t_.n; ++i) {
+            const double square = t_.e[i] * t_.e[i];
+            const Complex pivot{t_.d[i] - centre - square * inverse.re,
+                                -half_width - square * inverse.im};
+            const double reciprocal = 1 / (pivot.re * pivot.re + pivot.im * pivot.im);
+            inverses_[i] = inverse = {pivot.re * reciprocal, -pivot.im * reciprocal};
+        }
+    }
+
+    void apply(double* x) {
+        Complex y{};
+        for (std::size_t i = 0; i < t_.n; ++i) {
+            // The tiny term keeps a decaying tail from going subnormal.
+            const double source = x[i] * half_width_ + 0x1p-300;
+            const Complex inverse = inverses_[i];
+            partial_[i] = y = eliminate({source * inverse.re, source * inverse.im}, i, t_.e[i], y);
+        }
+        y = {};
+        for (std::size_t i = t_.n; i-- > 0;) {
+            y = eliminate(partial_[i], i, t_.e[i + 1], y);
+            x[i] = y.im;
+        }
+    }
+
+private:
+    struct Complex {
+        double re, im;
+    };
+
+    /// own - coupling · neighbour / pivot i.
+    Complex eliminate(Complex own, std::size_t i, double coupling, Complex neighbour) const {
+        const Complex ratio{coupling * inverses_[i].re, coupling * inverses_[i].im};
+        return {own.re - ratio.re * neighbour.re + ratio.im * neighbour.im,
+                own.im - ratio.re * neighbour.im - ratio.im * neighbour.re};
+    }
+
+    PaddedMatrix t_;
+    double centre_ = 0, half_width_ = 0;
+    std::vector<Complex> inverses_, partial_;
+};
+
+}  // namespace stripwise::detail

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstdint>
+
+#include "simd/target.hpp"
+
+// Addresses are integers here because, unlike pointers, they may lie past the end of an array.
+namespace stripwise::detail::STRIPWISE_TARGET {
+
+inline constexpr std::size_t cache_line = 64;
+
+STRIPWISE_INLINE std::uintptr_t address_of(const void* data) {
+    return reinterpret_cast<std::uintptr_t>(data);
+}
+
+STRIPWISE_INLINE void prefetch(std::uintptr_t address) {
+    __builtin_prefetch(
+        reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -1,0 +1,274 @@
+// The public calls for recurrences.
+#include "recurrence/engine.hpp"
+#include "support/checks.hpp"
+
+namespace stripwise {
+
+using namespace detail;
+
+namespace {
+
+/// Runs a short job straight on the kernel's loop: the general path would take as long again.
+/// Returns false if the job needs that path after all.
+template <class T>
+[[gnu::always_inline]] inline bool run_if_short(const Source<T>& source, T* state, Strided<T> x,
+                                                const Options& options) {
+    const std::size_t n = source.size();
+    if (n == 0 || n >= shortest_for_strips * source.order() || source.has_computed()) return false;
+    check_options(options);
+    Steps<T> steps;
+    source.read_in_place({0, n}, steps);
+    return kernels<RecurrenceKernels<T>>().loop(steps, n, state, x, 1) == n;
+}
+
+template <class T>
+[[gnu::always_inline]] inline LastValues<T> last_pair(const Source<T>& source,
+                                                      const LastValues<T>& start,
+                                                      const Options& options) {
+    T values[2] = {start.previous, start.last};
+    if (start.exponent == 0 && run_if_short(source, values, {}, options))
+        return {values[0], values[1]};
+    LoopState<T> state{{start.previous, start.last}, start.exponent};
+    run_short_form(source, state, options);
+    return {state.values[0], state.values[1], state.exponent};
+}
+
+template <class T>
+[[gnu::always_inline]] inline void all_from_pair(const Source<T>& source, T x0, T x1,
+                                                 std::span<T> x, const Options& options) {
+    const std::size_t order = source.order(), n = source.size();
+    T values[2] = {x0, x1};
+    if (x.size() == n + order && n > 0 && !source.overlaps(x) &&
+        run_if_short(source, values, source.first_new_value(x), options)) {
+        x[source.backward ? n + 1 : 0] = x0;
+        if (order == 2) x[source.backward ? n : 1] = x1;
+        return;
+    }
+    run_long_form(source, values, x, options);
+}
+
+template <class T>
+void check_order(const OrderKRecurrence<T>& r) {
+    if (r.order() == 0 || r.order() > highest_order) {
+        reject("terms has ", r.order(), " entries; expected an order from 1 to ", highest_order);
+    }
+}
+
+}  // namespace
+
+template <class T>
+LastValues<T> last_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1,
+                          const Options& options) {
+    return last_pair<T>(Source<T>::of(r), {x0, x1}, options);
+}
+
+template <class T>
+LastValues<T> last_values(const Recurrence<T>& r, const LastValues<T>& start,
+                          const Options& options) {
+    return last_pair(Source<T>::of(r), start, options);
+}
+
+template <class T>
+void all_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> x,
+                const Options& options) {
+    all_from_pair(Source<T>::of(r), x0, x1, x, options);
+}
+
+template <Number T>
+struct PackedRecurrence<T>::Data {
+    explicit Data(const Source<T>& original) {
+        constexpr std::size_t line = 64 / sizeof(T);
+        const RecurrenceCut cut(original);
+        const std::size_t n = original.size();
+        // The blocks, which follow the head, start on a cache line.
+        T* targets[3];
+        for (std::size_t j = 0; j < original.arrays(); ++j) {
+            storage[j] = Buffer<T>(n + line);
+            targets[j] = storage[j].data() + -cut.head() % line;
+            arrays.emplace_back(std::span(targets[j], n));
+        }
+        Scratch<T> scratch;
+        Steps<T> steps;
+        const auto pack = [&](Stretch rows, std::size_t strips) {
+            original.read(rows, true, scratch, steps);
+            const std::size_t length = rows.rows / strips;
+            for (std::size_t j = 0; j < original.arrays(); ++j) {
+                const T* from = j < 2 ? steps.terms[j].data : steps.driving.data;
+                T* to = targets[j] + rows.first;
+                for (std::size_t i = 0; i < length; ++i) {
+                    for (std::size_t s = 0; s < strips; ++s) *to++ = from[s * length + i];
+                }
+            }
+        };
+        if (cut.head() > 0) pack({0, cut.head()}, 1);
+        for (std::size_t b = 0; b < cut.blocks(); ++b) pack(cut.rows_of(b), cut.strips());
+        source = {std::span(arrays).first(2), arrays.size() > 2 ? &arrays[2] : nullptr,
+                  original.backward, true};
+    }
+
+    Buffer<T> storage[3];
+    std::vector<Coefficients<T>> arrays;
+    Source<T> source;
+};
+
+template <Number T>
+PackedRecurrence<T>::PackedRecurrence(const Recurrence<T>& r)
+    : data_(std::make_shared<const Data>(Source<T>::of(r))) {}
+
+template <Number T>
+std::size_t PackedRecurrence<T>::size() const {
+    return data_->source.size();
+}
+
+template <class T>
+LastValues<T> last_values(const PackedRecurrence<T>& r, Value<T> x0, Value<T> x1,
+                          const Options& options) {
+    return last_pair<T>(Access::data(r).source, {x0, x1}, options);
+}
+
+template <class T>
+void all_values(const PackedRecurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> x,
+                const Options& options) {
+    all_from_pair(Access::data(r).source, x0, x1, x, options);
+}
+
+template <Number T>
+struct RecurrenceBases<T>::Data {
+    Recurrence<T> recurrence;
+    std::vector<BlockEnds<T>> bases;
+
+    Source<T> driven_by(const Coefficients<T>& c) const {
+        check_length("c", c.size(), recurrence.size());
+        Source<T> source = Source<T>::of(recurrence);
+        source.driving = &c;
+        source.bases = bases.data();
+        return source;
+    }
+};
+
+template <Number T>
+RecurrenceBases<T>::RecurrenceBases(const Recurrence<T>& r, const Options& options) {
+    if (Access::driving(r) != nullptr) reject("r has a driving term c; expected only a and b");
+    data_ = std::make_shared<const Data>(Data{r, find_bases(Source<T>::of(r), options)});
+}
+
+template <Number T>
+std::size_t RecurrenceBases<T>::size() const {
+    return data_->recurrence.size();
+}
+
+template <class T>
+LastValues<T> last_values(const RecurrenceBases<T>& bases, Input<T> c, Value<T> x0, Value<T> x1,
+                          const Options& options) {
+    return last_pair<T>(Access::data(bases).driven_by(c), {x0, x1}, options);
+}
+
+template <class T>
+void all_values(const RecurrenceBases<T>& bases, Input<T> c, Value<T> x0, Value<T> x1, Output<T> x,
+                const Options& options) {
+    all_from_pair(Access::data(bases).driven_by(c), x0, x1, x, options);
+}
+
+template <Number T>
+struct Transfer<T>::Data : PairTransfer<T> {};
+
+template <Number T>
+Transfer<T>::Transfer() {
+    Data identity;
+    identity.bases[0].values[0] = identity.bases[1].values[1] = 1;
+    data_ = std::make_shared<const Data>(identity);
+}
+
+template <Number T>
+Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options)
+    : data_(std::make_shared<const Data>(Data{find_transfer(Source<T>::of(r), options)})) {}
+
+template <Number T>
+Transfer<T> Transfer<T>::then(const Transfer& next) const {
+    Data both = *data_;
+    for (PairState<T>& basis : both.bases) match<Wide<T>, 2>(*next.data_, 2, false, basis);
+    match<Wide<T>, 2>(*next.data_, 2, true, both.driven);
+    Transfer result = *this;
+    result.data_ = std::make_shared<const Data>(both);
+    return result;
+}
+
+template <Number T>
+LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
+    PairState<T> state = widened<T>({{start.previous, start.last}, start.exponent});
+    ErrorBudget half_the_digits(0, std::sqrt(epsilon<T>) / 8);
+    half_the_digits.admits(state);
+    match<Wide<T>, 2>(*data_, 2, true, state);
+    if (!half_the_digits.admits(state) && std::isfinite(state.size())) {
+        fail("the bases of this transfer cancel for this start; use last_values on the recurrence");
+    }
+    const LoopState<T> end = narrowed<T>(state);
+    return {end.values[0], end.values[1], end.exponent};
+}
+
+template <Number T>
+OrderKRecurrence<T>::OrderKRecurrence(std::vector<Coefficients<T>> terms,
+                                      std::optional<Coefficients<T>> c)
+    : terms_(std::move(terms)), driving_(std::move(c)) {
+    check_order(*this);
+    for (std::size_t j = 1; j < order(); ++j) {
+        if (terms_[j].size() == size()) continue;
+        reject("terms[", j, "] has ", terms_[j].size(), " entries; expected ", size());
+    }
+    if (driving_) check_length("c", driving_->size(), size());
+}
+
+template <class T>
+std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
+                                   const Options& options) {
+    check_order(r);
+    check_length("start", start.size(), r.order());
+    LoopState<T> state{};
+    std::copy(start.begin(), start.end(), state.values);
+    run_short_form(Source<T>::of(r), state, options);
+    std::vector<Scaled<T>> ends(r.order());
+    for (std::size_t j = 0; j < ends.size(); ++j) ends[j] = {state.values[j], state.exponent};
+    return ends;
+}
+
+template <class T>
+void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x, const Options& options) {
+    check_order(r);
+    check_length("start", start.size(), r.order());
+    run_long_form(Source<T>::of(r), start.data(), x, options);
+}
+
+template <class T>
+Scaled<T> last_value(const FirstOrderRecurrence<T>& r, Value<T> x0, const Options& options) {
+    const LastValues<T> end = last_pair<T>(Source<T>::of(r), {x0}, options);
+    return {end.previous, end.exponent};
+}
+
+template <class T>
+void all_values(const FirstOrderRecurrence<T>& r, Value<T> x0, Output<T> x,
+                const Options& options) {
+    all_from_pair(Source<T>::of(r), x0, {}, x, options);
+}
+
+#define STRIPWISE_INSTANTIATE(T)                                                                   \
+    template class PackedRecurrence<T>;                                                            \
+    template class RecurrenceBases<T>;                                                             \
+    template class Transfer<T>;                                                                    \
+    template class OrderKRecurrence<T>;                                                            \
+    template LastValues<T> last_values(const Recurrence<T>&, T, T, const Options&);                \
+    template LastValues<T> last_values(const Recurrence<T>&, const LastValues<T>&,                 \
+                                       const Options&);                                            \
+    template LastValues<T> last_values(const PackedRecurrence<T>&, T, T, const Options&);          \
+    template LastValues<T> last_values(const RecurrenceBases<T>&, Input<T>, T, T, const Options&); \
+    template std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>&, Input<T>,              \
+                                                const Options&);                                   \
+    template Scaled<T> last_value(const FirstOrderRecurrence<T>&, T, const Options&);              \
+    template void all_values(const Recurrence<T>&, T, T, Output<T>, const Options&);               \
+    template void all_values(const PackedRecurrence<T>&, T, T, Output<T>, const Options&);         \
+    template void all_values(const RecurrenceBases<T>&, Input<T>, T, T, Output<T>,                 \
+                             const Options&);                                                      \
+    template void all_values(const OrderKRecurrence<T>&, Input<T>, Output<T>, const Options&);     \
+    template void all_values(const FirstOrderRecurrence<T>&, T, Output<T>, const Options&);
+STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+
+}  // namespace stripwise

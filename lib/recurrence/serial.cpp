@@ -1,0 +1,131 @@
+#include "recurrence/serial.hpp"
+
+#include "support/scaled.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+/// Calls visit(steps, first, count) for consecutive stretches of the first `total` steps, which are
+/// all of them or those of the head.
+template <class T, class Visit>
+void for_each_stretch(const Source<T>& source, std::size_t total, const Visit& visit) {
+    Scratch<T> scratch;
+    Steps<T> steps;
+    std::size_t done = 0;
+    const auto run = [&](Stretch stretch) {
+        source.read(stretch, false, scratch, steps);
+        visit(steps, done, stretch.rows);
+        done += stretch.rows;
+    };
+    if (source.packed) {
+        const RecurrenceCut cut(source);
+        if (cut.head() > 0) run({0, cut.head()});
+        for (std::size_t strip = 0; done < total; ++strip) {
+            run(strip_of(cut.block(strip / cut.strips()), cut.strips(), strip % cut.strips(),
+                         true));
+        }
+        return;
+    }
+    const std::size_t longest = source.has_computed() ? 4096 : total;
+    while (done < total) run({done, std::min(longest, total - done)});
+}
+
+template <class T>
+void skip(Steps<T>& steps, std::size_t count) {
+    const auto move = [&](Strided<const T>& c) {
+        c.data += static_cast<std::ptrdiff_t>(count) * c.step;
+    };
+    std::for_each(steps.terms, steps.terms + steps.order, move);
+    if (steps.driving.data != nullptr) move(steps.driving);
+}
+
+/// Brings the state's size near 1. A driven state is never scaled up, lest its term overflow.
+template <class T>
+void normalise(LoopState<T>& state, std::size_t order, bool driven) {
+    double size = 0;
+    for (std::size_t j = 0; j < order; ++j)
+        size = std::max<double>(size, magnitude(state.values[j]));
+    std::int64_t change = size == 0 ? -state.exponent : binary_exponent(size);
+    if (driven) change = std::max(change, -state.exponent);
+    for (std::size_t j = 0; j < order; ++j)
+        state.values[j] = times_power_of_two(state.values[j], -change);
+    state.exponent += change;
+}
+
+/// Steps in which every number keeps its own exponent, for coefficients of extreme size.
+template <class T>
+void step_carefully(const Steps<T>& steps, std::size_t count, LoopState<T>& state) {
+    const std::size_t order = steps.order;
+    Scaled<T> values[highest_order];
+    for (std::size_t j = 0; j < order; ++j) values[j] = scaled(state.values[j], state.exponent);
+    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(count); ++i) {
+        const auto at = [&](Strided<const T> c) { return scaled(c.data[i * c.step]); };
+        Scaled<T> sum = steps.driving.data != nullptr ? at(steps.driving) : Scaled<T>{};
+        for (std::size_t j = 0; j < order; ++j)
+            sum = sum + at(steps.terms[order - 1 - j]) * values[j];
+        std::copy(values + 1, values + order, values);
+        values[order - 1] = sum;
+    }
+    const auto* largest = std::max_element(values, values + order, [](auto a, auto b) {
+        return std::pair(a.mantissa != T{0}, a.exponent) <
+               std::pair(b.mantissa != T{0}, b.exponent);
+    });
+    state.exponent = largest->exponent;
+    for (std::size_t j = 0; j < order; ++j) {
+        state.values[j] =
+            times_power_of_two(values[j].mantissa, values[j].exponent - state.exponent);
+    }
+}
+
+/// Goes on from where the kernel's loop first stopped.
+template <class T>
+[[gnu::noinline]] void run_with_rescaling(Steps<T>& steps, std::size_t done, std::size_t count,
+                                          LoopState<T>& state) {
+    using Real = RealOf<T>;
+    const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
+    const bool driven = steps.driving.data != nullptr;
+    while (done < count) {
+        skip(steps, done);
+        count -= done;
+        if (!std::all_of(state.values, state.values + steps.order, is_finite<T>)) {
+            T last{};
+            table.loop(steps, count, state.values, {&last, 0}, 1);
+            return;
+        }
+        normalise(state, steps.order, driven);
+        // A factor below the normal range would drop a driving term that may still matter.
+        constexpr std::int64_t widest = std::numeric_limits<Real>::max_exponent - 2;
+        const bool drops_term =
+            driven && state.exponent > widest && state.exponent < 3 * widest / 2 + 60;
+        done = drops_term ? 0
+                          : table.loop(steps, count, state.values, {},
+                                       times_power_of_two(Real{1}, driven ? -state.exponent : 0));
+        if (done == 0) step_carefully(steps, done = std::min(count, serial_chunk), state);
+    }
+}
+
+}  // namespace
+
+template <class T>
+void run_serially(const Source<T>& source, std::size_t steps, LoopState<T>& state) {
+    const auto loop = kernels<RecurrenceKernels<T>>().loop;
+    for_each_stretch(source, steps, [&](Steps<T>& some, std::size_t /*first*/, std::size_t count) {
+        const std::size_t done = state.exponent == 0 ? loop(some, count, state.values, {}, 1) : 0;
+        if (done < count) run_with_rescaling(some, done, count, state);
+    });
+}
+
+template <class T>
+void write_serially(const Source<T>& source, std::size_t steps, T* state, Strided<T> x) {
+    const auto loop = kernels<RecurrenceKernels<T>>().loop;
+    for_each_stretch(source, steps, [&](Steps<T>& some, std::size_t first, std::size_t count) {
+        loop(some, count, state, {x.data + static_cast<std::ptrdiff_t>(first) * x.step, x.step}, 1);
+    });
+}
+
+#define STRIPWISE_INSTANTIATE(T)                                              \
+    template void run_serially(const Source<T>&, std::size_t, LoopState<T>&); \
+    template void write_serially(const Source<T>&, std::size_t, Value<T>*, Strided<T>);
+STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+
+}  // namespace stripwise::detail

@@ -1,0 +1,159 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstdint>
+#include <limits>
+
+#include "support/scaled.hpp"
+
+// The scalar matching step of a linear recurrence, with a running estimate of its error. A strip
+// here may be a lane's rows, a chunk of a stream or a whole MPI rank's rows.
+namespace stripwise::detail {
+
+/// Matching is in double whatever the caller's type.
+template <class T>
+using Wide = std::conditional_t<is_complex<T>, std::complex<double>, double>;
+
+/// The last values of a sequence, oldest first, times 2^exponent. Entries past the order are zero.
+template <class W, std::size_t capacity>
+struct AffineState {
+    std::array<W, capacity> values{};
+    /// An error that goes through the same steps as the values, and takes up each strip's rounding
+    /// in the direction that lengthens it. So it grows if, and as fast as, real errors can.
+    std::array<W, capacity> errors{};
+    std::int64_t exponent = 0;
+    /// At order 2, values[1] is the newest value minus slope times the one before.
+    double slope = 0;
+
+    double size() const { return largest(values); }
+    double error() const { return largest(errors); }
+
+    /// NaN if any entry is.
+    static double largest(const std::array<W, capacity>& entries) {
+        double most = 0, sum = 0;
+        for (const W entry : entries) {
+            most = std::max(most, magnitude(entry));
+            sum += std::real(entry) + std::imag(entry);
+        }
+        return std::isnan(sum) ? sum : most;
+    }
+
+    void set_slope(double next) {
+        if constexpr (capacity > 1) {
+            if (next == slope) return;
+            values[1] += (slope - next) * values[0];
+            errors[1] += (slope - next) * errors[0];
+            slope = next;
+        }
+    }
+
+    /// Multiplies the mantissas by 2^-change, and adds `change` to the exponent.
+    void shift_exponent(std::int64_t change) {
+        for (W& value : values) value = times_power_of_two(value, -change);
+        for (W& error : errors) error = times_power_of_two(error, -change);
+        exponent += change;
+    }
+
+    void normalise() { shift_exponent(binary_exponent(std::max(size(), error()))); }
+};
+
+/// Where a strip takes each unit state, and where its driving term takes the zero state.
+template <class W, std::size_t capacity>
+struct AffineTransfer {
+    std::array<AffineState<W, capacity>, capacity> bases;
+    AffineState<W, capacity> driven;
+    double entry_slope = 0;  ///< The form of the unit states.
+};
+
+namespace affine {
+
+/// `size` in the direction of `leader`, or of `second` if that is zero.
+template <class W>
+W along(W leader, W second, double size) {
+    const W direction = leader != W{0} ? leader : second;
+    if constexpr (is_complex<W>) {
+        const double length = magnitude(direction);
+        return length == 0 ? W{size} : direction / length * size;
+    } else {
+        return std::copysign(size, direction);
+    }
+}
+
+}  // namespace affine
+
+/// Takes a state through a strip. The mantissas of both must be within 2^±300.
+template <class W, std::size_t capacity>
+void match(const AffineTransfer<W, capacity>& strip, std::size_t order, bool driven,
+           AffineState<W, capacity>& state) {
+    state.set_slope(strip.entry_slope);
+
+    // A term with no weight has no say in the exponent, so that 0·∞ cannot arise.
+    constexpr std::int64_t none = std::numeric_limits<std::int64_t>::min() / 2;
+    std::array<std::int64_t, capacity> exponents{};
+    const bool has_driving = driven && !(strip.driven.size() == 0);
+    std::int64_t top = has_driving ? strip.driven.exponent : none;
+    for (std::size_t j = 0; j < order; ++j) {
+        const bool weightless = state.values[j] == W{0} && state.errors[j] == W{0};
+        exponents[j] = weightless ? none : state.exponent + strip.bases[j].exponent;
+        top = std::max(top, exponents[j]);
+    }
+
+    AffineState<W, capacity> next{.exponent = top == none ? 0 : top, .slope = strip.bases[0].slope};
+    std::array<double, capacity> rounding{};
+    const auto add = [&](const AffineState<W, capacity>& column, std::int64_t exponent, W value,
+                         W error) {
+        const double weight = exponent - top < -1000 ? 0 : power_of_two(exponent - top);
+        value *= weight;
+        error *= weight;
+        for (std::size_t i = 0; i < order; ++i) {
+            next.values[i] += column.values[i] * value;
+            next.errors[i] += column.values[i] * error;
+            rounding[i] += magnitude(column.errors[i]) * (magnitude(value) + magnitude(error));
+        }
+    };
+    for (std::size_t j = 0; j < order; ++j)
+        add(strip.bases[j], exponents[j], state.values[j], state.errors[j]);
+    if (has_driving) add(strip.driven, strip.driven.exponent, 1, 0);
+    for (std::size_t i = 0; i < order; ++i) {
+        // Uneven weights keep the error from lying along the solution, where it would miss the
+        // growth of the others.
+        const double weight = i % 2 == 0 ? 1.5 : 0.625;
+        next.errors[i] += affine::along(next.errors[i], next.values[i], weight * rounding[i]);
+    }
+    const double size = std::max(next.size(), next.error());
+    if (size < 0x1p-20 || size > 0x1p20) next.normalise();
+    state = next;
+}
+
+/// Judges whether matched states are as good as the plain loop's: within (n + 8)·eps of the
+/// largest value so far.
+class ErrorBudget {
+public:
+    ErrorBudget(std::size_t steps, double eps) : allowed_((static_cast<double>(steps) + 8) * eps) {}
+
+    template <class State>
+    bool admits(const State& state) {
+        const double size = state.size();
+        peak_ = state.exponent == exponent_ ? peak_
+                                            : times_power_of_two(peak_, exponent_ - state.exponent);
+        exponent_ = state.exponent;
+        // After a long decay only the present size can still set the bound.
+        peak_ = std::max(std::min(peak_, 0x1p500), size);
+        return std::isfinite(size) && state.error() <= allowed_ * peak_;
+    }
+
+    /// A homogeneous solution that has decayed far below its peak should still have its digits.
+    template <class State>
+    bool admits_on_its_own(const State& state) const {
+        return state.error() <=
+               std::min(1024 * allowed_, std::max(allowed_, 0x1p-10)) * state.size();
+    }
+
+private:
+    double allowed_;
+    double peak_ = 0;
+    std::int64_t exponent_ = 0;
+};
+
+}  // namespace stripwise::detail

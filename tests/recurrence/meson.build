@@ -1,0 +1,1 @@
+suites += {'recurrence': files('accuracy_test.cpp', 'calls_test.cpp')}
