@@ -62,6 +62,22 @@ void time_calls(benchmark::State& state, const Call& call) {
     }
 }
 
+template <class Work>
+void untimed(benchmark::State& state, const Work& work) {
+    state.PauseTiming();
+    work();
+    state.ResumeTiming();
+}
+
+/// Times a call that destroys its inputs, but not their restoring.
+template <class Restore, class Call>
+void time_after(benchmark::State& state, const Restore& restore, const Call& call) {
+    time_calls(state, [&] {
+        untimed(state, restore);
+        call();
+    });
+}
+
 /// Adds a function that calls compare() to those that run at start-up. One for each file.
 struct Suite {
     explicit Suite(void (*add_cases)());

@@ -9,6 +9,7 @@ bench_sources = files(
   'eigen.cpp',
   'harness.cpp',
   'recurrence.cpp',
+  'solve.cpp',
 )
 
 # The baselines get the best instructions of this machine. Auto-vectorisation is off because GCC

@@ -26,8 +26,15 @@ driver_sources = files(
   'recurrence/recurrence.cpp',
   'recurrence/serial.cpp',
   'simd/isa.cpp',
+  'solve/batch.cpp',
+  'solve/marching.cpp',
+  'solve/partition.cpp',
+  'solve/solve.cpp',
+  'solve/solver.cpp',
+  'solve/system.cpp',
   'strips/bracket.cpp',
   'strips/counter.cpp',
+  'strips/joint_tree.cpp',
   'strips/root_finder.cpp',
   'strips/sturm_engine.cpp',
   'strips/sturm_matching.cpp',
@@ -38,6 +45,7 @@ driver_sources = files(
 kernel_sources = files(
   'kernels/eigen_kernels.cpp',
   'kernels/recurrence_kernels.cpp',
+  'kernels/solve_kernels.cpp',
 )
 
 isa_args = {}

@@ -19,6 +19,7 @@ subdir('simd')
 subdir('strips')
 subdir('eigen')
 subdir('recurrence')
+subdir('solve')
 subdir('examples')
 
 foreach name, sources : suites

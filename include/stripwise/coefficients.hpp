@@ -10,11 +10,6 @@
 
 namespace stripwise {
 
-namespace detail {
-/// The library's way into the private parts of the public classes.
-struct Access;
-}  // namespace detail
-
 /// One coefficient for each step of a recurrence: a view of an array, or what constant() or
 /// computed() returns.
 template <detail::Number T>

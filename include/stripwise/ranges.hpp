@@ -35,4 +35,7 @@ using Value = std::type_identity_t<T>;
 template <class T>
 using Output = std::span<std::type_identity_t<T>>;
 
+/// The library's way into the private parts of the public classes.
+struct Access;
+
 }  // namespace stripwise::detail

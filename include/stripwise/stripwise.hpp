@@ -5,3 +5,4 @@
 #include "stripwise/isa.hpp"
 #include "stripwise/options.hpp"
 #include "stripwise/recurrence.hpp"
+#include "stripwise/solve.hpp"

@@ -174,10 +174,7 @@ private:
     }
 
     void fill_randomly(double* x) {
-        for (std::size_t i = 0; i < t_.n; ++i) {
-            seed_ = seed_ * 6364136223846793005U + 1442695040888963407U;
-            x[i] = static_cast<double>(static_cast<std::int64_t>(seed_)) * 0x1p-63;
-        }
+        for (std::size_t i = 0; i < t_.n; ++i) x[i] = next_random(seed_);
     }
 
     const VectorKernels& kernels_ = kernels<VectorKernels>();

@@ -4,6 +4,10 @@
 
 namespace stripwise::detail {
 
+/// The most strips in a block on any instruction set.
+template <class T>
+inline constexpr std::size_t most_strips = 128 / sizeof(T);
+
 /// What a kernel asks of its strips.
 struct StripShape {
     std::size_t strips;    ///< How many run in lockstep.

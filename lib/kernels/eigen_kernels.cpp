@@ -14,7 +14,7 @@ template <class T>
 constexpr auto& matrix_sturm_table = sturm::table<sturm::MatrixSource<T>>;
 
 constexpr VectorKernels vector_table{eigen::TwistedVectors::lanes, eigen::TwistedVectors::workspace,
-                                     eigen::TwistedVectors::solve, eigen::dot,
+                                     eigen::TwistedVectors::solve, eigen::inner_product,
                                      eigen::add_multiple,          eigen::scale,
                                      eigen::squared_residual};
 

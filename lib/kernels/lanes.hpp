@@ -33,8 +33,8 @@ struct Complex {
         return {fnma(a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im))};
     }
     friend STRIPWISE_INLINE Complex fnma(Complex a, Complex b, Complex c) { return fma(-a, b, c); }
-    template <class Real>
-    friend STRIPWISE_INLINE Complex select(Mask<Real> mask, Complex a, Complex b) {
+    template <class Condition>
+    friend STRIPWISE_INLINE Complex select(Condition mask, Complex a, Complex b) {
         return {select(mask, a.re, b.re), select(mask, a.im, b.im)};
     }
 };
@@ -44,6 +44,10 @@ using Lanes = std::conditional_t<is_complex<T>, Complex<Pack<RealOf<T>>>, Pack<R
 
 template <class T>
 inline constexpr std::size_t lane_count = Pack<RealOf<T>>::width;
+
+/// Two registers of real strips hide the latency of a step. A complex step has work enough.
+template <class T>
+inline constexpr std::size_t groups = is_complex<T> ? 1 : 2;
 
 /// Real numbers as a Lanes<T>.
 template <class T>
@@ -56,19 +60,52 @@ STRIPWISE_INLINE Lanes<T> from_real(Pack<RealOf<T>> real) {
 }
 
 /// The larger of the parts' absolute values: within √2 of the modulus, and cannot overflow.
-template <class Real>
-STRIPWISE_INLINE Pack<Real> magnitude(Pack<Real> x) {
+template <class Part>
+STRIPWISE_INLINE Part magnitude(Part x) {
     return abs(x);
 }
-template <class Real>
-STRIPWISE_INLINE Pack<Real> magnitude(Complex<Pack<Real>> z) {
+template <class Part>
+STRIPWISE_INLINE Part magnitude(Complex<Part> z) {
     return max_magnitude(z.re, z.im);
 }
 
-/// max(size, magnitude(x)).
-template <class Real>
-STRIPWISE_INLINE Pack<Real> max_magnitude(Pack<Real> size, Complex<Pack<Real>> z) {
+/// max(size, magnitude(z)).
+template <class Part>
+STRIPWISE_INLINE Part max_magnitude(Part size, Complex<Part> z) {
     return max_magnitude(size, magnitude(z));
+}
+
+/// Zero plus `sum`, or NaN if x is not finite. Unlike max, a sum cannot drop a NaN.
+template <class Part>
+STRIPWISE_INLINE Part add_fault(Part sum, Part x) {
+    return fma(x, Part(0), sum);
+}
+template <class Part>
+STRIPWISE_INLINE Part add_fault(Part sum, Complex<Part> z) {
+    return add_fault(add_fault(sum, z.re), z.im);
+}
+
+template <class Part>
+STRIPWISE_INLINE Part reciprocal(Part x) {
+    return Part(1) / x;
+}
+template <class Part>
+STRIPWISE_INLINE Complex<Part> reciprocal(Complex<Part> z) {
+    const Part scale = inverse_power_of_two(magnitude(z));  // or the squares could overflow
+    const Complex<Part> unit = z * scale;
+    const Part factor = scale / fma(unit.re, unit.re, unit.im * unit.im);
+    return {unit.re * factor, -unit.im * factor};
+}
+
+/// a / b, given 1 / b as well. A real quotient is rounded only once, so that a / a is 1.
+template <class Part>
+STRIPWISE_INLINE Part quotient(Part a, Part b, Part /*inverse*/) {
+    return a / b;
+}
+template <class Part>
+STRIPWISE_INLINE Complex<Part> quotient(Complex<Part> a, Complex<Part> /*b*/,
+                                        Complex<Part> inverse) {
+    return a * inverse;
 }
 
 template <std::size_t parity>

@@ -18,4 +18,10 @@ STRIPWISE_INLINE void prefetch(std::uintptr_t address) {
         reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
+/// Into the second-level cache only.
+STRIPWISE_INLINE void prefetch_for_later(std::uintptr_t address) {
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0,
+                       2);  // NOLINT(performance-no-int-to-ptr)
+}
+
 }  // namespace stripwise::detail::STRIPWISE_TARGET

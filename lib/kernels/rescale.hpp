@@ -10,14 +10,11 @@ struct Exponents {
     Bits<Real> sum = Bits<Real>::all(0);
 
     /// The power of two that brings `size` into [1, 2), which the caller must now apply.
-    /// A zero or subnormal size is multiplied by the largest power. The size must be below that
-    /// power, 2^1023 or 2^127.
     STRIPWISE_INLINE Pack<Real> take(Pack<Real> size) {
         using B = Bits<Real>;
         const B field = B::of(size) & B::all(B::exponent_mask);
         sum = sum + (field >> B::mantissa_bits) - B::all(B::exponent_bias);
-        return (B::all(typename B::Word{2 * B::exponent_bias} << B::mantissa_bits) - field)
-            .as_pack();
+        return inverse_power_of_two(size);
     }
 };
 

@@ -27,6 +27,18 @@ struct One {
         }
     }
     friend STRIPWISE_INLINE One fnma(One a, One b, One c) { return fma(-a, b, c); }
+    friend STRIPWISE_INLINE One operator/(One a, One b) { return a.raw / b.raw; }
+    friend STRIPWISE_INLINE bool operator<(One a, One b) { return a.raw < b.raw; }
+    friend STRIPWISE_INLINE One select(bool condition, One a, One b) { return condition ? a : b; }
+    friend STRIPWISE_INLINE One abs(One a) { return static_cast<Real>(__builtin_fabs(a.raw)); }
+    friend STRIPWISE_INLINE One min(One a, One b) { return a.raw < b.raw ? a.raw : b.raw; }
+    friend STRIPWISE_INLINE One max(One a, One b) { return a.raw > b.raw ? a.raw : b.raw; }
+    friend STRIPWISE_INLINE One max_magnitude(One a, One b) { return max(abs(a), abs(b)); }
+    friend STRIPWISE_INLINE One inverse_power_of_two(One a) {
+        Real lanes[Pack<Real>::width];
+        inverse_power_of_two(Pack<Real>(a.raw)).store(lanes);
+        return lanes[0];
+    }
 };
 
 template <class T>
@@ -56,7 +68,7 @@ STRIPWISE_INLINE void store_single(T* target, Single<T> value) {
 /// The sum of the parts' absolute values, which keeps a NaN.
 template <class Real>
 STRIPWISE_INLINE Real absolute_sum(One<Real> x) {
-    return static_cast<Real>(__builtin_fabs(x.raw));
+    return abs(x).raw;
 }
 template <class Real>
 STRIPWISE_INLINE Real absolute_sum(Complex<One<Real>> z) {

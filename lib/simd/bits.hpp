@@ -75,6 +75,15 @@ STRIPWISE_INLINE Bits<T> turns_negative(Pack<T> a, Pack<T> b, Pack<T> c) {
     return turned >> Bits<T>::sign_position;
 }
 
+/// The power of two that brings a magnitude below 2^1023, or 2^127, into [1, 2). For zero and
+/// subnormal numbers it is the largest power.
+template <class T>
+STRIPWISE_INLINE Pack<T> inverse_power_of_two(Pack<T> x) {
+    using B = Bits<T>;
+    constexpr auto largest_power = typename B::Word{2 * B::exponent_bias} << B::mantissa_bits;
+    return (B::all(largest_power) - (B::of(x) & B::all(B::exponent_mask))).as_pack();
+}
+
 /// max(|a|, |b|).
 template <class T>
 STRIPWISE_INLINE Pack<T> max_magnitude(Pack<T> a, Pack<T> b) {

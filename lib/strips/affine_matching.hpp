@@ -11,10 +11,6 @@
 // here may be a lane's rows, a chunk of a stream or a whole MPI rank's rows.
 namespace stripwise::detail {
 
-/// Matching is in double whatever the caller's type.
-template <class T>
-using Wide = std::conditional_t<is_complex<T>, std::complex<double>, double>;
-
 /// The last values of a sequence, oldest first, times 2^exponent. Entries past the order are zero.
 template <class W, std::size_t capacity>
 struct AffineState {
@@ -107,8 +103,8 @@ void match(const AffineTransfer<W, capacity>& strip, std::size_t order, bool dri
         value *= weight;
         error *= weight;
         for (std::size_t i = 0; i < order; ++i) {
-            next.values[i] += column.values[i] * value;
-            next.errors[i] += column.values[i] * error;
+            next.values[i] += product(column.values[i], value);
+            next.errors[i] += product(column.values[i], error);
             rounding[i] += magnitude(column.errors[i]) * (magnitude(value) + magnitude(error));
         }
     };

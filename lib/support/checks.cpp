@@ -11,8 +11,14 @@ MessagePart::MessagePart(double number) {
     text_ = std::isnan(number) ? "NaN" : std::string(digits.data(), end);
 }
 
+constexpr std::string_view prefix = "stripwise: ";
+
+std::string without_prefix(std::string_view message) {
+    return std::string(message.substr(message.starts_with(prefix) ? prefix.size() : 0));
+}
+
 void raise(Fault fault, std::initializer_list<MessagePart> parts) {
-    std::string message = "stripwise: ";
+    std::string message(prefix);
     for (const MessagePart& part : parts) message += part.text();
     if (fault == Fault::invalid_argument) throw InvalidArgument(message);
     if (fault == Fault::numerical_failure) throw NumericalFailure(message);

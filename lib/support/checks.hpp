@@ -37,6 +37,9 @@ enum class Fault { invalid_argument, numerical_failure, out_of_memory };
 
 [[noreturn]] void raise(Fault fault, std::initializer_list<MessagePart> parts);
 
+/// An error's message without the library's name in front, to go inside another message.
+std::string without_prefix(std::string_view message);
+
 /// Throws InvalidArgument with the parts joined.
 template <class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void reject(Parts... parts) {

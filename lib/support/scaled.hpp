@@ -34,6 +34,17 @@ RealOf<T> magnitude(T x) {
     }
 }
 
+/// a·b without the library call that rescues complex infinities.
+template <class T>
+T product(T a, T b) {
+    if constexpr (is_complex<T>) {
+        return {a.real() * b.real() - a.imag() * b.imag(),
+                a.real() * b.imag() + a.imag() * b.real()};
+    } else {
+        return a * b;
+    }
+}
+
 template <class T>
 bool is_finite(T x) {
     return std::isfinite(std::real(x)) && std::isfinite(std::imag(x));

@@ -1,24 +1,15 @@
 #pragma once
 
+#include "kernels/dot.hpp"
 #include "kernels/eigen/table.hpp"
 #include "simd/bits.hpp"
 
 // Passes over whole vectors, for normalising, checking and orthogonalising them.
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 
-/// Σ x[i]·y[i] in several running sums, which hide the latency and round less than one.
-inline double dot(const double* x, const double* y, std::size_t n) {
-    using V = Pack<double>;
-    V sums[4] = {0.0, 0.0, 0.0, 0.0};
-    std::size_t i = 0;
-    for (; i + 4 * V::width <= n; i += 4 * V::width) {
-        STRIPWISE_UNROLL
-        for (std::size_t r = 0; r < 4; ++r) {
-            sums[r] = fma(V::load(x + i + r * V::width), V::load(y + i + r * V::width), sums[r]);
-        }
-    }
-    double sum = lane_sum(sums[0] + sums[1] + (sums[2] + sums[3]));
-    for (; i < n; ++i) sum += x[i] * y[i];
+inline double inner_product(const double* x, const double* y, std::size_t n) {
+    double sum = 0;
+    dot(x, y, n, &sum);
     return sum;
 }
 

@@ -6,10 +6,6 @@
 
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
-/// Two registers of real strips hide the latency of a step. A complex step has work enough.
-template <class T>
-inline constexpr std::size_t groups = is_complex<T> ? 1 : 2;
-
 template <class T>
 inline constexpr StripShape shape{groups<T> * lane_count<T>, 8, 2016};
 

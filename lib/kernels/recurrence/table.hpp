@@ -11,10 +11,6 @@ namespace stripwise::detail {
 
 inline constexpr std::size_t highest_order = 8;
 
-/// The most strips in a block on any instruction set.
-template <class T>
-inline constexpr std::size_t most_strips = 128 / sizeof(T);
-
 /// Numbers `step` apart: 0 for a constant, -1 to run backwards.
 template <class T>
 struct Strided {

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "kernels/single.hpp"
+
+namespace stripwise::detail::STRIPWISE_TARGET {
+
+/// Σ x[i]·y[i] in several running sums, which hide the latency and round less than one.
+template <class T>
+void dot(const T* x, const T* y, std::size_t n, T* result) {
+    constexpr std::size_t registers = 2 * groups<T>, stride = registers * lane_count<T>;
+    Lanes<T> sums[registers] = {};
+    std::size_t i = 0;
+    for (; i + stride <= n; i += stride) {
+        STRIPWISE_UNROLL
+        for (std::size_t r = 0; r < registers; ++r) {
+            const std::size_t at = i + r * lane_count<T>;
+            sums[r] = fma(load_lanes(x + at), load_lanes(y + at), sums[r]);
+        }
+    }
+    STRIPWISE_UNROLL
+    for (std::size_t r = 1; r < registers; ++r) sums[0] = sums[0] + sums[r];
+    Single<T> sum;
+    if constexpr (is_complex<T>) {
+        sum = {lane_sum(sums[0].re), lane_sum(sums[0].im)};
+    } else {
+        sum = lane_sum(sums[0]);
+    }
+    for (; i < n; ++i) sum = fma(load_single(x + i), load_single(y + i), sum);
+    store_single(result, sum);
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET

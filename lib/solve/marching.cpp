@@ -1,0 +1,104 @@
+#include "solve/marching.hpp"
+
+#include <utility>
+
+#include "stripwise/recurrence.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+/// The rows as a recurrence. A row whose upper entry is zero brings no new unknown, so it ends a
+/// part that can be solved on its own. Its step gives that row's residual instead.
+template <class T>
+class March {
+public:
+    March(const System<T>& system, int threads)
+        : system_(system),
+          options_{.threads = threads},
+          a_(system.size()),
+          b_(system.size()),
+          c_(system.size()),
+          values_(system.size() + 2) {
+        for (std::size_t row = 0; row < system.size(); ++row) {
+            a_[row] = -system.diagonal(row) / divisor(row);
+            b_[row] = -system.lower(row) / divisor(row);
+        }
+    }
+
+    bool met_suspect_pivot() const { return suspect_; }
+
+    /// The result lasts until the next call.
+    std::span<const T> solve(std::span<const T> rhs) {
+        const std::size_t n = system_.size();
+        for (std::size_t row = 0; row < n; ++row) c_[row] = rhs[row] / divisor(row);
+        values_[0] = T{0};
+        for (std::size_t first = 0, row = 0; row < n; ++row) {
+            if (system_.upper(row) == T{0}) solve_part(std::exchange(first, row + 1), row + 1);
+        }
+        return values_.span().subspan(1, n);
+    }
+
+private:
+    T divisor(std::size_t row) const {
+        if (system_.upper(row) != T{0}) return system_.upper(row);
+        return std::max(magnitude(system_.lower(row)), magnitude(system_.diagonal(row)));
+    }
+
+    void solve_part(std::size_t first, std::size_t last) {
+        const auto part = [&](Buffer<T>& array) {
+            return array.span().subspan(first, last - first);
+        };
+        const Recurrence<T> homogeneous(part(a_), part(b_)), driven(part(a_), part(b_), part(c_));
+        const T before = values_[first];
+        const LastValues<T> basis = last_values(homogeneous, T{0}, T{1}, options_);
+        const LastValues<T> particular = last_values(driven, before, T{0}, options_);
+        suspect_ = suspect_ || is_suspect_pivot<T>(
+                                   magnitude(basis.last) / magnitude(basis.previous), last - first);
+        const T start =
+            times_power_of_two(-particular.last / basis.last, particular.exponent - basis.exponent);
+        all_values(driven, before, start, values_.span().subspan(first, last - first + 2),
+                   options_);
+    }
+
+    const System<T>& system_;
+    Options options_;
+    Buffer<T> a_, b_, c_, values_;
+    bool suspect_ = false;
+};
+
+}  // namespace
+
+template <class T>
+void solve_by_marching(const System<T>& system, const char* name, std::span<const T> rhs,
+                       std::span<T> x, int threads) {
+    if (!system.is_open_and_whole()) reject("options.solver is marching, which takes no corners");
+    if (system.size() == 0) return;
+    March<T> march(system, threads);
+    const std::span<const T> first = march.solve(rhs);
+    std::vector<T> solution(first.begin(), first.end());
+    Buffer<T> residual(system.size());
+    // Rounding adds up along a march, so even a good one needs refining to reach a few eps. That
+    // cannot be trusted to rescue a first answer that has lost half its digits.
+    double error = system.backward_error(rhs, solution, {}, residual.span());
+    const double repairable =
+        std::sqrt(epsilon<T>) + static_cast<double>(system.size()) * epsilon<T>;
+    for (int round = 0; round < 3 && error > accepted_backward_error<T> && error < repairable;
+         ++round) {
+        const std::span<const T> correction = march.solve(residual.span());
+        for (std::size_t i = 0; i < solution.size(); ++i) solution[i] += correction[i];
+        error = system.backward_error(rhs, solution, {}, residual.span());
+    }
+    const bool accepted = error <= accepted_backward_error<T>;
+    if (!accepted) system.check_finite_with(name, rhs);
+    if (!accepted || march.met_suspect_pivot()) system.check_nonsingular();
+    if (!accepted)
+        fail("marching loses its accuracy to growth on this matrix; use Solver::partition");
+    std::copy(solution.begin(), solution.end(), x.begin());
+}
+
+#define STRIPWISE_INSTANTIATE(T)                                                       \
+    template void solve_by_marching(const System<T>&, const char*, std::span<const T>, \
+                                    std::span<T>, int);
+STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+
+}  // namespace stripwise::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <functional>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+namespace stripwise::detail {
+
+/// The processes that each hold some rows of one problem, in the order of their rows. This class is
+/// one process on its own; the MPI layer overrides it. Every call is collective.
+class Peers {
+public:
+    virtual ~Peers() = default;
+
+    virtual std::size_t size() const { return 1; }
+    virtual std::size_t rank() const { return 0; }
+
+    /// Runs local work. If it throws on any peer, all throw the error of the first such.
+    virtual void together(const std::function<void()>& work) const { work(); }
+
+    /// Every peer's values, the same number from each, one peer after another.
+    template <class Value>
+    std::vector<Value> gather_all(std::span<const Value> own) const {
+        static_assert(std::is_trivially_copyable_v<Value>);
+        std::vector<Value> all(own.size() * size());
+        if (!own.empty()) gather_bytes(own.data(), own.size_bytes(), all.data());
+        return all;
+    }
+
+    template <class Value>
+    std::vector<Value> gather(const Value& own) const {
+        return gather_all(std::span(&own, 1));
+    }
+
+protected:
+    virtual void gather_bytes(const void* own, std::size_t bytes, void* all) const {
+        std::memcpy(all, own, bytes);
+    }
+};
+
+inline const Peers alone{};
+
+}  // namespace stripwise::detail

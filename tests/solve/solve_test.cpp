@@ -1,0 +1,239 @@
+#include <cstdio>
+
+#include "solve/partition.hpp"
+#include "support/allocations.hpp"
+#include "support/errors.hpp"
+#include "support/lapack.hpp"
+#include "support/linear_systems.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+using ComplexFloat = std::complex<float>;
+using ComplexDouble = std::complex<double>;
+using Vector = std::vector<double>;
+static_assert(!std::is_constructible_v<Tridiagonal<double>, Vector&, Vector, Vector&>);
+
+/// The worst backward error over every way to solve.
+template <class T>
+double check_solves(const Banded<T>& m, const std::vector<T>& rhs) {
+    INFO(m.name, ", n = ", m.size());
+    std::vector<T> x(m.size()), in_place = rhs;
+    solve(m.view(), rhs, x);
+    solve(m.view(), in_place, in_place);
+    CHECK(in_place == x);
+    double worst = m.backward_error(x, rhs);
+
+    const Factorization factors(m.view());
+    factors.solve(rhs, x);
+    worst = std::max(worst, m.backward_error(x, rhs));
+    in_place = rhs;
+    factors.solve_transposed(in_place, in_place);
+    worst = std::max(worst, m.transposed().backward_error(in_place, rhs));
+    CHECK(worst <= 30);
+    return worst;
+}
+
+template <class T>
+double check_solves(const Banded<T>& m) {
+    return check_solves(m, Random(m.size()).vector<T>(m.size()));
+}
+
+TEST_CASE_TEMPLATE("every family is solved to 30 eps", T, float, double, ComplexFloat,
+                   ComplexDouble) {
+    double worst = 0;
+    for (const std::size_t n :
+         {0, 1, 2, 3, 4, 5, 32, 131, 132, 133, 260, 399, 400, 1000, 1924, 3972, 4101}) {
+        for (const Banded<T>& m : banded_families<T>(n)) {
+            worst = std::max({worst, check_solves(m), check_solves(m, std::vector<T>(n, T{0.1F}))});
+        }
+    }
+    std::printf("worst backward error in %zu-byte numbers: %.2f eps\n", sizeof(T), worst);
+}
+
+TEST_CASE_TEMPLATE("so are long ones" * doctest::test_suite("large"), T, double, ComplexFloat) {
+    double worst = 0;
+    for (const Banded<T>& m : banded_families<T>(100'002)) worst = std::max(worst, check_solves(m));
+    std::printf("worst backward error at n = 100,002: %.2f eps\n", worst);
+}
+
+TEST_CASE_TEMPLATE("every length around the tiles and strips", T, float, double) {
+    for (std::size_t n = 1; n < 680; ++n)
+        check_solves(n % 2 == 0 ? dominant<T>(n, n) : random_banded<T>(n, n));
+}
+
+TEST_CASE("one bad pivot at each position around the joints") {
+    for (std::size_t row = 0; row < 700; row += row < 100 || row > 620 ? 1 : 7) {
+        for (const double pivot : {0.0, 1e-13}) {
+            Banded<double> m = dominant<double>(700);
+            m.diagonal[row] = pivot;
+            if (row > 0) m.lower[row - 1] *= 1e-14;
+            if (row < 699) check_solves(m);
+        }
+    }
+}
+
+TEST_CASE("the right method takes each kind of matrix") {
+    const auto is_sound = [](const Banded<double>& m, detail::Method method) {
+        detail::Partition<double>::Solution solution;
+        return detail::Partition<double>({m.view()}, method, false, m.diagonal, 1, solution)
+            .is_sound();
+    };
+    const auto families = banded_families<double>(3000);
+    for (const std::size_t k : {0, 2, 7}) CHECK(is_sound(families[k], detail::Method::direct));
+    for (const std::size_t k : {1, 3, 6, 9, 10}) {
+        CHECK(!is_sound(families[k], detail::Method::direct));
+        CHECK(is_sound(families[k], detail::Method::pivoted));
+    }
+}
+
+TEST_CASE_TEMPLATE("rotations, the last resort, are stable on their own", T, double, ComplexFloat) {
+    for (const Banded<T>& m : banded_families<T>(500)) {
+        if (m.name.starts_with("scaled")) continue;
+        const std::vector<T> rhs = Random(1).vector<T>(m.size());
+        std::vector<T> x(m.size());
+        typename detail::Partition<T>::Solution solution;
+        detail::Partition<T>({m.view()}, detail::Method::by_rows, false, rhs, 1, solution)
+            .finish(solution, rhs, x, 1);
+        INFO(m.name);
+        CHECK(m.backward_error(x, rhs) <= 30);
+    }
+}
+
+TEST_CASE("a zero diagonal that is well conditioned, and entries at the ends of the range") {
+    for (const double d : {0.0, 1e-16}) {
+        const Banded<double> m{"", {-1, 0, -1}, {d, d, d, d}, {-1, 0, -1}};
+        Vector x{1, 2, 3, 4};
+        solve(m.view(), x, x);
+        const Vector expected{-2, -1, -4, -3};
+        for (std::size_t i = 0; i < 4; ++i) CHECK(std::abs(x[i] - expected[i]) < 1e-15);
+    }
+    for (const std::size_t n : {5, 1000}) {
+        for (const double scale : {0x1p-1060, 0x1p1021}) {
+            check_solves(toeplitz<double>("extreme", n, scale, 4 * scale, scale), Vector(n, scale));
+        }
+    }
+}
+
+#if defined(STRIPWISE_HAVE_LAPACK)
+TEST_CASE("LAPACK agrees") {
+    Banded<double> m = random_banded<double>(5000);
+    Vector theirs = Random(2).vector(5000), ours(5000);
+    solve(m.view(), theirs, ours);
+    const int n = 5000, one = 1;
+    int info = -1;
+    dgtsv_(&n, &one, m.lower.data(), m.diagonal.data(), m.upper.data(), theirs.data(), &n, &info);
+    REQUIRE(info == 0);
+    for (std::size_t i = 0; i < ours.size(); ++i)
+        CHECK(std::abs(ours[i] - theirs[i]) <= 1e-8 * (1 + std::abs(theirs[i])));
+}
+#endif
+
+TEST_CASE_TEMPLATE("periodic systems", T, double, ComplexFloat) {
+    for (const std::size_t n : {1, 2, 3, 4, 7, 150, 2500}) {
+        // Partial pivoting alone can grow without bound on the last two.
+        for (Banded<T> m :
+             {dominant<T>(n), random_banded<T>(n), toeplitz<T>("Helmholtz", n, 1, -1.5, 1),
+              toeplitz<T>("growth", n, 1, 0.9, -0.8), toeplitz<T>("growth", n, -0.7, -0.6, 1)}) {
+            m.top_right = n > 1 ? m.lower[0] : T{0.25F};
+            m.bottom_left = n > 1 ? m.upper[0] : T{0.5F};
+            check_solves(m);
+        }
+    }
+}
+
+TEST_CASE("many right-hand sides with a leading dimension") {
+    constexpr std::size_t n = 900, distance = 903, count = 4;
+    for (const Banded<double>& m : {dominant<double>(n), random_banded<double>(n)}) {
+        Vector rhs = Random(1).vector(distance * (count - 1) + n), x(rhs.size(), 7), one(n);
+        rhs[n] = NAN;
+        Vector in_place = rhs;
+        const Factorization factors(m.view());
+        factors.solve(rhs, x, Columns{count, distance});
+        factors.solve_transposed(in_place, in_place, Columns{count, distance});
+        CHECK(x[n] == 7);
+        for (std::size_t k = 0; k < count; ++k) {
+            const auto column = [&](const Vector& array) {
+                return std::span(array).subspan(k * distance, n);
+            };
+            CHECK(m.backward_error(column(x), column(rhs)) <= 30);
+            CHECK(m.transposed().backward_error(column(in_place), column(rhs)) <= 30);
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("marching solves oscillatory systems, and refuses growth", T, double,
+                   ComplexFloat) {
+    const Options marching{.solver = Solver::marching};
+    for (const std::size_t n : {0, 1, 2, 50, 20'000}) {
+        Banded<T> m = toeplitz<T>("Helmholtz", n, 1, -1.5, 1);
+        const std::vector<T> rhs = Random(n).vector<T>(n);
+        for (int zeros = 0; zeros < 2; ++zeros) {
+            std::vector<T> x = rhs;
+            solve(m.view(), x, x, marching);
+            CHECK(m.backward_error(x, rhs) <= 30);
+            if (n >= 50) m.upper[0] = m.upper[20] = m.upper[21] = m.upper[n - 2] = 0;
+        }
+    }
+    for (const std::size_t n : {32, 1000}) {
+        const Banded<T> m = toeplitz<T>("", n, 1, 4, 1);
+        const std::vector<T> rhs = Random(n).vector<T>(n);
+        std::vector<T> x = rhs;
+        check_error<NumericalFailure>("growth", [&] { solve(m.view(), x, x, marching); });
+        CHECK(x == rhs);
+        check_error("corners", [&] { solve(m.view().with_corners(1, 1), x, x, marching); });
+    }
+}
+
+TEST_CASE_TEMPLATE("weighted sums", T, float, ComplexDouble) {
+    for (const std::size_t n : {0, 1, 77, 40'000}) {
+        const Banded<T> m = dominant<T>(n);
+        Random random(n);
+        const std::vector<T> weights = random.vector<T>(n), rhs = random.vector<T>(3 * (n + 1));
+        const WeightedSum sum(m.view(), weights);
+        const std::vector<T> sums = sum.of(rhs, Columns{3, n + 1});
+        for (std::size_t k = 0; k < 3; ++k) {
+            const auto column = std::span(rhs).subspan(k * (n + 1), n);
+            std::vector<T> x(n);
+            solve(m.view(), column, x);
+            ComplexDouble expected = 0;
+            for (std::size_t i = 0; i < n; ++i)
+                expected += ComplexDouble(weights[i]) * ComplexDouble(x[i]);
+            CHECK(std::abs(ComplexDouble(sums[k]) - expected) <=
+                  static_cast<double>(n) * detail::epsilon<T>);
+            CHECK(sum.of(column) == sums[k]);
+        }
+    }
+}
+
+TEST_CASE("solves take little memory" * doctest::test_suite("large")) {
+    constexpr std::size_t n = 200'000, array = n * sizeof(double);
+    for (const Banded<double>& m : {dominant<double>(n), random_banded<double>(n)}) {
+        Vector x = Random(1).vector(n);
+        const Factorization factors(m.view());
+        const AllocationMeter repeated;
+        factors.solve(x, x);
+        CHECK(repeated.peak_bytes() <= array / 16);
+        const AllocationMeter once;
+        solve(m.view(), x, x);
+        CHECK(once.peak_bytes() <= 2 * array);
+    }
+}
+
+TEST_CASE("any number of threads gives the same bits" * doctest::test_suite("large")) {
+    constexpr std::size_t n = 300'000;
+    for (const Banded<double>& m : {dominant<double>(n), random_banded<double>(n)}) {
+        const Vector rhs = Random(1).vector(n);
+        Vector serial(n), threaded(n);
+        solve(m.view(), rhs, serial);
+        solve(m.view(), rhs, threaded, {.threads = 3});
+        CHECK(serial == threaded);
+        Factorization(m.view(), {.threads = 2}).solve(rhs, threaded, {.threads = 2});
+        CHECK(serial == threaded);
+        CHECK(WeightedSum(m.view(), rhs, {.threads = 2}).of(rhs, {.threads = 2}) ==
+              WeightedSum(m.view(), rhs).of(rhs));
+    }
+}
+
+}  // namespace
+}  // namespace stripwise::testing
