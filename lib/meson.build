@@ -29,6 +29,7 @@ driver_sources = files(
   'solve/batch.cpp',
   'solve/marching.cpp',
   'solve/partition.cpp',
+  'solve/reductions.cpp',
   'solve/solve.cpp',
   'solve/solver.cpp',
   'solve/system.cpp',

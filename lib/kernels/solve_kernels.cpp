@@ -10,27 +10,14 @@ namespace STRIPWISE_TARGET::solve {
 namespace {
 
 template <class T>
-BlockReport reduce(const SystemBlock<T>& block, Elimination elimination, T* factors,
-                   BlockEquations<T>& equations) {
-    if (elimination == Elimination::pivoted) return PivotedStrips<T>::reduce(block, equations);
-    return DirectStrips<T>::reduce(block, elimination == Elimination::kept, factors, equations);
-}
-
-template <class T>
-BlockReport finish(const SystemBlock<T>& block, Elimination elimination, const T* factors,
-                   const BlockJoints<T>& joints, Table2D<T> x) {
-    if (elimination == Elimination::pivoted) return PivotedStrips<T>::finish(block, joints, x);
-    DirectStrips<T>::finish(block, elimination == Elimination::kept ? factors : nullptr, joints, x);
-    return {};
-}
-
-template <class T>
 constexpr SolveKernels<T> table{{strips<T>, chunk_rows, longest_direct},
-                                longest_pivoted,
-                                reduce<T>,
-                                finish<T>,
+
+                                DirectStrips<T>::run,
+                                PivotedStrips<T>::reduce,
+                                PivotedStrips<T>::finish,
                                 solve_in_lanes<T>,
                                 solve_serially<T>,
+                                subtract_multiple<T>,
                                 dot<T>};
 
 }  // namespace

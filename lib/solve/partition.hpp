@@ -2,18 +2,9 @@
 
 #include <vector>
 
-#include "kernels/solve/table.hpp"
-#include "solve/system.hpp"
-#include "strips/cut.hpp"
+#include "solve/reductions.hpp"
 
 namespace stripwise::detail {
-
-enum class Method {
-    direct,
-    pivoted,
-    /// Every row is a strip, and they merge by rotations. Slow, but nothing can grow.
-    by_rows,
-};
 
 /// A system cut into strips, and its matching step, factored. Its calls are collective.
 template <class T>
@@ -27,6 +18,7 @@ public:
         Buffer<Pair<W>> joints;
         /// Over all peers. `solution` includes the joints, and `fault` covers them.
         BlockReport report;
+        bool started = false;
 
         Pair<T> outside() const {
             if (joints.size() == 0) return {};
@@ -35,8 +27,9 @@ public:
     };
 
     /// Reduces the strips with a first right-hand side, whose joints it finds if is_sound().
+    /// Unless x is empty or rhs itself, the solve starts there, and finish() must get the same x.
     Partition(const System<T>& system, Method method, bool keeps_factors, std::span<const T> rhs,
-              int threads, Solution& solution);
+              std::span<T> x, int threads, Solution& solution);
 
     Method method() const { return method_; }
     /// Whether the first pass stayed finite and, without pivots, safe.
@@ -45,7 +38,7 @@ public:
     bool may_be_singular() const { return suspect_; }
 
     /// The first pass for another right-hand side.
-    Solution find_joints(std::span<const T> rhs, int threads) const;
+    Solution find_joints(std::span<const T> rhs, std::span<T> x, int threads) const;
 
     /// The second pass. x may be rhs, or empty for a pivoted report alone. The report is this
     /// peer's own.
@@ -55,33 +48,12 @@ public:
     BlockReport over_all_peers(const BlockReport& own) const;
 
 private:
-    /// A block of strips, or one odd strip at either end, which has the corner in it.
-    struct Piece {
-        std::size_t first_row, strip_length, first_strip, strips;
-        std::size_t first_factor;
-    };
-    class PieceView;
-
-    std::size_t pieces() const;
-    Piece piece(std::size_t index) const;
-    std::size_t strips() const;
-    bool is_by_rows() const { return method_ == Method::by_rows || system_.size() < 2; }
-
-    template <class Visit>
-    BlockReport over_pieces(int threads, const Visit& visit) const;
-    BlockReport reduce(Elimination elimination, std::span<const T> rhs, int threads, T* factors,
-                       StripEquations<W>* equations, Pair<W>* right_sides) const;
-    BlockReport reduce_rows(std::span<const T> rhs, StripEquations<W>* equations,
-                            Pair<W>* right_sides) const;
     void build_trees(std::span<const StripEquations<W>> equations);
     void solve_joints(std::span<const Pair<W>> right_sides, Solution& solution) const;
-    Elimination elimination() const;
 
     System<T> system_;
     Method method_;
-    const SolveKernels<T>& kernels_;
-    Cut cut_;
-    Buffer<T> factors_;
+    std::unique_ptr<Reduction<T>> reduction_;
     JointTree<W> own_tree_, peer_tree_;
     /// Which peers have rows, and so a strip in the peer tree.
     std::vector<std::size_t> occupied_ranks_;

@@ -52,10 +52,11 @@ Buffer<T> solve_serially(const System<T>& system, const char* name, std::span<co
 
 template <class T>
 auto StripSolver<T>::factor(bool keeps_factors, const char* name, std::span<const T> rhs,
-                            int threads) -> Solution {
+                            std::span<T> x, int threads) -> Solution {
     Solution solution;
     for (const Method method : {Method::direct, Method::pivoted}) {
-        if (!partition_.emplace(system_, method, keeps_factors, rhs, threads, solution).is_sound())
+        if (!partition_.emplace(system_, method, keeps_factors, rhs, x, threads, solution)
+                 .is_sound())
             continue;
         if (partition_->may_be_singular()) system_.check_nonsingular();
         return solution;
@@ -75,14 +76,14 @@ void StripSolver<T>::solve_once(const System<T>& system, const char* name, std::
         return;
     }
     StripSolver solver(system);
-    Solution solution = solver.factor(false, name, rhs, threads);
+    Solution solution = solver.factor(false, name, rhs, x, threads);
     solver.commit(solver.prepare(std::move(solution), {name, 0}, rhs, x, threads), rhs, x, threads);
 }
 
 template <class T>
 StripSolver<T>::StripSolver(const System<T>& system, int threads) : system_(system) {
     // Any right-hand side will do for the first pass.
-    if (system.total_rows > 0) factor(true, "diagonal", system.m.diagonal(), threads);
+    if (system.total_rows > 0) factor(true, "diagonal", system.m.diagonal(), {}, threads);
 }
 
 template <class T>
@@ -92,7 +93,7 @@ auto StripSolver<T>::prepare(Solution solution, Label label, std::span<const T> 
     if (!(first.fault == 0)) {
         system_.check_finite_with(label.name, rhs, label.offset);
     } else if (partition_->method() == Method::direct) {
-        // x is the sum of three bounded terms, so it cannot overflow if they are well short of it.
+        // x is the sum of a few bounded terms, so it cannot overflow if they are well short of it.
         if (first.solution < std::numeric_limits<RealOf<T>>::max() / 16)
             return {std::move(solution), {}};
     } else {
@@ -136,7 +137,7 @@ std::optional<Buffer<T>> StripSolver<T>::refine(const Partition<T>& partition,
         const double error = system_.backward_error(rhs, x.span(), outside, residual.span());
         if (error <= accepted_backward_error<T>) return x;
         if (round == 2 || std::isnan(error)) return std::nullopt;
-        const Solution correction = partition.find_joints(residual.span(), threads);
+        const Solution correction = partition.find_joints(residual.span(), {}, threads);
         if (!finish(correction, residual.span(), residual.span())) return std::nullopt;
         for (std::size_t i = 0; i < x.size(); ++i) x[i] += residual[i];
         for (std::size_t k = 0; k < 2; ++k) outside[k] += correction.outside()[k];
@@ -147,7 +148,7 @@ template <class T>
 Buffer<T> StripSolver<T>::solve_slowly(std::span<const T> rhs, int threads) const {
     if (system_.is_open_and_whole()) return solve_serially(system_, "rhs", rhs);
     Solution solution;
-    const Partition<T> rows(system_, Method::by_rows, false, rhs, threads, solution);
+    const Partition<T> rows(system_, Method::by_rows, false, rhs, {}, threads, solution);
     auto refined = refine(rows, solution, rhs, threads);
     if (!refined) fail_to_stay_finite();
     return std::move(*refined);
@@ -165,8 +166,9 @@ void StripSolver<T>::solve(std::span<const T> rhs, std::span<T> x, Columns colum
     const bool in_place = x.data() == rhs.data();
     std::vector<Prepared> waiting;
     for (std::size_t k = 0; k < columns.count; ++k) {
-        Solution solution = partition_ ? partition_->find_joints(column(rhs, k), threads)
-                                       : Solution{{}, {.fault = NAN}};
+        Solution solution = partition_
+                                ? partition_->find_joints(column(rhs, k), column(x, k), threads)
+                                : Solution{{}, {.fault = NAN}};
         Prepared prepared = prepare(std::move(solution), {"rhs", k * columns.leading_dimension},
                                     column(rhs, k), column(x, k), threads);
         if (in_place && k + 1 < columns.count) {

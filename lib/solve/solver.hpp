@@ -40,7 +40,8 @@ private:
     explicit StripSolver(const System<T>& system) : system_(system) {}
 
     /// Leaves no partition if neither method is sound. Returns the joints for `rhs`.
-    Solution factor(bool keeps_factors, const char* name, std::span<const T> rhs, int threads);
+    Solution factor(bool keeps_factors, const char* name, std::span<const T> rhs, std::span<T> x,
+                    int threads);
 
     Prepared prepare(Solution solution, Label label, std::span<const T> rhs, std::span<T> x,
                      int threads) const;

@@ -76,7 +76,7 @@ TEST_CASE("one bad pivot at each position around the joints") {
 TEST_CASE("the right method takes each kind of matrix") {
     const auto is_sound = [](const Banded<double>& m, detail::Method method) {
         detail::Partition<double>::Solution solution;
-        return detail::Partition<double>({m.view()}, method, false, m.diagonal, 1, solution)
+        return detail::Partition<double>({m.view()}, method, false, m.diagonal, {}, 1, solution)
             .is_sound();
     };
     const auto families = banded_families<double>(3000);
@@ -93,7 +93,7 @@ TEST_CASE_TEMPLATE("rotations, the last resort, are stable on their own", T, dou
         const std::vector<T> rhs = Random(1).vector<T>(m.size());
         std::vector<T> x(m.size());
         typename detail::Partition<T>::Solution solution;
-        detail::Partition<T>({m.view()}, detail::Method::by_rows, false, rhs, 1, solution)
+        detail::Partition<T>({m.view()}, detail::Method::by_rows, false, rhs, {}, 1, solution)
             .finish(solution, rhs, x, 1);
         INFO(m.name);
         CHECK(m.backward_error(x, rhs) <= 30);

@@ -7,8 +7,6 @@
 // meets a zero pivot only if the whole matrix is singular.
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
-inline constexpr std::size_t longest_pivoted = 120;
-
 template <class T>
 class PivotedStrips {
     using Real = RealOf<T>;
@@ -32,14 +30,13 @@ public:
         return LaneReport<T>::total(pass.report_);
     }
 
-    static BlockReport finish(const SystemBlock<T>& block, const BlockJoints<T>& joints,
-                              Table2D<T> x) {
+    static BlockReport finish(const SystemBlock<T>& block, const BlockJoints<T>& joints, T* x) {
         PivotedStrips pass(block);
         pass.eliminate();
         pass.substitute(joints);
-        for (std::size_t first = 0; x.data != nullptr && first < block.rows; first += chunk_rows) {
-            unstage<T>(x, first, lesser(chunk_rows, block.rows - first), strips<T>,
-                       pass.x_ + 1 + first);
+        for (std::size_t first = 0; x != nullptr && first < block.rows; first += chunk_rows) {
+            unstage<T>({x, 1, block.rhs.strip_step}, first, lesser(chunk_rows, block.rows - first),
+                       strips<T>, pass.x_ + 1 + first);
         }
         return LaneReport<T>::total(pass.report_);
     }

@@ -9,8 +9,6 @@
 // division at every step, which leaves time for this.
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
-inline constexpr std::size_t chunk_rows = 8;
-
 template <class T>
 inline constexpr std::size_t strips = groups<T>* lane_count<T>;
 
@@ -47,19 +45,28 @@ template <class T>
     }
 }
 
-/// Asks for as much as a chunk holds, further on. Strips are too many and too short for the
-/// hardware's prefetchers, so each block fetches the next one in the order of its addresses.
+/// Asks for the share of the next block that falls to some rows of this one. Strips are too many
+/// and too short for the hardware's prefetchers.
+template <std::size_t rows, class T>
+STRIPWISE_INLINE void prefetch_next_block(const T* block, std::size_t strip_step,
+                                          std::size_t first) {
+    constexpr std::size_t row_bytes = strips<T> * sizeof(T);
+    const std::uintptr_t start = address_of(block) + (strip_step + first) * row_bytes;
+    STRIPWISE_UNROLL
+    for (std::size_t offset = 0; offset < rows * row_bytes; offset += cache_line)
+        prefetch_for_later(start + offset);
+}
+
 template <class T>
 STRIPWISE_INLINE void prefetch_ahead(Table2D<T> table, std::size_t first) {
-    constexpr std::size_t row_bytes = strips<std::remove_const_t<T>> * sizeof(T);
     if (table.strip_step == 0) return;
-    const bool by_strips = table.row_step == 1;
-    const std::size_t step = by_strips ? row_bytes : table.row_step * sizeof(T);
-    const std::uintptr_t start =
-        address_of(table.data) + first * step + row_bytes * table.strip_step;
-    STRIPWISE_UNROLL
-    for (std::size_t offset = 0; offset < chunk_rows * row_bytes; offset += cache_line) {
-        prefetch_for_later(start + offset / row_bytes * step + offset % row_bytes);
+    if (table.row_step == 1)
+        return prefetch_next_block<chunk_rows>(table.data, table.strip_step, first);
+    for (std::size_t i = 0; i < chunk_rows; ++i) {
+        const std::uintptr_t row =
+            address_of(table.data) + (first + i + 2 * chunk_rows) * table.row_step * sizeof(T);
+        for (std::size_t offset = 0; offset <= 128; offset += cache_line)
+            prefetch_for_later(row + offset);
     }
 }
 

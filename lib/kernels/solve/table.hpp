@@ -19,20 +19,47 @@ struct Table2D {
     std::size_t row_step, strip_step;
 };
 
+/// Kernels move this many rows at a time.
+inline constexpr std::size_t chunk_rows = 8;
+
+constexpr std::size_t padded_rows(std::size_t rows) {
+    return divide_up(rows, chunk_rows) * chunk_rows;
+}
+
+inline constexpr std::size_t longest_pivoted = 120;
+
 /// Row i is lower[i]·x[i-1] + diagonal[i]·x[i] + upper[i]·x[i+1] = rhs[i].
 template <class T>
 struct SystemBlock {
     Table2D<const T> lower, diagonal, upper, rhs;
-    std::size_t rows;  ///< At least 2, and at most the shape's longest.
+    /// For strips: from 2 to the shape's longest. Their tables are alike, have a row step of 1, and
+    /// hold harmless rows up to padded_rows(rows).
+    std::size_t rows;
 };
 
-enum class Elimination {
-    /// Without pivots. The report's `growth` tells whether that was safe.
-    direct,
-    /// The same from kept factors, which gives only the equations' right-hand sides.
-    kept,
-    /// With partial pivoting. The report's `residual` tells whether that was enough.
-    pivoted,
+/// What a block of direct strips comes to, taken as one strip.
+template <class T>
+struct DirectEnds {
+    /// Its first and its last unknown, each as [0] - [1]·(x before) - [2]·(x after).
+    T combinations[2][3];
+    /// If the block separates: how many of its first rows x before affects, and how many of its
+    /// last rows x after does. Otherwise both are 0.
+    std::size_t left_rows, right_rows;
+};
+
+/// One pass over a block without pivots. The report's `growth` tells whether that was safe.
+template <class T>
+struct DirectPass {
+    T* factors = nullptr;  ///< In lane order. Written, unless they are reused.
+    bool reuses_factors = false;
+    DirectEnds<T>* ends = nullptr;  ///< Output, with the report.
+    /// Output for a block that separates, a strip long: the weights of x before in its first rows
+    /// and of x after in its last.
+    T* end_bases = nullptr;
+    const T* outside = nullptr;  ///< x before and x after.
+    /// Output, which may be the right-hand side. Without `outside`, only a block that separates
+    /// writes it, and takes both for zero.
+    T* x = nullptr;
 };
 
 /// The largest of each over a block. A measure that a pass does not take is zero.
@@ -54,7 +81,7 @@ using BlockEquations = T[2][5][most_strips<T>];
 template <class T>
 using BlockJoints = T[4][most_strips<T>];
 
-/// Kept factors take this many numbers for each row.
+/// Kept factors take this many numbers for each padded row.
 inline constexpr std::size_t kept_per_row = 3;
 
 /// What eliminating a whole system found.
@@ -70,14 +97,14 @@ inline constexpr std::size_t workspace_per_row = 4;
 template <class T>
 struct SolveKernels {
     StripShape shape;
-    std::size_t longest_pivoted;
 
-    /// `factors` is in lane order. Direct elimination fills it unless it is null.
-    BlockReport (*reduce)(const SystemBlock<T>& block, Elimination elimination, T* factors,
-                          BlockEquations<T>& equations);
+    /// A strip step of 0 means a block of one strip.
+    BlockReport (*direct)(const SystemBlock<T>& block, const DirectPass<T>& pass);
+
+    /// With partial pivoting. The second report's `residual` tells whether that was enough.
+    BlockReport (*reduce_pivoted)(const SystemBlock<T>& block, BlockEquations<T>& equations);
     /// x may be the right-hand side, or null for the report alone.
-    BlockReport (*finish)(const SystemBlock<T>& block, Elimination elimination, const T* factors,
-                          const BlockJoints<T>& joints, Table2D<T> x);
+    BlockReport (*finish_pivoted)(const SystemBlock<T>& block, const BlockJoints<T>& joints, T* x);
 
     /// Up to shape.strips whole systems of any size, one to a lane, with partial pivoting. Here
     /// lower[i] belongs to row i + 1. The workspace starts on a cache line.
@@ -86,6 +113,8 @@ struct SolveKernels {
     /// The same arithmetic for one contiguous system. Its solution ends at the workspace's front.
     SystemReport<RealOf<T>> (*solve_serially)(const SystemBlock<T>& system, T* workspace);
 
+    /// x -= *factor·basis, rounded as `direct` does it.
+    void (*subtract_multiple)(const T* factor, const T* basis, T* x, std::size_t n);
     /// Σ x[i]·y[i], with no conjugate.
     void (*dot)(const T* x, const T* y, std::size_t n, T* sum);
 };
