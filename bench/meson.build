@@ -8,6 +8,7 @@ endif
 bench_sources = files(
   'eigen.cpp',
   'harness.cpp',
+  'radial.cpp',
   'recurrence.cpp',
   'solve.cpp',
 )
@@ -17,6 +18,6 @@ bench_sources = files(
 executable('bench', bench_sources,
   override_options: ['optimization=3'],
   cpp_args: ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'],
-  include_directories: include_directories('../tests', '../lib'),
-  dependencies: [stripwise_dep, benchmark_dep, openblas_dep, matrix_file_dep],
+  include_directories: include_directories('../tests'),
+  dependencies: [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep],
 )

@@ -20,6 +20,7 @@ subdir('strips')
 subdir('eigen')
 subdir('recurrence')
 subdir('solve')
+subdir('radial')
 subdir('examples')
 
 foreach name, sources : suites

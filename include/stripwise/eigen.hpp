@@ -73,9 +73,7 @@ struct STRIPWISE_API Eigenpairs {
     std::vector<T> vectors;  ///< Column-major, with one column for each value.
 
     std::span<const T> vector(std::size_t k) const& {
-        detail::check_index("k", k, values.size());
-        const std::size_t rows = vectors.size() / values.size();
-        return std::span(vectors).subspan(k * rows, rows);
+        return detail::column(vectors, k, values.size());
     }
 };
 

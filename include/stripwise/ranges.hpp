@@ -5,6 +5,9 @@
 #include <ranges>
 #include <span>
 #include <type_traits>
+#include <vector>
+
+#include "stripwise/errors.hpp"
 
 // The element types and arrays that the calls accept.
 namespace stripwise::detail {
@@ -34,6 +37,13 @@ template <class T>
 using Value = std::type_identity_t<T>;
 template <class T>
 using Output = std::span<std::type_identity_t<T>>;
+
+/// Column k of a column-major block with `columns` of them.
+template <class T>
+std::span<const T> column(const std::vector<T>& block, std::size_t k, std::size_t columns) {
+    check_index("k", k, columns);
+    return std::span(block).subspan(k * (block.size() / columns), block.size() / columns);
+}
 
 /// The library's way into the private parts of the public classes.
 struct Access;

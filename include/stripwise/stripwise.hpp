@@ -4,5 +4,6 @@
 #include "stripwise/errors.hpp"
 #include "stripwise/isa.hpp"
 #include "stripwise/options.hpp"
+#include "stripwise/radial.hpp"
 #include "stripwise/recurrence.hpp"
 #include "stripwise/solve.hpp"

@@ -16,9 +16,9 @@ struct NumerovForm {
 
     static STRIPWISE_INLINE void step(Row row, V shift, V& previous, V& lead) {
         const V z = fnma(shift, row.b, row.a);
-        const V curvature =
-            series ? fma(z * z, fma(z, V(1.0 / 144), V(1.0 / 12)), z)
-                   : z / max(fnma(z, V(1.0 / 12), V(1.0)), V(numerov_least_denominator));
+        const V curvature = series ? fma(z * z, fma(z, V(1.0 / 144), V(1.0 / 12)), z)
+                                   : min(z, V(numerov_tallest)) / max(fnma(z, V(1.0 / 12), V(1.0)),
+                                                                      V(numerov_least_denominator));
         previous = previous + lead;
         lead = fma(curvature, previous, lead);
     }

@@ -49,12 +49,12 @@ inline constexpr double least_coupling = 0x1p-56;
 
 /// Source: Numerov's summed form, with z = height[i] - shift·weight[i] as h²·(V - E).
 struct NumerovRows {
-    const double* height;  ///< At most numerov_tallest.
+    const double* height;
     const double* weight;  ///< Null when every row has uniform_weight.
     double uniform_weight;
 };
 
-/// Higher barriers are walls to rounding error, and would overflow between rescalings.
+/// z counts as at most this. Higher barriers are walls, and would overflow between rescalings.
 inline constexpr double numerov_tallest = 0x1p20;
 /// 1 - z/12 is held above this. Past its zero the formula would invent nodes.
 inline constexpr double numerov_least_denominator = 1.0 / 64;

@@ -1,0 +1,100 @@
+#include <numbers>
+
+#include "harness.hpp"
+#include "radial/levels.hpp"
+#include "support/potentials.hpp"
+
+namespace stripwise::bench {
+namespace {
+
+using namespace detail;
+
+/// The summed form as a plain loop, from the same precomputed vector.
+class ScalarCounter final : public Counter {
+public:
+    explicit ScalarCounter(const Numerov& numerov)
+        : rows_(numerov.source()), size_(numerov.rows()) {}
+
+    void sample(std::span<Sample> samples, Check /*check*/, int /*threads*/) const override {
+        for (Sample& one : samples) sweep(one);
+    }
+    std::size_t batch_for(std::size_t wanted, Check /*check*/) const override { return wanted; }
+    double clearance(double /*shift*/) const override { return 0; }
+
+private:
+    [[gnu::noinline]] void sweep(Sample& sample) const {
+        const double shift = sample.shift * rows_.uniform_weight;
+        double u = 1, s = 1, rescalings = 0;
+        std::size_t nodes = 0;
+        for (std::size_t first = 0; first < size_; first += 256) {
+            for (std::size_t i = first, last = std::min(size_, first + 256); i < last; ++i) {
+                const double z = rows_.height[i] - shift, before = u;
+                s += z / (1 - z * (1.0 / 12)) * u;
+                u += s;
+                nodes += std::signbit(u) != std::signbit(before);
+            }
+            if (std::abs(u) > 0x1p200) u *= 0x1p-200, s *= 0x1p-200, ++rescalings;
+        }
+        sample.count = sample.most = nodes;
+        sample.log_size = std::log(std::abs(u)) + 200 * std::numbers::ln2 * rescalings;
+    }
+
+    NumerovRows rows_;
+    std::size_t size_;
+};
+
+struct Problem {
+    std::string name;
+    double (*potential)(double);
+    double length;
+    int l;
+    std::size_t points;
+
+    /// call(numerov, counter), with the library's counter or the scalar one.
+    template <class Call>
+    Run timed(bool scalar, Call call) const {
+        return [*this, scalar, call](benchmark::State& state) {
+            const Mesh mesh(UniformGrid{0, length}, points, l);
+            const Numerov numerov = Numerov::sampled(
+                mesh, {0, points}, [&](std::size_t i) { return potential(mesh.radius(i)); }, alone);
+            const LocalLevels ours(numerov, {});
+            const ScalarCounter loop(numerov);
+            const Counter& counter = scalar ? static_cast<const Counter&>(loop) : ours.counter;
+            time_calls(state, [&] { return call(numerov, counter); });
+        };
+    }
+
+    template <class Call>
+    void compare_on(const std::string& what, double target, Call call) const {
+        compare("radial/" + what + "/" + name + "/" + std::to_string(points), timed(false, call),
+                {{"scalar loop", timed(true, call), target}});
+    }
+
+    void compare_sweep(const std::string& what, Check check, double energy, double target) const {
+        compare_on(what, target, [=](const Numerov&, const Counter& counter) {
+            Sample sample{.shift = energy};
+            counter.sample({&sample, 1}, check, 1);
+            return sample.count;
+        });
+    }
+
+    void compare_levels(int count, double target) const {
+        compare_on("levels" + std::to_string(count), target,
+                   [=](const Numerov& numerov, const Counter& counter) {
+                       return LevelSearch(numerov, counter, {}).find(Indices{0, count});
+                   });
+    }
+};
+
+const Suite suite([] {
+    const Problem nucleus{"Woods-Saxon", testing::woods_saxon, 15, 0, 100'000};
+    nucleus.compare_sweep("sweep", Check::optional, -20, 5);
+    nucleus.compare_sweep("checked sweep", Check::required, -20, 0);
+    nucleus.compare_levels(14, 10);
+    const Problem paper{"oscillator", testing::oscillator, 10, 2, 25'200'001};
+    paper.compare_sweep("sweep", Check::optional, 8, 0);
+    paper.compare_levels(1, 0);
+});
+
+}  // namespace
+}  // namespace stripwise::bench

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "stripwise/errors.hpp"
+#include "stripwise/options.hpp"
+#include "stripwise/ranges.hpp"
+#include "stripwise/selection.hpp"
+
+// -u'' + (v(r) + l(l+1)/r²)·u = E·u, with u = 0 at both ends of a grid, by Numerov's method.
+// Level k has k nodes. A grid needs six points to a wavelength everywhere; a call that asks for a
+// higher level or energy than that allows throws InvalidArgument.
+namespace stripwise {
+
+/// Evenly spaced points, both ends included. With l = 0 they may lie anywhere on the line.
+struct UniformGrid {
+    double first, last;
+};
+
+/// Points evenly spaced in ln r, both ends included. As u vanishes at `first`, make it tiny: 1e-12
+/// of the size of the atom, say.
+struct LogarithmicGrid {
+    double first, last;
+};
+
+using Grid = std::variant<UniformGrid, LogarithmicGrid>;
+using Levels = std::variant<Indices, Interval>;
+
+/// It owns what it needs of the potential, and copies share that.
+class STRIPWISE_API RadialProblem {
+public:
+    /// v has one sample for each of at least 3 points. The two at the ends may be infinite or NaN.
+    RadialProblem(const Grid& grid, std::span<const double> v, int l = 0);
+    /// Samples v(r) at every point, ends included.
+    RadialProblem(const Grid& grid, std::size_t points, const std::function<double(double)>& v,
+                  int l = 0);
+    RadialProblem(const RadialProblem&) = default;  // also serves moves, so none is left empty
+    RadialProblem& operator=(const RadialProblem&) = default;
+
+    /// The number of points.
+    std::size_t size() const;
+    double radius(std::size_t point) const;
+
+    /// How many levels lie below an energy.
+    std::size_t count_below(double energy, const Options& options = {}) const;
+
+private:
+    friend detail::Access;
+    struct Data;
+    std::shared_ptr<const Data> data_;
+};
+
+/// In ascending order, with no level missed or repeated.
+STRIPWISE_API std::vector<double> energies(const RadialProblem& problem, const Levels& levels,
+                                           const Options& options = {});
+
+/// For each level, its energy minus the limit on ever finer grids, as estimated from every other
+/// point by Richardson's method. It is infinite if that grid is too coarse for the level.
+STRIPWISE_API std::vector<double> energy_errors(const RadialProblem& problem, const Levels& levels,
+                                                const Options& options = {});
+
+/// Each u is positive up to its first node. They are orthonormal under the trapezoidal rule in the
+/// grid's own variable, r or ln r.
+struct WaveFunctions {
+    std::vector<double> energies;
+    std::vector<double> functions;  ///< Column-major, with a row for each point of the grid.
+
+    std::span<const double> function(std::size_t k) const& {
+        return detail::column(functions, k, energies.size());
+    }
+};
+
+/// They need full accuracy, so options.tolerance is ignored.
+STRIPWISE_API WaveFunctions wave_functions(const RadialProblem& problem, const Levels& levels,
+                                           const Options& options = {});
+
+/// δ in u → sin(kr - lπ/2 + δ), in radians, for each positive energy k². It is not reduced modulo
+/// π: it counts the nodes that v adds. v must have died out before the end of the grid.
+STRIPWISE_API std::vector<double> phase_shifts(const RadialProblem& problem,
+                                               std::span<const double> energies,
+                                               const Options& options = {});
+
+}  // namespace stripwise

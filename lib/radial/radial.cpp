@@ -1,0 +1,78 @@
+// The public calls for radial problems.
+#include "radial/levels.hpp"
+#include "radial/phase_shifts.hpp"
+#include "radial/wave_functions.hpp"
+#include "support/access.hpp"
+
+namespace stripwise {
+
+using namespace detail;
+
+struct RadialProblem::Data {
+    Numerov numerov;
+};
+
+RadialProblem::RadialProblem(const Grid& grid, std::span<const double> v, int l)
+    : data_(std::make_shared<const Data>(Data{Numerov::sampled(
+          {grid, v.size(), l}, {0, v.size()}, [&](std::size_t point) { return v[point]; },
+          alone)})) {}
+
+RadialProblem::RadialProblem(const Grid& grid, std::size_t points,
+                             const std::function<double(double)>& v, int l) {
+    if (!v) reject("v is an empty function");
+    const Mesh mesh(grid, points, l);
+    data_ = std::make_shared<const Data>(Data{Numerov::sampled(
+        mesh, {0, points}, [&](std::size_t point) { return v(mesh.radius(point)); }, alone)});
+}
+
+std::size_t RadialProblem::size() const { return data_->numerov.mesh().points(); }
+
+double RadialProblem::radius(std::size_t point) const {
+    check_index("point", point, size());
+    return data_->numerov.mesh().radius(point);
+}
+
+std::size_t RadialProblem::count_below(double energy, const Options& options) const {
+    return LocalLevels(data_->numerov, options).search.count_below("energy", energy);
+}
+
+std::vector<double> energies(const RadialProblem& problem, const Levels& levels,
+                             const Options& options) {
+    return LocalLevels(Access::data(problem).numerov, options).search.find(levels);
+}
+
+std::vector<double> energy_errors(const RadialProblem& problem, const Levels& levels,
+                                  const Options& options) {
+    check_options(options);
+    const Options exact{.threads = options.threads};
+    const Numerov& numerov = Access::data(problem).numerov;
+    const LocalLevels given(numerov, exact);
+    const Indices indices = given.search.indices_of(levels);
+    std::vector<double> fine = given.search.find(indices);
+    std::vector<double> errors(fine.size(), HUGE_VAL);
+
+    // Both grids must end at the same point, so an odd last step is left out of both.
+    const std::size_t intervals = (problem.size() - 1) / 2 * 2;
+    if (intervals < 4 || errors.empty()) return errors;
+    const Numerov halved = numerov.thinned(intervals, 2);
+    const LocalLevels coarse(halved, exact);
+    const Indices resolved{
+        indices.first, std::clamp(coarse.search.resolved_levels(), indices.first, indices.last)};
+    if (intervals + 1 < problem.size())
+        fine = LocalLevels(numerov.thinned(intervals, 1), exact).search.find(resolved);
+    const std::vector<double> rough = coarse.search.find(resolved);
+    for (std::size_t k = 0; k < rough.size(); ++k) errors[k] = (rough[k] - fine[k]) / 15;
+    return errors;
+}
+
+WaveFunctions wave_functions(const RadialProblem& problem, const Levels& levels,
+                             const Options& options) {
+    return find_wave_functions(Access::data(problem).numerov, levels, options);
+}
+
+std::vector<double> phase_shifts(const RadialProblem& problem, std::span<const double> energies,
+                                 const Options& options) {
+    return find_phase_shifts(Access::data(problem).numerov, energies, options);
+}
+
+}  // namespace stripwise

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "stripwise/coefficients.hpp"
+
+namespace stripwise::detail {
+
+struct Access {
+    template <class T>
+    static const T* array(const Coefficients<T>& c) {
+        return c.data_;
+    }
+    template <class T>
+    static const T* value(const Coefficients<T>& c) {
+        return &c.value_;
+    }
+    template <class T>
+    static const auto* fill(const Coefficients<T>& c) {
+        return c.fill_.get();
+    }
+
+    template <class R>
+    static auto terms(const R& r) {
+        return std::span(r.terms_);
+    }
+    template <class R>
+    static const auto* driving(const R& r) {
+        return r.driving_ ? &*r.driving_ : nullptr;
+    }
+    template <class R>
+    static bool backward(const R& r) {
+        if constexpr (requires { r.backward_; }) return r.backward_;
+        return false;
+    }
+    template <class R>
+    static const auto& data(const R& r) {
+        return *r.data_;
+    }
+};
+
+}  // namespace stripwise::detail

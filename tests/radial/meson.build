@@ -1,0 +1,1 @@
+suites += {'radial': files('energies_test.cpp', 'functions_test.cpp')}
