@@ -21,3 +21,7 @@ executable('bench', bench_sources,
   include_directories: include_directories('../tests'),
   dependencies: [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep],
 )
+
+if mpi_dep.found()
+  executable('bench_mpi', 'mpi.cpp', dependencies: [stripwise_mpi_dep, internal_dep])
+endif

@@ -96,3 +96,11 @@ stripwise_dep = declare_dependency(
   include_directories: public_includes,
 )
 meson.override_dependency('stripwise', stripwise_dep)
+
+# An outer layer links the internal objects, and must not export them again.
+outer_layer = {
+  'gnu_symbol_visibility': 'inlineshidden',
+  'override_options': ['cpp_std=c++20'],
+  'link_args': cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
+}
+subdir('mpi')

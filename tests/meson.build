@@ -10,7 +10,7 @@ test_support_dep = declare_dependency(
   ),
   include_directories: include_directories('.'),
   compile_args: lapack_dep.found() ? ['-DSTRIPWISE_HAVE_LAPACK'] : [],
-  dependencies: [doctest_dep, internal_dep, lapack_dep, matrix_file_dep, dependency('threads')],
+  dependencies: [doctest_dep, internal_dep, lapack_dep, matrix_file_dep, openmp_dep, dependency('threads')],
 )
 
 # Each folder adds its name and its sources. Every suite runs once on each instruction set.
@@ -21,6 +21,8 @@ subdir('eigen')
 subdir('recurrence')
 subdir('solve')
 subdir('radial')
+subdir('threads')
+subdir('mpi')
 subdir('examples')
 
 foreach name, sources : suites

@@ -15,3 +15,12 @@ foreach name : examples
     workdir: meson.current_build_dir(),
   )
 endforeach
+
+if mpi_dep.found()
+  mpirun = find_program('../../tests/mpi/mpirun.sh')
+  test('example mpi_eigenvalues', mpirun,
+    args: ['2', executable('mpi_eigenvalues', 'mpi_eigenvalues.cpp', dependencies: stripwise_mpi_dep)],
+    suite: 'mpi',
+    is_parallel: false,
+  )
+endif

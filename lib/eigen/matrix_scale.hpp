@@ -26,9 +26,19 @@ struct MatrixScale {
     double negligible() const { return unit() / 8; }
     CheckRule check_rule() const;
 
+    /// How far rounding may have moved Gershgorin's bounds.
+    double reach() const { return 2 * epsilon<double> * extent.norm; }
     /// Whether a scaled shift is so far out that its count needs no sweep.
-    bool is_below_all(double shift) const { return shift <= extent.lower - 2 * unit(); }
-    bool is_above_all(double shift) const { return shift > extent.upper + 2 * unit(); }
+    bool is_below_all(double shift) const { return shift <= extent.lower - reach(); }
+    bool is_above_all(double shift) const { return shift > extent.upper + reach(); }
+
+    /// A checked count at a scaled shift, for a matrix of n rows.
+    std::size_t count_below(const Counter& counter, std::size_t n, double shift,
+                            int threads) const {
+        return is_below_all(shift)   ? 0
+               : is_above_all(shift) ? n
+                                     : counter.count_below(shift, threads);
+    }
 
     /// The search for some eigenvalues of n, to a tolerance in the caller's units. `precision` is
     /// the epsilon of the caller's type.

@@ -45,11 +45,8 @@ public:
           request_(request) {}
 
     std::size_t count_below(double shift) const {
-        const double scaled_shift = shift * to_scaled_;
-        if (scale_.is_below_all(scaled_shift)) return 0;
-        if (scale_.is_above_all(scaled_shift)) return n_;
         return with_counter([&](const Counter& counter) {
-            return counter.count_below(scaled_shift, request_.options.threads);
+            return scale_.count_below(counter, n_, shift * to_scaled_, request_.options.threads);
         });
     }
 

@@ -91,9 +91,25 @@ bool long_form_by_strips(const Source<T>& source, LoopState<T> start, Strided<T>
     return true;
 }
 
-/// The driving term if it lies within x. Throws on any other overlap.
 template <class T>
-const T* driving_within(const Source<T>& source, std::span<T> x) {
+void write_values(const Source<T>& source, LoopState<T>& start, std::span<T> x, bool in_place,
+                  const Options& options) {
+    const std::size_t order = source.order(), n = source.size();
+    for (std::size_t j = 0; j < order; ++j)
+        x[source.backward ? x.size() - 1 - j : j] = start.values[j];
+    if (n == 0) return;
+    const Strided<T> target = source.first_new_value(x);
+    const auto by_strips =
+        order == 2 ? long_form_by_strips<T, 2> : long_form_by_strips<T, highest_order>;
+    if (RecurrenceCut::pays(source) && by_strips(source, start, target, in_place, options)) return;
+    write_serially(source, n, start.values, target);
+}
+
+}  // namespace
+
+template <class T>
+const T* check_long_form(const Source<T>& source, std::span<T> x) {
+    check_length("x", x.size(), source.size() + source.order());
     for (std::size_t j = 0; j < source.arrays(); ++j) {
         const T* data = Access::array(source.array(j));
         if (data == nullptr || !overlap(x, std::span(data, source.size()))) continue;
@@ -113,22 +129,6 @@ const T* driving_within(const Source<T>& source, std::span<T> x) {
 }
 
 template <class T>
-void write_values(const Source<T>& source, LoopState<T>& start, std::span<T> x, bool in_place,
-                  const Options& options) {
-    const std::size_t order = source.order(), n = source.size();
-    for (std::size_t j = 0; j < order; ++j)
-        x[source.backward ? x.size() - 1 - j : j] = start.values[j];
-    if (n == 0) return;
-    const Strided<T> target = source.first_new_value(x);
-    const auto by_strips =
-        order == 2 ? long_form_by_strips<T, 2> : long_form_by_strips<T, highest_order>;
-    if (RecurrenceCut::pays(source) && by_strips(source, start, target, in_place, options)) return;
-    write_serially(source, n, start.values, target);
-}
-
-}  // namespace
-
-template <class T>
 void run_short_form(const Source<T>& source, LoopState<T>& state, const Options& options) {
     check_options(options);
     const auto by_strips =
@@ -142,11 +142,10 @@ template <class T>
 void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
                    const Options& options) {
     check_options(options);
-    check_length("x", x.size(), source.size() + source.order());
+    const T* driving = check_long_form(source, x);
     LoopState<T> state;
     state.exponent = 0;
     for (std::size_t j = 0; j < source.order(); ++j) state.values[j] = start[j];
-    const T* driving = driving_within(source, x);
     if (driving == nullptr) return write_values(source, state, x, false, options);
 
     // Each c[i] moves to the place of the value that it drives.
@@ -159,12 +158,12 @@ void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
 }
 
 template <class T>
-PairTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
+FoundTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
     check_options(options);
     Source<T> homogeneous = source;
     homogeneous.driving = nullptr;
     const RecurrenceCut cut(source);
-    PairTransfer<T> transfer;
+    FoundTransfer<T> transfer;
     if (source.size() > 0) {
         Scratch<T> scratch;
         Steps<T> first;
@@ -190,6 +189,7 @@ PairTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
         PairState<T>& column = *columns[j] = walkers[j].state();
         if (by_strips) continue;
         if (cut.blocks() > 0) {
+            transfer.errors_known = false;
             LoopState<T> end = starts[j];
             run_serially(*sources[j], source.size(), end);
             column = widened(end);
@@ -213,7 +213,8 @@ std::vector<BlockEnds<T>> find_bases(const Source<T>& source, const Options& opt
 #define STRIPWISE_INSTANTIATE(T)                                                                  \
     template void run_short_form(const Source<T>&, LoopState<T>&, const Options&);                \
     template void run_long_form(const Source<T>&, const Value<T>*, std::span<T>, const Options&); \
-    template PairTransfer<T> find_transfer(const Source<T>&, const Options&);                     \
+    template const T* check_long_form(const Source<T>&, std::span<T>);                            \
+    template FoundTransfer<T> find_transfer(const Source<T>&, const Options&);                    \
     template std::vector<BlockEnds<T>> find_bases(const Source<T>&, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 

@@ -19,13 +19,24 @@ template <class T>
 void run_short_form(const Source<T>& source, LoopState<T>& state, const Options& options);
 
 /// The long form. x has order + size entries, and is filled from its end if the source is backward.
-/// It checks the length and the overlaps.
+
 template <class T>
 void run_long_form(const Source<T>& source, const T* start, std::span<T> x, const Options& options);
 
+/// Throws if x has the wrong length or overlaps what it must not. Returns the driving term if it
+/// lies within x.
+template <class T>
+const T* check_long_form(const Source<T>& source, std::span<T> x);
+
+template <class T>
+struct FoundTransfer : PairTransfer<T> {
+    /// False if strips failed. The bases are then the plain loop's, and their errors a guess.
+    bool errors_known = true;
+};
+
 /// The transfer of a whole source of order 2, with its estimated errors.
 template <class T>
-PairTransfer<T> find_transfer(const Source<T>& source, const Options& options);
+FoundTransfer<T> find_transfer(const Source<T>& source, const Options& options);
 
 /// The bases of each block, for Source::bases.
 template <class T>

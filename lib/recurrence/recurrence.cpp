@@ -185,11 +185,8 @@ Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options)
 
 template <Number T>
 Transfer<T> Transfer<T>::then(const Transfer& next) const {
-    Data both = *data_;
-    for (PairState<T>& basis : both.bases) match<Wide<T>, 2>(*next.data_, 2, false, basis);
-    match<Wide<T>, 2>(*next.data_, 2, true, both.driven);
     Transfer result = *this;
-    result.data_ = std::make_shared<const Data>(both);
+    result.data_ = std::make_shared<const Data>(Data{compose<Wide<T>>(*data_, *next.data_)});
     return result;
 }
 

@@ -37,6 +37,8 @@ struct Source {
     bool packed = false;
     /// Kept bases, one for each block.
     const BlockEnds<T>* bases = nullptr;
+    /// Forbids strips.
+    bool serial_only = false;
     /// For tests: forces strips, of at most this length.
     std::size_t longest_strip = 0;
 
@@ -131,7 +133,8 @@ public:
     static bool pays(const Source<T>& source) {
         const std::size_t order = source.order();
         const bool forced = source.longest_strip != 0;
-        if (!forced && source.size() < shortest_for_strips * order) return false;
+        if (source.serial_only || (!forced && source.size() < shortest_for_strips * order))
+            return false;
         const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
         return order <= table.highest_lockstep_order &&
                (forced || source.size() >= 32 * order * table.shape.strips);

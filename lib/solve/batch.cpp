@@ -71,10 +71,9 @@ private:
         std::vector<T> values = copy(system.rhs, n);
         try {
             StripSolver<T>::solve_once({{lower, diagonal, upper}}, "rhs", values, values, 1);
-        } catch (const InvalidArgument& error) {
-            reject("in system ", s, ", ", without_prefix(error.what()));
-        } catch (const NumericalFailure& error) {
-            fail("in system ", s, ", ", without_prefix(error.what()));
+        } catch (...) {
+            const Caught error = describe_current_exception();
+            raise(error.fault, {"in system ", s, ", ", without_prefix(error.message)});
         }
         const Table2D<T> x = table(x_, n, s);
         for (std::size_t i = 0; i < n; ++i) x.data[i * x.row_step] = values[i];

@@ -23,13 +23,6 @@ void solve_named(const Tridiagonal<T>& m, const char* name, std::span<const T> r
     method({m}, name, rhs, x, options.threads);
 }
 
-template <class T>
-Buffer<T> copy_of(std::span<const T> values) {
-    Buffer<T> copy(values.size());
-    std::copy(values.begin(), values.end(), copy.data());
-    return copy;
-}
-
 }  // namespace
 
 template <class T>
@@ -39,13 +32,7 @@ void solve(const Tridiagonal<T>& m, Input<T> rhs, Output<T> x, const Options& op
 
 template <Number T>
 struct Factorization<T>::Data {
-    Data(const Tridiagonal<T>& original, int threads)
-        : lower(copy_of(original.lower())),
-          diagonal(copy_of(original.diagonal())),
-          upper(copy_of(original.upper())),
-          m(Tridiagonal<T>(lower.span(), diagonal.span(), upper.span())
-                .with_corners(original.top_right(), original.bottom_left())),
-          solver({m}, threads) {}
+    Data(const Tridiagonal<T>& original, int threads) : copy(original), solver({m}, threads) {}
 
     void solve(bool transpose, std::span<const T> rhs, std::span<T> x, Columns columns,
                const Options& options) const {
@@ -71,8 +58,8 @@ struct Factorization<T>::Data {
         return *of_transpose;
     }
 
-    Buffer<T> lower, diagonal, upper;
-    Tridiagonal<T> m;
+    MatrixCopy<T> copy;
+    const Tridiagonal<T>& m = copy.view;
     StripSolver<T> solver;
     mutable std::mutex transposing;
     mutable std::optional<StripSolver<T>> of_transpose;
@@ -137,7 +124,7 @@ std::vector<T> WeightedSum<T>::of(std::span<const T> rhs, Columns columns,
     check_options(options);
     check_columns("rhs", rhs.size(), size(), columns);
     return checked_sums<T>(dot_with_columns<T>(response_, rhs, columns, options.threads), rhs,
-                           size(), columns, alone, 0);
+                           size(), columns, alone);
 }
 
 #define STRIPWISE_INSTANTIATE(T)                                                     \

@@ -16,12 +16,12 @@ void System<T>::check_finite_with(const char* name, std::span<const T> rhs,
         }
         if (size() == 0) return;
         const T first = m.top_right(), last = m.bottom_left();
-        check_finite<T>("lower", {&first, 1}, first_row);
-        check_finite("lower", m.lower(), first_row + (shared ? 1 : 0));
-        check_finite("diagonal", m.diagonal(), first_row);
-        check_finite("upper", m.upper(), first_row);
-        check_finite<T>("upper", {&last, 1}, first_row + size() - 1);
-        check_finite(name, rhs, shared ? first_row : offset);
+        check_finite<T>("lower", {&first, 1});
+        check_finite("lower", m.lower(), shared ? 1 : 0);
+        check_finite("diagonal", m.diagonal());
+        check_finite("upper", m.upper());
+        check_finite<T>("upper", {&last, 1}, size() - 1);
+        check_finite(name, rhs, offset);
     });
 }
 

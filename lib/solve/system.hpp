@@ -17,8 +17,6 @@ struct System {
     Tridiagonal<T> m;
     const Peers* peers = &alone;
     std::size_t total_rows = m.size();
-    /// Rows of the peers before this one, for messages.
-    std::size_t first_row = 0;
 
     std::size_t size() const { return m.size(); }
     T lower(std::size_t row) const { return row == 0 ? m.top_right() : m.lower()[row - 1]; }
@@ -27,7 +25,7 @@ struct System {
 
     /// Whether plain serial elimination can take it.
     bool is_open_and_whole() const {
-        return peers->size() == 1 && m.top_right() == T{0} && m.bottom_left() == T{0};
+        return peers == &alone && m.top_right() == T{0} && m.bottom_left() == T{0};
     }
 
     /// Reports the first entry that is not finite, on all peers.
@@ -70,6 +68,20 @@ Tridiagonal<T> transposed(const Tridiagonal<T>& m) {
     return Tridiagonal<T>(m.upper(), m.diagonal(), m.lower())
         .with_corners(m.bottom_left(), m.top_right());
 }
+
+/// A matrix with its own arrays.
+template <class T>
+struct MatrixCopy {
+    explicit MatrixCopy(const Tridiagonal<T>& m)
+        : lower(m.lower()),
+          diagonal(m.diagonal()),
+          upper(m.upper()),
+          view(Tridiagonal<T>(lower.span(), diagonal.span(), upper.span())
+                   .with_corners(m.top_right(), m.bottom_left())) {}
+
+    Buffer<T> lower, diagonal, upper;
+    Tridiagonal<T> view;
+};
 
 /// x must be rhs itself or apart from it, and apart from the matrix.
 template <class Matrix, class T>

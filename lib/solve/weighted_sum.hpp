@@ -32,14 +32,12 @@ std::vector<Wide<T>> dot_with_columns(std::span<const T> response, std::span<con
 /// Rounds the sums, and explains any that is not finite.
 template <class T>
 std::vector<T> checked_sums(std::span<const Wide<T>> sums, std::span<const T> rhs, std::size_t n,
-                            Columns columns, const Peers& peers, std::size_t first_row) {
+                            Columns columns, const Peers& peers) {
     std::vector<T> rounded;
     for (std::size_t k = 0; k < sums.size(); ++k) {
         if (is_finite(rounded.emplace_back(static_cast<T>(sums[k])))) continue;
         const std::size_t first = n == 0 ? 0 : k * columns.leading_dimension;
-        peers.together([&] {
-            check_finite("rhs", rhs.subspan(first, n), &peers == &alone ? first : first_row);
-        });
+        peers.together([&] { check_finite("rhs", rhs.subspan(first, n), first); });
         fail("the weighted sum of column ", k, " overflows");
     }
     return rounded;

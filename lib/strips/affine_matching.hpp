@@ -122,6 +122,14 @@ void match(const AffineTransfer<W, capacity>& strip, std::size_t order, bool dri
     state = next;
 }
 
+/// One strip of order 2 followed by another.
+template <class W>
+AffineTransfer<W, 2> compose(AffineTransfer<W, 2> earlier, const AffineTransfer<W, 2>& later) {
+    for (AffineState<W, 2>& basis : earlier.bases) match(later, 2, false, basis);
+    match(later, 2, true, earlier.driven);
+    return earlier;
+}
+
 /// Judges whether matched states are as good as the plain loop's: within (n + 8)·eps of the
 /// largest value so far.
 class ErrorBudget {

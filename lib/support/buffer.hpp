@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -35,6 +36,9 @@ public:
     Buffer() = default;
     explicit Buffer(std::size_t size)
         : data_(static_cast<T*>(allocate_aligned(size, sizeof(T)))), size_(size) {}
+    explicit Buffer(std::span<const T> values) : Buffer(values.size()) {
+        std::copy(values.begin(), values.end(), data());
+    }
 
     std::size_t size() const { return size_; }
     T* data() { return data_.get(); }

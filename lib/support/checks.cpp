@@ -22,7 +22,24 @@ void raise(Fault fault, std::initializer_list<MessagePart> parts) {
     for (const MessagePart& part : parts) message += part.text();
     if (fault == Fault::invalid_argument) throw InvalidArgument(message);
     if (fault == Fault::numerical_failure) throw NumericalFailure(message);
-    throw OutOfMemory(message);
+    if (fault == Fault::out_of_memory) throw OutOfMemory(message);
+    throw std::runtime_error(message);
+}
+
+Caught describe_current_exception() {
+    try {
+        throw;
+    } catch (const InvalidArgument& error) {
+        return {Fault::invalid_argument, error.what()};
+    } catch (const NumericalFailure& error) {
+        return {Fault::numerical_failure, error.what()};
+    } catch (const std::bad_alloc& error) {
+        return {Fault::out_of_memory, error.what()};
+    } catch (const std::exception& error) {
+        return {Fault::other, error.what()};
+    } catch (...) {
+        return {Fault::other, "an exception of an unknown type"};
+    }
 }
 
 void reject_length(const char* name, std::size_t length, std::size_t expected) {

@@ -33,7 +33,16 @@ private:
     std::string text_;
 };
 
-enum class Fault { invalid_argument, numerical_failure, out_of_memory };
+enum class Fault { invalid_argument, numerical_failure, out_of_memory, other };
+
+/// An exception as plain data, to cross a boundary that it cannot.
+struct Caught {
+    Fault fault = Fault::other;
+    std::string message;
+};
+
+/// For use inside a catch block.
+Caught describe_current_exception();
 
 [[noreturn]] void raise(Fault fault, std::initializer_list<MessagePart> parts);
 

@@ -1,0 +1,105 @@
+#include "mpi/rank_counter.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+SturmTransfer compose(const SturmTransfer& earlier, const SturmTransfer& later) {
+    return {match(later, earlier.pinned), match(later, earlier.smooth), earlier.slope};
+}
+
+}  // namespace
+
+std::vector<double> RankCounter::lead(const std::function<std::vector<double>()>& search) const {
+    std::vector<double> result;
+    std::exception_ptr error;
+    if (ranks_.rank() == 0) {
+        try {
+            result = search();
+        } catch (...) {
+            error = std::current_exception();
+        }
+    }
+    for (Order order = Order::stop;; order = Order::stop) {
+        ranks_.broadcast(std::span(&order, 1), 0);
+        if (order == Order::stop) break;
+        std::vector<double> shifts;
+        obey(order, shifts);
+    }
+    ranks_.together([&] {
+        if (error) std::rethrow_exception(error);
+    });
+    ranks_.broadcast_resized(result, 0);
+    return result;
+}
+
+void RankCounter::sample(std::span<Sample> samples, Check check, int /*threads*/) const {
+    Order order = check == Check::required ? Order::checked_sweep : Order::sweep;
+    std::vector<double> shifts;
+    for (const Sample& one : samples) shifts.push_back(one.shift);
+    ranks_.broadcast(std::span(&order, 1), 0);
+    const std::vector<SturmRange> ends = obey(order, shifts);
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+        read_sample(engine_, ends[k], samples[k]);
+        samples[k].checked = check == Check::required;
+    }
+}
+
+std::vector<SturmRange> RankCounter::obey(Order order, std::vector<double>& shifts) const {
+    ranks_.broadcast_resized(shifts, 0);
+    if (order == Order::checked_sweep) return checked_ends(shifts);
+    std::vector<SturmRange> ends;
+    for (const SturmTransfer& whole :
+         ranks_.composed<compose>(own_transfers(shifts), Ranks::Span::all_ranks)) {
+        ends.push_back({whole.pinned, whole.pinned});
+    }
+    return ends;
+}
+
+std::vector<SturmTransfer> RankCounter::own_transfers(std::span<const double> shifts) const {
+    std::vector<SturmState> bases;
+    for (const double shift : shifts)
+        bases.insert(bases.end(), {sturm_start, {1, smooth_slope_(shift), 0, 0}});
+    engine_.advance_by_strips(shifts, bases, threads_);
+    std::vector<SturmTransfer> transfers;
+    for (std::size_t k = 0; k < shifts.size(); ++k)
+        transfers.push_back({bases[2 * k], bases[2 * k + 1], smooth_slope_(shifts[k])});
+    return transfers;
+}
+
+/// A scan guesses where each rank starts, and each runs its own joint check from there. The joints
+/// between ranks then get the same check. A rank whose guess fails it runs again, while the rest
+/// wait.
+std::vector<SturmRange> RankCounter::checked_ends(std::span<const double> shifts) const {
+    const std::size_t count = shifts.size();
+    const auto before = ranks_.composed<compose>(own_transfers(shifts), Ranks::Span::earlier_ranks);
+    std::vector<CheckMargins> margins;
+    std::vector<SturmState> guesses;
+    std::vector<SturmRange> reruns;
+    for (std::size_t k = 0; k < count; ++k) {
+        margins.push_back(rule_.at(shifts[k]));
+        SturmState& guess =
+            guesses.emplace_back(ranks_.rank() == 0 ? sturm_start : before[k].pinned);
+        guess.changes = 0;
+        reruns.push_back({guess, guess});
+    }
+    engine_.advance_checked(shifts, margins, reruns, threads_);
+    guesses = ranks_.gather_all<SturmState>(guesses);
+    reruns = ranks_.gather_all<SturmRange>(reruns);
+
+    std::vector<SturmRange> ends(reruns.data(), reruns.data() + count);
+    for (std::size_t rank = 1; rank < ranks_.size(); ++rank) {
+        for (std::size_t k = 0; k < count; ++k) {
+            if (const auto after = check_joint(ends[k], guesses[rank * count + k],
+                                               reruns[rank * count + k], margins[k].slack)) {
+                ends[k] = *after;
+                continue;
+            }
+            if (rank == ranks_.rank())
+                engine_.advance_checked({&shifts[k], 1}, {&margins[k], 1}, {&ends[k], 1}, threads_);
+            ranks_.broadcast(std::span(&ends[k], 1), rank);
+        }
+    }
+    return ends;
+}
+
+}  // namespace stripwise::detail

@@ -1,0 +1,139 @@
+// Linear systems across ranks. The serial solver does the work, with the ranks as its peers.
+#include "mpi/ranks.hpp"
+#include "solve/solver.hpp"
+#include "solve/weighted_sum.hpp"
+#include "stripwise/mpi.hpp"
+
+namespace stripwise::mpi {
+
+using namespace detail;
+
+namespace {
+
+template <class T>
+System<T> checked_system(const Ranks& ranks, const Tridiagonal<T>& m, const Options& options) {
+    const std::size_t n = m.diagonal.size();
+    ranks.together([&] {
+        check_options(options);
+        check_partition(options);
+        check_length("lower", m.lower.size(), n);
+        check_length("upper", m.upper.size(), n);
+    });
+    const std::size_t total = ranks.share_of(n).total;
+    if (n == 0) return {{m.lower, m.diagonal, m.upper}, &ranks, total};
+    const stripwise::Tridiagonal<T> inner(m.lower.last(n - 1), m.diagonal, m.upper.first(n - 1));
+    return {inner.with_corners(m.lower.front(), m.upper.back()), &ranks, total};
+}
+
+template <class T>
+void check_arrays(const System<T>& system, const char* name, std::span<const T> rhs, std::span<T> x,
+                  const Options& options) {
+    system.peers->together([&] {
+        check_options(options);
+        check_partition(options);
+        check_length(name, rhs.size(), system.size());
+        check_length("x", x.size(), system.size());
+        check_solution_array(system.m, rhs, x);
+    });
+}
+
+/// A rank's corners in the transpose are those that its neighbours have towards it.
+template <class T>
+System<T> transposed_system(const System<T>& system) {
+    struct Ends {
+        T lower, upper;
+        bool occupied;
+    };
+    const std::vector<Ends> ends =
+        system.peers->gather(Ends{system.m.top_right(), system.m.bottom_left(), system.size() > 0});
+    if (system.size() == 0) return system;
+    const auto neighbour = [&](std::size_t step) {
+        std::size_t rank = system.peers->rank();
+        do rank = (rank + step) % ends.size();
+        while (!ends[rank].occupied);
+        return ends[rank];
+    };
+    return {transposed(system.m).with_corners(neighbour(ends.size() - 1).upper, neighbour(1).lower),
+            system.peers, system.total_rows};
+}
+
+}  // namespace
+
+template <class T>
+void solve(const Tridiagonal<T>& m, Input<T> rhs, Output<T> x, const Options& options) {
+    const Ranks ranks(m.comm);
+    const System<T> system = checked_system(ranks, m, options);
+    check_arrays(system, "rhs", rhs, x, options);
+    StripSolver<T>::solve_once(system, "rhs", rhs, x, options.threads);
+}
+
+template <Number T>
+struct Factorization<T>::Data {
+    Data(const Tridiagonal<T>& m, const Options& options)
+        : ranks(m.comm), system(checked_system(ranks, m, options)) {
+        ranks.together([&] { system.m = copy.emplace(system.m).view; });
+        solver.emplace(system, options.threads);
+    }
+
+    Ranks ranks;
+    System<T> system;
+    std::optional<MatrixCopy<T>> copy;
+    std::optional<StripSolver<T>> solver;
+};
+
+template <Number T>
+Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options)
+    : data_(std::make_shared<const Data>(m, options)) {}
+
+template <Number T>
+void Factorization<T>::solve(std::span<const T> rhs, std::span<T> x, const Options& options) const {
+    check_arrays(data_->system, "rhs", rhs, x, options);
+    data_->solver->solve(rhs, x, {1, rhs.size()}, options.threads);
+}
+
+template <Number T>
+WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options)
+    : comm_(m.comm) {
+    const Ranks ranks(comm_);
+    const System<T> system = checked_system(ranks, m, options);
+    ranks.together([&] { response_ = large_vector<T>(system.size()); });
+    check_arrays<T>(system, "weights", weights, response_, options);
+    try {
+        StripSolver<T>::solve_once(transposed_system(system), "weights", weights, response_,
+                                   options.threads);
+    } catch (const InvalidArgument&) {
+        system.check_finite_with("weights", {});  // under the caller's names, not the transpose's
+        throw;
+    }
+}
+
+template <Number T>
+T WeightedSum<T>::of(std::span<const T> rhs, const Options& options) const {
+    Ranks(comm_).together([&] { check_length("rhs", rhs.size(), response_.size()); });
+    return of(rhs, {1, response_.size()}, options)[0];
+}
+
+template <Number T>
+std::vector<T> WeightedSum<T>::of(std::span<const T> rhs, Columns columns,
+                                  const Options& options) const {
+    const Ranks ranks(comm_);
+    ranks.check_same("columns.count", {static_cast<double>(columns.count)});
+    std::vector<Wide<T>> own;
+    ranks.together([&] {
+        check_options(options);
+        check_columns("rhs", rhs.size(), response_.size(), columns);
+        own = dot_with_columns<T>(response_, rhs, columns, options.threads);
+    });
+    const std::vector<Wide<T>> parts = ranks.gather_all<Wide<T>>(own);
+    std::vector<Wide<T>> sums(own.size());
+    for (std::size_t i = 0; i < parts.size(); ++i) sums[i % sums.size()] += parts[i];
+    return checked_sums<T>(sums, rhs, response_.size(), columns, ranks);
+}
+
+#define STRIPWISE_INSTANTIATE(T)                                                     \
+    template void solve(const Tridiagonal<T>&, Input<T>, Output<T>, const Options&); \
+    template class Factorization<T>;                                                 \
+    template class WeightedSum<T>;
+STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+
+}  // namespace stripwise::mpi

@@ -1,0 +1,1 @@
+suites += {'threads': files('concurrency_test.cpp')}
