@@ -8,14 +8,15 @@ project('stripwise', 'cpp',
 cpp = meson.get_compiler('cpp')
 top_level = not meson.is_subproject()
 
-# The error bounds and the NaN checks need IEEE arithmetic whatever flags a parent project sets.
-# Products are fused only where a kernel asks, so every compiler gives the same roundings.
-add_project_arguments('-fno-fast-math', '-ffp-contract=off', '-fno-math-errno', language: 'cpp')
+# The error bounds and the NaN checks need IEEE arithmetic. These go on each target, where they
+# come after any flags of a parent project. Products are fused only where a kernel asks.
+ieee_args = ['-fno-fast-math', '-ffp-contract=off', '-fno-math-errno']
 if top_level
-  add_project_arguments('-Wshadow', '-Wconversion', '-Wno-sign-conversion', language: 'cpp')
+  add_project_arguments(ieee_args, '-Wshadow', '-Wconversion', '-Wno-sign-conversion', language: 'cpp')
 endif
 
-public_includes = include_directories('include')
+# Warnings from our headers are ours to see, not a parent's.
+public_includes = include_directories('include', is_system: not top_level)
 subdir('lib')
 
 tests_option = get_option('tests').disable_auto_if(not top_level)

@@ -16,6 +16,7 @@ else
 endif
 
 driver_sources = files(
+  'bindings/c.cpp',
   'eigen/determinant.cpp',
   'eigen/eigen.cpp',
   'eigen/eigenvectors.cpp',
@@ -55,52 +56,57 @@ kernel_sources = files(
 )
 
 isa_args = {}
+kernel_libraries = []
 kernel_objects = []
 foreach isa, flags : isa_flags
-  isa_args += {isa: flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
-  # Always optimised: a debug build of the host keeps its speed, and no inline function is left
-  # out of line, where the linker could hand its wide instructions to an older CPU.
-  kernel_objects += static_library('kernels_' + isa, kernel_sources,
+  isa_args += {isa: ieee_args + flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
+  # Always optimised, so that no inline function is left out of line, where the linker could hand
+  # its wide instructions to an older CPU.
+  kernel_libraries += static_library('kernels_' + isa, kernel_sources,
     cpp_args: isa_args[isa],
     include_directories: private_includes,
     dependencies: xsimd_dep,
     gnu_symbol_visibility: 'inlineshidden',
     override_options: ['cpp_std=c++20', 'optimization=2'],
     pic: true,
-  ).extract_all_objects(recursive: false)
+  )
+  kernel_objects += kernel_libraries[-1].extract_all_objects(recursive: false)
 endforeach
 
-# The same objects with their private symbols in reach, for the tests and the outer layers.
+# Optimised, a debug build of the host keeps its speed. Nor can the linker then give us the host's
+# copy of std::isnan, which -ffast-math may have emptied.
+library_settings = {
+  'cpp_args': ieee_args,
+  'gnu_symbol_visibility': 'inlineshidden',
+  'override_options': ['cpp_std=c++20'] + (get_option('always_optimise') ? ['optimization=2'] : []),
+}
+version_script = '-Wl,--version-script='
+has_version_scripts = host_machine.system() not in ['darwin', 'windows']
+public_link_args = has_version_scripts ? [version_script + meson.current_source_dir() / 'exports.map'] : []
+# A parent that installs programs needs the shared library beside them.
+installs = top_level or get_option('default_library') != 'static'
+
+# The library's objects with their private symbols in reach, for the tests and the outer layers.
 internal_lib = static_library('stripwise_internal', driver_sources,
   objects: kernel_objects,
   cpp_pch: 'support/standard_headers.hpp',
   include_directories: private_includes,
   dependencies: openmp_dep,
-  gnu_symbol_visibility: 'inlineshidden',
-  override_options: ['cpp_std=c++20'],
+  kwargs: library_settings,
   pic: true,
 )
-internal_dep = declare_dependency(
-  link_with: internal_lib,
-  include_directories: private_includes,
-)
+internal_dep = declare_dependency(link_with: internal_lib, include_directories: private_includes)
 
 stripwise_lib = library('stripwise',
   objects: internal_lib.extract_all_objects(recursive: true),
   dependencies: openmp_dep,
+  link_args: public_link_args,
+  link_depends: 'exports.map',
   version: meson.project_version(),
-  install: top_level,
+  install: installs,
 )
-stripwise_dep = declare_dependency(
-  link_with: stripwise_lib,
-  include_directories: public_includes,
-)
+stripwise_dep = declare_dependency(link_with: stripwise_lib, include_directories: public_includes)
 meson.override_dependency('stripwise', stripwise_dep)
 
-# An outer layer links the internal objects, and must not export them again.
-outer_layer = {
-  'gnu_symbol_visibility': 'inlineshidden',
-  'override_options': ['cpp_std=c++20'],
-  'link_args': cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
-}
 subdir('mpi')
+subdir('bindings')

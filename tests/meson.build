@@ -1,5 +1,5 @@
 doctest_dep = dependency('doctest', required: tests_option, include_type: 'system')
-lapack_dep = dependency('lapack', required: false)
+lapack_dep = dependency(meson.is_cross_build() ? '' : 'lapack', required: false)
 if not doctest_dep.found()
   subdir_done()
 endif
@@ -23,6 +23,7 @@ subdir('solve')
 subdir('radial')
 subdir('threads')
 subdir('mpi')
+subdir('bindings')
 subdir('examples')
 
 foreach name, sources : suites

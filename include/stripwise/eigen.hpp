@@ -122,8 +122,8 @@ public:
     Scaled<T> determinant(double shift) const;
 
 private:
-    struct Packed;
-    std::shared_ptr<const Packed> packed_;
+    struct STRIPWISE_PRIVATE Data;
+    std::shared_ptr<const Data> data_;
 };
 
 }  // namespace stripwise

@@ -46,7 +46,7 @@ public:
 
 private:
     friend detail::Access;
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     static std::shared_ptr<const Data> make(MPI_Comm comm, std::span<const T> d,
                                             std::span<const T> e);
     std::shared_ptr<const Data> data_;
@@ -70,7 +70,7 @@ public:
 
 private:
     friend detail::Access;
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 
@@ -111,7 +111,7 @@ public:
     void solve(std::span<const T> rhs, std::span<T> x, const Options& options = {}) const;
 
 private:
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 

@@ -51,7 +51,7 @@ public:
 
 private:
     friend detail::Access;
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 

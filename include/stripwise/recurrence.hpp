@@ -87,7 +87,7 @@ public:
 
 private:
     friend detail::Access;
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 
@@ -112,7 +112,7 @@ public:
 
 private:
     friend detail::Access;
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 
@@ -144,7 +144,7 @@ public:
     LastValues<T> apply(T x0, T x1) const { return apply({x0, x1}); }
 
 private:
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 

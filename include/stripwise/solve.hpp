@@ -90,7 +90,7 @@ public:
                           const Options& options = {}) const;
 
 private:
-    struct Data;
+    struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
 };
 

@@ -1,8 +1,6 @@
 // The public calls for eigenvalues and eigenpairs.
 #include "stripwise/eigen.hpp"
 
-#include <numeric>
-
 #include "eigen/eigenvectors.hpp"
 #include "eigen/spectrum.hpp"
 #include "support/buffer.hpp"
@@ -76,11 +74,7 @@ void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum, T*
     double* target = wide.data();
     if constexpr (std::is_same_v<T, double>) target = vectors;
 
-    std::vector<std::size_t> order(count);
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
-        return std::pair(spectrum.rows[a].first, a) < std::pair(spectrum.rows[b].first, b);
-    });
+    const std::vector<std::size_t> order = spectrum.order_by_part();
     for (auto first = order.begin(); first != order.end();) {
         const auto last = std::find_if(first, order.end(), [&](std::size_t k) {
             return spectrum.rows[k] != spectrum.rows[*first];

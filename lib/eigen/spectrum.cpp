@@ -95,6 +95,7 @@ private:
     bool is_negligible(std::size_t i) const {
         const double coupling = std::abs(t_.off_diagonal()[i]);
         if (coupling * scale_.factor > scale_.negligible()) return false;
+        if (request_.splits_only_at_zeros) return coupling == 0;
         const auto root = [&](std::size_t row) { return std::sqrt(std::abs(t_.diagonal()[row])); };
         return !is_relative() || coupling <= epsilon<double> / 8 * root(i) * root(i + 1);
     }
@@ -191,6 +192,15 @@ private:
 };
 
 }  // namespace
+
+std::vector<std::size_t> Spectrum::order_by_part() const {
+    std::vector<std::size_t> order(rows.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+        return std::pair(rows[a].first, a) < std::pair(rows[b].first, b);
+    });
+    return order;
+}
 
 template <class T>
 Spectrum find_spectrum(const SymmetricTridiagonal<T>& t, const Selection& selection,

@@ -15,6 +15,9 @@ struct Spectrum {
     std::vector<double> values;
     std::vector<Enclosure> enclosures;  ///< If asked for.
     std::vector<RowRange> rows;         ///< If asked for: the unreduced part that each belongs to.
+
+    /// The positions of the values, part by part, and ascending within each.
+    std::vector<std::size_t> order_by_part() const;
 };
 
 /// Checks the arguments, splits the matrix at negligible off-diagonals, and searches the parts.

@@ -34,8 +34,8 @@ std::vector<T> sorted_lone_values(const SymmetricTridiagonal<T>& t, const Matrix
 
 /// A row that is coupled to no other is an eigenvalue. Those are kept apart and compared exactly.
 template <Real T>
-struct SturmSequence<T>::Packed {
-    explicit Packed(const SymmetricTridiagonal<T>& t)
+struct SturmSequence<T>::Data {
+    explicit Data(const SymmetricTridiagonal<T>& t)
         : scale(t.size() == 0 ? MatrixScale{1, {}} : scale_of(t)),
           lone_values(sorted_lone_values(t, scale)),
           coupled_rows(t.size() - lone_values.size()),
@@ -93,18 +93,18 @@ struct SturmSequence<T>::Packed {
 
 template <Real T>
 SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t)
-    : packed_(std::make_shared<const Packed>(t)) {}
+    : data_(std::make_shared<const Data>(t)) {}
 
 template <Real T>
 std::size_t SturmSequence<T>::size() const {
-    return packed_->coupled_rows + packed_->lone_values.size();
+    return data_->coupled_rows + data_->lone_values.size();
 }
 
 template <Real T>
 std::size_t SturmSequence<T>::count_below(double shift, const Options& options) const {
     if (std::isnan(shift)) reject("shift is NaN; expected a number");
     std::size_t count = 0;
-    packed_->count_below(std::span<const double>(&shift, 1), &count, options);
+    data_->count_below(std::span<const double>(&shift, 1), &count, options);
     return count;
 }
 
@@ -115,7 +115,7 @@ std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts
         if (std::isnan(shifts[k])) reject("shifts[", k, "] is NaN; expected a number");
     }
     std::vector<std::size_t> counts(shifts.size());
-    packed_->count_below(shifts, counts.data(), options);
+    data_->count_below(shifts, counts.data(), options);
     return counts;
 }
 
@@ -123,8 +123,8 @@ template <Real T>
 Scaled<T> SturmSequence<T>::determinant(double shift) const {
     check_determinant_shift(shift);
     Scaled<double> product =
-        determinant_of(packed_->rows, packed_->counter.engine(), packed_->scale, shift);
-    for (const double value : packed_->lone_values) {
+        determinant_of(data_->rows, data_->counter.engine(), data_->scale, shift);
+    for (const double value : data_->lone_values) {
         product = product * (scaled(value) - scaled(shift));
     }
     return rounded<T>(product);

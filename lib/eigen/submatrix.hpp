@@ -29,6 +29,7 @@ struct SpectrumRequest {
     bool with_enclosures = false;
     bool with_rows = false;
     Sweep sweep = Sweep::fastest;
+    bool splits_only_at_zeros = false;
 };
 
 /// Counts and eigenvalues of one matrix, taken whole. It has its own scale, so a small part of a

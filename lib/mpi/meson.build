@@ -8,11 +8,11 @@ mpi_args = ['-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX']
 # The core library hides its engine, so this one carries its own private copy of what it needs.
 mpi_lib = library('stripwise-mpi',
   'eigen.cpp', 'rank_counter.cpp', 'ranks.cpp', 'recurrence.cpp', 'solve.cpp',
-  cpp_args: mpi_args,
-  dependencies: [internal_dep, mpi_dep],
-  kwargs: outer_layer,
+  dependencies: [internal_dep, mpi_dep, declare_dependency(compile_args: mpi_args)],
+  link_args: public_link_args + (has_version_scripts ? ['-Wl,--exclude-libs,ALL'] : []),
+  kwargs: library_settings,
   version: meson.project_version(),
-  install: top_level,
+  install: installs,
 )
 stripwise_mpi_dep = declare_dependency(
   link_with: mpi_lib,

@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# $1 is the shared library.
+symbols=$(nm --dynamic --defined-only --demangle --format=just-symbols "$1")
+grep -q '^stripwise_solve$' <<<"$symbols" || exit 1
+# The headers' inline checks call the two reject functions.
+strays=$(grep -vE 'stripwise::detail::reject_(length|index)' <<<"$symbols" |
+    awk '!/stripwise(::|_)/ || /detail::|::Data/')
+if [ -n "$strays" ]; then
+    printf 'private symbols are exported:\n%s\n' "$strays"
+    exit 1
+fi
+if readelf --dynamic "$1" | grep -iE 'NEEDED.*(mpi|lapack|blas)'; then exit 1; fi

@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.16)
+project(user CXX Fortran)
+
+# No C++ standard is set here: the target brings it.
+find_package(stripwise 1.0 REQUIRED)
+find_package(Eigen3 REQUIRED)
+
+add_executable(user_cpp ../user.cpp)
+target_link_libraries(user_cpp stripwise::stripwise Eigen3::Eigen)
+
+add_executable(user_fortran ../user.f90 ${stripwise_FORTRAN_SOURCE})
+target_link_libraries(user_fortran stripwise::stripwise)

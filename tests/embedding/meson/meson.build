@@ -1,0 +1,11 @@
+# A hostile parent: a debug build, -ffast-math everywhere, and warnings as errors.
+project('user', 'cpp', 'c', 'fortran',
+  default_options: ['cpp_std=c++20', 'c_std=c99', 'warning_level=3', 'werror=true', 'optimization=0', 'debug=false'],
+)
+add_global_arguments('-ffast-math', language: 'cpp')
+add_global_link_arguments('-ffast-math', language: 'cpp')
+
+stripwise = dependency('stripwise')
+test('C++', executable('user_cpp', 'user.cpp', dependencies: [stripwise, dependency('eigen3', include_type: 'system')]))
+test('C', executable('user_c', 'user.c', dependencies: stripwise, link_args: '-lm'))
+test('Fortran', executable('user_fortran', 'user.f90', dependencies: dependency('stripwise-fortran')))
