@@ -226,6 +226,10 @@ const Suite suite([] {
     compare_lowest({"glued", glued, 1'000'001}, 1, 0);
     compare_pairs({"glued", glued, 2'100}, 2'100, 0);
     add_report("eigen/collection", report_collection);
+    for (const std::size_t n : curve_sizes(16, 1 << 20)) {
+        compare_lowest({"curve", random, n}, 1, 0);
+        if (n < 5000) compare_all({"curve", random, n}, 0);
+    }
 
     const Problem paper{"Clement", testing::clement, 10'240'001}, square{"random", random, 8'001};
     compare("threads/" + paper.work("lowest1"), paper.lowest(1, 2),

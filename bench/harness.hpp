@@ -78,6 +78,15 @@ void time_after(benchmark::State& state, const Restore& restore, const Call& cal
     });
 }
 
+/// Sizes for plots.py: powers of two, where cache conflicts would show, and sizes between them.
+inline std::vector<std::size_t> curve_sizes(std::size_t least, std::size_t most) {
+    std::vector<std::size_t> sizes;
+    for (std::size_t n = least; n <= most; n *= 4)
+        sizes.insert(sizes.end(), {n, 2 * n + n / 8 + 1});
+    sizes.pop_back();
+    return sizes;
+}
+
 /// Adds a function that calls compare() to those that run at start-up. One for each file.
 struct Suite {
     explicit Suite(void (*add_cases)());

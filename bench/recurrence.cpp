@@ -190,6 +190,8 @@ const Suite suite([] {
     Problem<double>{"subnormal", 16'001,
                     [](std::size_t n) { return testing::fixed<double>("", n, 0.9, 0, 1, 1); }}
         .compare_forms(1, 1);
+    for (const std::size_t n : curve_sizes(16, 1 << 24))
+        Problem<double>{"curve", n}.compare_forms(0, 0);
     // At most 20% slower than the loop.
     for (const std::size_t n : {64, 200, 512, 1024, 2048})
         Problem<double>{"double", n}.compare_forms(1 / 1.2, 1 / 1.2);

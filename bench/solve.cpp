@@ -185,6 +185,10 @@ const Suite suite([] {
     Problem{"dominant", dominant, 300, 10'000}.compare_batch("interleaved batch",
                                                              Storage::interleaved, 5);
     Problem{"dominant", dominant, 100'001, 1, 100}.compare_sums(25);
+    for (const std::size_t n : curve_sizes(16, 1 << 22)) {
+        Problem{"curve", dominant, n}.compare_solve(0);
+        Problem{"curve", dominant, n}.compare_factored(0);
+    }
     const Problem tall{"dominant", dominant, 4'000'000};
     compare("threads/" + tall.work("once"), tall.ours({.threads = 2}),
             {{"one thread", tall.ours()}}, Targets::fixed);

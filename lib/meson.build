@@ -55,6 +55,9 @@ kernel_sources = files(
   'kernels/solve_kernels.cpp',
 )
 
+# Debug information for the optimised kernels would add half to the build time.
+optimised = ['optimization=2', 'debug=false']
+
 isa_args = {}
 kernel_libraries = []
 kernel_objects = []
@@ -67,7 +70,7 @@ foreach isa, flags : isa_flags
     include_directories: private_includes,
     dependencies: xsimd_dep,
     gnu_symbol_visibility: 'inlineshidden',
-    override_options: ['cpp_std=c++20', 'optimization=2'],
+    override_options: ['cpp_std=c++20'] + optimised,
     pic: true,
   )
   kernel_objects += kernel_libraries[-1].extract_all_objects(recursive: false)
@@ -78,7 +81,7 @@ endforeach
 library_settings = {
   'cpp_args': ieee_args,
   'gnu_symbol_visibility': 'inlineshidden',
-  'override_options': ['cpp_std=c++20'] + (get_option('always_optimise') ? ['optimization=2'] : []),
+  'override_options': ['cpp_std=c++20'] + (get_option('always_optimise') ? optimised : []),
 }
 version_script = '-Wl,--version-script='
 has_version_scripts = host_machine.system() not in ['darwin', 'windows']

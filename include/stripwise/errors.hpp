@@ -25,6 +25,7 @@ public:
 /// The result or its workspace cannot fit in memory. The message gives the size.
 class STRIPWISE_API OutOfMemory : public std::bad_alloc {
 public:
+    // NOLINTNEXTLINE(bugprone-throw-keyword-missing): it only holds the text
     explicit OutOfMemory(const std::string& message) : message_(message) {}
     const char* what() const noexcept override { return message_.what(); }
 

@@ -22,13 +22,14 @@ Scaled<double> determinant_of(const MatrixRows<T>& rows, const SturmEngine& engi
         }
     }
     // The kernel would floor these off-diagonals or overflow, so each number keeps its exponent.
+    const std::int64_t stored = rows.packed ? -binary_exponent(scale.factor) : 0;
     Scaled<double> previous, newest{1};
     engine.for_each_stretch([&](Stretch stretch) {
         for (std::size_t i = 0; i < stretch.rows; ++i) {
             const std::size_t at = stretch.first + i * stretch.stride;
-            const auto coupling = scaled<double>(at == 0 ? 0 : rows.e[at - 1]);
-            const auto next = (scaled<double>(rows.d[at]) - scaled(shift)) * newest -
-                              coupling * coupling * previous;
+            const auto e = scaled<double>(at == 0 ? 0 : rows.e[at - 1], 2 * stored);
+            const auto next = (scaled<double>(rows.d[at], stored) - scaled(shift)) * newest -
+                              (rows.packed ? e : e * e) * previous;
             previous = std::exchange(newest, next);
         }
     });

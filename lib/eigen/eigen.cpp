@@ -160,7 +160,6 @@ std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& select
     return found.size();
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses): T is a type
 #define STRIPWISE_INSTANTIATE(T)                                                                  \
     template std::vector<T> eigenvalues(const SymmetricTridiagonal<T>&, const Selection&,         \
                                         const Options&);                                          \
@@ -172,7 +171,6 @@ std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& select
                                       const Options&);                                            \
     template std::size_t eigenpairs(const SymmetricTridiagonal<T>&, const Selection&, Output<T>,  \
                                     Output<T>, const Options&);
-// NOLINTEND(bugprone-macro-parentheses)
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
 

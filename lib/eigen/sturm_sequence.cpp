@@ -30,6 +30,17 @@ std::vector<T> sorted_lone_values(const SymmetricTridiagonal<T>& t, const Matrix
     return values;
 }
 
+/// Whether scaling the entries and squaring e would lose no digits to underflow.
+template <class T>
+bool can_pack(const SymmetricTridiagonal<T>& t, double factor) {
+    const auto stays_above = [&](double least) {
+        return [=](double entry) { return entry == 0 || std::abs(entry * factor) >= least; };
+    };
+    constexpr double least = std::numeric_limits<T>::min();
+    return std::ranges::all_of(t.diagonal(), stays_above(least)) &&
+           std::ranges::all_of(t.off_diagonal(), stays_above(std::sqrt(least)));
+}
+
 }  // namespace
 
 /// A row that is coupled to no other is an eigenvalue. Those are kept apart and compared exactly.
@@ -41,18 +52,22 @@ struct SturmSequence<T>::Data {
           coupled_rows(t.size() - lone_values.size()),
           d_storage(coupled_rows + line),
           e_storage(coupled_rows + line),
-          counter({rows, coupled_rows, true}, scale.check_rule()) {
+          rows{nullptr, nullptr, scale.factor, 0, can_pack(t, scale.factor)},
+          counter({rows, coupled_rows, rows.packed}, scale.check_rule()) {
         // The blocks, which follow the head, start on a cache line.
         T* d = d_storage.data() + -counter.engine().head_rows() % line;
         T* e = e_storage.data() + (1 - counter.engine().head_rows()) % line;
-        rows = {d, e, scale.factor, 0, true};
+        rows = {d, e, rows.packed ? 1 : scale.factor, 0, rows.packed};
+        const double factor = rows.packed ? scale.factor : 1;
         std::size_t row = 0;
         counter.engine().for_each_stretch([&](Stretch stretch) {
             for (std::size_t i = 0; i < stretch.rows; ++i, ++row) {
                 while (!lone_values.empty() && is_lone(t, row)) ++row;
                 const std::size_t at = stretch.first + i * stretch.stride;
-                d[at] = t.diagonal()[row];
-                if (at > 0) e[at - 1] = t.off_diagonal()[row - 1];
+                d[at] = static_cast<T>(t.diagonal()[row] * factor);
+                if (at == 0) continue;
+                const double coupling = t.off_diagonal()[row - 1] * factor;
+                e[at - 1] = static_cast<T>(rows.packed ? coupling * coupling : coupling);
             }
         });
     }
@@ -87,7 +102,7 @@ struct SturmSequence<T>::Data {
     std::vector<T> lone_values;
     std::size_t coupled_rows;
     Buffer<T> d_storage, e_storage;
-    MatrixRows<T> rows{};
+    MatrixRows<T> rows;
     SturmCounter counter;
 };
 

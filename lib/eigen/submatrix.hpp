@@ -61,9 +61,13 @@ public:
             search.relative_tolerance = std::max(2 * epsilon<double>, request_.precision / 16);
             search.graded = true;
         }
-        with_counter([&](const Counter& counter) {
-            find_roots(counter, search, values, enclosures, options.threads);
-        });
+        if (n_ == 2 && !is_relative()) {
+            solve_two_rows(indices.first, values, enclosures);
+        } else {
+            with_counter([&](const Counter& counter) {
+                find_roots(counter, search, values, enclosures, options.threads);
+            });
+        }
         for (double& value : values) {
             if (!is_relative()) value = std::clamp(value, scale_.extent.lower, scale_.extent.upper);
             value /= to_scaled_;
@@ -76,6 +80,16 @@ public:
 
 private:
     bool is_relative() const { return request_.options.accuracy == Accuracy::relative; }
+
+    /// Split matrices are full of these. The rounding is well within the uncertainty of a count.
+    void solve_two_rows(std::size_t first, std::span<double> values,
+                        std::span<Enclosure> enclosures) const {
+        const double top = rows_.d[0] * rows_.scale, bottom = rows_.d[1] * rows_.scale;
+        const double radius = std::hypot((top - bottom) / 2, rows_.e[0] * rows_.scale);
+        for (std::size_t k = 0; k < values.size(); ++k)
+            values[k] = (top + bottom) / 2 + (first + k == 0 ? -radius : radius);
+        for (std::size_t k = 0; k < enclosures.size(); ++k) enclosures[k] = {values[k], values[k]};
+    }
 
     template <class Use>
     auto with_counter(const Use& use) const {

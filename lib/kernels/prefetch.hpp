@@ -13,15 +13,15 @@ STRIPWISE_INLINE std::uintptr_t address_of(const void* data) {
     return reinterpret_cast<std::uintptr_t>(data);
 }
 
+// NOLINTBEGIN(performance-no-int-to-ptr)
 STRIPWISE_INLINE void prefetch(std::uintptr_t address) {
-    __builtin_prefetch(
-        reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
+    __builtin_prefetch(reinterpret_cast<const void*>(address));
 }
 
 /// Into the second-level cache only.
 STRIPWISE_INLINE void prefetch_for_later(std::uintptr_t address) {
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0,
-                       2);  // NOLINT(performance-no-int-to-ptr)
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);
 }
+// NOLINTEND(performance-no-int-to-ptr)
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET

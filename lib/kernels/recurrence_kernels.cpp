@@ -1,6 +1,5 @@
 // The recurrence kernels, compiled once per instruction set.
-#include "kernels/recurrence/high_order.hpp"
-#include "kernels/recurrence/low_order.hpp"
+#include "kernels/recurrence/lockstep.hpp"
 #include "kernels/recurrence/serial.hpp"
 #include "simd/kernel_table.hpp"
 
@@ -8,47 +7,49 @@ namespace stripwise::detail {
 namespace STRIPWISE_TARGET::recurrence {
 namespace {
 
+template <class T>
+using FindEnds = void (*)(const BlockSteps<T>&, BlockEnds<T>&);
+
 template <class T, bool sloped>
-void find_second_order_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
-    if (wanted == Wanted::driven)
-        return find_low_order_ends<T, 2, Wanted::driven, sloped>(block, ends);
-    if (wanted == Wanted::both) return find_low_order_ends<T, 2, Wanted::both, sloped>(block, ends);
-    if (wanted == Wanted::bases || sloped)
-        return find_low_order_ends<T, 2, Wanted::bases, sloped>(block, ends);
-    find_low_order_ends<T, 2, Wanted::paired_bases, false>(block, ends);
+FindEnds<T> second_order_pass(Wanted wanted, bool packed) {
+    if (wanted == Wanted::driven) return find_ends_of<T, 2, Wanted::driven, sloped>;
+    if (wanted == Wanted::both) return find_ends_of<T, 2, Wanted::both, sloped>;
+    if constexpr (!sloped) {
+        if (wanted == Wanted::paired_bases) return find_ends_of<T, 2, Wanted::paired_bases>;
+        if constexpr (!is_complex<T>) {
+            if (packed) return find_ends_of<T, 2, Wanted::bases, false, Packing::packed>;
+        }
+    }
+    return find_ends_of<T, 2, Wanted::bases, sloped>;
 }
 
 template <class T>
 void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
-    if constexpr (highest_lockstep_order < T >> 2) {
-        if (block.steps.order > 2) return HighOrder<T>::find_ends(block, wanted, ends);
-    }
-    if (block.steps.order == 2) {
-        return (ends.any_slope ? find_second_order_ends<T, true>
-                               : find_second_order_ends<T, false>)(block, wanted, ends);
-    }
-    (wanted == Wanted::both ? find_low_order_ends<T, 1, Wanted::both, false>
-                            : find_low_order_ends<T, 1, Wanted::bases, false>)(block, ends);
-}
-
-template <class T, bool driven>
-void fill_any_order(const BlockSteps<T>& block, const T* starts, T* x) {
-    if constexpr (highest_lockstep_order < T >> 2) {
-        if (block.steps.order > 2) return HighOrder<T>::fill(block, starts, x);
-    }
-    (block.steps.order == 2 ? fill_low_order<T, 2, driven>
-                            : fill_low_order<T, 1, driven>)(block, starts, x);
+    with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) -> FindEnds<T> {
+        if constexpr (order == 2) {
+            return (ends.any_slope ? second_order_pass<T, true>
+                                   : second_order_pass<T, false>)(wanted, block.packed);
+        } else if constexpr (order == 1) {
+            return wanted == Wanted::both ? find_ends_of<T, 1, Wanted::both>
+                                          : find_ends_of<T, 1, Wanted::bases>;
+        } else {
+            return find_ends_of<T, order, Wanted::both>;
+        }
+    })(block, ends);
 }
 
 template <class T>
 void fill(const BlockSteps<T>& block, const T* starts, T* x) {
-    (block.steps.driving.data != nullptr ? fill_any_order<T, true>
-                                         : fill_any_order<T, false>)(block, starts, x);
+    with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) {
+        return block.steps.driving.data != nullptr ? fill_of<T, order, true>
+                                                   : fill_of<T, order, (order > 2)>;
+    })(block, starts, x);
 }
 
 template <class T>
 constexpr RecurrenceKernels<T> table = [] {
-    RecurrenceKernels<T> entries{shape<T>, highest_lockstep_order<T>, nullptr, nullptr, loop<T>};
+    RecurrenceKernels<T> entries{shape<T>,     highest_lockstep_order<T>, nullptr, nullptr, loop<T>,
+                                 short_loop<T>};
     if constexpr (highest_lockstep_order < T >> 0) {
         entries.find_ends = find_ends<T>;
         entries.fill = fill<T>;

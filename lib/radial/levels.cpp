@@ -57,7 +57,8 @@ std::vector<double> LevelSearch::find(Indices indices) const {
             static_cast<double>(indices.last + 1) / static_cast<double>(upper.count + 1);
         reach *= std::max(2 * shortfall, 8.0);
     }
-    constexpr double precision = 16 * epsilon<double>;
+    // Interpolating within a final bracket gives the last digits.
+    constexpr double precision = 256 * epsilon<double>;
     const RootSearch search{
         .lower = {.shift = lowest},
         .upper = upper,

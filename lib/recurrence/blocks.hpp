@@ -54,13 +54,15 @@ public:
     const BlockEnds<T>& ends() const { return ends_; }
 
     template <std::size_t capacity>
-    void read_transfer(std::size_t strip, std::size_t order,
-                       AffineTransfer<Wide<T>, capacity>& transfer) const {
+    [[gnu::always_inline]] void read_transfer(std::size_t strip, std::size_t order,
+                                              AffineTransfer<Wide<T>, capacity>& transfer) const {
         transfer.entry_slope = ends_.any_slope ? ends_.slopes[strip] : 0;
         const bool sensitive =
             order == 2 && transfer.entry_slope == 0 && ends_.sensitivity[strip] > 2;
         const double rounding = sensitive ? rounding_ * ends_.sensitivity[strip] / 2 : rounding_;
-        const auto read = [&](std::size_t j, bool faded, AffineState<Wide<T>, capacity>& column) {
+        const auto read = [&](std::size_t j, bool faded, AffineState<Wide<T>, capacity>& column)
+            __attribute__((always_inline)) {
+#pragma GCC unroll 2
             for (std::size_t i = 0; i < order; ++i) {
                 const auto& parts = ends_.values[j][i];
                 Wide<T> value = parts[0][strip];
@@ -70,6 +72,8 @@ public:
             }
             column.slope = transfer.entry_slope;
         };
+
+#pragma GCC unroll 2
         for (std::size_t j = 0; j < order; ++j) {
             read(j, ends_.faded[j][strip] != 0, transfer.bases[j]);
             transfer.bases[j].exponent = static_cast<std::int64_t>(ends_.exponents[j][strip]);
@@ -77,7 +81,8 @@ public:
         if (block_.steps.driving.data == nullptr) return;
         read(order, false, transfer.driven);
         transfer.driven.exponent = 0;
-        transfer.driven.normalise();
+        if (transfer.driven.size() > 0x1p20 || transfer.driven.size() < 0x1p-20)
+            transfer.driven.normalise();
     }
 
     /// Returns whether the start is finite.

@@ -32,7 +32,7 @@ public:
     bool ends_trusted() const { return trusted_ && (driven_ || budget_.admits_on_its_own(state_)); }
 
     /// With `sets_starts`, also tells the block where each of its strips starts.
-    bool cross(BlockWork<T>& work, std::size_t strips, bool sets_starts) {
+    [[gnu::noinline]] bool cross(BlockWork<T>& work, std::size_t strips, bool sets_starts) {
         AffineTransfer<Wide<T>, capacity> transfer;
         for (std::size_t strip = 0; strip < strips && trusted_; ++strip) {
             const bool starts_finite = !sets_starts || work.set_start(strip, order(), state_);

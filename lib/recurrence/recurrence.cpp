@@ -16,9 +16,17 @@ template <class T>
     const std::size_t n = source.size();
     if (n == 0 || n >= shortest_for_strips * source.order() || source.has_computed()) return false;
     check_options(options);
+    const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
+    // Only the last values are checked here. An overflow lasts, and an underflow is the loop's own.
+    if (source.order() == 2 && n <= shortest_for_strips && !source.backward &&
+        !source.any_array([](const auto& c) { return Access::array(c) == nullptr; })) {
+        const T* c = source.driving == nullptr ? nullptr : Access::array(*source.driving);
+        return table.short_loop(Access::array(source.terms[0]), Access::array(source.terms[1]), c,
+                                n, state, x.data);
+    }
     Steps<T> steps;
     source.read_in_place({0, n}, steps);
-    return kernels<RecurrenceKernels<T>>().loop(steps, n, state, x, 1) == n;
+    return table.loop(steps, n, state, x, 1) == n;
 }
 
 template <class T>

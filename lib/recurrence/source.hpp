@@ -54,6 +54,7 @@ struct Source {
 
     template <class Test>
     [[gnu::always_inline]] bool any_array(const Test& test) const {
+#pragma GCC unroll 2
         for (const Coefficients<T>& c : terms) {
             if (test(c)) return true;
         }

@@ -22,12 +22,13 @@ struct AffineState {
     /// At order 2, values[1] is the newest value minus slope times the one before.
     double slope = 0;
 
-    double size() const { return largest(values); }
-    double error() const { return largest(errors); }
+    [[gnu::always_inline]] double size() const { return largest(values); }
+    [[gnu::always_inline]] double error() const { return largest(errors); }
 
     /// NaN if any entry is.
-    static double largest(const std::array<W, capacity>& entries) {
+    [[gnu::always_inline]] static double largest(const std::array<W, capacity>& entries) {
         double most = 0, sum = 0;
+#pragma GCC unroll 2
         for (const W entry : entries) {
             most = std::max(most, magnitude(entry));
             sum += std::real(entry) + std::imag(entry);
@@ -76,50 +77,70 @@ W along(W leader, W second, double size) {
     }
 }
 
-}  // namespace affine
-
-/// Takes a state through a strip. The mantissas of both must be within 2^±300.
+/// Moves the exponents of a strip's bases into the state that weights them, relative to the largest
+/// term. Returns the weight of the driven solution.
 template <class W, std::size_t capacity>
-void match(const AffineTransfer<W, capacity>& strip, std::size_t order, bool driven,
-           AffineState<W, capacity>& state) {
-    state.set_slope(strip.entry_slope);
-
+double align(const AffineTransfer<W, capacity>& strip, std::size_t order, bool has_driving,
+             AffineState<W, capacity>& state) {
     // A term with no weight has no say in the exponent, so that 0·∞ cannot arise.
     constexpr std::int64_t none = std::numeric_limits<std::int64_t>::min() / 2;
     std::array<std::int64_t, capacity> exponents{};
-    const bool has_driving = driven && !(strip.driven.size() == 0);
     std::int64_t top = has_driving ? strip.driven.exponent : none;
     for (std::size_t j = 0; j < order; ++j) {
         const bool weightless = state.values[j] == W{0} && state.errors[j] == W{0};
         exponents[j] = weightless ? none : state.exponent + strip.bases[j].exponent;
         top = std::max(top, exponents[j]);
     }
-
-    AffineState<W, capacity> next{.exponent = top == none ? 0 : top, .slope = strip.bases[0].slope};
-    std::array<double, capacity> rounding{};
-    const auto add = [&](const AffineState<W, capacity>& column, std::int64_t exponent, W value,
-                         W error) {
-        const double weight = exponent - top < -1000 ? 0 : power_of_two(exponent - top);
-        value *= weight;
-        error *= weight;
-        for (std::size_t i = 0; i < order; ++i) {
-            next.values[i] += product(column.values[i], value);
-            next.errors[i] += product(column.values[i], error);
-            rounding[i] += magnitude(column.errors[i]) * (magnitude(value) + magnitude(error));
-        }
+    const auto weight = [&](std::int64_t exponent) {
+        return exponent - top < -1000 ? 0 : power_of_two(exponent - top);
     };
-    for (std::size_t j = 0; j < order; ++j)
-        add(strip.bases[j], exponents[j], state.values[j], state.errors[j]);
-    if (has_driving) add(strip.driven, strip.driven.exponent, 1, 0);
+    for (std::size_t j = 0; j < order; ++j) {
+        state.values[j] *= weight(exponents[j]);
+        state.errors[j] *= weight(exponents[j]);
+    }
+    state.exponent = top == none ? 0 : top;
+    return has_driving ? weight(strip.driven.exponent) : 0;
+}
+
+}  // namespace affine
+
+/// Takes a state through a strip. The mantissas of both must be within 2^±300.
+template <class W, std::size_t capacity>
+[[gnu::always_inline]] inline void match(const AffineTransfer<W, capacity>& strip,
+                                         std::size_t given_order, bool driven,
+                                         AffineState<W, capacity>& state) {
+    const std::size_t order = capacity == 2 ? 2 : given_order;
+    state.set_slope(strip.entry_slope);
+    const bool has_driving = driven && !(strip.driven.size() == 0);
+    bool unscaled = !has_driving || strip.driven.exponent == state.exponent;
+#pragma GCC unroll 2
+    for (std::size_t j = 0; j < order; ++j) unscaled = unscaled && strip.bases[j].exponent == 0;
+    const double driven_weight = unscaled ? 1 : affine::align(strip, order, has_driving, state);
+
+    std::array<W, capacity> values{}, errors{};
+#pragma GCC unroll 2
     for (std::size_t i = 0; i < order; ++i) {
+        double rounding = 0;
+        if (has_driving) {
+            values[i] = strip.driven.values[i] * driven_weight;
+            rounding = magnitude(strip.driven.errors[i]) * driven_weight;
+        }
+#pragma GCC unroll 2
+        for (std::size_t j = 0; j < order; ++j) {
+            values[i] += product(strip.bases[j].values[i], state.values[j]);
+            errors[i] += product(strip.bases[j].values[i], state.errors[j]);
+            rounding += magnitude(strip.bases[j].errors[i]) *
+                        (magnitude(state.values[j]) + magnitude(state.errors[j]));
+        }
         // Uneven weights keep the error from lying along the solution, where it would miss the
         // growth of the others.
-        const double weight = i % 2 == 0 ? 1.5 : 0.625;
-        next.errors[i] += affine::along(next.errors[i], next.values[i], weight * rounding[i]);
+        errors[i] += affine::along(errors[i], values[i], (i % 2 == 0 ? 1.5 : 0.625) * rounding);
     }
-    const double size = std::max(next.size(), next.error());
-    if (size < 0x1p-20 || size > 0x1p20) next.normalise();
-    state = next;
+    state.values = values;
+    state.errors = errors;
+    state.slope = strip.bases[0].slope;
+    const double size = std::max(state.size(), state.error());
+    if (size < 0x1p-20 || size > 0x1p20) state.normalise();
 }
 
 /// One strip of order 2 followed by another.
@@ -137,7 +158,7 @@ public:
     ErrorBudget(std::size_t steps, double eps) : allowed_((static_cast<double>(steps) + 8) * eps) {}
 
     template <class State>
-    bool admits(const State& state) {
+    [[gnu::always_inline]] bool admits(const State& state) {
         const double size = state.size();
         peak_ = state.exponent == exponent_ ? peak_
                                             : times_power_of_two(peak_, exponent_ - state.exponent);

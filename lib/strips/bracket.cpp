@@ -7,10 +7,6 @@
 namespace stripwise::detail {
 namespace {
 
-double tolerance_near(double shift, const RootSearch& search) {
-    return search.absolute_tolerance + search.relative_tolerance * std::abs(shift);
-}
-
 /// The point whose distances to the two ends have the ratio `odds`, measured from the nearer end.
 double at_odds(const Sample& from, const Sample& to, double odds) {
     const double span = to.shift - from.shift;
@@ -109,6 +105,16 @@ bool is_final(const Bracket& bracket, const RootSearch& search) {
     const double middle = lower + bracket.width() / 2;
     return bracket.width() <= tolerance_near(std::min(std::abs(lower), std::abs(upper)), search) ||
            middle <= lower || middle >= upper;
+}
+
+std::optional<double> settled_root(const Bracket& bracket, const RootSearch& search) {
+    const double tolerance = tolerance_near(bracket.lower.shift, search);
+    if (bracket.roots() > 1 || bracket.misses > 1 || bracket.width() > 0x1p22 * tolerance)
+        return std::nullopt;
+    const auto root = guess_from_sizes(bracket, search);
+    const bool at_rest =
+        root && std::min(*root - bracket.lower.shift, bracket.upper.shift - *root) < tolerance / 4;
+    return at_rest ? root : std::nullopt;
 }
 
 double final_value(const Bracket& bracket) {

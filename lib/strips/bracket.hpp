@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 
 #include "strips/counter.hpp"
@@ -20,6 +22,10 @@ struct RootSearch {
     bool graded = false;
 };
 
+inline double tolerance_near(double shift, const RootSearch& search) {
+    return search.absolute_tolerance + search.relative_tolerance * std::abs(shift);
+}
+
 /// Roots lower.count to upper.count - 1 lie between two samples. The brackets of a search together
 /// are the paper's table of tested shifts, without the entries that can no longer help.
 struct Bracket {
@@ -38,6 +44,10 @@ struct Bracket {
 std::size_t wanted_roots(const Bracket& bracket, const RootSearch& search);
 
 bool is_final(const Bracket& bracket, const RootSearch& search);
+
+/// The root of a narrow bracket whose fit has come to rest at one end. The probe that would close
+/// the bracket can be saved if a proof is due anyway.
+std::optional<double> settled_root(const Bracket& bracket, const RootSearch& search);
 
 /// The best value for the roots of a final bracket.
 double final_value(const Bracket& bracket);

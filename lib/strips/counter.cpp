@@ -38,7 +38,7 @@ std::size_t SturmCounter::batch_for(std::size_t wanted, Check check) const {
         // Beyond the cache a sweep waits for memory, and has time for more shifts.
         constexpr std::size_t cached_rows = 1 << 17;
         const bool waits = engine_.rows() > cached_rows && engine_.shifts_in_lanes() >= 16;
-        return std::max<std::size_t>(wanted, waits ? 2 : 1);
+        return std::max<std::size_t>(wanted, waits ? 3 : 1);
     }
     // On few rows a spare lane is not free: the root finder's own work per shift dominates.
     const std::size_t lanes = engine_.rows() < 256 ? 4 : engine_.shifts_in_lanes();

@@ -73,13 +73,19 @@ private:
     }
 
     bool finish(const Bracket& bracket) {
-        if (!is_final(bracket, search_)) return false;
-        if (bracket.lower.checked && bracket.upper.checked) {
-            record(bracket, final_value(bracket));
-        } else {
-            unproved_.push_back(bracket);
+        const bool checked = bracket.lower.checked && bracket.upper.checked;
+        if (is_final(bracket, search_)) {
+            checked ? record(bracket, final_value(bracket)) : unproved_.push_back(bracket);
+            return true;
         }
-        return true;
+        const auto root = checked ? std::nullopt : settled_root(bracket, search_);
+        if (root) {
+            Bracket& closed = unproved_.emplace_back(bracket);
+            closed.lower.shift = *root - tolerance_near(*root, search_) / 2;
+            closed.upper.shift = *root + tolerance_near(*root, search_) / 2;
+            closed.lower.log_size = closed.upper.log_size = 0;
+        }
+        return root.has_value();
     }
 
     /// Checked counts at the ends of the brackets that unchecked counts made.

@@ -1,7 +1,6 @@
 #include "support/errors.hpp"
 
 #include <array>
-#include <cstring>
 
 #include "support/linear_systems.hpp"
 
@@ -17,7 +16,7 @@ void check_failure(const std::string& message, const Banded<T>& m, const std::ve
     std::vector<T> x = rhs;
     check_error<Error>(message, [&] { solve(m.view(), x, x); });
     check_error<Error>(message, [&] { Factorization(m.view()).solve(x, x); });
-    CHECK(std::memcmp(x.data(), rhs.data(), x.size() * sizeof(T)) == 0);
+    CHECK(std::ranges::equal(std::as_bytes(std::span(x)), std::as_bytes(std::span(rhs))));
 }
 
 /// Integer entries with a null vector of ones, which rounding hides from elimination.

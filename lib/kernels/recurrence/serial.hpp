@@ -76,4 +76,37 @@ std::size_t loop(const Steps<T>& steps, std::size_t count, T* state, Strided<T> 
     });
 }
 
+template <class T, bool driven, bool writes>
+STRIPWISE_INLINE bool short_loop_of(const T* a, const T* b, const T* c, std::size_t count, T* state,
+                                    T* x) {
+    Single<T> values[2] = {load_single(state), load_single(state + 1)};
+    const auto advance = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
+        const Single<T> terms[3] = {load_single(a + i), load_single(b + i),
+                                    load_single((driven ? c : a) + i)};
+        step<2, driven>(terms, values);
+        if constexpr (writes) store_single(x + i, values[1]);
+    };
+    std::size_t i = 0;
+    for (; i + 1 < count; i += 2) {
+        advance(i);
+        advance(i + 1);
+    }
+    if (i < count) advance(i);
+    store_single(state, values[0]);
+    store_single(state + 1, values[1]);
+    if constexpr (writes) return true;
+    const RealOf<T> size = absolute_sum(values[0]) + absolute_sum(values[1]);
+    return size <= safe_size<T> && size >= 1 / safe_size<T>;
+}
+
+template <class T>
+bool short_loop(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x) {
+    if (c == nullptr) {
+        return x == nullptr ? short_loop_of<T, false, false>(a, b, c, count, state, x)
+                            : short_loop_of<T, false, true>(a, b, c, count, state, x);
+    }
+    return x == nullptr ? short_loop_of<T, true, false>(a, b, c, count, state, x)
+                        : short_loop_of<T, true, true>(a, b, c, count, state, x);
+}
+
 }  // namespace stripwise::detail::STRIPWISE_TARGET::recurrence

@@ -87,6 +87,9 @@ struct RecurrenceKernels {
     /// before one that overflows or underflows. A driven state is never too small.
     std::size_t (*loop)(const Steps<T>& steps, std::size_t count, T* state, Strided<T> x,
                         RealOf<T> driving_factor);
+    /// The same at order 2 on plain arrays, with nothing to set up and no chunks. c and x may be
+    /// null. Returns whether the last values are of a safe size.
+    bool (*short_loop)(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x);
 };
 
 }  // namespace stripwise::detail

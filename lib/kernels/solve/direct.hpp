@@ -20,7 +20,8 @@ class DirectStrips {
 public:
     static BlockReport run(const SystemBlock<T>& block, const DirectPass<T>& job) {
         DirectStrips pass(block, job.factors);
-        job.reuses_factors ? pass.template eliminate<true>() : pass.template eliminate<false>();
+        job.reuses_factors ? pass.template eliminate<true>(job.x)
+                           : pass.template eliminate<false>(job.x);
         pass.report_.solution = pass.substitute(pass.own_, block.rows);
         if (job.ends != nullptr && !job.reuses_factors) pass.measure_amplification();
         pass.find_left();
@@ -81,8 +82,9 @@ private:
     }
 
     /// Row i becomes x[i] + ratio·x[i+1] = rhs·inverse - multiplier·(what row i - 1 became).
+    /// x is only prefetched.
     template <bool kept>
-    [[gnu::noinline]] void eliminate() {
+    [[gnu::noinline]] void eliminate(const T* x) {
         LaneRow<T>*const ratios = ratios_, *const multipliers = multipliers_,
                          *const inverses = inverses_;
         const SystemBlock<T> block = block_;
@@ -106,6 +108,8 @@ private:
                     read(block.upper, g, upper);
                 }
                 read(block.rhs, g, rhs);
+                if (g == 0 && x != nullptr)
+                    prefetch_next_block<tile_rows<T>>(x, block.rhs.strip_step, first);
                 STRIPWISE_UNROLL
                 for (std::size_t i = 0; i < tile_rows<T>; ++i) {
                     const std::size_t row = first + i;

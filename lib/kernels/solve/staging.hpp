@@ -94,7 +94,6 @@ template <class T>
 template <class T>
 [[gnu::noinline]] void unstage(Table2D<T> to, std::size_t first, std::size_t rows,
                                std::size_t count, const LaneRow<T>* from) {
-    prefetch_ahead(to, first);
     to.data += first * to.row_step;
     if (to.strip_step == 0) count = 1;
     if (to.row_step == 1 && rows == chunk_rows && count == strips<T>) {

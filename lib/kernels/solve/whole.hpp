@@ -125,6 +125,7 @@ void solve_in_lanes(const SystemBlock<T>& systems, std::size_t count, Table2D<T>
     for (std::size_t first = 0; first < n; first += chunk_rows) {
         stage_padded<T>(systems.lower, first, n - 1, count, s.lower);
         read(first + 1);
+        prefetch_ahead(x, first);
         for (std::size_t i = 0; i < lesser(chunk_rows, n - first); ++i) {
             STRIPWISE_UNROLL
             for (std::size_t g = 0; g < groups<T>; ++g) {

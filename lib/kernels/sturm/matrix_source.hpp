@@ -32,17 +32,18 @@ struct MatrixSource {
         use(Form{});
     }
 
+    static constexpr double least_square = least_coupling * least_coupling;
+
     static STRIPWISE_INLINE V squared(V coupling) {
-        return max(coupling * coupling, V(least_coupling * least_coupling));
+        return max(coupling * coupling, V(least_square));
     }
 
     struct PackedReader {
-        const T *d, *e;
-        V scale;
+        const T *d, *squares;
 
         STRIPWISE_INLINE Row row(std::size_t i, std::size_t group) const {
             const std::size_t at = i * shape.strips + group * width;
-            return {load_as_double(d + at) * scale, squared(load_as_double(e + at) * scale)};
+            return {load_as_double(d + at), max(load_as_double(squares + at), V(least_square))};
         }
         STRIPWISE_INLINE void look_ahead(std::size_t /*i*/) const {}
     };
@@ -50,7 +51,7 @@ struct MatrixSource {
     static STRIPWISE_INLINE PackedReader read_packed(const Source& source, Block block,
                                                      std::size_t row) {
         const std::size_t at = block.first_row + row * shape.strips;
-        return {source.d + at, source.e + at - 1, source.scale};
+        return {source.d + at, source.e + at - 1};
     }
 
     static void stage(const Source& source, Block block, std::size_t row, std::size_t rows,
@@ -74,13 +75,13 @@ struct MatrixSource {
         const auto stage_one = [&](std::size_t i) {
             const std::size_t at = stretch.first + i * stretch.stride;
             const double coupling = scale * (at == 0 ? source.first_coupling : source.e[at - 1]);
-            const double square = coupling * coupling, least = least_coupling * least_coupling;
+            const double square = source.packed ? coupling : coupling * coupling;
             staged.a[i] = scale * source.d[at];
-            staged.b[i] = square > least ? square : least;
+            staged.b[i] = square > least_square ? square : least_square;
         };
         std::size_t i = 0;
         if (stretch.first == 0) stage_one(i++);
-        for (; stretch.stride == 1 && i + width <= stretch.rows; i += width) {
+        for (; !source.packed && i + width <= stretch.rows; i += width) {
             const std::size_t at = stretch.first + i;
             prefetch(address_of(source.d + at) + StagedRows::capacity * sizeof(T));
             prefetch(address_of(source.e + at) + StagedRows::capacity * sizeof(T));

@@ -34,7 +34,7 @@ struct NumerovSource {
 
     template <class Use>
     static STRIPWISE_INLINE void with_form(const Reach& reach, double shift, const Use& use) {
-        if (reach.a + shift * reach.b < series_limit) {
+        if (all(fma(V(shift), reach.b, reach.a) < series_limit)) {
             use(NumerovForm<true>{});
         } else {
             use(Form{});
@@ -60,14 +60,17 @@ struct NumerovSource {
                 heaviest = max(heaviest, value);
             });
         }
-        staged.reach = {lane_max(tallest), lane_max(heaviest)};
+        staged.reach = {tallest, heaviest};
     }
 
     static void stage(const Source& source, Stretch stretch, StagedRows& staged) {
-        for (std::size_t i = 0; i < stretch.rows; ++i) {
-            const std::size_t at = stretch.first + i;
-            staged.a[i] = source.height[at];
-            staged.b[i] = source.weight == nullptr ? source.uniform_weight : source.weight[at];
+        __builtin_memcpy(staged.a, source.height + stretch.first, stretch.rows * sizeof(double));
+        if (source.weight != nullptr) {
+            __builtin_memcpy(staged.b, source.weight + stretch.first,
+                             stretch.rows * sizeof(double));
+        } else {
+            for (std::size_t i = 0; i < stretch.rows; i += width)
+                V(source.uniform_weight).store(staged.b + i);
         }
         for (std::size_t i = stretch.rows; i % width != 0; ++i) staged.a[i] = staged.b[i] = 0;
         V tallest = 0.0, heaviest = 0.0;
@@ -75,7 +78,7 @@ struct NumerovSource {
             tallest = max_magnitude(tallest, V::load(staged.a + i));
             heaviest = max(heaviest, V::load(staged.b + i));
         }
-        staged.reach = {lane_max(tallest), lane_max(heaviest)};
+        staged.reach = {tallest, heaviest};
     }
 };
 

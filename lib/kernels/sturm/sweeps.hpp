@@ -22,7 +22,7 @@ inline constexpr std::size_t shift_registers = 4;
 
 /// Bounds on the staged |a| and |b|, for sources whose form depends on them.
 struct Reach {
-    double a, b;
+    V a, b;
 };
 
 struct StagedRows {

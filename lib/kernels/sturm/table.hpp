@@ -41,7 +41,8 @@ struct MatrixRows {
     const T* e;
     double scale;
     double first_coupling = 0;  ///< Stands for e[-1].
-    bool packed = false;        ///< Whether each block is stored row by row.
+    /// Each block is stored row by row, the scale is 1, and e holds the squares.
+    bool packed = false;
 };
 
 /// Scaled off-diagonals count as at least this, so that a zero cannot end the sequence.

@@ -3,25 +3,28 @@
 #include "kernels/recurrence/basis.hpp"
 #include "kernels/recurrence/step.hpp"
 
-// Orders 1 and 2, whose sequences all fit in registers, straight from the arrays.
+// The two passes over a block, for any order, straight from the arrays.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
-/// Reads tiles of the first `arrays` of a, b and c.
-template <class T, std::size_t order, bool driven>
+/// Whether a block is packed. Most loops ask at run time, which halves their number.
+enum class Packing { either, packed };
+
+/// Reads tiles of the terms and, if `driven`, of the driving term.
+template <class T, std::size_t order, bool driven, Packing packing = Packing::either>
 struct TileReader {
     static constexpr std::size_t arrays = order + driven;
-    static constexpr std::size_t rows = tile_rows<T>;
+    static constexpr std::size_t rows = packing == Packing::packed ? 4 : tile_rows<T>;
 
     const T* data[arrays];
     std::size_t length;
     bool packed;
 
     STRIPWISE_INLINE explicit TileReader(const BlockSteps<T>& block)
-        : length(block.strip_length), packed(order == 2 && block.packed) {
+        : length(block.strip_length),
+          packed(packing == Packing::packed || (order == 2 && block.packed)) {
         STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < arrays; ++j) {
+        for (std::size_t j = 0; j < arrays; ++j)
             data[j] = j < order ? block.steps.terms[j].data : block.steps.driving.data;
-        }
     }
 
     /// Calls visit(i, terms) for each row of the tile that starts at `row`.
@@ -38,16 +41,27 @@ struct TileReader {
         } else {
             STRIPWISE_UNROLL
             for (std::size_t j = 0; j < arrays; ++j) {
-                load_tile(data[j] + group * lane_count<T> * length + row,
-                          static_cast<std::ptrdiff_t>(length), tiles[j]);
+                // Above order 2 the driven loops also serve recurrences with no driving term.
+                if (order > 2 && j == order && data[j] == nullptr) {
+                    for (Lanes<T>& term : tiles[j]) term = Lanes<T>{};
+                } else {
+                    load_tile(data[j] + group * lane_count<T> * length + row,
+                              static_cast<std::ptrdiff_t>(length), tiles[j]);
+                }
             }
         }
-        STRIPWISE_UNROLL
-        for (std::size_t i = 0; i < rows; ++i) {
+        const auto visit_row = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
             Lanes<T> terms[arrays];
             STRIPWISE_UNROLL
             for (std::size_t j = 0; j < arrays; ++j) terms[j] = tiles[j][i];
             visit(i, terms);
+        };
+        // At a high order the tiles do not fit in registers anyway.
+        if constexpr (order <= (is_complex<T> ? 2 : 4)) {
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < rows; ++i) visit_row(i);
+        } else {
+            _Pragma("GCC unroll 1") for (std::size_t i = 0; i < rows; ++i) visit_row(i);
         }
     }
 };
@@ -78,6 +92,7 @@ struct Group {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     static constexpr bool paired = wanted == Wanted::paired_bases;
+    static_assert(!paired || (order == 2 && !sloped));
     static constexpr bool driven = wanted == Wanted::driven || wanted == Wanted::both;
     static constexpr std::size_t bases = wanted == Wanted::driven ? 0 : order;
 
@@ -85,13 +100,6 @@ struct Group {
     V slope, stray;
     Lanes<T> latest[2];
     V near_rows, sensitivity;
-
-    /// What register j of the bases should see of a value that belongs to the strips.
-    template <class Value>
-    static STRIPWISE_INLINE Value for_basis(std::size_t j, Value value) {
-        if constexpr (paired) return swap_layout(j, value, value);
-        return value;
-    }
 
     STRIPWISE_INLINE void start(const BlockEnds<T>& ends, std::size_t group) {
         stray = near_rows = sensitivity = Real{0};
@@ -118,11 +126,13 @@ struct Group {
     /// Samples the latest row for BlockEnds::sensitivity. Roots an angle θ apart amplify rounding
     /// by 1/θ, or by the number of rows for which they stay close if that is less.
     STRIPWISE_INLINE void watch_roots() {
-        const V tiny = std::numeric_limits<Real>::min();
         const V discriminant = magnitude(fma(latest[0] * V(Real{0.25}), latest[0], latest[1]));
-        const V inverse_square = (magnitude(latest[1]) + tiny) / (discriminant + tiny);
-        sensitivity = max(sensitivity, min(near_rows * near_rows, inverse_square));
-        near_rows = select(inverse_square > Real{16}, near_rows + Real{rescale_period<T>}, V(0));
+        const auto near = discriminant * Real{16} < magnitude(latest[1]);
+        if (any(near)) {
+            const V inverse_square = select(near, magnitude(latest[1]) / discriminant, V(0));
+            sensitivity = max(sensitivity, min(near_rows * near_rows, inverse_square));
+        }
+        near_rows = select(near, near_rows + Real{rescale_period<T>}, V(0));
     }
 
     STRIPWISE_INLINE void advance(Lanes<T>* terms) {
@@ -135,8 +145,13 @@ struct Group {
             stray = max_magnitude(stray, terms[1]);
         }
         unroll<bases>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
-            const Lanes<T> own[2] = {for_basis(j, terms[0]), for_basis(j, terms[order - 1])};
-            step_one<false>(for_basis(j, slope), own, state[j]);
+            if constexpr (paired) {
+                const Lanes<T> own[2] = {swap_layout(j, terms[0], terms[0]),
+                                         swap_layout(j, terms[1], terms[1])};
+                step_one<false>(slope, own, state[j]);
+            } else {
+                step_one<false>(slope, terms, state[j]);
+            }
         });
         if constexpr (driven) step_one<true>(slope, terms, state[order]);
     }
@@ -168,63 +183,75 @@ struct Group {
     }
 };
 
-template <class T, std::size_t order, Wanted wanted, bool sloped>
-[[gnu::noinline]] void find_low_order_ends(const BlockSteps<T>& block, BlockEnds<T>& ends) {
+/// The first pass. Above order 2 the bases of one register of strips hide each other's latency, so
+/// the registers take turns.
+template <class T, std::size_t order, Wanted wanted, bool sloped = false,
+          Packing packing = Packing::either>
+[[gnu::noinline]] void find_ends_of(const BlockSteps<T>& block, BlockEnds<T>& ends) {
     using Own = Group<T, order, wanted, sloped>;
-    const TileReader<T, order, Own::driven> reader(block);
-    Own own[groups<T>];
-    BasisScale<T> scales[groups<T>][order];
-    const auto for_each_basis = [&](auto visit) STRIPWISE_INLINE_LAMBDA {
-        unroll<groups<T> * Own::bases>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
-            visit(own[k / order].state[k % order], scales[k / order][k % order]);
-        });
-    };
-    STRIPWISE_UNROLL
-    for (std::size_t g = 0; g < groups<T>; ++g) own[g].start(ends, g);
-    for (std::size_t row = 0; row < reader.length;) {
-        for (const std::size_t last = lesser(row + rescale_period<T>, reader.length); row < last;
-             row += reader.rows) {
-            unroll<groups<T>>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
-                reader.for_each_row(row, g,
-                                    [&](std::size_t, Lanes<T>* terms)
-                                        STRIPWISE_INLINE_LAMBDA { own[g].advance(terms); });
+    constexpr std::size_t together = order <= 2 ? groups<T> : 1;
+    const TileReader<T, order, Own::driven, packing> reader(block);
+    _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
+        Own own[together];
+        BasisScale<T> scales[together][order];
+        const auto for_each_basis = [&](auto visit) STRIPWISE_INLINE_LAMBDA {
+            unroll<together * Own::bases>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+                visit(own[k / order].state[k % order], scales[k / order][k % order]);
             });
+        };
+        STRIPWISE_UNROLL
+        for (std::size_t g = 0; g < together; ++g) own[g].start(ends, first + g);
+        for (std::size_t row = 0; row < reader.length;) {
+            for (const std::size_t last = lesser(row + rescale_period<T>, reader.length);
+                 row < last; row += reader.rows) {
+                unroll<together>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
+                    reader.for_each_row(row, first + g,
+                                        [&](std::size_t, Lanes<T>* terms)
+                                            STRIPWISE_INLINE_LAMBDA { own[g].advance(terms); });
+                });
+            }
+            STRIPWISE_UNROLL
+            for (std::size_t g = 0; g < (order == 2 ? together : 0); ++g) own[g].watch_roots();
+            typename Own::V least = 1, largest = 1;
+            for_each_basis([&](Lanes<T>* state, BasisScale<T>&) STRIPWISE_INLINE_LAMBDA {
+                least = min(least, size_of<T>(state, order));
+                largest = max(largest, size_of<T>(state, order));
+            });
+            if (!leaves_safe_sizes(least, largest)) continue;
+            for_each_basis([](Lanes<T>* state, BasisScale<T>& scale)
+                               STRIPWISE_INLINE_LAMBDA { scale.rescale(state, order); });
         }
         STRIPWISE_UNROLL
-        for (std::size_t g = 0; g < (order == 2 ? groups<T> : 0); ++g) own[g].watch_roots();
-        typename Own::V least = 1, largest = 1;
-        for_each_basis([&](Lanes<T>* state, BasisScale<T>&) STRIPWISE_INLINE_LAMBDA {
-            least = min(least, size_of<T>(state, order));
-            largest = max(largest, size_of<T>(state, order));
-        });
-        if (!leaves_safe_sizes(least, largest)) continue;
-        for_each_basis([](Lanes<T>* state, BasisScale<T>& scale)
-                           STRIPWISE_INLINE_LAMBDA { scale.rescale(state, order); });
+        for (std::size_t g = 0; g < together; ++g) own[g].finish(scales[g], ends, first + g);
     }
-    STRIPWISE_UNROLL
-    for (std::size_t g = 0; g < groups<T>; ++g) own[g].finish(scales[g], ends, g);
 }
 
+/// The second pass.
 template <class T, std::size_t order, bool driven>
-[[gnu::noinline]] void fill_low_order(const BlockSteps<T>& block, const T* starts, T* x) {
+[[gnu::noinline]] void fill_of(const BlockSteps<T>& block, const T* starts, T* x) {
     using Reader = TileReader<T, order, driven>;
     const Reader reader(block);
-    Lanes<T> state[groups<T>][order];
-    STRIPWISE_UNROLL
-    for (std::size_t k = 0; k < groups<T> * order; ++k) {
-        state[k % groups<T>][k / groups<T>] = load_lanes(starts + k * lane_count<T>);
-    }
-    for (std::size_t row = 0; row < reader.length; row += Reader::rows) {
-        unroll<groups<T>>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
-            Lanes<T> values[Reader::rows];
-            reader.for_each_row(row, g,
-                                [&](std::size_t i, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
-                                    step<order, driven>(terms, state[g]);
-                                    values[i] = state[g][order - 1];
-                                });
-            store_tile(x + g * lane_count<T> * reader.length + row,
-                       static_cast<std::ptrdiff_t>(reader.length), values);
-        });
+    // On wide lanes the transposes hide the latency, and fewer streams suit the cache better.
+    constexpr std::size_t together = lane_count<T> >= 8 ? 1 : groups<T>;
+    _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
+        Lanes<T> state[together][order];
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < together * order; ++k) {
+            state[k / order][k % order] = load_lanes(starts + k % order * shape<T>.strips +
+                                                     (first + k / order) * lane_count<T>);
+        }
+        for (std::size_t row = 0; row < reader.length; row += Reader::rows) {
+            unroll<together>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
+                Lanes<T> values[Reader::rows];
+                reader.for_each_row(row, first + g,
+                                    [&](std::size_t i, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
+                                        step<order, driven>(terms, state[g]);
+                                        values[i] = state[g][order - 1];
+                                    });
+                store_tile(x + (first + g) * lane_count<T> * reader.length + row,
+                           static_cast<std::ptrdiff_t>(reader.length), values);
+            });
+        }
     }
 }
 
