@@ -24,6 +24,7 @@ subdir('radial')
 subdir('threads')
 subdir('mpi')
 subdir('bindings')
+subdir('docs')
 subdir('examples')
 
 foreach name, sources : suites

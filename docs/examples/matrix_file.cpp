@@ -74,9 +74,19 @@ std::string_view trimmed(std::string_view text) {
     return text.substr(0, text.find_last_not_of(padding) + 1);
 }
 
+/// A spreadsheet's errors start with the comment sign, but stand for missing numbers.
+std::size_t comment_start(std::string_view line) {
+    const std::size_t start =
+        std::min({line.find('#'), line.find('!'), line.find("//"), line.size()});
+    for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+        if (line.substr(start).starts_with(error)) return line.size();
+    }
+    return start;
+}
+
 /// A line has one kind of separator, so a decimal comma is never taken for one among others.
 Fields fields_of(std::string_view line) {
-    line = line.substr(0, std::min({line.find('#'), line.find('!'), line.find("//")}));
+    line = line.substr(0, comment_start(line));
     if (trimmed(line).starts_with('%')) return {};
     const auto has = [&](char c) { return line.find(c) != std::string_view::npos; };
     const std::string_view separators = has(';') ? ";" : has(',') ? "," : " \t";
@@ -109,7 +119,8 @@ std::optional<double> number_in(std::string field) {
 /// Words and no number. A row of damaged numbers is not one, and so is reported, not dropped.
 bool is_heading(const Fields& fields) {
     const auto is_numeric = [](const std::string& field) {
-        return field.find_first_of("0123456789+-.") == 0 || number_in(field).has_value();
+        return field.find_first_of("0123456789+-.") == 0 || field.starts_with('#') ||
+               number_in(field).has_value();
     };
     return std::none_of(fields.begin(), fields.end(), is_numeric);
 }

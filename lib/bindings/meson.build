@@ -1,6 +1,5 @@
-meson.override_dependency('stripwise-fortran',
-  declare_dependency(sources: files('stripwise.f90'), dependencies: stripwise_dep),
-)
+stripwise_fortran_dep = declare_dependency(sources: files('stripwise.f90'), dependencies: stripwise_dep)
+meson.override_dependency('stripwise-fortran', stripwise_fortran_dep)
 
 lapack_drop_in = []
 if get_option('lapack_drop_in').disable_auto_if(not top_level).allowed()

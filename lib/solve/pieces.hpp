@@ -30,6 +30,7 @@ struct Piece {
     std::size_t index, first_row, strip_length, strips;
     /// Strips and padded strip lengths of the pieces before it.
     std::size_t strips_before, steps_before;
+    bool is_odd = true;
 
     std::size_t rows() const { return strip_length * strips; }
 };
@@ -55,10 +56,11 @@ public:
         if (index == 0) return {0, 0, head_, 1, 0, 0};
         const std::size_t blocks_before = std::min(index - 1, cut_.blocks());
         const Block block = cut_.block(blocks_before);
-        const Piece next{
+        Piece next{
             index,   head_ + block.first_row,     block.strip_length,
             lanes(), 1 + blocks_before * lanes(), padded_rows(head_) + block.first_row / lanes()};
-        if (index <= cut_.blocks()) return next;
+        next.is_odd = index > cut_.blocks();
+        if (!next.is_odd) return next;
         const std::size_t tail = rows_ - next.first_row, part = index - 1 - cut_.blocks();
         const std::size_t before = part * tail / tail_parts_;
         return {index, next.first_row + before,   (part + 1) * tail / tail_parts_ - before,
@@ -97,9 +99,9 @@ public:
     PieceView(const System<T>& system, const Piece& piece, const T* rhs) {
         const std::size_t first = piece.first_row, rows = piece.strip_length;
         const auto table = [&](const T* data) {
-            return Table2D<const T>{data, 1, piece.strips == 1 ? 0 : rows};
+            return Table2D<const T>{data, 1, piece.is_odd ? 0 : rows};
         };
-        if (piece.strips > 1) {
+        if (!piece.is_odd) {
             block = {table(&system.m.lower()[first - 1]), table(&system.m.diagonal()[first]),
                      table(&system.m.upper()[first]), table(rhs + first), rows};
             return;

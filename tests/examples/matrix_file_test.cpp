@@ -46,6 +46,7 @@ TEST_CASE("anything else gets the line and the cause") {
              {"1,5 2,5\n3,5 4,5\n", "line 1: \"5 2\" is not a number"},
              {"nan nan\n3 4\n", "line 1: \"nan\" is not a finite"},
              {"1 2\n1e999 4\n", "line 2: \"1e999\" is not a finite"},
+             {"#DIV/0!,2\n3,4\n", "line 1: \"#DIV/0!\" is not a number"},
              {"1,2\n,4\n", "line 2: a value is missing"},
              {"1 2\n3\n4 5\n", "line 2: found 1 numbers; expected 2"},
              {"1 2 3 4\n", "line 1: found 4 numbers"},
