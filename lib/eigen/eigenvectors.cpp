@@ -80,6 +80,12 @@ private:
     double normalise(std::size_t k) {
         double* x = vectors_[k];
         const double length = std::sqrt(kernels_.dot(x, x, t_.n));
+        if (!std::isnormal(length)) {
+            // An exact eigenvalue can put the twist far from the peak, and the vector then
+            // overflows.
+            facts_[k] = {HUGE_VAL, {}};
+            return 0;
+        }
         const double largest = kernels_.scale(1 / length, x, t_.n);
         RowRange support{0, t_.n};
         while (support.size() > 1 && std::abs(x[support.first]) < eps * eps) ++support.first;

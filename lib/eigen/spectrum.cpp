@@ -52,6 +52,9 @@ public:
     SplitSearch(const SymmetricTridiagonal<T>& t, const SpectrumRequest& request)
         : t_(t), request_(request), scale_(scale_of(t, request.options.threads)) {
         spectrum_.magnification = std::max(scale_.factor, 1.0);
+        const bool may_split = scale_.extent.least_coupling <= scale_.negligible();
+        for (std::size_t i = 0; may_split && !is_split_ && i + 1 < t.size(); ++i)
+            is_split_ = is_negligible(i);
     }
 
     std::size_t count_within(Interval interval) const {
@@ -65,7 +68,7 @@ public:
 
     Spectrum find(Interval interval) && {
         gather(magnified(interval));
-        if (is_split()) sort_and_trim(spectrum_, 0, spectrum_.values.size());
+        if (is_split_) sort_and_trim(spectrum_, 0, spectrum_.values.size());
         return std::move(spectrum_);
     }
 
@@ -74,7 +77,7 @@ public:
         // For a few values of a long matrix one search is quicker, and needs no room for ties.
         const bool whole_is_quicker =
             n > 4096 && count < n / 8 && !request_.with_rows && !is_relative();
-        if (whole_is_quicker || !is_split()) {
+        if (whole_is_quicker || !is_split_) {
             append({0, n}, indices);
         } else {
             const std::size_t below = gather(count == n ? everywhere : window_around(indices));
@@ -104,13 +107,11 @@ private:
     template <class Visit>
     void for_each_part(const Visit& visit) const {
         std::size_t first = 0;
-        for (std::size_t i = 0; is_split() && i + 1 < t_.size(); ++i) {
+        for (std::size_t i = 0; is_split_ && i + 1 < t_.size(); ++i) {
             if (is_negligible(i)) visit(RowRange{std::exchange(first, i + 1), i + 1});
         }
         visit(RowRange{first, t_.size()});
     }
-
-    bool is_split() const { return scale_.extent.least_coupling <= scale_.negligible(); }
 
     Submatrix<T> submatrix(RowRange rows) const {
         const SymmetricTridiagonal<T> part = rows_of(t_, rows);
@@ -188,6 +189,7 @@ private:
     const SymmetricTridiagonal<T>& t_;
     const SpectrumRequest& request_;
     MatrixScale scale_;
+    bool is_split_ = false;
     Spectrum spectrum_;
 };
 

@@ -17,6 +17,8 @@ using Function = std::span<double>;
 
 /// Levels this close, relative to the energy's unit, cannot be told apart by rounding.
 constexpr double unresolved_gap = 1e-12;
+/// Levels this close to such a pair belong to its multiplet.
+constexpr double multiplet_gap = 1e-9;
 /// Functions of levels this close lose some orthogonality to rounding.
 constexpr double close_gap = 1e-4;
 
@@ -113,10 +115,11 @@ std::size_t nodes_of_sum(Function a, double sign, Function b) {
 /// Levels that rounding cannot part belong to wells that barely feel each other, and any mixture
 /// of them solves the equation as well as the true one. This finds each well's own function, and
 /// mixes them as a chain of equal wells would, which gives every level its number of nodes.
-void find_multiplet(const Numerov& numerov, double energy, double unit,
+void find_multiplet(const Numerov& numerov, double energy, double width,
                     std::span<const Function> functions) {
     const std::size_t count = functions.size(), n = numerov.rows();
-    const double distance = 100 * unresolved_gap * unit;
+    // From this far, all the wells respond alike and each on its own.
+    const double distance = 100 * width;
     const TwoSweeps sweeps(numerov, energy - distance);
     std::vector<std::pair<std::size_t, std::vector<double>>> wells;
     std::vector<double> unclaimed(n);
@@ -151,7 +154,7 @@ Indices with_multiplets(const LevelSearch& search, const Numerov& numerov, Indic
     for (;;) {
         const auto count_beside = [&](double energy, double side) {
             const double beside =
-                energy + side * unresolved_gap * (std::abs(energy) + numerov.energy_unit());
+                energy + side * multiplet_gap * (std::abs(energy) + numerov.energy_unit());
             return search.count_below("energy", std::min(beside, numerov.highest_energy()));
         };
         const Indices wider{std::min(indices.first, count_beside(energies.front(), -1)),
@@ -161,19 +164,27 @@ Indices with_multiplets(const LevelSearch& search, const Numerov& numerov, Indic
     }
 }
 
-void find_functions(const Numerov& numerov, std::span<const double> energies,
-                    std::span<const Function> functions, int threads) {
+void find_functions(const Numerov& numerov, std::size_t first_level,
+                    std::span<const double> energies, std::span<const Function> functions,
+                    int threads) {
     const auto unit = [&](std::size_t k) { return std::abs(energies[k]) + numerov.energy_unit(); };
-    std::vector<std::size_t> starts;
-    for (std::size_t k = 0; k <= energies.size(); ++k) {
-        if (k == 0 || k == energies.size() ||
-            energies[k] - energies[k - 1] > unresolved_gap * unit(k))
-            starts.push_back(k);
+    const auto is_within = [&](std::size_t k, double gap) {
+        return energies[k] - energies[k - 1] <= gap * unit(k);
+    };
+    std::vector<std::size_t> starts{0};
+    while (starts.back() < energies.size()) {
+        std::size_t last = starts.back() + 1;
+        bool unresolved = false;
+        for (; last < energies.size() && is_within(last, multiplet_gap); ++last)
+            unresolved = unresolved || is_within(last, unresolved_gap);
+        while (!unresolved && starts.back() + 1 < last) starts.push_back(starts.back() + 1);
+        starts.push_back(last);
     }
     for_each_task(starts.size() - 1, numerov.rows() < 2000 ? 1 : threads, [&](std::size_t group) {
         const std::size_t k = starts[group], count = starts[group + 1] - k;
+        const double width = energies[k + count - 1] - energies[k] + unresolved_gap * unit(k);
         if (count > 1)
-            return find_multiplet(numerov, energies[k], unit(k), functions.subspan(k, count));
+            return find_multiplet(numerov, energies[k], width, functions.subspan(k, count));
         const TwoSweeps sweeps(numerov, energies[k]);
         sweeps.grow_from(best_row(numerov.rows(),
                                   [&](std::size_t row) { return std::abs(sweeps.response(row)); }),
@@ -184,7 +195,10 @@ void find_functions(const Numerov& numerov, std::span<const double> energies,
         for (std::size_t j = k; j-- > 0 && energies[k] - energies[j] < close_gap * unit(k);) {
             add_multiple(-dot(functions[j], functions[k]), functions[j], functions[k]);
         }
-        if (!(normalise(functions[k]) > 0.1))
+        const bool crowded = (k > 0 && is_within(k, multiplet_gap)) ||
+                             (k + 1 < energies.size() && is_within(k + 1, multiplet_gap));
+        if (!(normalise(functions[k]) > 0.1) ||
+            (crowded && nodes_of_sum(functions[k], 0, functions[k]) != first_level + k))
             fail("the wave function at energy ", energies[k],
                  " cannot be told from its neighbours'");
     }
@@ -212,7 +226,7 @@ WaveFunctions find_wave_functions(const Numerov& numerov, const Levels& levels,
     std::vector<Function> functions;
     for (std::size_t k = 0; k < energies.size(); ++k)
         functions.push_back(std::span(result.functions).subspan(k * points + 1, points - 2));
-    find_functions(numerov, energies, functions, options.threads);
+    find_functions(numerov, all.first, energies, functions, options.threads);
 
     // ∫u² dr is Σ ψ²·weight / step.
     for (std::size_t row = 0; row < numerov.rows(); ++row) {

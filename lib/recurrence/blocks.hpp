@@ -25,6 +25,29 @@ RealOf<T> slope_near(T a, T b) {
     return near ? slope : 0;
 }
 
+/// Close roots amplify rounding within a strip by far more than the ends of its bases show.
+template <class W, std::size_t capacity>
+void add_witnessed_errors(const AffineState<W, capacity>& witness, std::size_t order,
+                          AffineTransfer<W, capacity>& transfer) {
+    std::int64_t top = witness.exponent;
+    for (std::size_t j = 0; j < order; ++j) top = std::max(top, transfer.bases[j].exponent);
+    double miss = 0;
+    for (std::size_t i = 0; i < order; ++i) {
+        W difference = times_power_of_two(witness.values[i], witness.exponent - top);
+        for (std::size_t j = 0; j < order; ++j) {
+            difference -= witness_start(j) * times_power_of_two(transfer.bases[j].values[i],
+                                                                transfer.bases[j].exponent - top);
+        }
+        miss = std::max(miss, magnitude(difference));
+    }
+    for (std::size_t j = 0; j < order; ++j) {
+        const double error =
+            times_power_of_two(miss, std::min<std::int64_t>(top - transfer.bases[j].exponent, 500));
+        for (std::size_t i = 0; i < order; ++i)
+            transfer.bases[j].errors[i] = std::max(magnitude(transfer.bases[j].errors[i]), error);
+    }
+}
+
 /// One block between its two passes.
 template <class T>
 class BlockWork {
@@ -78,8 +101,14 @@ public:
             read(j, ends_.faded[j][strip] != 0, transfer.bases[j]);
             transfer.bases[j].exponent = static_cast<std::int64_t>(ends_.exponents[j][strip]);
         }
+        if (capacity > 2 && order > 2) {
+            AffineState<Wide<T>, capacity> witness{
+                .exponent = static_cast<std::int64_t>(ends_.exponents[order][strip])};
+            read(order, ends_.faded[order][strip] != 0, witness);
+            add_witnessed_errors(witness, order, transfer);
+        }
         if (block_.steps.driving.data == nullptr) return;
-        read(order, false, transfer.driven);
+        read(homogeneous_sequences(order), false, transfer.driven);
         transfer.driven.exponent = 0;
         if (transfer.driven.size() > 0x1p20 || transfer.driven.size() < 0x1p-20)
             transfer.driven.normalise();

@@ -20,14 +20,16 @@ void for_each_stretch(const Source<T>& source, std::size_t total, const Visit& v
     if (source.packed) {
         const RecurrenceCut cut(source);
         if (cut.head() > 0) run({0, cut.head()});
-        for (std::size_t strip = 0; done < total; ++strip) {
+        const std::size_t strips = total > cut.head() ? cut.blocks() * cut.strips() : 0;
+        for (std::size_t strip = 0; strip < strips; ++strip) {
             run(strip_of(cut.block(strip / cut.strips()), cut.strips(), strip % cut.strips(),
                          true));
         }
         return;
     }
     const std::size_t longest = source.has_computed() ? 4096 : total;
-    while (done < total) run({done, std::min(longest, total - done)});
+    for (std::size_t first = 0; first < total; first += longest)
+        run({first, std::min(longest, total - first)});
 }
 
 template <class T>

@@ -25,8 +25,6 @@ public:
         }
     }
 
-    bool met_suspect_pivot() const { return suspect_; }
-
     /// The result lasts until the next call.
     std::span<const T> solve(std::span<const T> rhs) {
         const std::size_t n = system_.size();
@@ -52,8 +50,6 @@ private:
         const T before = values_[first];
         const LastValues<T> basis = last_values(homogeneous, T{0}, T{1}, options_);
         const LastValues<T> particular = last_values(driven, before, T{0}, options_);
-        suspect_ = suspect_ || is_suspect_pivot<T>(
-                                   magnitude(basis.last) / magnitude(basis.previous), last - first);
         const T start =
             times_power_of_two(-particular.last / basis.last, particular.exponent - basis.exponent);
         all_values(driven, before, start, values_.span().subspan(first, last - first + 2),
@@ -63,7 +59,6 @@ private:
     const System<T>& system_;
     Options options_;
     Buffer<T> a_, b_, c_, values_;
-    bool suspect_ = false;
 };
 
 }  // namespace
@@ -90,7 +85,8 @@ void solve_by_marching(const System<T>& system, const char* name, std::span<cons
     }
     const bool accepted = error <= accepted_backward_error<T>;
     if (!accepted) system.check_finite_with(name, rhs);
-    if (!accepted || march.met_suspect_pivot()) system.check_nonsingular();
+    // Marching has no factors that would show a singular matrix.
+    system.check_nonsingular();
     if (!accepted)
         fail("marching loses its accuracy to growth on this matrix; use Solver::partition");
     std::copy(solution.begin(), solution.end(), x.begin());

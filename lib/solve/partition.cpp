@@ -32,8 +32,8 @@ Partition<T>::Partition(const System<T>& system, Method method, bool keeps_facto
     const double by_trees =
         over_all_peers({.amplification = own_tree_.amplification(unit)}).amplification *
         peer_tree_.amplification(unit);
-    suspect_ = is_suspect_pivot<T>(1 / (by_trees * std::max(1.0, report.amplification * unit)),
-                                   system_.total_rows);
+    suspect_ = amplifies_suspiciously<T>(by_trees * std::max(1.0, report.amplification * unit),
+                                         system_.total_rows);
     solve_joints(right_sides.span(), solution);
 }
 

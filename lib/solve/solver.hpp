@@ -64,8 +64,7 @@ Buffer<T> solve_serially(const System<T>& system, const char* name, std::span<co
 template <class T>
 bool is_suspect(std::size_t rows, const SystemReport<RealOf<T>>& report) {
     return !(report.fault == 0) ||
-           is_suspect_pivot<T>(double{report.least_pivot} / report.norm, rows) ||
-           is_suspect_solution<T>(report.solution, double{report.source} / report.norm);
+           amplifies_suspiciously<T>(double{report.amplification} * report.norm, rows);
 }
 
 /// Below this many rows serial elimination is the faster.

@@ -60,8 +60,7 @@ double System<T>::backward_error(std::span<const T> rhs, std::span<const T> x, P
                std::max(own.solution, other.solution), std::max(own.source, other.source),
                own.fault + other.fault};
     }
-    if (is_suspect_solution<T>(own.solution, own.source / own.norm) && !std::isnan(own.fault))
-        check_nonsingular();
+
     return detail::backward_error(own.residual, own.norm, own.solution, own.source) + own.fault +
            own.norm * 0;
 }

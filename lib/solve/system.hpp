@@ -32,7 +32,7 @@ struct System {
     void check_finite_with(const char* name, std::span<const T> rhs, std::size_t offset = 0) const;
 
     /// Throws if the determinant is exactly zero. Rounding hides that from any elimination, so a
-    /// solver asks when a pivot is tiny or a solution huge.
+    /// solver asks when its factors amplify suspiciously.
     void check_nonsingular() const;
 
     /// The backward error of x on all peers, or NaN. It throws if x shows the matrix to be
@@ -42,16 +42,11 @@ struct System {
                           std::span<T> residual) const;
 };
 
-/// Whether a pivot this small, relative to the entries, may be a rounded zero.
+/// Whether factors that amplify a right-hand side this much, relative to the entries, may belong to
+/// a singular matrix.
 template <class T>
-bool is_suspect_pivot(double relative_size, std::size_t rows) {
-    return !(relative_size > 64 * std::sqrt(static_cast<double>(rows)) * epsilon<T>);
-}
-
-/// The same for a solution this large. Its natural size is the right-hand side over the entries.
-template <class T>
-bool is_suspect_solution(double size, double natural_size) {
-    return !(size * (64 * epsilon<T>) <= natural_size);
+bool amplifies_suspiciously(double amplification, std::size_t rows) {
+    return !(amplification * 64 * std::sqrt(static_cast<double>(rows)) * epsilon<T> < 1);
 }
 
 /// The largest backward error, as computed, that keeps the promise of 30 eps once its own rounding

@@ -136,7 +136,14 @@ double JointTree<W>::amplification(double unit) const {
     for (Pair<W>& joint : joints.span()) joint = {draw(), -draw()};
     joints[0] = joints[joints.size() - 1] = closed_ ? solve_ring(joints[0]) : Pair<W>{};
     descend(joints.span());
-    double largest = 1;
+    // Right sides can cancel by chance; the pivots on their own cannot.
+    double least_pivot =
+        closed_ ? std::min(magnitude(ring_rows_[0]), magnitude(ring_rows_[2])) : HUGE_VAL;
+    for (const Node& node : nodes_.span()) {
+        least_pivot = std::min(
+            {least_pivot, magnitude(node.pivot_rows[0][0]), magnitude(node.pivot_rows[1][1])});
+    }
+    double largest = std::max(1.0, unit / least_pivot);
     for (const auto& [before, after] : joints.span()) {
         largest = is_finite(before + after)
                       ? std::max({largest, magnitude(before), magnitude(after)})

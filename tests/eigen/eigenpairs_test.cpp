@@ -46,6 +46,13 @@ TEST_CASE("small matrices with entries of every size") {
     }
 }
 
+TEST_CASE("an edge state whose eigenvalue is exact") {
+    for (const auto& [weak, n] : {std::pair{2e-15, 56}, {1e-4, 119}, {0.1, 464}}) {
+        const auto coupling = [weak = weak](double i) { return std::fmod(i, 3) == 2 ? weak : 1; };
+        check_pairs(generate("trimers", n, constant(0), coupling), {0, n});
+    }
+}
+
 TEST_CASE("a few vectors of long matrices" * doctest::test_suite("large")) {
     for (const Symmetric<>& m : symmetric_families(20'001)) check_pairs(m, {0, 6});
 }

@@ -85,6 +85,17 @@ TEST_CASE("so they do in wells that barely feel each other") {
                       {0, 8});
 }
 
+TEST_CASE("and in a lattice whose band is about as narrow as rounding") {
+    for (const int wells : {4, 6}) {
+        for (int height = 600; height <= 1200; height += 10) {
+            INFO(wells, " wells of height ", height);
+            checked_functions({UniformGrid{0, 1.0 * wells}, 100U * wells + 1,
+                               [&](double x) { return height * std::cos(2 * pi * x); }},
+                              {0, wells});
+        }
+    }
+}
+
 TEST_CASE("phase shifts of the Pöschl-Teller well, with the π of its bound state") {
     const auto well = [](double r) { return -6 / std::pow(std::cosh(r), 2); };
     std::vector<double> energies;

@@ -80,6 +80,26 @@ TEST_CASE_TEMPLATE("every order at lengths around each boundary", T, float, doub
     }
 }
 
+TEST_CASE_TEMPLATE("filters with a repeated pole", T, float, double) {
+    for (const std::size_t order : {3, 4, 5}) {
+        for (double pole = 0.5; pole < 0.99; pole += 0.03) {
+            for (const std::size_t n : {2500, 6000}) {
+                Sequence<T> s{"", {}, std::vector<T>(n, 1), std::vector<T>(order)};
+                double term = -1;
+                for (std::size_t j = 1; j <= order; ++j) {
+                    term *= -pole * static_cast<double>(order + 1 - j) / static_cast<double>(j);
+                    s.terms.emplace_back(n, static_cast<T>(term));
+                }
+                const Promise promise(s);
+                std::vector<T> x(n + order);
+                all_values(s.general(), s.start, x);
+                INFO("order ", order, ", pole ", pole, ", n = ", n);
+                if (promise.applies()) CHECK(promise.share(x) <= 1);
+            }
+        }
+    }
+}
+
 TEST_CASE("ordinary recurrences do run by strips") {
     if (active_isa() == "scalar") return;
     const std::size_t n = 20'000;

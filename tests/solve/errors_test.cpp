@@ -50,26 +50,30 @@ TEST_CASE_TEMPLATE("singular matrices are refused", T, float, double, std::compl
               balanced<T>(n, n, false).transposed(), ring, zero_row, zero_column,
               toeplitz<T>("zero", n, 0, 0, 0), toeplitz<T>("odd", n, 1, 0, 1)}) {
             check_failure<NumericalFailure>("singular", m, Random(1).vector<T>(n));
-            if (n > 400) check_failure<NumericalFailure>("singular", m, std::vector<T>(n));
+            check_failure<NumericalFailure>("singular", m, std::vector<T>(n));
         }
-        std::vector<T> x(n, 1);
+        std::vector<T> x(n);
         check_error<NumericalFailure>("singular", [&] {
-            solve(balanced<T>(n, n, true).view(), x, x, {.solver = Solver::marching});
+            solve(balanced<T>(n, n, false).transposed().view(), x, x, {.solver = Solver::marching});
         });
     }
 }
 
 TEST_CASE("a singular pair of rows is found wherever it lies") {
-    for (std::size_t row = 0; row + 1 < 420; ++row) {
-        Banded<double> m = dominant<double>(420);
-        m.diagonal[row] = 3;
-        m.upper[row] = 5;
-        m.lower[row] = 21;
-        m.diagonal[row + 1] = 35;
-        if (row > 0) m.lower[row - 1] = 0;
-        if (row + 2 < 420) m.upper[row + 1] = 0;
-        check_failure<NumericalFailure>("singular", m, Vector(420, row % 2 == 0 ? 1 : 0));
+    for (const std::size_t n : {12, 200, 420}) {
+        for (std::size_t row = 0; row + 1 < n; ++row) {
+            Banded<double> m = dominant<double>(n);
+            m.diagonal[row] = -3;
+            m.upper[row] = 3;
+            m.lower[row] = 5;
+            m.diagonal[row + 1] = -5;
+            if (row > 0) m.lower[row - 1] = 0;
+            if (row + 2 < n) m.upper[row + 1] = 0;
+            check_failure<NumericalFailure>("singular", m, Vector(n, row % 2 == 0 ? 1 : 0));
+        }
     }
+    check_failure<NumericalFailure, float>("singular", {"ring", {4, 3}, {-6, -7, -4}, {3, 3}, 3, 1},
+                                           {0, 1, 0});
 }
 
 TEST_CASE("a matrix one rounding from singular is solved") {

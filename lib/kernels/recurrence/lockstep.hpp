@@ -94,9 +94,10 @@ struct Group {
     static constexpr bool paired = wanted == Wanted::paired_bases;
     static_assert(!paired || (order == 2 && !sloped));
     static constexpr bool driven = wanted == Wanted::driven || wanted == Wanted::both;
-    static constexpr std::size_t bases = wanted == Wanted::driven ? 0 : order;
+    static constexpr std::size_t last = homogeneous_sequences(order);  ///< The driven sequence.
+    static constexpr std::size_t bases = wanted == Wanted::driven ? 0 : last;
 
-    Lanes<T> state[order + 1][order];
+    Lanes<T> state[last + 1][order];
     V slope, stray;
     Lanes<T> latest[2];
     V near_rows, sensitivity;
@@ -106,10 +107,11 @@ struct Group {
         latest[0] = latest[1] = from_real<T>(stray);
         slope = sloped ? V::load(ends.slopes + group * V::width) : stray;
         STRIPWISE_UNROLL
-        for (std::size_t j = 0; j <= order; ++j) {
+        for (std::size_t j = 0; j <= last; ++j) {
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i) {
-                V value = Real(i == j);
+                V value =
+                    j == order && j < last ? static_cast<Real>(witness_start(i)) : Real(i == j);
                 if constexpr (paired) value = swap_layout(j, V(Real(i == 0)), V(Real(i == 1)));
                 state[j][i] = from_real<T>(value);
             }
@@ -153,7 +155,7 @@ struct Group {
                 step_one<false>(slope, terms, state[j]);
             }
         });
-        if constexpr (driven) step_one<true>(slope, terms, state[order]);
+        if constexpr (driven) step_one<true>(slope, terms, state[last]);
     }
 
     STRIPWISE_INLINE void finish(const BasisScale<T>* scales, BlockEnds<T>& ends,
@@ -177,7 +179,7 @@ struct Group {
         });
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < (driven ? order : 0); ++i)
-            store_end(ends, order, i, group, state[order][i]);
+            store_end(ends, last, i, group, state[last][i]);
         stray.store(ends.stray + at);
         sqrt(sensitivity).store(ends.sensitivity + at);
     }
@@ -193,10 +195,11 @@ template <class T, std::size_t order, Wanted wanted, bool sloped = false,
     const TileReader<T, order, Own::driven, packing> reader(block);
     _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
         Own own[together];
-        BasisScale<T> scales[together][order];
+        BasisScale<T> scales[together][Own::last];
         const auto for_each_basis = [&](auto visit) STRIPWISE_INLINE_LAMBDA {
             unroll<together * Own::bases>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
-                visit(own[k / order].state[k % order], scales[k / order][k % order]);
+                visit(own[k / Own::last].state[k % Own::last],
+                      scales[k / Own::last][k % Own::last]);
             });
         };
         STRIPWISE_UNROLL

@@ -34,6 +34,16 @@ struct BlockSteps {
     bool packed;  ///< Stored row by row. Order 2 only.
 };
 
+/// Above order 2 a strip also runs a witness: one more homogeneous sequence, from this start. How
+/// far it ends from the same mixture of the bases shows how large their rounding errors are.
+constexpr double witness_start(std::size_t component) {
+    return 1 - 0.296875 * static_cast<double>(component);
+}
+
+constexpr std::size_t homogeneous_sequences(std::size_t order) {
+    return order > 2 ? order + 1 : order;
+}
+
 /// Where the strips of a block take their bases and the solution that starts from zero.
 ///
 /// At order 2 a strip with a slope s of ±1 runs in difference form, on the state
@@ -47,11 +57,11 @@ struct BlockEnds {
     bool any_slope;   ///< Input.
 
     /// [sequence][component][real or imaginary part]. Sequence j < order is the basis that starts
-    /// with 1 in component j. Sequence `order` is the driven solution, which is not rescaled.
-    PerStrip values[highest_order + 1][highest_order][parts_of<T>];
-    PerStrip exponents[highest_order];
+    /// with 1 in component j. The witness follows, then the driven solution, which is not rescaled.
+    PerStrip values[highest_order + 2][highest_order][parts_of<T>];
+    PerStrip exponents[highest_order + 1];
     /// Nonzero if the basis all but vanished. Its values then only bound its size.
-    PerStrip faded[highest_order];
+    PerStrip faded[highest_order + 1];
     /// In difference form, the largest |s·(a - s) + b|: how far the strip gets from its double
     /// root.
     PerStrip stray;

@@ -87,8 +87,8 @@ inline constexpr std::size_t kept_per_row = 3;
 /// What eliminating a whole system found.
 template <class Real>
 struct SystemReport {
-    Real norm, least_pivot, source, solution;
-    Real fault;  ///< NaN if an entry or the solution is not finite.
+    Real norm, amplification;  ///< As in BlockReport.
+    Real fault;                ///< NaN if an entry or the solution is not finite.
 };
 
 /// Whole systems need this many numbers of workspace for each row and lane.

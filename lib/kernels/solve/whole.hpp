@@ -22,8 +22,7 @@ public:
         here_ = diagonal;
         next_ = upper;
         rhs_ = rhs;
-        report = {magnitude(diagonal) + magnitude(upper), Size(__builtin_inff()), magnitude(rhs),
-                  Size(0), Size(0)};
+        report = {magnitude(diagonal) + magnitude(upper), Size(0), Size(0)};
     }
 
     /// Takes in the next row. After the last one, a row of zeros brings out the last pivot.
@@ -39,17 +38,24 @@ public:
         next_ = fnma(multiplier, row.beyond, select(swaps, zero, upper));
         rhs_ = fnma(multiplier, row.rhs, select(swaps, rhs_, rhs));
         report.norm = max(report.norm, magnitude(lower) + magnitude(diagonal) + magnitude(upper));
-        report.least_pivot = min(report.least_pivot, magnitude(pivot));
-        report.source = max_magnitude(report.source, rhs);
+
         return row;
     }
 
-    STRIPWISE_INLINE void turn_back() { here_ = next_ = Number{}; }
+    STRIPWISE_INLINE void turn_back() { here_ = next_ = probe_[0] = probe_[1] = Number{}; }
 
     STRIPWISE_INLINE Number substitute(const UpperRow<Number>& row) {
         const Number x = fnma(row.next, here_, fnma(row.beyond, next_, row.rhs)) * row.inverse;
         next_ = here_;
-        report.solution = max_magnitude(report.solution, x);
+        // The same for a right side of ones: a singular matrix need not show in any one pivot.
+        const Number probe =
+            fnma(row.next, probe_[0], fnma(row.beyond, probe_[1], Number{} - Size(-1))) *
+            row.inverse;
+        probe_[1] = probe_[0];
+        probe_[0] = probe;
+        report.amplification =
+            select(report.amplification < magnitude(probe), magnitude(probe), report.amplification);
+
         return here_ = x;
     }
 
@@ -61,6 +67,7 @@ public:
 private:
     /// The carried equation; on the way back, the last two unknowns.
     Number here_, next_, rhs_;
+    Number probe_[2];
 };
 
 template <class T>
@@ -92,8 +99,7 @@ SystemReport<RealOf<T>> solve_serially(const SystemBlock<T>& system, T* workspac
     }
     whole.close();
     const auto& report = whole.report;
-    return {report.norm.raw, report.least_pivot.raw, report.source.raw, report.solution.raw,
-            report.fault.raw};
+    return {report.norm.raw, report.amplification.raw, report.fault.raw};
 }
 
 /// Stages up to a chunk from row `first` on, with zeros past the table's `length` rows.
@@ -146,17 +152,15 @@ void solve_in_lanes(const SystemBlock<T>& systems, std::size_t count, Table2D<T>
         unstage<T>(x, first, last - first, count, s.rhs);
         last = first;
     }
-    RealOf<T> fields[5][strips<T>];
+    RealOf<T> fields[3][strips<T>];
     STRIPWISE_UNROLL
     for (std::size_t g = 0; g < groups<T>; ++g) {
         whole[g].close();
         const auto& report = whole[g].report;
-        const Pack<RealOf<T>> packs[5] = {report.norm, report.least_pivot, report.source,
-                                          report.solution, report.fault};
-        for (std::size_t j = 0; j < 5; ++j) packs[j].store(fields[j] + g * lane_count<T>);
+        const Pack<RealOf<T>> packs[3] = {report.norm, report.amplification, report.fault};
+        for (std::size_t j = 0; j < 3; ++j) packs[j].store(fields[j] + g * lane_count<T>);
     }
-    for (std::size_t k = 0; k < count; ++k)
-        reports[k] = {fields[0][k], fields[1][k], fields[2][k], fields[3][k], fields[4][k]};
+    for (std::size_t k = 0; k < count; ++k) reports[k] = {fields[0][k], fields[1][k], fields[2][k]};
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::solve
