@@ -81,8 +81,8 @@ public:
                                               AffineTransfer<Wide<T>, capacity>& transfer) const {
         transfer.entry_slope = ends_.any_slope ? ends_.slopes[strip] : 0;
         const bool sensitive =
-            order == 2 && transfer.entry_slope == 0 && ends_.sensitivity[strip] > 2;
-        const double rounding = sensitive ? rounding_ * ends_.sensitivity[strip] / 2 : rounding_;
+            order == 2 && transfer.entry_slope == 0 && ends_.sensitivity[strip] > 1;
+        const double rounding = sensitive ? rounding_ * ends_.sensitivity[strip] : rounding_;
         const auto read = [&](std::size_t j, bool faded, AffineState<Wide<T>, capacity>& column)
             __attribute__((always_inline)) {
 #pragma GCC unroll 2

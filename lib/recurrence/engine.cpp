@@ -8,6 +8,39 @@
 namespace stripwise::detail {
 namespace {
 
+/// Takes a state over a head that stays near a double root, in difference form. The plain loop's
+/// errors there would outweigh those of all the strips. Returns false for any other head.
+template <class T, class State>
+bool cross_head_by_differences(const Source<T>& source, std::size_t rows, State& state) {
+    constexpr std::size_t longest = 256;  // so that nothing can overflow
+    if (source.order() != 2 || rows == 0 || rows > longest || rows == source.size()) return false;
+    Scratch<T> scratch;
+    Steps<T> steps;
+    source.read({0, rows}, false, scratch, steps);
+    const auto at = [](Strided<const T> c, std::size_t row) {
+        return c.data[static_cast<std::ptrdiff_t>(row) * c.step];
+    };
+    const double slope = slope_near(at(steps.terms[0], 0), at(steps.terms[1], 0));
+    if (slope == 0 || std::abs(state.exponent) > 100) return false;
+
+    State next = state;
+    next.shift_exponent(-next.exponent);
+    next.set_slope(slope);
+    auto &previous = next.values[0], &difference = next.values[1];
+    for (std::size_t row = 0; row < rows; ++row) {
+        const Wide<T> a = Wide<T>(at(steps.terms[0], row)) - slope,
+                      b = slope * a + Wide<T>(at(steps.terms[1], row));
+        if (!(magnitude(b) < 0.125 && magnitude(a - slope) < 0.5)) return false;
+        const Wide<T> c = source.driving == nullptr ? T{0} : at(steps.driving, row);
+        const Wide<T> newest = slope * previous + difference;
+        difference = product(a, difference) + (product(b, previous) + c);
+        previous = newest;
+    }
+    next.normalise();
+    state = next;
+    return true;
+}
+
 /// One sequence on its way through the strips. Order 2 has a capacity of its own, so that its
 /// loops have a constant length.
 template <class T, std::size_t capacity>
@@ -15,14 +48,17 @@ class Walker {
 public:
     using State = AffineState<Wide<T>, capacity>;
 
-    /// Runs the head, which is the plain loop's own work and so brings no new error.
+    /// Runs the head, which brings no more error than it does in the plain loop.
     Walker(const Source<T>& source, const RecurrenceCut& cut, LoopState<T> start)
         : order_(source.order()),
           driven_(source.driving != nullptr),
           budget_(source.size(), epsilon<T>) {
-        budget_.admits(widened<T, capacity>(start, order()));
-        run_serially(source, cut.head(), start);
         state_ = widened<T, capacity>(start, order());
+        budget_.admits(state_);
+        if (!cross_head_by_differences(source, cut.head(), state_)) {
+            run_serially(source, cut.head(), start);
+            state_ = widened<T, capacity>(start, order());
+        }
         trusted_ = budget_.admits(state_);
     }
 
@@ -195,6 +231,11 @@ FoundTransfer<T> find_transfer(const Source<T>& source, const Options& options) 
             column = widened(end);
         }
         column.errors.fill(column.size() * rounding_over<T>(source.size()));
+    }
+    if (!by_strips) {
+        LoopState<T> witness{{1, slope + static_cast<RealOf<T>>(witness_start(1))}, 0};
+        run_serially(homogeneous, source.size(), witness);
+        add_witnessed_errors(widened(witness), 2, transfer);
     }
     return transfer;
 }
