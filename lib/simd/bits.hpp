@@ -53,13 +53,6 @@ STRIPWISE_INLINE Bits<T> sign_bit(Pack<T> x) {
     return Bits<T>::of(x) >> Bits<T>::sign_position;
 }
 
-/// The magnitude of one pack with the sign of another.
-template <class T>
-STRIPWISE_INLINE Pack<T> copy_sign(Pack<T> magnitude, Pack<T> sign) {
-    const auto mask = Bits<T>::all(Bits<T>::sign_mask);
-    return ((Bits<T>::of(magnitude) & ~mask) | (Bits<T>::of(sign) & mask)).as_pack();
-}
-
 /// 1 in the lanes where the sign bit turns on between a and b, or between b and c, else 0.
 /// It cannot do both, so one operation serves two steps of a sequence.
 template <class T>

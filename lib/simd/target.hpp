@@ -19,9 +19,6 @@ inline constexpr Isa target_isa = Isa::STRIPWISE_TARGET;
 /// Whether fma() and its kin round once.
 inline constexpr bool fused_multiply_add = target_isa != Isa::scalar && target_isa != Isa::sse2;
 
-inline constexpr std::size_t vector_registers =
-    target_isa == Isa::avx512 || target_isa == Isa::neon ? 32 : 16;
-
 /// std::min, whose one shared copy must not come from a kernel's object file.
 constexpr std::size_t lesser(std::size_t a, std::size_t b) { return a < b ? a : b; }
 

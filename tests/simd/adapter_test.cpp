@@ -34,7 +34,6 @@ T expected(Operation operation, bool fused, const std::vector<T>& as, const std:
         case Operation::min: return std::min(a, b);
         case Operation::max: return std::max(a, b);
         case Operation::max_magnitude: return std::max(std::abs(a), std::abs(b));
-        case Operation::copy_sign: return std::copysign(a, b);
         case Operation::less: return a < b;
         case Operation::less_equal: return a <= b;
         case Operation::greater: return a > b;

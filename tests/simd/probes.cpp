@@ -39,7 +39,6 @@ Pack<T> evaluate(Operation operation, Pack<T> a, Pack<T> b, Pack<T> c) {
         case Operation::min: return min(a, b);
         case Operation::max: return max(a, b);
         case Operation::max_magnitude: return max_magnitude(a, b);
-        case Operation::copy_sign: return copy_sign(a, b);
         case Operation::less: return truth(a < b);
         case Operation::less_equal: return truth(a <= b);
         case Operation::greater: return truth(a > b);

@@ -8,7 +8,7 @@ namespace stripwise::testing {
 // clang-format off
 enum class Operation {
     add, subtract, multiply, divide, negate, fma, fms, fnma, abs, sqrt, min, max, max_magnitude,
-    copy_sign, less, less_equal, greater, greater_equal, equal, both, either, negation, any, all,
+    less, less_equal, greater, greater_equal, equal, both, either, negation, any, all,
     sign_bit, turns_negative, lane_sum, lane_min, lane_max, rescaled, exponent, count
 };
 // clang-format on
