@@ -1,4 +1,9 @@
-doctest_dep = dependency('doctest', required: tests_option, include_type: 'system')
+# Debian's doctest has no pkg-config file, so look for its one header first.
+if cpp.has_header('doctest/doctest.h') and 'doctest' not in get_option('force_fallback_for')
+  doctest_dep = declare_dependency()
+else
+  doctest_dep = dependency('doctest', required: tests_option, include_type: 'system')
+endif
 lapack_dep = dependency(meson.is_cross_build() ? '' : 'lapack', required: false)
 if not doctest_dep.found()
   subdir_done()

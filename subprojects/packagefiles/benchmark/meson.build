@@ -15,7 +15,7 @@ foreach name : [
 endforeach
 
 benchmark_dep = declare_dependency(
-  link_with: static_library('benchmark', sources,
+  link_with: static_library('google_benchmark', sources,
     include_directories: 'include',
     cpp_args: [
       '-DBENCHMARK_STATIC_DEFINE', '-DHAVE_STD_REGEX', '-DNDEBUG', '-DBENCHMARK_VERSION="v1.8.4"',
