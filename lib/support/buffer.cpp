@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#if defined(__SANITIZE_ADDRESS__)
+#if __has_include(<sanitizer/asan_interface.h>)
 #include <sanitizer/asan_interface.h>
 #endif
 
@@ -50,7 +50,7 @@ void* allocate_aligned(std::size_t count, std::size_t element_bytes) {
     auto* start = static_cast<unsigned char*>(::operator new(count* element_bytes + cache_line));
     const std::size_t lead = cache_line - reinterpret_cast<std::uintptr_t>(start) % cache_line;
     start[lead - 1] = static_cast<unsigned char>(lead);
-#if defined(__SANITIZE_ADDRESS__)
+#if defined(ASAN_POISON_MEMORY_REGION)  // does nothing without AddressSanitizer
     ASAN_POISON_MEMORY_REGION(start + lead + count * element_bytes, cache_line - lead);
 #endif
     prefer_large_pages(start + lead, count * element_bytes);
