@@ -178,7 +178,9 @@ void all_values(const RecurrenceBases<T>& bases, Input<T> c, Value<T> x0, Value<
 }
 
 template <Number T>
-struct Transfer<T>::Data : PairTransfer<T> {};
+struct Transfer<T>::Data : PairTransfer<T> {
+    std::size_t steps = 0;
+};
 
 template <Number T>
 Transfer<T>::Transfer() {
@@ -189,22 +191,26 @@ Transfer<T>::Transfer() {
 
 template <Number T>
 Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options)
-    : data_(std::make_shared<const Data>(Data{find_transfer(Source<T>::of(r), options)})) {}
+    : data_(
+          std::make_shared<const Data>(Data{find_transfer(Source<T>::of(r), options), r.size()})) {}
 
 template <Number T>
 Transfer<T> Transfer<T>::then(const Transfer& next) const {
     Transfer result = *this;
-    result.data_ = std::make_shared<const Data>(Data{compose<Wide<T>>(*data_, *next.data_)});
+    result.data_ = std::make_shared<const Data>(
+        Data{compose<Wide<T>>(*data_, *next.data_), data_->steps + next.data_->steps});
     return result;
 }
 
 template <Number T>
 LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
     PairState<T> state = widened<T>({{start.previous, start.last}, start.exponent});
-    ErrorBudget half_the_digits(0, std::sqrt(epsilon<T>) / 8);
-    half_the_digits.admits(state);
+    // The usual n·eps, and half the digits on top.
+    ErrorBudget budget(data_->steps + static_cast<std::size_t>(1 / std::sqrt(epsilon<T>)),
+                       epsilon<T>);
+    budget.admits(state);
     match<Wide<T>, 2>(*data_, 2, true, state);
-    if (!half_the_digits.admits(state) && std::isfinite(state.size())) {
+    if (!budget.admits(state) && std::isfinite(state.size())) {
         fail("the bases of this transfer cancel for this start; use last_values on the recurrence");
     }
     const LoopState<T> end = narrowed<T>(state);
