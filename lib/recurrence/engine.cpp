@@ -41,6 +41,28 @@ bool cross_head_by_differences(const Source<T>& source, std::size_t rows, State&
     return true;
 }
 
+/// Shares out, by the sizes of the bases, how far a witness ends from its mixture of them.
+template <class W>
+void add_relative_misses(AffineState<W, 2> witness, AffineTransfer<W, 2>& transfer) {
+    auto& [first, second] = transfer.bases;
+    const std::int64_t top = std::max(first.exponent, second.exponent);
+    const auto weight = [&](const AffineState<W, 2>& state) {
+        return times_power_of_two(1.0, state.exponent - top);
+    };
+    const double total =
+        weight(first) * first.size() + witness_start(1) * weight(second) * second.size();
+    if (!(total > 0)) return;
+    for (AffineState<W, 2>* state : {&witness, &first, &second})
+        state->set_slope(transfer.entry_slope);
+    for (std::size_t i = 0; i < 2; ++i) {
+        const W mixture =
+            weight(first) * first.values[i] + witness_start(1) * weight(second) * second.values[i];
+        const double share = magnitude(weight(witness) * witness.values[i] - mixture) / total;
+        for (auto& basis : transfer.bases)
+            basis.errors[i] = std::max(magnitude(basis.errors[i]), share * basis.size());
+    }
+}
+
 /// One sequence on its way through the strips. Order 2 has a capacity of its own, so that its
 /// loops have a constant length.
 template <class T, std::size_t capacity>
@@ -235,7 +257,7 @@ FoundTransfer<T> find_transfer(const Source<T>& source, const Options& options) 
     if (!by_strips) {
         LoopState<T> witness{{1, slope + static_cast<RealOf<T>>(witness_start(1))}, 0};
         run_serially(homogeneous, source.size(), witness);
-        add_witnessed_errors(widened(witness), 2, transfer);
+        add_relative_misses(widened(witness), transfer);
     }
     return transfer;
 }
