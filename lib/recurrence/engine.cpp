@@ -52,7 +52,7 @@ void add_relative_misses(AffineState<W, 2> witness, AffineTransfer<W, 2>& transf
     const double total =
         weight(first) * first.size() + witness_start(1) * weight(second) * second.size();
     if (!(total > 0)) return;
-    for (AffineState<W, 2>* state : {&witness, &first, &second})
+    for (AffineState<W, 2>* state : {&witness, &first, &second, &transfer.driven})
         state->set_slope(transfer.entry_slope);
     for (std::size_t i = 0; i < 2; ++i) {
         const W mixture =

@@ -90,8 +90,9 @@ TEST_CASE("kept bases serve many driving terms") {
 }
 
 TEST_CASE_TEMPLATE("a stream in chunks", T, double, std::complex<float>) {
-    for (const Sequence<T>& s : {driven(legendre<T>(9000, 0.4)), legendre<T>(9000, 0.999),
-                                 fixed<T>("", 9000, 1.001, 0.001, 1, 2)}) {
+    for (const Sequence<T>& s :
+         {driven(legendre<T>(9000, 0.4)), legendre<T>(9000, 0.999),
+          driven(legendre<T>(9000, -0.999)), fixed<T>("", 9000, 1.001, 0.001, 1, 2)}) {
         const Promise promise(s);
         Transfer<T> whole;
         LastValues<T> applied{s.start[0], s.start[1]}, continued = applied;
