@@ -138,8 +138,8 @@ public:
     /// This stretch, followed by `next`.
     Transfer then(const Transfer& next) const;
 
-    /// There is no loop to fall back on here, so if the bases cancel and take half the digits with
-    /// them, this throws NumericalFailure.
+    /// There is no loop to fall back on here. If the estimated error exceeds n·eps + √eps, relative
+    /// to the start and the result, this throws NumericalFailure.
     LastValues<T> apply(const LastValues<T>& start) const;
     LastValues<T> apply(T x0, T x1) const { return apply({x0, x1}); }
 

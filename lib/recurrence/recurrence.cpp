@@ -211,7 +211,9 @@ LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
     budget.admits(state);
     match<Wide<T>, 2>(*data_, 2, true, state);
     if (!budget.admits(state) && std::isfinite(state.size())) {
-        fail("the bases of this transfer cancel for this start; use last_values on the recurrence");
+        fail(
+            "this transfer has lost too many digits: its bases cancel for this start, or amplify "
+            "rounding; use last_values on the recurrence");
     }
     const LoopState<T> end = narrowed<T>(state);
     return {end.values[0], end.values[1], end.exponent};

@@ -90,9 +90,8 @@ TEST_CASE("kept bases serve many driving terms") {
 }
 
 TEST_CASE_TEMPLATE("a stream in chunks", T, double, std::complex<float>) {
-    for (const Sequence<T>& s :
-         {driven(legendre<T>(9000, 0.4)), legendre<T>(9000, 0.999),
-          driven(legendre<T>(9000, -0.999)), fixed<T>("", 9000, 1.001, 0.001, 1, 2)}) {
+    for (const Sequence<T>& s : {driven(legendre<T>(9000, 0.4)), legendre<T>(9000, 0.999),
+                                 fixed<T>("", 9000, 1.001, 0.001, 1, 2)}) {
         const Promise promise(s);
         Transfer<T> whole;
         LastValues<T> applied{s.start[0], s.start[1]}, continued = applied;
@@ -114,6 +113,11 @@ TEST_CASE_TEMPLATE("a stream in chunks", T, double, std::complex<float>) {
         CHECK(promise.share(applied) <= 1);
         CHECK(promise.share(continued) <= 1);
     }
+}
+
+TEST_CASE("a short driven transfer near a double root") {
+    const Sequence<double> s = driven(legendre<double>(40, -0.999));
+    CHECK(Promise(s).share(Transfer(s.view()).apply(s.start[0], s.start[1])) <= 1);
 }
 
 TEST_CASE("a transfer carries its exponent, and refuses to cancel") {

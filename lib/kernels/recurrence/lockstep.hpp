@@ -95,6 +95,7 @@ struct Group {
     static_assert(!paired || (order == 2 && !sloped));
     static constexpr bool driven = wanted == Wanted::driven || wanted == Wanted::both;
     static constexpr std::size_t last = homogeneous_sequences(order);  ///< The driven sequence.
+    static constexpr bool has_witness = last > order;
     static constexpr std::size_t bases = wanted == Wanted::driven ? 0 : last;
 
     Lanes<T> state[last + 1][order];
@@ -111,7 +112,7 @@ struct Group {
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i) {
                 V value =
-                    j == order && j < last ? static_cast<Real>(witness_start(i)) : Real(i == j);
+                    has_witness && j == order ? static_cast<Real>(witness_start(i)) : Real(i == j);
                 if constexpr (paired) value = swap_layout(j, V(Real(i == 0)), V(Real(i == 1)));
                 state[j][i] = from_real<T>(value);
             }
