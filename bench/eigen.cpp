@@ -224,7 +224,11 @@ const Suite suite([] {
     const Maker glued = [](std::size_t n) { return testing::glued_wilkinson(n, 1e-8); };
     compare_lowest({"Laplacian", testing::laplacian, 1'000'001}, 1, 0);
     compare_lowest({"glued", glued, 1'000'001}, 1, 0);
-    compare_pairs({"glued", glued, 2'100}, 2'100, 0);
+    // dstemr gives up on this one.
+    const Problem clusters{"glued", glued, 2'100};
+    compare(clusters.work("all pairs"), clusters.ours([](auto t) { return eigenpairs(t); }),
+            {{"dstedc", clusters.lapack([](Lapack& l) { return l.dstedc(); }, clusters.n,
+                                        clusters.n * clusters.n)}});
     add_report("eigen/collection", report_collection);
     for (const std::size_t n : curve_sizes(16, 1 << 20)) {
         compare_lowest({"curve", random, n}, 1, 0);
