@@ -136,6 +136,9 @@ public:
         const bool forced = source.longest_strip != 0;
         if (source.serial_only || (!forced && source.size() < shortest_for_strips * order))
             return false;
+        // Beyond the cache, memory cannot feed the strips of so many arrays at once.
+        constexpr std::size_t cached_bytes = 1 << 20;
+        if (order > 3 && !forced && source.size() * sizeof(T) > cached_bytes) return false;
         const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
         return order <= table.highest_lockstep_order &&
                (forced || source.size() >= 32 * order * table.shape.strips);

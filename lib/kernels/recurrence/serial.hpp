@@ -44,11 +44,12 @@ template <class T, std::size_t order, bool driven>
             step<order, driven>(terms, values);
             store_single(x.data + i * x.step, values[order - 1]);
         };
-        // In pairs, the two values of order 2 swap roles without a move between the steps.
+        // Taking `order` steps at a time spares the moves between them.
         std::size_t row = first;
-        for (; order == 2 && row + 1 < last; row += 2) {
-            advance(row);
-            advance(row + 1);
+        if constexpr (order == 2 || (order <= 4 && order > 1 && !is_complex<T>)) {
+            for (; row + order <= last; row += order) {
+                unroll<order>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA { advance(row + j); });
+            }
         }
         for (; row < last; ++row) advance(row);
         constexpr Real largest = std::numeric_limits<Real>::max();
