@@ -1,5 +1,6 @@
 #include <chrono>
 
+#include "eigen/spectrum.hpp"
 #include "harness.hpp"
 #include "support/lapack.hpp"
 #include "support/matrix_collection.hpp"
@@ -150,6 +151,17 @@ void compare_lowest(const Problem& p, int count, double target) {
             {{"dstebz", p.lapack([=](Lapack& l) { return l.dstebz(count); }), target}});
 }
 
+/// The paper's comparison with one eigenvalue to a processor. Here spare lanes help out too.
+void compare_with_lanes(const Problem& p, int count) {
+    const auto in_lanes = [count](auto t) {
+        return detail::find_spectrum(
+            t, Indices{0, count},
+            {.options = {}, .precision = detail::epsilon<double>, .sweep = detail::Sweep::lanes});
+    };
+    compare(p.work("strips" + std::to_string(count)), p.lowest(count),
+            {{"lanes only", p.ours(in_lanes)}});
+}
+
 void compare_all(const Problem& p, double target) {
     compare(p.work("all"), p.all(),
             {{"dsterf", p.lapack([](Lapack& l) { return l.dsterf(); }), target}});
@@ -229,6 +241,8 @@ const Suite suite([] {
     compare(clusters.work("all pairs"), clusters.ours([](auto t) { return eigenpairs(t); }),
             {{"dstedc", clusters.lapack([](Lapack& l) { return l.dstedc(); }, clusters.n,
                                         clusters.n * clusters.n)}});
+    for (const int count : {1, 5, 10, 20, 40})
+        compare_with_lanes({"Clement", testing::clement, 1'000'001}, count);
     add_report("eigen/collection", report_collection);
     for (const std::size_t n : curve_sizes(16, 1 << 20)) {
         compare_lowest({"curve", random, n}, 1, 0);

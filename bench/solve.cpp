@@ -185,7 +185,8 @@ const Suite suite([] {
     Problem{"dominant", dominant, 300, 10'000}.compare_batch("interleaved batch",
                                                              Storage::interleaved, 5);
     Problem{"dominant", dominant, 100'001, 1, 100}.compare_sums(25);
-    for (const std::size_t n : curve_sizes(16, 1 << 22)) {
+    // Below this size, pausing the clock to restore LAPACK's inputs would be charged to it.
+    for (const std::size_t n : curve_sizes(4096, 1 << 22)) {
         Problem{"curve", dominant, n}.compare_solve(0);
         Problem{"curve", dominant, n}.compare_factored(0);
     }

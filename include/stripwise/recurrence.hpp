@@ -12,9 +12,9 @@
 
 // Linear recurrences in float, double and their complex types.
 //
-// Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where
-// strips cannot show that, the result is the plain loop's own. NaN and infinity are not errors
-// here: they propagate as in the loop.
+// Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where a
+// running estimate of the strips' error does not show that, the result is the plain loop's own. NaN
+// and infinity are not errors here: they propagate as in the loop.
 namespace stripwise {
 
 /// x[i+2] = a[i]·x[i+1] + b[i]·x[i] + c[i] for i = 0 … n - 1. A view: nothing is copied.
