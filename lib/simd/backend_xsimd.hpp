@@ -59,7 +59,14 @@ using xsimd::any;
 using xsimd::max;
 using xsimd::min;
 using xsimd::select;
+
+#if defined(STRIPWISE_TARGET_NEON)
+// xsimd 8 only approximates this on NEON.
+STRIPWISE_INLINE Register<float> sqrt(Batch<float> x) { return vsqrtq_f32(x); }
+STRIPWISE_INLINE Register<double> sqrt(Batch<double> x) { return vsqrtq_f64(x); }
+#else
 using xsimd::sqrt;
+#endif
 
 template <class T>
 STRIPWISE_INLINE Condition<T> negation(Condition<T> condition) {
