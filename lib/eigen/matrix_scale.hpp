@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "kernels/eigen/table.hpp"
-#include "strips/root_finder.hpp"
+#include "roots/root_finder.hpp"
 #include "stripwise/eigen.hpp"
 
 // The power of two that brings a matrix to norm 1, and the error budget in those units.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "kernels/eigen/table.hpp"
-#include "strips/counter.hpp"
+#include "roots/counter.hpp"
 #include "strips/threads.hpp"
 
 namespace stripwise::detail {

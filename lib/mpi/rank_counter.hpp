@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mpi/ranks.hpp"
-#include "strips/counter.hpp"
+#include "roots/counter.hpp"
 
 namespace stripwise::detail {
 

@@ -1,6 +1,6 @@
 #include "radial/levels.hpp"
 
-#include "strips/root_finder.hpp"
+#include "roots/root_finder.hpp"
 
 namespace stripwise::detail {
 

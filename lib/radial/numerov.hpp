@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "radial/grid.hpp"
-#include "strips/counter.hpp"
+#include "roots/counter.hpp"
 #include "strips/peers.hpp"
 #include "support/buffer.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "matching/affine.hpp"
 #include "recurrence/source.hpp"
-#include "strips/affine_matching.hpp"
 #include "strips/threads.hpp"
 
 namespace stripwise::detail {

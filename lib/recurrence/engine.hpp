@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "matching/affine.hpp"
 #include "recurrence/serial.hpp"
-#include "strips/affine_matching.hpp"
 
 // Recurrences by strips: cut, iterate the bases in lockstep, match, and fill in the values.
 // If the estimated error of matching ever exceeds its budget, the whole job is the plain loop's.

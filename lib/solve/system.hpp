@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "strips/joint_tree.hpp"
+#include "matching/joint_tree.hpp"
 #include "strips/peers.hpp"
 #include "stripwise/solve.hpp"
 #include "support/checks.hpp"

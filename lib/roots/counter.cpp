@@ -1,4 +1,4 @@
-#include "strips/counter.hpp"
+#include "roots/counter.hpp"
 
 #include <cmath>
 #include <numbers>

@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "strips/counter.hpp"
+#include "roots/counter.hpp"
 
 // One bracket of the root finder: where to try next, and what the samples then leave of it.
 namespace stripwise::detail {

@@ -1,4 +1,4 @@
-#include "strips/bracket.hpp"
+#include "roots/bracket.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <limits>
 #include <span>
 
-#include "strips/sturm_engine.hpp"
+#include "roots/sturm_engine.hpp"
 
 namespace stripwise::detail {
 

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "strips/bracket.hpp"
+#include "roots/bracket.hpp"
 
 namespace stripwise::detail {
 

@@ -1,4 +1,4 @@
-#include "strips/sturm_matching.hpp"
+#include "matching/sturm.hpp"
 
 #include <algorithm>
 #include <cmath>

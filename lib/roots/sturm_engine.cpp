@@ -1,4 +1,4 @@
-#include "strips/sturm_engine.hpp"
+#include "roots/sturm_engine.hpp"
 
 #include <array>
 #include <utility>

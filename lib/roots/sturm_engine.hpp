@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "kernels/sturm/table.hpp"
+#include "matching/sturm.hpp"
 #include "simd/kernel_table.hpp"
 #include "strips/cut.hpp"
-#include "strips/sturm_matching.hpp"
 
 namespace stripwise::detail {
 

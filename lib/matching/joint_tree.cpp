@@ -1,4 +1,4 @@
-#include "strips/joint_tree.hpp"
+#include "matching/joint_tree.hpp"
 
 #include "support/scaled.hpp"
 

@@ -1,4 +1,4 @@
-#include "strips/root_finder.hpp"
+#include "roots/root_finder.hpp"
 
 #include <algorithm>
 #include <vector>
