@@ -3,6 +3,7 @@
 #include "radial/phase_shifts.hpp"
 #include "radial/wave_functions.hpp"
 #include "support/access.hpp"
+#include "support/floating_point.hpp"
 
 namespace stripwise {
 
@@ -12,13 +13,15 @@ struct RadialProblem::Data {
     Numerov numerov;
 };
 
-RadialProblem::RadialProblem(const Grid& grid, std::span<const double> v, int l)
-    : data_(std::make_shared<const Data>(Data{Numerov::sampled(
-          {grid, v.size(), l}, {0, v.size()}, [&](std::size_t point) { return v[point]; },
-          alone)})) {}
+RadialProblem::RadialProblem(const Grid& grid, std::span<const double> v, int l) {
+    const QuietArithmetic quiet;
+    data_ = std::make_shared<const Data>(Data{Numerov::sampled(
+        {grid, v.size(), l}, {0, v.size()}, [&](std::size_t point) { return v[point]; }, alone)});
+}
 
 RadialProblem::RadialProblem(const Grid& grid, std::size_t points,
                              const std::function<double(double)>& v, int l) {
+    const QuietArithmetic quiet;
     if (!v) reject("v is an empty function");
     const Mesh mesh(grid, points, l);
     data_ = std::make_shared<const Data>(Data{Numerov::sampled(
@@ -28,21 +31,25 @@ RadialProblem::RadialProblem(const Grid& grid, std::size_t points,
 std::size_t RadialProblem::size() const { return data_->numerov.mesh().points(); }
 
 double RadialProblem::radius(std::size_t point) const {
+    const QuietArithmetic quiet;
     check_index("point", point, size());
     return data_->numerov.mesh().radius(point);
 }
 
 std::size_t RadialProblem::count_below(double energy, const Options& options) const {
+    const QuietArithmetic quiet;
     return LocalLevels(data_->numerov, options).search.count_below("energy", energy);
 }
 
 std::vector<double> energies(const RadialProblem& problem, const Levels& levels,
                              const Options& options) {
+    const QuietArithmetic quiet;
     return LocalLevels(Access::data(problem).numerov, options).search.find(levels);
 }
 
 std::vector<double> energy_errors(const RadialProblem& problem, const Levels& levels,
                                   const Options& options) {
+    const QuietArithmetic quiet;
     check_options(options);
     const Options exact{.threads = options.threads};
     const Numerov& numerov = Access::data(problem).numerov;
@@ -67,11 +74,13 @@ std::vector<double> energy_errors(const RadialProblem& problem, const Levels& le
 
 WaveFunctions wave_functions(const RadialProblem& problem, const Levels& levels,
                              const Options& options) {
+    const QuietArithmetic quiet;
     return find_wave_functions(Access::data(problem).numerov, levels, options);
 }
 
 std::vector<double> phase_shifts(const RadialProblem& problem, std::span<const double> energies,
                                  const Options& options) {
+    const QuietArithmetic quiet;
     return find_phase_shifts(Access::data(problem).numerov, energies, options);
 }
 
