@@ -2,6 +2,7 @@
 
 #include "mpi/ranks.hpp"
 #include "recurrence/engine.hpp"
+#include "support/floating_point.hpp"
 
 // Each rank is one long strip of a recurrence, and a scan finds where each starts. If the estimated
 // error of that is over budget, the ranks take turns at the plain loop instead.
@@ -73,6 +74,7 @@ private:
 template <class T>
 LastValues<T> relay_short_form(const Ranks& ranks, const Recurrence<T>& r, T x0, T x1,
                                const Options& options) {
+    const QuietArithmetic quiet;
     const Relay<T> relay(ranks, r, x0, x1, options);
     const LoopState<T> end =
         narrowed<T>(relay.trusted ? relay.end : widened(relay.take_turns([&](LoopState<T>& state) {
@@ -84,6 +86,7 @@ LastValues<T> relay_short_form(const Ranks& ranks, const Recurrence<T>& r, T x0,
 template <class T>
 void relay_long_form(const Ranks& ranks, const Recurrence<T>& r, T x0, T x1, std::span<T> x,
                      const Options& options) {
+    const QuietArithmetic quiet;
     ranks.together([&] { check_long_form(Source<T>::of(r), x); });
     Relay<T> relay(ranks, r, x0, x1, options);
     if (relay.trusted && relay.in_range) {

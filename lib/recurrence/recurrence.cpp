@@ -1,6 +1,7 @@
 // The public calls for recurrences.
 #include "recurrence/engine.hpp"
 #include "support/checks.hpp"
+#include "support/floating_point.hpp"
 
 namespace stripwise {
 
@@ -33,6 +34,7 @@ template <class T>
 [[gnu::always_inline]] inline LastValues<T> last_pair(const Source<T>& source,
                                                       const LastValues<T>& start,
                                                       const Options& options) {
+    const QuietArithmetic quiet;
     T values[2] = {start.previous, start.last};
     if (start.exponent == 0 && run_if_short(source, values, {}, options))
         return {values[0], values[1]};
@@ -44,6 +46,7 @@ template <class T>
 template <class T>
 [[gnu::always_inline]] inline void all_from_pair(const Source<T>& source, T x0, T x1,
                                                  std::span<T> x, const Options& options) {
+    const QuietArithmetic quiet;
     const std::size_t order = source.order(), n = source.size();
     T values[2] = {x0, x1};
     if (x.size() == n + order && n > 0 && !source.overlaps(x) &&
@@ -120,8 +123,10 @@ struct PackedRecurrence<T>::Data {
 };
 
 template <Number T>
-PackedRecurrence<T>::PackedRecurrence(const Recurrence<T>& r)
-    : data_(std::make_shared<const Data>(Source<T>::of(r))) {}
+PackedRecurrence<T>::PackedRecurrence(const Recurrence<T>& r) {
+    const QuietArithmetic quiet;
+    data_ = std::make_shared<const Data>(Source<T>::of(r));
+}
 
 template <Number T>
 std::size_t PackedRecurrence<T>::size() const {
@@ -156,6 +161,7 @@ struct RecurrenceBases<T>::Data {
 
 template <Number T>
 RecurrenceBases<T>::RecurrenceBases(const Recurrence<T>& r, const Options& options) {
+    const QuietArithmetic quiet;
     if (Access::driving(r) != nullptr) reject("r has a driving term c; expected only a and b");
     data_ = std::make_shared<const Data>(Data{r, find_bases(Source<T>::of(r), options)});
 }
@@ -190,12 +196,14 @@ Transfer<T>::Transfer() {
 }
 
 template <Number T>
-Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options)
-    : data_(
-          std::make_shared<const Data>(Data{find_transfer(Source<T>::of(r), options), r.size()})) {}
+Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options) {
+    const QuietArithmetic quiet;
+    data_ = std::make_shared<const Data>(Data{find_transfer(Source<T>::of(r), options), r.size()});
+}
 
 template <Number T>
 Transfer<T> Transfer<T>::then(const Transfer& next) const {
+    const QuietArithmetic quiet;
     Transfer result = *this;
     result.data_ = std::make_shared<const Data>(
         Data{compose<Wide<T>>(*data_, *next.data_), data_->steps + next.data_->steps});
@@ -204,6 +212,7 @@ Transfer<T> Transfer<T>::then(const Transfer& next) const {
 
 template <Number T>
 LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
+    const QuietArithmetic quiet;
     PairState<T> state = widened<T>({{start.previous, start.last}, start.exponent});
     // The usual n·eps, and half the digits on top.
     ErrorBudget budget(data_->steps + static_cast<std::size_t>(1 / std::sqrt(epsilon<T>)),
@@ -234,6 +243,7 @@ OrderKRecurrence<T>::OrderKRecurrence(std::vector<Coefficients<T>> terms,
 template <class T>
 std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
                                    const Options& options) {
+    const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
     LoopState<T> state{};
@@ -246,6 +256,7 @@ std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
 
 template <class T>
 void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x, const Options& options) {
+    const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
     run_long_form(Source<T>::of(r), start.data(), x, options);
