@@ -31,6 +31,7 @@ subdir('mpi')
 subdir('bindings')
 subdir('docs')
 subdir('examples')
+subdir('release')
 
 foreach name, sources : suites
   suite = executable('test_' + name, sources,

@@ -1,0 +1,5 @@
+#pragma once
+
+#define STRIPWISE_API __attribute__((visibility("default")))
+
+#define STRIPWISE_PRIVATE __attribute__((visibility("hidden")))

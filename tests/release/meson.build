@@ -1,0 +1,86 @@
+# Each program is built twice. With today's headers it stands for an old source, and with the
+# released ones for an old binary. Unoptimised, it compiles quickly and keeps every inline call.
+quick = ['optimization=0']
+headers = {'source': public_includes, 'binary': include_directories('1.0.0')}
+has_c_and_fortran = not meson.is_cross_build() and add_languages('c', 'fortran', required: false, native: false)
+libm = cpp.find_library('m', required: false)
+
+# A parent project asks for these by name.
+links = {'link_args': true, 'links': true, 'compile_args': true}
+released_dep = dependency('stripwise').partial_dependency(kwargs: links)
+released_mpi_deps = mpi_dep.found() ? [dependency('stripwise-mpi').partial_dependency(kwargs: links), mpi_dep] : []
+
+layouts = {}
+foreach kind, includes : headers
+  settings = {'include_directories': includes, 'override_options': quick}
+  test('C++ ' + kind + ' of 1.0.0',
+    executable('cpp_' + kind, 'cpp_calls.cpp', dependencies: released_dep, kwargs: settings),
+    suite: 'release',
+    timeout: 120,
+  )
+  if has_c_and_fortran
+    test('C ' + kind + ' of 1.0.0',
+      executable('c_' + kind, 'c_calls.c', dependencies: [released_dep, libm], kwargs: settings),
+      suite: 'release',
+    )
+  endif
+  if mpi_dep.found()
+    test('MPI ' + kind + ' of 1.0.0', mpirun,
+      args: ['2', executable('mpi_' + kind, 'mpi_calls.cpp', dependencies: released_mpi_deps, kwargs: settings)],
+      suite: 'release',
+      timeout: 120,
+      is_parallel: false,
+    )
+  endif
+  layouts += {kind: executable('layout_' + kind, 'layout.cpp',
+    cpp_args: ['-fno-access-control', '-Wno-invalid-offsetof', mpi_dep.found() ? '-DWITH_MPI' : []],
+    dependencies: [released_dep, released_mpi_deps],
+    kwargs: settings,
+  )}
+endforeach
+
+if meson.is_cross_build()
+  subdir_done()
+endif
+
+test('layouts of 1.0.0', find_program('layout_test.sh'), args: [layouts['binary'], layouts['source']], suite: 'release')
+
+python = find_program('python3')
+test('example flags of 1.0.0', python, args: [files('example_test.py'), eigenvalues_example], suite: 'release', timeout: 120)
+meson_program = find_program('meson', required: false)
+if meson_program.found()
+  test('Meson options of 1.0.0', python,
+    args: [files('options_test.py'), meson_program.full_path(), files('../../meson.build')],
+    suite: 'release',
+    timeout: 120,
+  )
+endif
+
+has_drop_in = get_option('lapack_drop_in').disable_auto_if(not top_level).allowed()
+if has_c_and_fortran
+  # A program holds its own copy of the module, so an old binary needs only the C calls.
+  test('Fortran source of 1.0.0',
+    executable('fortran_source', 'fortran_calls.f90', dependencies: dependency('stripwise-fortran'), override_options: quick),
+    suite: 'release',
+  )
+  if has_drop_in
+    test('drop-in calls of 1.0.0', executable('lapack_calls', 'lapack_calls.f90', link_with: lapack_drop_in), suite: 'release')
+  endif
+endif
+
+# The lists spell the names as 64-bit Linux, libstdc++ and Open MPI do.
+same_names = (host_machine.system() == 'linux' and cpp.sizeof('long') == 8
+  and cpp.get_define('__GLIBCXX__', prefix: '#include <cstddef>') != '')
+libraries = has_drop_in ? {'libstripwise_lapack': lapack_drop_in} : {}
+if get_option('default_library') != 'static'
+  libraries += {'libstripwise': stripwise_lib}
+  if mpi_dep.found() and cpp.has_header_symbol('mpi.h', 'OPEN_MPI', dependencies: mpi_dep, args: mpi_args)
+    libraries += {'libstripwise-mpi': mpi_lib}
+  endif
+endif
+foreach name, built : same_names ? libraries : {}
+  test('symbols of ' + name + ' 1.0.0', find_program('symbols_test.sh'),
+    args: [built, files('1.0.0' / name + '.so.1.symbols')],
+    suite: 'release',
+  )
+endforeach
