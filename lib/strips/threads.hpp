@@ -9,7 +9,8 @@ using TaskFunction = void (*)(const void* context, std::size_t task);
 void run_on_threads(std::size_t tasks, int threads, TaskFunction function, const void* context);
 
 /// Calls body(0) ... body(tasks - 1), in any order, on up to `threads` threads. If tasks throw, the
-/// exception of the lowest one is rethrown here.
+/// exception of the lowest one is rethrown here. Every task runs in the caller's rounding and flush
+/// modes. The floating-point flags that a task raises may be lost.
 ///
 /// Results have the same bits for any thread count as long as the cut into tasks does not depend
 /// on it. A task should be worth some tens of microseconds, so that a small job is a single task.

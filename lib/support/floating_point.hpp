@@ -32,13 +32,19 @@ public:
         quiet.install();
     }
 
+    static void clear_flags() {
+        FloatingPointState state = current();
+        state.word_ &= ~flags;
+        state.install();
+    }
+
     /// Writing is slow, so it is not done for the inexact flag alone.
     void restore() const {
         if (((current().word_ ^ word_) & ~inexact_flag) != 0) install();
     }
 
 private:
-    static constexpr std::uint32_t trap_masks = 0x1f80, inexact_flag = 0x20;
+    static constexpr std::uint32_t trap_masks = 0x1f80, flags = 0x3f, inexact_flag = 0x20;
 
     std::uint32_t word_;
 };
@@ -61,6 +67,8 @@ public:
         std::fenv_t discarded;
         std::feholdexcept(&discarded);
     }
+
+    static void clear_flags() { std::feclearexcept(FE_ALL_EXCEPT); }
 
     void restore() const { install(); }
 
