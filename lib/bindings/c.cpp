@@ -4,6 +4,7 @@
 #include "stripwise/stripwise.h"
 #include "stripwise/stripwise.hpp"
 #include "support/checks.hpp"
+#include "support/floating_point.hpp"
 
 namespace sw = stripwise;
 using namespace sw::detail;
@@ -16,23 +17,16 @@ namespace {
 
 stripwise_status report_current_exception(stripwise_context* context) noexcept {
     static_assert(static_cast<int>(Fault::other) + 1 == STRIPWISE_OTHER_ERROR);
-    const auto say = [&](const char* message) {
-        if (context != nullptr)
-            std::snprintf(context->message, sizeof context->message, "%s", message);
-    };
-    try {
-        const Caught caught = describe_current_exception();
-        say(caught.message.c_str());
-        return static_cast<stripwise_status>(static_cast<int>(caught.fault) + 1);
-    } catch (...) {
-        say("stripwise: out of memory");
-        return STRIPWISE_OUT_OF_MEMORY;
-    }
+    const ErrorView error = view_current_exception();
+    if (context != nullptr)
+        std::snprintf(context->message, sizeof context->message, "%s", error.message);
+    return static_cast<stripwise_status>(static_cast<int>(error.fault) + 1);
 }
 
 /// Runs call(options), and turns any exception into a status.
 template <class Call>
 stripwise_status guarded(stripwise_context* context, const Call& call) noexcept {
+    const QuietArithmetic quiet;
     try {
         sw::Options options;
         if (context != nullptr) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "support/checks.hpp"
+#include "support/floating_point.hpp"
 #include "support/scaled.hpp"
 
 namespace stripwise {
@@ -56,6 +57,7 @@ template Scaled<double> rounded(Scaled<double>);
 
 template <class T>
 Scaled<T> determinant(const SymmetricTridiagonal<T>& t, double shift) {
+    const detail::QuietArithmetic quiet;
     detail::check_determinant_shift(shift);
     if (t.size() == 0) return {1};
     const detail::MatrixScale scale = detail::scale_of(t);

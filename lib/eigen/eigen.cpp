@@ -5,6 +5,7 @@
 #include "eigen/spectrum.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
+#include "support/floating_point.hpp"
 
 namespace stripwise {
 
@@ -99,6 +100,7 @@ T round_outwards(double end, double magnification, T outwards) {
 template <class T>
 std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
                            const Options& options) {
+    const QuietArithmetic quiet;
     Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>});
     return rounded_values<T>(std::move(spectrum.values), spectrum.magnification, selection);
 }
@@ -106,6 +108,7 @@ std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& se
 template <class T>
 std::size_t eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
                         Output<T> values, const Options& options) {
+    const QuietArithmetic quiet;
     check_output("values", values, t);
     Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>}, [&](std::size_t count) {
         check_room("values", values.size(), count);
@@ -120,6 +123,7 @@ template <class T>
 std::vector<Bracketed<T>> bracketed_eigenvalues(const SymmetricTridiagonal<T>& t,
                                                 const Selection& selection,
                                                 const Options& options) {
+    const QuietArithmetic quiet;
     constexpr T infinity = std::numeric_limits<T>::infinity();
     const Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>, true});
     const auto values = rounded_values<T>(spectrum.values, spectrum.magnification, selection);
@@ -137,6 +141,7 @@ std::vector<Bracketed<T>> bracketed_eigenvalues(const SymmetricTridiagonal<T>& t
 template <class T>
 Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& selection,
                          const Options& options) {
+    const QuietArithmetic quiet;
     const Spectrum spectrum = spectrum_for_vectors(t, selection, options, {});
     Eigenpairs<T> pairs{rounded_values<T>(spectrum.values, spectrum.magnification, selection),
                         large_vector<T>(spectrum.values.size() * t.size())};
@@ -147,6 +152,7 @@ Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& sele
 template <class T>
 std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& selection,
                        Output<T> values, Output<T> vectors, const Options& options) {
+    const QuietArithmetic quiet;
     check_output("values", values, t);
     check_output("vectors", vectors, t);
     check_apart("values", values, "vectors", vectors);

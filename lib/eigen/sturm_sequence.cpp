@@ -4,6 +4,7 @@
 #include "eigen/determinant.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
+#include "support/floating_point.hpp"
 #include "support/scaled.hpp"
 
 namespace stripwise {
@@ -107,8 +108,10 @@ struct SturmSequence<T>::Data {
 };
 
 template <Real T>
-SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t)
-    : data_(std::make_shared<const Data>(t)) {}
+SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t) {
+    const QuietArithmetic quiet;
+    data_ = std::make_shared<const Data>(t);
+}
 
 template <Real T>
 std::size_t SturmSequence<T>::size() const {
@@ -117,6 +120,7 @@ std::size_t SturmSequence<T>::size() const {
 
 template <Real T>
 std::size_t SturmSequence<T>::count_below(double shift, const Options& options) const {
+    const QuietArithmetic quiet;
     if (std::isnan(shift)) reject("shift is NaN; expected a number");
     std::size_t count = 0;
     data_->count_below(std::span<const double>(&shift, 1), &count, options);
@@ -126,6 +130,7 @@ std::size_t SturmSequence<T>::count_below(double shift, const Options& options) 
 template <Real T>
 std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts,
                                                        const Options& options) const {
+    const QuietArithmetic quiet;
     for (std::size_t k = 0; k < shifts.size(); ++k) {
         if (std::isnan(shifts[k])) reject("shifts[", k, "] is NaN; expected a number");
     }
@@ -136,6 +141,7 @@ std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts
 
 template <Real T>
 Scaled<T> SturmSequence<T>::determinant(double shift) const {
+    const QuietArithmetic quiet;
     check_determinant_shift(shift);
     Scaled<double> product =
         determinant_of(data_->rows, data_->counter.engine(), data_->scale, shift);

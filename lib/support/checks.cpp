@@ -27,6 +27,11 @@ void raise(Fault fault, std::initializer_list<MessagePart> parts) {
 }
 
 Caught describe_current_exception() {
+    const ErrorView error = view_current_exception();
+    return {error.fault, error.message};
+}
+
+ErrorView view_current_exception() noexcept {
     try {
         throw;
     } catch (const InvalidArgument& error) {

@@ -41,8 +41,15 @@ struct Caught {
     std::string message;
 };
 
+/// The same without a copy, for when memory may have run out. It lasts as long as the exception.
+struct ErrorView {
+    Fault fault;
+    const char* message;
+};
+
 /// For use inside a catch block.
 Caught describe_current_exception();
+ErrorView view_current_exception() noexcept;
 
 [[noreturn]] void raise(Fault fault, std::initializer_list<MessagePart> parts);
 
