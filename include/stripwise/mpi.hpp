@@ -13,9 +13,13 @@
 // ones.
 //
 // Every constructor and call is collective. Arguments other than arrays must be the same on all
-// ranks, and results other than x are. Bad input on any rank throws the same error on all. It
-// names that rank, and an index into its arrays. An object keeps the communicator's handle, which
-// must outlive its use.
+// ranks, and results other than x are. A failure on any rank, of its input or its memory, throws on
+// all. The error names that rank, and an index into its arrays. An object keeps the communicator's
+// handle, which must outlive its use.
+//
+// An intercommunicator, or a call before MPI_Init or after MPI_Finalize, throws InvalidArgument. An
+// object may be destroyed at any time. Only the calling thread calls MPI, so Options::threads above
+// 1 needs MPI_THREAD_FUNNELED.
 namespace stripwise::mpi {
 
 /// r has this rank's steps. x0 and x1 start the whole recurrence.

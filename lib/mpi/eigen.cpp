@@ -57,32 +57,35 @@ template <Real T>
 auto SymmetricTridiagonal<T>::make(MPI_Comm comm, std::span<const T> d, std::span<const T> e)
     -> std::shared_ptr<const Data> {
     const Ranks ranks(comm);
-    const Ranks::Share share = ranks.share_of(d.size());
-    const bool has_last_row = !d.empty() && share.before + d.size() == share.total;
-    ranks.together([&] { check_length("e", e.size(), d.size() - (has_last_row ? 1 : 0)); });
+    return ranks.run([&] {
+        const Ranks::Share share = ranks.share_of(d.size());
+        const bool has_last_row = !d.empty() && share.before + d.size() == share.total;
+        ranks.together([&] { check_length("e", e.size(), d.size() - (has_last_row ? 1 : 0)); });
 
-    const double last_coupling = d.empty() || has_last_row ? 0 : e.back();
-    const auto couplings = ranks.gather(d.empty() ? std::nullopt : std::optional(last_coupling));
-    MatrixRows<T> rows{d.data(), e.data(), 1};
-    for (std::size_t rank = 0; rank < ranks.rank(); ++rank)
-        rows.first_coupling = couplings[rank].value_or(rows.first_coupling);
+        const double last_coupling = d.empty() || has_last_row ? 0 : e.back();
+        const auto couplings =
+            ranks.gather(d.empty() ? std::nullopt : std::optional(last_coupling));
+        MatrixRows<T> rows{d.data(), e.data(), 1};
+        for (std::size_t rank = 0; rank < ranks.rank(); ++rank)
+            rows.first_coupling = couplings[rank].value_or(rows.first_coupling);
 
-    constexpr MatrixExtent nothing{HUGE_VAL, -HUGE_VAL, 0, HUGE_VAL};
-    const MatrixScale scale = choose_scale([&](double factor) {
-        rows.scale = factor;
-        const auto parts = ranks.gather(
-            d.empty() ? nothing
-                      : kernels<MatrixKernels<T>>().measure(rows, d.size(), last_coupling));
-        return std::accumulate(parts.begin(), parts.end(), nothing, merge);
-    });
-    if (std::isnan(scale.extent.norm)) {
-        ranks.together([&] {
-            check_finite("d", d);
-            check_finite("e", e);
+        constexpr MatrixExtent nothing{HUGE_VAL, -HUGE_VAL, 0, HUGE_VAL};
+        const MatrixScale scale = choose_scale([&](double factor) {
+            rows.scale = factor;
+            const auto parts = ranks.gather(
+                d.empty() ? nothing
+                          : kernels<MatrixKernels<T>>().measure(rows, d.size(), last_coupling));
+            return std::accumulate(parts.begin(), parts.end(), nothing, merge);
         });
-    }
-    rows.scale = scale.factor;
-    return std::make_shared<const Data>(Data{ranks, d.size(), share.total, rows, scale});
+        if (std::isnan(scale.extent.norm)) {
+            ranks.together([&] {
+                check_finite("d", d);
+                check_finite("e", e);
+            });
+        }
+        rows.scale = scale.factor;
+        return std::make_shared<const Data>(Data{ranks, d.size(), share.total, rows, scale});
+    });
 }
 
 template <Real T>
@@ -92,12 +95,14 @@ std::size_t SymmetricTridiagonal<T>::size() const {
 
 template <Real T>
 std::size_t SymmetricTridiagonal<T>::count_below(double shift, const Options& options) const {
-    check_request(data_->ranks, Interval{shift, shift}, options);
-    if (std::isnan(shift)) reject("shift is NaN; expected a number");
-    const auto count = data_->lead(options.threads, [&](const Counter& counter) {
-        return std::vector{static_cast<double>(data_->count_below(counter, shift))};
+    return data_->ranks.run([&] {
+        check_request(data_->ranks, Interval{shift, shift}, options);
+        if (std::isnan(shift)) reject("shift is NaN; expected a number");
+        const auto count = data_->lead(options.threads, [&](const Counter& counter) {
+            return std::vector{static_cast<double>(data_->count_below(counter, shift))};
+        });
+        return static_cast<std::size_t>(count[0]);
     });
-    return static_cast<std::size_t>(count[0]);
 }
 
 template <class T>
@@ -105,23 +110,25 @@ std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& se
                            const Options& options) {
     const auto& data = Access::data(t);
     const MatrixScale& scale = data.scale;
-    check_request(data.ranks, selection, options);
-    check_selection(selection, t.size());
-    std::vector<double> found = data.lead(options.threads, [&](const Counter& counter) {
-        Indices indices{0, t.size()};
-        if (const auto* some = std::get_if<Indices>(&selection)) indices = *some;
-        if (const auto* interval = std::get_if<Interval>(&selection)) {
-            indices.first = data.count_below(counter, interval->lower);
-            indices.last = std::max(indices.first, data.count_below(counter, interval->upper));
-        }
-        std::vector<double> values(indices.last - indices.first);
-        find_roots(counter, scale.search(t.size(), indices, epsilon<T>, options.tolerance), values,
-                   {}, 1);
-        for (double& value : values)
-            value = std::clamp(value, scale.extent.lower, scale.extent.upper);
-        return values;
+    return data.ranks.run([&] {
+        check_request(data.ranks, selection, options);
+        check_selection(selection, t.size());
+        std::vector<double> found = data.lead(options.threads, [&](const Counter& counter) {
+            Indices indices{0, t.size()};
+            if (const auto* some = std::get_if<Indices>(&selection)) indices = *some;
+            if (const auto* interval = std::get_if<Interval>(&selection)) {
+                indices.first = data.count_below(counter, interval->lower);
+                indices.last = std::max(indices.first, data.count_below(counter, interval->upper));
+            }
+            std::vector<double> values(indices.last - indices.first);
+            find_roots(counter, scale.search(t.size(), indices, epsilon<T>, options.tolerance),
+                       values, {}, 1);
+            for (double& value : values)
+                value = std::clamp(value, scale.extent.lower, scale.extent.upper);
+            return values;
+        });
+        return rounded_values<T>(std::move(found), scale.factor, selection);
     });
-    return rounded_values<T>(std::move(found), scale.factor, selection);
 }
 
 template class SymmetricTridiagonal<float>;
@@ -138,30 +145,35 @@ struct RadialProblem::Data {
 
 RadialProblem::RadialProblem(MPI_Comm comm, const Grid& grid, std::span<const double> v, int l) {
     const Ranks ranks(comm);
-    std::visit(
-        [&](auto ends) {
-            ranks.check_same("the grid or l", {static_cast<double>(grid.index()), ends.first,
-                                               ends.last, static_cast<double>(l)});
-        },
-        grid);
-    const Ranks::Share share = ranks.share_of(v.size());
-    data_ = std::make_shared<const Data>(
-        Data{ranks, Numerov::sampled(
-                        {grid, share.total, l}, {share.before, share.before + v.size()},
-                        [&](std::size_t point) { return v[point - share.before]; }, ranks)});
+    data_ = ranks.run([&] {
+        std::visit(
+            [&](auto ends) {
+                ranks.check_same("the grid or l", {static_cast<double>(grid.index()), ends.first,
+                                                   ends.last, static_cast<double>(l)});
+            },
+            grid);
+        const Ranks::Share share = ranks.share_of(v.size());
+        return std::make_shared<const Data>(
+            Data{ranks, Numerov::sampled(
+                            {grid, share.total, l}, {share.before, share.before + v.size()},
+                            [&](std::size_t point) { return v[point - share.before]; }, ranks)});
+    });
 }
 
 std::vector<double> energies(const RadialProblem& problem, const Levels& levels,
                              const Options& options) {
     const auto& data = Access::data(problem);
-    check_request(data.ranks, std::visit([](auto given) { return Selection(given); }, levels),
-                  options);
-    const NumerovRows source = data.numerov.source();
-    const RankCounter counter(
-        data.ranks, {source, data.numerov.rows()}, data.numerov.check_rule(),
-        [](double) { return 0.0; }, options.threads);
-    return counter.lead([&] {
-        return LevelSearch(data.numerov, counter, {.tolerance = options.tolerance}).find(levels);
+    return data.ranks.run([&] {
+        check_request(data.ranks, std::visit([](auto given) { return Selection(given); }, levels),
+                      options);
+        const NumerovRows source = data.numerov.source();
+        const RankCounter counter(
+            data.ranks, {source, data.numerov.rows()}, data.numerov.check_rule(),
+            [](double) { return 0.0; }, options.threads);
+        return counter.lead([&] {
+            return LevelSearch(data.numerov, counter, {.tolerance = options.tolerance})
+                .find(levels);
+        });
     });
 }
 

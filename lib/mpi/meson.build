@@ -7,7 +7,7 @@ mpi_args = ['-DOMPI_SKIP_MPICXX', '-DMPICH_SKIP_MPICXX']
 
 # The core library hides its engine, so this one carries its own private copy of what it needs.
 mpi_lib = library('stripwise-mpi',
-  'eigen.cpp', 'rank_counter.cpp', 'ranks.cpp', 'recurrence.cpp', 'solve.cpp',
+  'agreement.cpp', 'eigen.cpp', 'rank_counter.cpp', 'ranks.cpp', 'recurrence.cpp', 'solve.cpp',
   dependencies: [internal_dep, mpi_dep, declare_dependency(compile_args: mpi_args)],
   link_args: public_link_args + (has_version_scripts ? ['-Wl,--exclude-libs,ALL'] : []),
   kwargs: library_settings,

@@ -11,29 +11,21 @@ SturmTransfer compose(const SturmTransfer& earlier, const SturmTransfer& later) 
 
 std::vector<double> RankCounter::lead(const std::function<std::vector<double>()>& search) const {
     std::vector<double> result;
-    std::exception_ptr error;
-    if (ranks_.rank() == 0) {
-        try {
-            result = search();
-        } catch (...) {
-            error = std::current_exception();
-        }
-    }
-    for (Order order = Order::stop;; order = Order::stop) {
+    if (ranks_.rank() == 0) result = search();
+    for (;;) {
+        Order order;
         ranks_.broadcast(std::span(&order, 1), 0);
-        if (order == Order::stop) break;
-        std::vector<double> shifts;
+        if (order.kind == Order::Kind::stop) break;
+        std::vector<double> shifts(order.shifts);
         obey(order, shifts);
     }
-    ranks_.together([&] {
-        if (error) std::rethrow_exception(error);
-    });
     ranks_.broadcast_resized(result, 0);
     return result;
 }
 
 void RankCounter::sample(std::span<Sample> samples, Check check, int /*threads*/) const {
-    Order order = check == Check::required ? Order::checked_sweep : Order::sweep;
+    Order order{check == Check::required ? Order::Kind::checked_sweep : Order::Kind::sweep,
+                samples.size()};
     std::vector<double> shifts;
     for (const Sample& one : samples) shifts.push_back(one.shift);
     ranks_.broadcast(std::span(&order, 1), 0);
@@ -44,9 +36,9 @@ void RankCounter::sample(std::span<Sample> samples, Check check, int /*threads*/
     }
 }
 
-std::vector<SturmRange> RankCounter::obey(Order order, std::vector<double>& shifts) const {
-    ranks_.broadcast_resized(shifts, 0);
-    if (order == Order::checked_sweep) return checked_ends(shifts);
+std::vector<SturmRange> RankCounter::obey(Order order, std::span<double> shifts) const {
+    ranks_.broadcast(shifts, 0);
+    if (order.kind == Order::Kind::checked_sweep) return checked_ends(shifts);
     std::vector<SturmRange> ends;
     for (const SturmTransfer& whole :
          ranks_.composed<compose>(own_transfers(shifts), Ranks::Span::all_ranks)) {

@@ -21,7 +21,7 @@ public:
           threads_(threads) {}
 
     /// Collective. Rank 0 runs `search`, which may use this counter from one thread, and all ranks
-    /// get its result or its error.
+    /// get its result.
     std::vector<double> lead(const std::function<std::vector<double>()>& search) const;
 
     void sample(std::span<Sample> samples, Check check, int threads) const override;
@@ -31,10 +31,13 @@ public:
     double clearance(double shift) const override { return rule_.at(shift).shift; }
 
 private:
-    enum class Order { stop, sweep, checked_sweep };
+    struct Order {
+        enum class Kind { stop, sweep, checked_sweep } kind = Kind::stop;
+        std::size_t shifts = 0;
+    };
 
     /// The ends of the sequences, on rank 0.
-    std::vector<SturmRange> obey(Order order, std::vector<double>& shifts) const;
+    std::vector<SturmRange> obey(Order order, std::span<double> shifts) const;
     std::vector<SturmTransfer> own_transfers(std::span<const double> shifts) const;
     std::vector<SturmRange> checked_ends(std::span<const double> shifts) const;
 

@@ -2,31 +2,44 @@
 
 #include <climits>
 #include <numeric>
-#include <optional>
+#include <string_view>
 
 namespace stripwise::detail {
 namespace {
-
-/// Only a communicator whose error handler returns gets here with an error.
-void check_status(int status) {
-    if (status != MPI_SUCCESS)
-        throw std::runtime_error("stripwise: an MPI call failed with code " +
-                                 std::to_string(status));
-}
 
 int as_count(std::size_t count) {
     if (count > INT_MAX) reject("a message of ", count, " bytes is more than MPI can send");
     return static_cast<int>(count);
 }
 
+/// One of MPI's own objects, which is freed however its scope ends.
+template <class Handle, int (*free_handle)(Handle*)>
+struct Owned {
+    explicit Owned(Handle made) : handle(made) {}
+    ~Owned() { free_handle(&handle); }
+    Owned(const Owned&) = delete;
+    Owned& operator=(const Owned&) = delete;
+
+    Handle handle;
+};
+
 }  // namespace
 
-Ranks::Ranks(MPI_Comm comm) : comm_(comm) {
-    int started = 0, finished = 0, size = 0, rank = 0;
+void Ranks::check_running() {
+    int started = 0, finished = 0;
     MPI_Initialized(&started);
     MPI_Finalized(&finished);
-    if (started == 0 || finished != 0) reject("MPI is not running; call MPI_Init first");
+    if (started == 0) reject("MPI is not running; call MPI_Init first");
+    if (finished != 0) reject("MPI is not running; MPI_Finalize has been called");
+}
+
+Ranks::Ranks(MPI_Comm comm) : comm_(comm) {
+    check_running();
     if (comm == MPI_COMM_NULL) reject("comm is MPI_COMM_NULL");
+    int joins_two_groups = 0, size = 0, rank = 0;
+    check_status(MPI_Comm_test_inter(comm, &joins_two_groups));
+    if (joins_two_groups != 0)
+        reject("comm is an intercommunicator; expected an intracommunicator");
     check_status(MPI_Comm_size(comm, &size));
     check_status(MPI_Comm_rank(comm, &rank));
     size_ = static_cast<std::size_t>(size);
@@ -34,33 +47,39 @@ Ranks::Ranks(MPI_Comm comm) : comm_(comm) {
 }
 
 Ranks Ranks::reversed() const {
-    MPI_Comm comm = MPI_COMM_NULL;
-    check_status(MPI_Comm_split(comm_, 0, static_cast<int>(size_ - rank_), &comm));
-    Ranks result(comm);
-    result.reversed_ = true;
-    result.owned_.reset(new MPI_Comm(comm), [](MPI_Comm* owned) {
-        MPI_Comm_free(owned);
-        delete owned;
-    });
+    Ranks result = *this;
+    result.reversed_ = !reversed_;
     return result;
 }
 
+void Ranks::finish_with_current_exception() const {
+    try {
+        try {
+            throw;
+        } catch (const SharedError&) {
+            throw;
+        } catch (...) {
+            // If all ranks come here with one message, each throws its own exception.
+            const ErrorView error = view_current_exception();
+            const std::uint64_t hash = std::hash<std::string_view>{}(error.message);
+            agree({{Step::Kind::finish, hash | 1}, &error});
+            throw;
+        }
+    } catch (const SharedError& error) {
+        error.raise();
+    }
+}
+
 void Ranks::together(const std::function<void()>& work) const {
-    std::optional<Caught> caught;
     try {
         work();
+    } catch (const SharedError&) {
+        throw;
     } catch (...) {
-        caught = describe_current_exception();
+        const ErrorView error = view_current_exception();
+        agree({{Step::Kind::together}, &error});  // throws
     }
-    int first = static_cast<int>(caught ? rank_ : size_);
-    check_status(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm_));
-    const auto from = static_cast<std::size_t>(first);
-    if (from == size_) return;
-    Caught shared = caught.value_or(Caught{});
-    broadcast(std::span(&shared.fault, 1), from);
-    broadcast_resized(shared.message, from);
-    raise(shared.fault,
-          {"on rank ", reversed_ ? size_ - 1 - from : from, ", ", without_prefix(shared.message)});
+    agree({{Step::Kind::together}});
 }
 
 void Ranks::check_same(const char* what, std::initializer_list<double> own) const {
@@ -81,27 +100,38 @@ Ranks::Share Ranks::share_of(std::size_t own_rows) const {
 }
 
 void Ranks::gather_bytes(const void* own, std::size_t bytes, void* all) const {
-    check_status(
-        MPI_Allgather(own, as_count(bytes), MPI_BYTE, all, as_count(bytes), MPI_BYTE, comm_));
+    const int count = as_count(bytes);
+    agree({{Step::Kind::gather, bytes}});
+    check_status(MPI_Allgather(own, count, MPI_BYTE, all, count, MPI_BYTE, comm_));
+    const auto part = [&](std::size_t rank) { return static_cast<std::byte*>(all) + rank * bytes; };
+    for (std::size_t rank = 0; rank < reordered(rank); ++rank)
+        std::swap_ranges(part(rank), part(rank + 1), part(reordered(rank)));
 }
 
 void Ranks::broadcast_bytes(void* data, std::size_t bytes, std::size_t from) const {
-    check_status(MPI_Bcast(data, as_count(bytes), MPI_BYTE, static_cast<int>(from), comm_));
+    const int count = as_count(bytes);
+    const Step step{Step::Kind::broadcast, bytes * size_ + from};
+    if (bytes <= most_carried_bytes)
+        return agree({step, nullptr, {static_cast<std::byte*>(data), bytes}, from == rank()});
+    agree({step});
+    check_status(MPI_Bcast(data, count, MPI_BYTE, static_cast<int>(reordered(from)), comm_));
 }
 
 void Ranks::compose_bytes(const void* own, void* result, std::size_t count, std::size_t value_bytes,
                           MPI_User_function* combine, Span span) const {
-    MPI_Datatype type{};
-    MPI_Op operation{};
-    check_status(MPI_Type_contiguous(as_count(value_bytes), MPI_BYTE, &type));
-    check_status(MPI_Type_commit(&type));
-    check_status(MPI_Op_create(combine, 0, &operation));
-    const int status = span == Span::earlier_ranks
-                           ? MPI_Exscan(own, result, as_count(count), type, operation, comm_)
-                           : MPI_Reduce(own, result, as_count(count), type, operation, 0, comm_);
-    MPI_Op_free(&operation);
-    MPI_Type_free(&type);
-    check_status(status);
+    const int values = as_count(count);
+    MPI_Datatype new_type{};
+    check_status(MPI_Type_contiguous(as_count(value_bytes), MPI_BYTE, &new_type));
+    Owned<MPI_Datatype, MPI_Type_free> type(new_type);
+    check_status(MPI_Type_commit(&type.handle));
+    MPI_Op new_operation{};
+    check_status(MPI_Op_create(combine, 0, &new_operation));
+    const Owned<MPI_Op, MPI_Op_free> operation(new_operation);
+
+    const bool scans = span == Span::earlier_ranks;
+    agree({{scans ? Step::Kind::scan : Step::Kind::reduce, count * value_bytes}});
+    check_status(scans ? MPI_Exscan(own, result, values, type.handle, operation.handle, comm_)
+                       : MPI_Reduce(own, result, values, type.handle, operation.handle, 0, comm_));
 }
 
 }  // namespace stripwise::detail

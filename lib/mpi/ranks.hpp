@@ -4,23 +4,44 @@
 
 #include <algorithm>
 #include <initializer_list>
-#include <memory>
+#include <type_traits>
 
+#include "mpi/agreement.hpp"
 #include "strips/peers.hpp"
-#include "support/checks.hpp"
+#include "support/floating_point.hpp"
 
 namespace stripwise::detail {
 
-/// The ranks of a communicator as peers. This is the only class that calls MPI.
+/// The ranks of a communicator as peers. Every collective must be inside run().
 class Ranks final : public Peers {
 public:
     explicit Ranks(MPI_Comm comm);
 
+    /// The whole of a public call: nothing that can fail may come before or after it. It returns
+    /// work() on all ranks, or throws on all. The communicator is then ready for another call.
+    template <class Work>
+    auto run(const Work& work) const {
+        const QuietArithmetic quiet;
+        check_running();
+        try {
+            if constexpr (std::is_void_v<decltype(work())>) {
+                work();
+                agree({{Step::Kind::finish}});
+            } else {
+                auto result = work();
+                agree({{Step::Kind::finish}});
+                return result;
+            }
+        } catch (...) {
+            finish_with_current_exception();
+        }
+    }
+
     std::size_t size() const override { return size_; }
-    std::size_t rank() const override { return rank_; }
+    std::size_t rank() const override { return reordered(rank_); }
     void together(const std::function<void()>& work) const override;
 
-    /// The same ranks in the opposite order, on a communicator of its own.
+    /// The same ranks in the opposite order. Errors still name the communicator's ranks.
     Ranks reversed() const;
 
     /// Ranks that disagreed on an argument would wait for different messages.
@@ -56,6 +77,15 @@ public:
     /// compose(earlier, later) need not commute.
     template <auto compose, class Value>
     std::vector<Value> composed(const std::vector<Value>& own, Span span) const {
+        std::vector<Value> result(own.size());
+        if (reversed_) {
+            // MPI scans only upwards, and a second communicator would cost more than this does.
+            const std::vector<Value> all = gather_all<Value>(own);
+            const std::size_t count = own.size(), ranks = span == Span::all_ranks ? size_ : rank();
+            for (std::size_t i = 0; i < ranks * count; ++i)
+                result[i % count] = i < count ? all[i] : compose(result[i % count], all[i]);
+            return result;
+        }
         MPI_User_function* combine = [](void* earlier, void* later, int* count, MPI_Datatype*) {
             for (int k = 0; k < *count; ++k) {
                 Value pair[2];  // MPI's buffers need not be aligned
@@ -67,19 +97,25 @@ public:
                 std::memcpy(target, &pair[1], sizeof(Value));
             }
         };
-        std::vector<Value> result(own.size());
         compose_bytes(own.data(), result.data(), own.size(), sizeof(Value), combine, span);
         return result;
     }
 
 private:
+    static void check_running();
+    void agree(const Ballot& ballot) const {
+        detail::agree(comm_, static_cast<int>(rank_), ballot);
+    }
+    [[noreturn]] void finish_with_current_exception() const;
+    /// From the communicator's order to this one, or back.
+    std::size_t reordered(std::size_t rank) const { return reversed_ ? size_ - 1 - rank : rank; }
+
     void gather_bytes(const void* own, std::size_t bytes, void* all) const override;
     void broadcast_bytes(void* data, std::size_t bytes, std::size_t from) const;
     void compose_bytes(const void* own, void* result, std::size_t count, std::size_t value_bytes,
                        MPI_User_function* combine, Span span) const;
 
     MPI_Comm comm_;
-    std::shared_ptr<MPI_Comm> owned_;
     bool reversed_ = false;
     std::size_t size_ = 0, rank_ = 0;
 };

@@ -9,13 +9,15 @@ using namespace detail;
 template <class T>
 LastValues<T> last_values(MPI_Comm comm, const Recurrence<T>& r, Value<T> x0, Value<T> x1,
                           const Options& options) {
-    return relay_short_form(Ranks(comm), r, x0, x1, options);
+    const Ranks ranks(comm);
+    return ranks.run([&] { return relay_short_form(ranks, r, x0, x1, options); });
 }
 
 template <class T>
 void all_values(MPI_Comm comm, const Recurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> x,
                 const Options& options) {
-    relay_long_form(Ranks(comm), r, x0, x1, x, options);
+    const Ranks ranks(comm);
+    ranks.run([&] { relay_long_form(ranks, r, x0, x1, x, options); });
 }
 
 #define STRIPWISE_INSTANTIATE(T)                                                              \

@@ -57,14 +57,49 @@ System<T> transposed_system(const System<T>& system) {
             system.peers, system.total_rows};
 }
 
+template <class T>
+std::vector<T> weighted_sums(const Ranks& ranks, std::span<const T> response,
+                             std::span<const T> rhs, Columns columns, const Options& options) {
+    ranks.check_same("columns.count", {static_cast<double>(columns.count)});
+    ranks.together([&] {
+        check_options(options);
+        check_columns("rhs", rhs.size(), response.size(), columns);
+    });
+    const std::vector<Wide<T>> own = dot_with_columns<T>(response, rhs, columns, options.threads);
+    const std::vector<Wide<T>> parts = ranks.gather_all<Wide<T>>(own);
+    std::vector<Wide<T>> sums(own.size());
+    for (std::size_t i = 0; i < parts.size(); ++i) sums[i % sums.size()] += parts[i];
+    return checked_sums<T>(sums, rhs, response.size(), columns, ranks);
+}
+
+/// Runs solve(rhs) as a public call. One rank may fail while the others write x, so a solve in
+/// place works from a copy of rhs, and puts that back if it throws.
+template <class T, class Solve>
+void run_keeping_rhs(const Ranks& ranks, std::span<const T> rhs, std::span<T> x,
+                     const Solve& solve) {
+    Buffer<T> copy;
+    try {
+        ranks.run([&] {
+            if (x.data() != rhs.data() || x.size() != rhs.size()) return solve(rhs);
+            copy = Buffer<T>(rhs);
+            solve(copy.span());
+        });
+    } catch (...) {
+        std::ranges::copy(copy.span(), x.begin());
+        throw;
+    }
+}
+
 }  // namespace
 
 template <class T>
 void solve(const Tridiagonal<T>& m, Input<T> rhs, Output<T> x, const Options& options) {
     const Ranks ranks(m.comm);
-    const System<T> system = checked_system(ranks, m, options);
-    check_arrays(system, "rhs", rhs, x, options);
-    StripSolver<T>::solve_once(system, "rhs", rhs, x, options.threads);
+    run_keeping_rhs<T>(ranks, rhs, x, [&](std::span<const T> source) {
+        const System<T> system = checked_system(ranks, m, options);
+        check_arrays(system, "rhs", source, x, options);
+        StripSolver<T>::solve_once(system, "rhs", source, x, options.threads);
+    });
 }
 
 template <Number T>
@@ -83,51 +118,49 @@ struct Factorization<T>::Data {
 
 template <Number T>
 Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options)
-    : data_(std::make_shared<const Data>(m, options)) {}
+    : data_(Ranks(m.comm).run([&] { return std::make_shared<const Data>(m, options); })) {}
 
 template <Number T>
 void Factorization<T>::solve(std::span<const T> rhs, std::span<T> x, const Options& options) const {
-    check_arrays(data_->system, "rhs", rhs, x, options);
-    data_->solver->solve(rhs, x, {1, rhs.size()}, options.threads);
+    run_keeping_rhs(data_->ranks, rhs, x, [&](std::span<const T> source) {
+        check_arrays(data_->system, "rhs", source, x, options);
+        data_->solver->solve(source, x, {1, rhs.size()}, options.threads);
+    });
 }
 
 template <Number T>
 WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options)
     : comm_(m.comm) {
     const Ranks ranks(comm_);
-    const System<T> system = checked_system(ranks, m, options);
-    ranks.together([&] { response_ = large_vector<T>(system.size()); });
-    check_arrays<T>(system, "weights", weights, response_, options);
-    try {
-        StripSolver<T>::solve_once(transposed_system(system), "weights", weights, response_,
-                                   options.threads);
-    } catch (const InvalidArgument&) {
-        system.check_finite_with("weights", {});  // under the caller's names, not the transpose's
-        throw;
-    }
+    ranks.run([&] {
+        const System<T> system = checked_system(ranks, m, options);
+        ranks.together([&] { response_ = large_vector<T>(system.size()); });
+        check_arrays<T>(system, "weights", weights, response_, options);
+        try {
+            StripSolver<T>::solve_once(transposed_system(system), "weights", weights, response_,
+                                       options.threads);
+        } catch (const InvalidArgument&) {
+            system.check_finite_with("weights",
+                                     {});  // under the caller's names, not the transpose's
+            throw;
+        }
+    });
 }
 
 template <Number T>
 T WeightedSum<T>::of(std::span<const T> rhs, const Options& options) const {
-    Ranks(comm_).together([&] { check_length("rhs", rhs.size(), response_.size()); });
-    return of(rhs, {1, response_.size()}, options)[0];
+    const Ranks ranks(comm_);
+    return ranks.run([&] {
+        ranks.together([&] { check_length("rhs", rhs.size(), response_.size()); });
+        return weighted_sums<T>(ranks, response_, rhs, {1, response_.size()}, options)[0];
+    });
 }
 
 template <Number T>
 std::vector<T> WeightedSum<T>::of(std::span<const T> rhs, Columns columns,
                                   const Options& options) const {
     const Ranks ranks(comm_);
-    ranks.check_same("columns.count", {static_cast<double>(columns.count)});
-    std::vector<Wide<T>> own;
-    ranks.together([&] {
-        check_options(options);
-        check_columns("rhs", rhs.size(), response_.size(), columns);
-        own = dot_with_columns<T>(response_, rhs, columns, options.threads);
-    });
-    const std::vector<Wide<T>> parts = ranks.gather_all<Wide<T>>(own);
-    std::vector<Wide<T>> sums(own.size());
-    for (std::size_t i = 0; i < parts.size(); ++i) sums[i % sums.size()] += parts[i];
-    return checked_sums<T>(sums, rhs, response_.size(), columns, ranks);
+    return ranks.run([&] { return weighted_sums<T>(ranks, response_, rhs, columns, options); });
 }
 
 #define STRIPWISE_INSTANTIATE(T)                                                     \

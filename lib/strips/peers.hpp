@@ -11,6 +11,9 @@ namespace stripwise::detail {
 
 /// The processes that each hold some rows of one problem, in the order of their rows. This class is
 /// one process on its own; the MPI layer overrides it. Every call is collective.
+///
+/// Any code between these calls may throw on one peer alone: the others then leave their next call
+/// by an exception of no standard type. So a `catch (...)` around a call must rethrow, and no more.
 class Peers {
 public:
     virtual ~Peers() = default;
@@ -18,7 +21,8 @@ public:
     virtual std::size_t size() const { return 1; }
     virtual std::size_t rank() const { return 0; }
 
-    /// Runs local work. If it throws on any peer, all throw the error of the first such.
+    /// Runs local work. If it throws on any peer, all throw the error of the first such, and may
+    /// catch it and go on.
     virtual void together(const std::function<void()>& work) const { work(); }
 
     /// Every peer's values, the same number from each, one peer after another.

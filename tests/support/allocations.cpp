@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdint>
 #include <cstdlib>
 #include <new>
 
@@ -11,6 +12,10 @@ namespace {
 
 std::atomic<std::size_t> held{0};
 std::atomic<std::size_t> peak{0};
+
+/// Allocations are numbered, and those from first_refused to last_refused throw.
+constexpr std::size_t never = SIZE_MAX;
+std::atomic<std::size_t> next_number{0}, first_refused{never}, last_refused{never};
 
 void* allocate(std::size_t bytes, std::size_t alignment) noexcept {
     void* data = nullptr;
@@ -23,6 +28,8 @@ void* allocate(std::size_t bytes, std::size_t alignment) noexcept {
 }
 
 void* allocate_or_throw(std::size_t bytes, std::size_t alignment) {
+    const std::size_t number = next_number++;
+    if (number >= first_refused && number <= last_refused) throw std::bad_alloc();
     void* data = allocate(bytes, alignment);
     if (data == nullptr) throw std::bad_alloc();
     return data;
@@ -50,5 +57,15 @@ namespace stripwise::testing {
 AllocationMeter::AllocationMeter() : held_at_start_(held) { peak = held_at_start_; }
 
 std::size_t AllocationMeter::peak_bytes() const { return peak - held_at_start_; }
+
+MemoryShortage::MemoryShortage(std::size_t granted, Lasting lasting) {
+    const std::size_t first = next_number + granted;
+    last_refused = lasting == Lasting::one_allocation ? first : never;
+    first_refused = first;
+}
+
+MemoryShortage::~MemoryShortage() { first_refused = never; }
+
+bool MemoryShortage::has_struck() const { return next_number > first_refused; }
 
 }  // namespace stripwise::testing

@@ -15,4 +15,17 @@ private:
     std::size_t held_at_start_;
 };
 
+/// Makes operator new throw during its lifetime, after `granted` more allocations. One at a time.
+class MemoryShortage {
+public:
+    enum class Lasting { one_allocation, from_then_on };
+
+    MemoryShortage(std::size_t granted, Lasting lasting);
+    ~MemoryShortage();
+    MemoryShortage(const MemoryShortage&) = delete;
+    MemoryShortage& operator=(const MemoryShortage&) = delete;
+
+    bool has_struck() const;
+};
+
 }  // namespace stripwise::testing

@@ -1,0 +1,144 @@
+// What one rank's trouble does to the others, and what the calls do to their host.
+#include <optional>
+
+#include "calls.hpp"
+#include "host/modes.hpp"
+#include "stripwise/mpi.hpp"
+#include "support/allocations.hpp"
+#include "support/errors.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+using Lasting = MemoryShortage::Lasting;
+
+struct World {
+    World() {
+        MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+        MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    }
+
+    std::vector<RankCall> calls() const {
+        std::vector<RankCall> all = calls_on(MPI_COMM_WORLD, rank, ranks);
+        for (RankCall& call : calls_on_objects(MPI_COMM_WORLD, rank, ranks))
+            all.push_back(std::move(call));
+        return all;
+    }
+
+    int rank = 0, ranks = 0;
+};
+
+struct Outcome {
+    enum class Kind { returned, refused, out_of_memory } kind;
+    double value = 0;
+
+    bool operator==(const Outcome&) const = default;
+};
+
+Outcome outcome_of(const std::function<double()>& run) {
+    try {
+        return {Outcome::Kind::returned, run()};
+    } catch (const InvalidArgument&) {
+        return {Outcome::Kind::refused};
+    } catch (const NumericalFailure&) {
+        return {Outcome::Kind::refused};
+    } catch (const std::bad_alloc&) {
+        return {Outcome::Kind::out_of_memory};
+    }
+}
+
+/// Runs short of memory at each allocation in turn, on each rank in turn, and shows check() how
+/// each run ended.
+void for_each_shortage(const std::function<double()>& run,
+                       const std::function<void(Outcome)>& check) {
+    const World world;
+    for (int victim = 0; victim < world.ranks; ++victim) {
+        for (const Lasting lasting : {Lasting::one_allocation, Lasting::from_then_on}) {
+            for (std::size_t granted = 0;; ++granted) {
+                std::optional<MemoryShortage> shortage;
+                if (world.rank == victim) shortage.emplace(granted, lasting);
+                const Outcome outcome = outcome_of(run);
+                int has_struck = shortage && shortage->has_struck();
+                shortage.reset();
+                MPI_Bcast(&has_struck, 1, MPI_INT, victim, MPI_COMM_WORLD);
+                INFO("allocation ", granted, " on rank ", victim);
+                CHECK((has_struck != 0 || granted > 0));
+                if (has_struck == 0) break;
+                check(outcome);
+            }
+        }
+    }
+}
+
+TEST_CASE("an allocation that fails on one rank makes every rank throw") {
+    // Three ranks have a first, a middle and a last. More would only take longer.
+    if (World().ranks > 3) return;
+    for (const RankCall& call : World().calls()) {
+        INFO(call.name);
+        const Outcome usual = outcome_of(call.run);
+        CHECK(usual.kind == (call.is_refused ? Outcome::Kind::refused : Outcome::Kind::returned));
+        for_each_shortage(call.run, [&](Outcome outcome) {
+            CHECK((outcome.kind == Outcome::Kind::out_of_memory ||
+                   (call.is_refused && outcome == usual)));
+        });
+        CHECK(outcome_of(call.run) == usual);
+    }
+}
+
+TEST_CASE("a solve in place that runs out of memory leaves every rank's rhs as it was") {
+    if (World().ranks > 3) return;
+    for (const std::size_t n : {40, 3000}) {
+        for (const double entry : {3.0, 0.3}) {
+            const std::vector<double> off(n, -1), diagonal(n, entry), rhs(n, 1);
+            const mpi::Tridiagonal m(MPI_COMM_WORLD, off, diagonal, off);
+            const mpi::Factorization factors(m);
+            std::vector<double> x(n);
+            for (const bool factored : {false, true}) {
+                INFO("n = ", n, ", diagonal = ", entry, ", factored = ", factored);
+                const auto solve_in_place = [&] {
+                    std::ranges::copy(rhs, x.begin());
+                    factored ? factors.solve(x, x) : mpi::solve(m, x, x);
+                    return x[0];
+                };
+                for_each_shortage(solve_in_place, [&](Outcome) { CHECK(x == rhs); });
+            }
+        }
+    }
+}
+
+TEST_CASE("ranks that make different calls all throw") {
+    const World world;
+    if (world.ranks == 1) return;
+    const std::vector<double> ones(10, 1);
+    check_error<std::runtime_error>("not making the same call", [&] {
+        if (world.rank == 0) {
+            mpi::last_values(MPI_COMM_WORLD, Recurrence(ones, ones), 0, 1);
+        } else {
+            mpi::SymmetricTridiagonal(MPI_COMM_WORLD, ones, ones);
+        }
+    });
+}
+
+TEST_CASE("an error in a backward recurrence names the communicator's rank") {
+    const World world;
+    const auto b = computed<double>(10, [&](auto, std::span<double> values) {
+        if (world.rank == 0) throw std::range_error("mine");
+        std::ranges::fill(values, -1);
+    });
+    check_error<std::runtime_error>("stripwise: on rank 0, mine", [&] {
+        mpi::last_values(MPI_COMM_WORLD, Recurrence(constant(1.0, 10), b).backward(), 0, 1);
+    });
+}
+
+TEST_CASE("no call across ranks traps or leaves a flag") {
+    for (const RankCall& call : World().calls()) {
+        INFO(call.name);
+        const Outcome usual = outcome_of(call.run);
+        Outcome outcome{};
+        CHECK(leaves_state_alone({.traps = true}, [&] { outcome = outcome_of(call.run); }));
+        CHECK(outcome == usual);
+    }
+}
+
+}  // namespace
+}  // namespace stripwise::testing
