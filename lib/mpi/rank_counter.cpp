@@ -12,36 +12,45 @@ SturmTransfer compose(const SturmTransfer& earlier, const SturmTransfer& later) 
 std::vector<double> RankCounter::lead(const std::function<std::vector<double>()>& search) const {
     std::vector<double> result;
     if (ranks_.rank() == 0) result = search();
-    for (;;) {
-        Order order;
-        ranks_.broadcast(std::span(&order, 1), 0);
-        if (order.kind == Order::Kind::stop) break;
-        std::vector<double> shifts(order.shifts);
-        obey(order, shifts);
-    }
+    Order order;
+    for (announce(order); order.task != Task::stop; announce(order)) obey(order);
     ranks_.broadcast_resized(result, 0);
     return result;
 }
 
 void RankCounter::sample(std::span<Sample> samples, Check check, int /*threads*/) const {
-    Order order{check == Check::required ? Order::Kind::checked_sweep : Order::Kind::sweep,
-                samples.size()};
-    std::vector<double> shifts;
-    for (const Sample& one : samples) shifts.push_back(one.shift);
-    ranks_.broadcast(std::span(&order, 1), 0);
-    const std::vector<SturmRange> ends = obey(order, shifts);
+    Order order{check == Check::required ? Task::checked_sweep : Task::sweep, {}};
+    for (const Sample& one : samples) order.shifts.push_back(one.shift);
+    announce(order);
+    const std::vector<SturmRange> ends = obey(order);
     for (std::size_t k = 0; k < samples.size(); ++k) {
         read_sample(engine_, ends[k], samples[k]);
         samples[k].checked = check == Check::required;
     }
 }
 
-std::vector<SturmRange> RankCounter::obey(Order order, std::span<double> shifts) const {
-    ranks_.broadcast(shifts, 0);
-    if (order.kind == Order::Kind::checked_sweep) return checked_ends(shifts);
+void RankCounter::announce(Order& order) const {
+    // Most orders have few shifts, and then this one short message is all.
+    struct Heading {
+        Task task;
+        std::size_t count;
+        std::array<double, 6> first_shifts;
+    } heading{order.task, order.shifts.size(), {}};
+    static_assert(sizeof heading <= most_carried_bytes);
+    const auto included = [&] { return std::min(heading.count, heading.first_shifts.size()); };
+    std::copy_n(order.shifts.begin(), included(), heading.first_shifts.begin());
+    ranks_.broadcast(std::span(&heading, 1), 0);
+    order.task = heading.task;
+    order.shifts.resize(heading.count);
+    std::copy_n(heading.first_shifts.begin(), included(), order.shifts.begin());
+    if (included() < heading.count) ranks_.broadcast(std::span(order.shifts), 0);
+}
+
+std::vector<SturmRange> RankCounter::obey(const Order& order) const {
+    if (order.task == Task::checked_sweep) return checked_ends(order.shifts);
     std::vector<SturmRange> ends;
     for (const SturmTransfer& whole :
-         ranks_.composed<compose>(own_transfers(shifts), Ranks::Span::all_ranks)) {
+         ranks_.composed<compose>(own_transfers(order.shifts), Ranks::Span::all_ranks)) {
         ends.push_back({whole.pinned, whole.pinned});
     }
     return ends;

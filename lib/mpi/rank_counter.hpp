@@ -31,13 +31,16 @@ public:
     double clearance(double shift) const override { return rule_.at(shift).shift; }
 
 private:
+    enum class Task { stop, sweep, checked_sweep };
     struct Order {
-        enum class Kind { stop, sweep, checked_sweep } kind = Kind::stop;
-        std::size_t shifts = 0;
+        Task task = Task::stop;
+        std::vector<double> shifts;
     };
 
+    /// Gives rank 0's order to all.
+    void announce(Order& order) const;
     /// The ends of the sequences, on rank 0.
-    std::vector<SturmRange> obey(Order order, std::span<double> shifts) const;
+    std::vector<SturmRange> obey(const Order& order) const;
     std::vector<SturmTransfer> own_transfers(std::span<const double> shifts) const;
     std::vector<SturmRange> checked_ends(std::span<const double> shifts) const;
 
