@@ -1,4 +1,8 @@
-"""lint.py ROOT BUILD: runs clang-format and clang-tidy on all C and C++ in the tree."""
+"""lint.py ROOT BUILD: runs ruff, mypy, clang-format and clang-tidy on the tree.
+
+Its interpreter must have ruff and mypy.
+"""
+
 import json
 import os
 import subprocess
@@ -6,42 +10,71 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-root, build = (Path(argument).resolve() for argument in sys.argv[1:])
-files = [
-    path
-    for folder in ("include", "lib", "tests", "bench", "docs")
-    for path in sorted((root / folder).rglob("*"))
-    if path.suffix in (".c", ".h", ".cpp", ".hpp")
-]
-if subprocess.run(["clang-format", "--dry-run", "--Werror", *files], check=False).returncode != 0:
-    sys.exit("run clang-format -i on those files")
-
-# A kernel is compiled once per instruction set, and the last is the widest. One look will do, but
-# the small probes cover the adapter's branches for every set.
-commands = {}
-for entry in json.loads((build / "compile_commands.json").read_text()):
-    key = entry["output"] if entry["file"].endswith("probes.cpp") else entry["file"]
-    commands[key] = entry
-database = build / "tidy"
-database.mkdir(exist_ok=True)
-(database / "compile_commands.json").write_text(json.dumps(list(commands.values())))
-built = {(build / entry["file"]).resolve() for entry in commands.values()}
+FOLDERS = (".ci", "include", "lib", "tests", "bench", "docs")
 
 
-def tidy(path):
-    command = ["clang-tidy", "--quiet", f"--header-filter=^(\\.\\./\\.\\.|{root})/", path]
-    if path in built:
-        command += ["-p", database]
-    else:  # an outside project's source
-        standard = "-std=c99" if path.suffix == ".c" else "-std=c++20"
-        command += ["--", standard, f"-I{root / 'include'}", "-isystem/usr/include/eigen3"]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
+def find(root: Path, *suffixes: str) -> list[Path]:
+    paths = (path for folder in FOLDERS for path in (root / folder).rglob("*"))
+    return sorted(path for path in paths if path.suffix in suffixes)
 
 
-sources = [path for path in files if path.suffix in (".c", ".cpp")]
-with ThreadPoolExecutor(os.cpu_count()) as pool:
-    failures = [result for result in pool.map(tidy, sources) if result.returncode != 0]
-for result in failures:
-    print(result.stdout or result.stderr)
-print(f"lint: {len(files)} files formatted, {len(failures)} of {len(sources)} sources with findings")
-sys.exit(1 if failures else 0)
+def passes(root: Path, *command: str | Path) -> bool:
+    return subprocess.run(command, cwd=root, check=False).returncode == 0
+
+
+def check_python(root: Path) -> bool:
+    files = find(root, ".py")
+    typed = [path for path in files if not path.is_relative_to(root / "tests")]
+    ruff = passes(root, sys.executable, "-m", "ruff", "check", *files)
+    mypy = passes(root, sys.executable, "-m", "mypy", *typed)
+    return ruff and mypy
+
+
+def write_database(build: Path, database: Path) -> set[Path]:
+    """Writes the compile commands that clang-tidy needs, and returns their sources."""
+    # A kernel is compiled once per instruction set, and the last is the widest. One look will do,
+    # but the small probes cover the adapter's branches for every set.
+    commands: dict[str, dict[str, str]] = {}
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        key = entry["output"] if entry["file"].endswith("probes.cpp") else entry["file"]
+        commands[key] = entry
+    database.mkdir(exist_ok=True)
+    (database / "compile_commands.json").write_text(json.dumps(list(commands.values())))
+    return {(build / entry["file"]).resolve() for entry in commands.values()}
+
+
+def check_tidiness(root: Path, build: Path) -> bool:
+    database = build / "tidy"
+    built = write_database(build, database)
+
+    def tidy(path: Path) -> subprocess.CompletedProcess[str]:
+        command = ["clang-tidy", "--quiet", f"--header-filter=^(\\.\\./\\.\\.|{root})/", str(path)]
+        if path in built:
+            command += ["-p", str(database)]
+        else:  # an outside project's source
+            standard = "-std=c99" if path.suffix == ".c" else "-std=c++20"
+            command += ["--", standard, f"-I{root / 'include'}", "-isystem/usr/include/eigen3"]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+    sources = find(root, ".c", ".cpp")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        failures = [result for result in pool.map(tidy, sources) if result.returncode != 0]
+    for result in failures:
+        print(result.stdout or result.stderr)
+    print(f"clang-tidy: {len(failures)} of {len(sources)} sources with findings")
+    return not failures
+
+
+def main() -> None:
+    root, build = (Path(argument).resolve() for argument in sys.argv[1:])
+    if not check_python(root):
+        sys.exit("the Python has findings")
+    files = find(root, ".c", ".h", ".cpp", ".hpp")
+    if not passes(root, "clang-format", "--dry-run", "--Werror", *files):
+        sys.exit("run clang-format -i on those files")
+    if not check_tidiness(root, build):
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

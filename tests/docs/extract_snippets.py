@@ -27,7 +27,8 @@ for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
         elif language == "cpp" and "mpi.hpp" in code:
             sources["mpi"] += code
         elif language == "cpp":
-            sources["cpp"] += "{\n" + re.sub(r"^(#include|namespace).*\n", "", code, flags=re.M) + "}\n"
+            statements = re.sub(r"^(#include|namespace).*\n", "", code, flags=re.M)
+            sources["cpp"] += "{\n" + statements + "}\n"
         elif language in sources:
             sources[language] += code
 
