@@ -59,8 +59,10 @@ private:
 STRIPWISE_API std::vector<double> energies(const RadialProblem& problem, const Levels& levels,
                                            const Options& options = {});
 
-/// For each level, its energy minus the limit on ever finer grids, as estimated from every other
-/// point by Richardson's method. It is infinite if that grid is too coarse for the level.
+/// For each level, an estimate of its energy minus the limit on ever finer grids. It is sharp for a
+/// smooth v. With jumps, kinks or cusps its sign means nothing, and its size is at least a third of
+/// the error. It is infinite if the grid is too coarse to tell. It cannot see what falls between
+/// two samples, such as a spike narrower than a step.
 STRIPWISE_API std::vector<double> energy_errors(const RadialProblem& problem, const Levels& levels,
                                                 const Options& options = {});
 

@@ -56,12 +56,11 @@ public:
     }
     double u_over_psi(double r) const { return logarithmic_ ? std::sqrt(r) : 1; }
 
-    /// Every `stride`-th of the first `intervals` + 1 points.
-    Mesh thinned(std::size_t intervals, std::size_t stride) const {
+    /// The same ends, with another number of steps between them.
+    Mesh with_steps(std::size_t steps) const {
         Mesh mesh = *this;
-        mesh.last_ = radius(intervals);
-        mesh.points_ = intervals / stride + 1;
-        mesh.step_ *= static_cast<double>(stride);
+        mesh.points_ = steps + 1;
+        mesh.step_ *= static_cast<double>(points_ - 1) / static_cast<double>(steps);
         return mesh;
     }
 

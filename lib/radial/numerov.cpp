@@ -9,6 +9,12 @@ namespace {
 /// (kh)² at six points to a wavelength.
 constexpr double widest_turn = std::numbers::pi * std::numbers::pi / 9;
 
+/// Leaves room to take differences of heights.
+double bounded(double height) { return std::clamp(height, -0x1p990, 0x1p990); }
+
+/// From this Z·h on, v ≈ -Z/r at an end is taken for a hard core.
+constexpr double strongest_charge = 1;
+
 /// At an end where ψ'' does not vanish with ψ, Numerov's function y does not vanish either. That
 /// happens for l = 1, and for l = 0 with v ≈ -Z/r. The series of ψ gives y there over y at the next
 /// point, and this folds it into that point's height. `heights` are those of the nearest three.
@@ -18,7 +24,7 @@ double corrected_height(const std::array<double, 3>& heights, int l) {
         return r * heights[i] - l * (l + 1) / r;
     };
     double charge = -(3 * r_times_v(0) - 3 * r_times_v(1) + r_times_v(2));  // Z·h
-    if (!(std::abs(charge) < 1)) charge = 0;                                // a hard core
+    if (!(std::abs(charge) < strongest_charge)) charge = 0;
     const double end_value = l == 0 ? charge / 12 / (1 - charge / 2) : -1.0 / 6 / (1 - charge / 4);
     if (end_value == 0 || heights[0] > 6) return heights[0];
     const double curvature =
@@ -44,14 +50,16 @@ Numerov Numerov::sampled(const Mesh& mesh, Share share, const std::function<doub
         for (std::size_t point = share.first; point < share.last; ++point) {
             const double sample = v(point), r = mesh.radius(point);
             if (point == 0 || point + 1 == mesh.points()) {
-                own.singular_ends_[point != 0] = !std::isfinite(sample);
+                const bool at_origin = point == 0 && mesh.starts_at_origin();
+                const double height = at_origin ? mesh.weight(r) * sample : mesh.height(r, sample);
+                own.end_heights_[point != 0] = std::isfinite(sample) ? bounded(height) : sample;
                 continue;
             }
             const std::size_t row = point - 1 - own.first_row_;
             if (!std::isfinite(sample))
                 reject("v[", point, "] is ", sample, " at r = ", r,
                        "; only the two ends may be singular");
-            own.heights_[row] = std::clamp(mesh.height(r, sample), -0x1p1000, 0x1p1000);
+            own.heights_[row] = bounded(mesh.height(r, sample));
             if (mesh.is_logarithmic()) own.weights_[row] = mesh.weight(r);
         }
     });
@@ -60,20 +68,67 @@ Numerov Numerov::sampled(const Mesh& mesh, Share share, const std::function<doub
     return std::move(*made);
 }
 
-Numerov Numerov::thinned(std::size_t intervals, std::size_t stride) const {
-    const Mesh mesh = mesh_.thinned(intervals, stride);
-    Numerov coarse(mesh, {0, mesh.points()});
-    const auto factor = static_cast<double>(stride * stride);
-    for (std::size_t row = 0; row < coarse.rows(); ++row) {
-        const std::size_t fine_row = (row + 1) * stride - 1;
-        coarse.heights_[row] = factor * plain_height(fine_row);
-        if (mesh.is_logarithmic()) coarse.weights_[row] = factor * weights_[fine_row];
+Numerov Numerov::resampled(std::size_t steps) const {
+    const Mesh mesh = mesh_.with_steps(steps);
+    Numerov other(mesh, {0, mesh.points()});
+    const double stretch = static_cast<double>(rows() + 1) / static_cast<double>(steps);
+    for (std::size_t row = 0; row < other.rows(); ++row) {
+        const double place = stretch * static_cast<double>(row + 1);
+        const auto point = static_cast<std::size_t>(place);
+        other.heights_[row] =
+            bounded(stretch * stretch * height_between(point, place - std::floor(place)));
+        if (mesh.is_logarithmic()) other.weights_[row] = mesh.weight(mesh.radius(row + 1));
     }
-    coarse.singular_ends_ = {singular_ends_[0],
-                             singular_ends_[1] && intervals + 1 == mesh_.points()};
-    coarse.correct_ends(alone);
-    coarse.measure(alone);
-    return coarse;
+    other.end_heights_ = {stretch * stretch * end_heights_[0], stretch * stretch * end_heights_[1]};
+    other.correct_ends(alone);
+    other.measure(alone);
+    return other;
+}
+
+double Numerov::height_between(std::size_t point, double fraction) const {
+    if (fraction == 0) return plain_height(point - 1);
+    // This factor makes the centrifugal term smooth, and a pole at either end.
+    const auto steps = static_cast<double>(rows() + 1);
+    const auto smoothing = [&](double place) {
+        return place / steps * (place / steps) * ((steps - place) / steps);
+    };
+
+    // Lagrange's polynomial through the nearest eight, in barycentric form.
+    constexpr std::array<double, 8> weights{1, -7, 21, -35, 35, -21, 7, -1};
+    const std::size_t first = std::clamp<std::size_t>(point, 4, rows() - 4) - 3;
+    const double place = static_cast<double>(point) + fraction;
+    double sum = 0, total = 0;
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+        const auto node = static_cast<double>(first + k);
+        const double share = weights[k] * fraction * (1 - fraction) / (place - node);
+        sum += share * smoothing(node) * plain_height(first + k - 1);
+        total += share;
+    }
+    // Beside a wall it swings wildly. A well that the grid resolves dips by less than this margin.
+    constexpr double margin = 1.0 / 64;
+    const double before = plain_height(point - 1), after = plain_height(point);
+    return std::clamp(sum / total / smoothing(place), std::min(before, after) - margin,
+                      std::max(before, after) + margin);
+}
+
+Numerov Numerov::raised(std::span<const double> amounts) const {
+    Numerov copy(mesh_, {0, mesh_.points()});
+    for (std::size_t row = 0; row < rows(); ++row) {
+        copy.heights_[row] = bounded(heights_[row] + amounts[row]);
+        if (mesh_.is_logarithmic()) copy.weights_[row] = weights_[row];
+    }
+    copy.end_heights_ = end_heights_;
+    copy.plain_end_heights_ = {plain_end_heights_[0] + amounts.front(),
+                               plain_end_heights_[1] + amounts.back()};
+    copy.measure(alone);
+    return copy;
+}
+
+bool Numerov::allows_for_pole(std::size_t end, double residue) const {
+    const bool at_origin = end == 0 && mesh_.starts_at_origin();
+    if (at_origin && mesh_.l() > 1) return true;
+    return (at_origin || !std::isfinite(end_heights_[end])) && !mesh_.is_logarithmic() &&
+           std::abs(residue) < strongest_charge;
 }
 
 double Numerov::plain_height(std::size_t row) const {
@@ -91,7 +146,7 @@ void Numerov::correct_ends(const Peers& peers) {
         struct Nearest {
             std::array<double, 3> heights;
             bool singular;
-        } own{{}, singular_ends_[end]}, all{};
+        } own{{}, !std::isfinite(end_heights_[end])}, all{};
         for (std::size_t depth = 0; depth < 3; ++depth)
             own.heights[depth] = local(end, depth) < rows() ? heights_[local(end, depth)] : 0;
         for (const Nearest& part : peers.gather(own)) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <span>
 
 #include "radial/grid.hpp"
 #include "roots/counter.hpp"
@@ -33,8 +34,11 @@ public:
     static Numerov sampled(const Mesh& mesh, Share share,
                            const std::function<double(std::size_t)>& v, const Peers& peers);
 
-    /// The same problem on Mesh::thinned. For a process on its own.
-    Numerov thinned(std::size_t intervals, std::size_t stride) const;
+    /// The same problem on Mesh::with_steps, with v interpolated where the points differ. It needs
+    /// eight rows. For a process on its own.
+    Numerov resampled(std::size_t steps) const;
+    /// The same problem with something added to each row's height. For a process on its own.
+    Numerov raised(std::span<const double> amounts) const;
 
     const Mesh& mesh() const { return mesh_; }
     std::size_t rows() const { return heights_.size(); }
@@ -49,6 +53,11 @@ public:
     double height(std::size_t row) const { return heights_[row]; }
     /// Without them.
     double plain_height(std::size_t row) const;
+    /// At the first (0) or last (1) point, less the centrifugal term at the origin. The recurrence
+    /// does not use it, and it need not be finite.
+    double end_height(std::size_t end) const { return end_heights_[end]; }
+    /// Whether the error still falls as step⁴ with heights of residue/(steps from that end).
+    bool allows_for_pole(std::size_t end, double residue) const;
 
     /// No level lies below this.
     double lowest_energy() const { return lowest_; }
@@ -61,14 +70,14 @@ public:
 private:
     Numerov(const Mesh& mesh, Share share);
 
+    double height_between(std::size_t point, double fraction) const;
     void correct_ends(const Peers& peers);
     void measure(const Peers& peers);
 
     Mesh mesh_;
     std::size_t first_row_;
     Buffer<double> heights_, weights_;
-    std::array<bool, 2> singular_ends_{};
-    std::array<double, 2> plain_end_heights_{};
+    std::array<double, 2> end_heights_{}, plain_end_heights_{};
     double lowest_ = 0, highest_ = 0, unit_ = 0;
 };
 

@@ -1,4 +1,5 @@
 // The public calls for radial problems.
+#include "radial/energy_errors.hpp"
 #include "radial/levels.hpp"
 #include "radial/phase_shifts.hpp"
 #include "radial/wave_functions.hpp"
@@ -50,26 +51,7 @@ std::vector<double> energies(const RadialProblem& problem, const Levels& levels,
 std::vector<double> energy_errors(const RadialProblem& problem, const Levels& levels,
                                   const Options& options) {
     const QuietArithmetic quiet;
-    check_options(options);
-    const Options exact{.threads = options.threads};
-    const Numerov& numerov = Access::data(problem).numerov;
-    const LocalLevels given(numerov, exact);
-    const Indices indices = given.search.indices_of(levels);
-    std::vector<double> fine = given.search.find(indices);
-    std::vector<double> errors(fine.size(), HUGE_VAL);
-
-    // Both grids must end at the same point, so an odd last step is left out of both.
-    const std::size_t intervals = (problem.size() - 1) / 2 * 2;
-    if (intervals < 4 || errors.empty()) return errors;
-    const Numerov halved = numerov.thinned(intervals, 2);
-    const LocalLevels coarse(halved, exact);
-    const Indices resolved{
-        indices.first, std::clamp(coarse.search.resolved_levels(), indices.first, indices.last)};
-    if (intervals + 1 < problem.size())
-        fine = LocalLevels(numerov.thinned(intervals, 1), exact).search.find(resolved);
-    const std::vector<double> rough = coarse.search.find(resolved);
-    for (std::size_t k = 0; k < rough.size(); ++k) errors[k] = (rough[k] - fine[k]) / 15;
-    return errors;
+    return find_energy_errors(Access::data(problem).numerov, levels, options);
 }
 
 WaveFunctions wave_functions(const RadialProblem& problem, const Levels& levels,

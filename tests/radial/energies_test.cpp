@@ -38,9 +38,7 @@ TEST_CASE("published levels") {
 }
 
 TEST_CASE("exact levels") {
-    check_levels({UniformGrid{-4, 40}, 20'000,
-                  [](double x) { return 9 * std::exp(-2 * x) - 18 * std::exp(-x); }},
-                 0, {-6.25, -2.25, -0.25});
+    check_levels({UniformGrid{-4, 40}, 20'000, morse}, 0, {-6.25, -2.25, -0.25});
     for (const int l : {0, 1, 2, 3, 10}) {
         const double lowest = 2 * l + 3;
         check_levels({UniformGrid{0, 12}, 10'000, oscillator, l}, 0,

@@ -1,1 +1,1 @@
-suites += {'radial': files('energies_test.cpp', 'functions_test.cpp')}
+suites += {'radial': files('energies_test.cpp', 'energy_errors_test.cpp', 'functions_test.cpp')}
