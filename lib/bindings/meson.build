@@ -3,10 +3,11 @@ meson.override_dependency('stripwise-fortran', stripwise_fortran_dep)
 
 lapack_drop_in = []
 if get_option('lapack_drop_in').disable_auto_if(not top_level).allowed()
-  lapack_drop_in = shared_library('stripwise_lapack', 'lapack.cpp',
+  lapack_drop_in = shared_library('stripwise_lapack',
+    'lapack/entry_points.cpp', 'lapack/stebz.cpp', 'lapack/sterf.cpp',
     dependencies: internal_dep,
-    link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'lapack.map' : [],
-    link_depends: 'lapack.map',
+    link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'lapack/exports.map' : [],
+    link_depends: 'lapack/exports.map',
     kwargs: library_settings,
     version: meson.project_version(),
     install: true,

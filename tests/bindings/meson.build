@@ -1,5 +1,34 @@
 suites += {'bindings': files('c_test.cpp', 'flush_to_zero_test.cpp')}
 
+if get_option('lapack_drop_in').allowed() and not meson.is_cross_build()
+  drop_in_settings = {
+    'link_with': lapack_drop_in,
+    'override_options': ['optimization=1'],
+    'export_dynamic': true,
+  }
+  test_headers_dep = test_support_dep.partial_dependency(includes: true, compile_args: true)
+  drop_in_tests = {
+    'contracts': executable('test_drop_in', 'drop_in_test.cpp', '../support/allocations.cpp',
+      dependencies: test_headers_dep,
+      kwargs: drop_in_settings,
+    ),
+  }
+  if lapack_dep.found()
+    drop_in_tests += {
+      'eigenvectors': executable('test_drop_in_vectors', 'drop_in_vectors_test.cpp',
+        dependencies: [test_headers_dep, lapack_dep],
+        kwargs: drop_in_settings,
+      ),
+    }
+  endif
+  # With a name that the library refuses, every call takes the route that cannot fail.
+  foreach isa : isa_flags.keys() + ['misspelt']
+    foreach name, program : drop_in_tests
+      test('drop-in @0@ on @1@'.format(name, isa), program, env: {'STRIPWISE_ISA': isa}, suite: 'bindings', timeout: 300)
+    endforeach
+  endforeach
+endif
+
 # These look at the built files, which a sanitizer or an emulator would change.
 if meson.is_cross_build() or get_option('b_sanitize') != 'none'
   subdir_done()
@@ -16,18 +45,11 @@ if get_option('default_library') == 'shared'
   )
 endif
 if get_option('lapack_drop_in').allowed()
-  test('drop-in contracts',
-    executable('test_drop_in', 'drop_in_test.cpp',
-      link_with: lapack_drop_in,
-      dependencies: test_support_dep.partial_dependency(includes: true, compile_args: true),
-      export_dynamic: true,
-    ),
-    suite: 'bindings',
-  )
   test('drop-in under LAPACK\'s own tests', find_program('lapack_suite_test.sh'),
     args: lapack_drop_in,
     suite: 'bindings',
     timeout: 300,
   )
   test('drop-in under SciPy', find_program('scipy_test.sh'), args: lapack_drop_in, suite: 'bindings', timeout: 120)
+  test('drop-in linked as documented', find_program('link_line_test.sh'), args: lapack_drop_in, suite: 'bindings')
 endif

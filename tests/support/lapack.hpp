@@ -13,6 +13,14 @@ void dsterf_(const int* n, double* d, double* e, int* info);
 void dstein_(const int* n, const double* d, const double* e, const int* m, const double* w,
              const int* iblock, const int* isplit, double* z, const int* ldz, double* work,
              int* iwork, int* ifail, int* info);
+void sstebz_(const char* range, const char* order, const int* n, const float* vl, const float* vu,
+             const int* il, const int* iu, const float* abstol, const float* d, const float* e,
+             int* m, int* nsplit, float* w, int* iblock, int* isplit, float* work, int* iwork,
+             int* info, std::size_t, std::size_t);
+void ssterf_(const int* n, float* d, float* e, int* info);
+void sstein_(const int* n, const float* d, const float* e, const int* m, const float* w,
+             const int* iblock, const int* isplit, float* z, const int* ldz, float* work,
+             int* iwork, int* ifail, int* info);
 void dstemr_(const char* jobz, const char* range, const int* n, double* d, double* e,
              const double* vl, const double* vu, const int* il, const int* iu, int* m, double* w,
              double* z, const int* ldz, const int* nzc, int* isuppz, int* tryrac, double* work,
