@@ -3,6 +3,7 @@
 
 #include "calls.hpp"
 #include "host/modes.hpp"
+#include "host/stack.hpp"
 #include "stripwise/mpi.hpp"
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
@@ -137,6 +138,17 @@ TEST_CASE("no call across ranks traps or leaves a flag") {
         Outcome outcome{};
         CHECK(leaves_state_alone({.traps = true}, [&] { outcome = outcome_of(call.run); }));
         CHECK(outcome == usual);
+    }
+}
+
+TEST_CASE("no call across ranks needs more than 64 KiB of stack" *
+          doctest::skip(!can_measure_stack)) {
+    for (const RankCall& call : World().calls()) {
+        const PaintedStack stack;
+        outcome_of(call.run);
+        const std::size_t used = stack.bytes_used();
+        INFO(call.name);
+        CHECK(used <= promised_stack);
     }
 }
 

@@ -41,7 +41,9 @@ ThreadState state_of_worker(const Prepare& prepare) {
 }  // namespace
 
 TEST_CASE("workers take the caller's modes at each call, and get their own back") {
-    const ThreadState own = state_of_worker([] { enter({FE_TOWARDZERO, true, true}); });
+    // GCC's runtime keeps these from one region to the next. LLVM's resets them.
+    state_of_worker([] { enter({FE_TOWARDZERO, true, true}); });
+    const ThreadState own = state_of_worker([] {});
     for (const Modes modes : {Modes{FE_UPWARD}, Modes{FE_DOWNWARD, true, true}, Modes{}}) {
         std::uint32_t control[2] = {};
         std::thread::id ids[2];

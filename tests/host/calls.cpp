@@ -1,0 +1,382 @@
+#include "calls.hpp"
+
+#include <memory>
+
+#include "stripwise/stripwise.h"
+#include "support/linear_systems.hpp"
+#include "support/potentials.hpp"
+#include "support/recurrences.hpp"
+#include "support/symmetric_matrices.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+using Vector = std::vector<double>;
+
+template <class... Parts>
+Numbers numbers(const Parts&... parts) {
+    Numbers result;
+    (result.add(parts), ...);
+    return result;
+}
+
+/// The output array of `size` entries that write(x) fills.
+template <class T, class Write>
+Numbers written(std::size_t size, const Write& write) {
+    std::vector<T> x(size);
+    write(x);
+    return numbers(x);
+}
+
+template <class T>
+std::shared_ptr<const T> kept(T value) {
+    return std::make_shared<const T>(std::move(value));
+}
+
+/// Adds the calls on one problem to a list.
+struct Adder {
+    std::vector<Call>& calls;
+    std::string problem;
+    double sensitivity;
+
+    void operator()(const char* name, std::function<Numbers(const Options&)> run) const {
+        calls.push_back({name + (", " + problem), std::move(run), sensitivity});
+    }
+};
+
+enum class Condition { good, any };
+
+template <class T>
+Adder adder(std::vector<Call>& calls, const std::string& name, std::size_t n, Condition condition) {
+    const std::string type = std::string(detail::is_complex<T> ? "complex " : "") +
+                             (sizeof(detail::RealOf<T>) == sizeof(float) ? "float" : "double");
+    return {calls, name + ", " + type + ", n = " + std::to_string(n),
+            condition == Condition::good ? std::sqrt(detail::epsilon<T>) : 0};
+}
+
+template <class T>
+void add_any_order(std::vector<Call>& calls, Sequence<T> sequence, Condition condition) {
+    const auto s = kept(std::move(sequence));
+    const std::size_t n = s->size(), order = s->order();
+    const Adder add = adder<T>(calls, s->name + ", order " + std::to_string(order), n, condition);
+    add("last_values", [=](auto& o) { return numbers(last_values(s->general(), s->start, o)); });
+    add("all_values", [=](auto& o) {
+        return written<T>(n + order, [&](auto& x) { all_values(s->general(), s->start, x, o); });
+    });
+    if (order > 1) return;
+    const FirstOrderRecurrence<T> r(s->terms[0], s->c);
+    add("first-order last_value", [=](auto& o) { return numbers(last_value(r, s->start[0], o)); });
+    add("first-order all_values", [=](auto& o) {
+        return written<T>(n + 1, [&](auto& x) { all_values(r, s->start[0], x, o); });
+    });
+}
+
+template <class T>
+void add_second_order(std::vector<Call>& calls, Sequence<T> sequence, Condition condition) {
+    const auto s = kept(std::move(sequence));
+    const std::size_t n = s->size();
+    const Adder add = adder<T>(calls, s->name, n, condition);
+    const auto both_forms = [=](const auto& r, const Options& o, const auto&... c) {
+        std::vector<T> x(n + 2);
+        all_values(r, c..., s->start[0], s->start[1], x, o);
+        return numbers(x, last_values(r, c..., s->start[0], s->start[1], o));
+    };
+    add("Recurrence", [=](auto& o) { return both_forms(s->view(), o); });
+    add("backward", [=](auto& o) { return both_forms(s->view().backward(), o); });
+    add("PackedRecurrence", [=](auto& o) { return both_forms(PackedRecurrence(s->view()), o); });
+    add("RecurrenceBases", [=](auto& o) {
+        const RecurrenceBases bases(Recurrence(s->terms[0], s->terms[1]), o);
+        return both_forms(bases, o, s->terms[0]);
+    });
+    add("computed and constant", [=](auto& o) {
+        const auto a = computed<T>(n, [&](std::size_t first, std::span<T> values) {
+            std::copy_n(&s->terms[0][first], values.size(), values.begin());
+        });
+        return both_forms(Recurrence(a, s->terms[1], stripwise::constant(T{1}, n)), o);
+    });
+    add("a stream", [=](Options o) {
+        o.layout = Layout::paired_bases;
+        return numbers(last_values(s->view(), LastValues<T>{s->start[0], s->start[1], 3}, o));
+    });
+    add("Transfer", [=](auto& o) {
+        const Transfer transfer(s->view(), o);
+        try {
+            return numbers(transfer.then(transfer).apply(s->start[0], s->start[1]));
+        } catch (const NumericalFailure&) {
+            if (condition == Condition::good) throw;
+            return Numbers{};
+        }
+    });
+}
+
+template <class T>
+void add_system(std::vector<Call>& calls, Banded<T> matrix, Condition condition) {
+    const auto m = kept(std::move(matrix));
+    const std::size_t n = m->size();
+    const auto columns = kept(Random(n).vector<T>(2 * n));
+    const Adder add = adder<T>(calls, m->name, n, condition);
+    const auto rhs = [=] { return std::span(*columns).first(n); };
+    add("solve",
+        [=](auto& o) { return written<T>(n, [&](auto& x) { solve(m->view(), rhs(), x, o); }); });
+    add("Factorization", [=](auto& o) {
+        const Factorization factors(m->view(), o);
+        std::vector<T> x(n), transposed(n), in_place = *columns, both(2 * n);
+        factors.solve(rhs(), x, o);
+        factors.solve_transposed(rhs(), transposed, o);
+        factors.solve(in_place, in_place, {2, n}, o);
+        factors.solve_transposed(*columns, both, {2, n}, o);
+        return numbers(x, transposed, in_place, both);
+    });
+    add("WeightedSum", [=](auto& o) {
+        const WeightedSum sum(m->view(), rhs(), o);
+        return numbers(sum.of(rhs(), o), sum.of(*columns, {2, n}, o));
+    });
+}
+
+template <class T>
+void add_batches(std::vector<Call>& calls, std::size_t size, std::size_t count) {
+    Random random(size);
+    const auto off = kept(random.vector<T>((size - 1) * count));
+    const auto rhs = kept(random.vector<T>(size * count));
+    for (const Condition condition : {Condition::good, Condition::any}) {
+        const double least = condition == Condition::good ? 3 : -4;
+        const auto diagonal = kept(random.vector<T>(size * count, least, 4));
+        const Adder add = adder<T>(calls, std::to_string(count) + " systems", size, condition);
+        for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
+            add("TridiagonalBatch", [=](auto& o) {
+                const TridiagonalBatch batch(*off, *diagonal, *off, {size, count, storage});
+                return written<T>(size * count, [&](auto& x) { solve(batch, *rhs, x, o); });
+            });
+        }
+    }
+}
+
+template <class T>
+void add_marching(std::vector<Call>& calls, std::size_t n) {
+    const auto m = kept(toeplitz<T>("Helmholtz", n, 1, -1.5, 1));
+    adder<T>(calls, m->name, n, Condition::any)("marching", [=](Options o) {
+        o.solver = Solver::marching;
+        return written<T>(n, [&](auto& x) { solve(m->view(), m->diagonal, x, o); });
+    });
+}
+
+template <class T>
+void add_symmetric(std::vector<Call>& calls, Symmetric<T> matrix, Indices some) {
+    const auto m = kept(std::move(matrix));
+    const std::size_t n = m->size();
+    const Adder add = adder<T>(calls, m->name, n, Condition::good);
+    const Adder add_sensitive = adder<T>(calls, m->name, n, Condition::any);
+    add("eigenvalues", [=](auto& o) { return numbers(eigenvalues(m->view(), some, o)); });
+    add("relative eigenvalues", [=](Options o) {
+        o.accuracy = Accuracy::relative;
+        return written<T>(some.last, [&](auto& x) { eigenvalues(m->view(), some, x, o); });
+    });
+    add("bracketed_eigenvalues",
+        [=](auto& o) { return numbers(bracketed_eigenvalues(m->view(), some, o)); });
+    add_sensitive("eigenpairs", [=](auto& o) {
+        const auto pairs = eigenpairs(m->view(), some, o);
+        std::vector<T> value(1), vector(n);
+        eigenpairs(m->view(), Indices{0, 1}, value, vector, o);
+        return numbers(pairs.values, pairs.vectors, value, vector);
+    });
+    add_sensitive("determinant", [=](auto&) { return numbers(determinant(m->view(), 1)); });
+    add_sensitive("SturmSequence", [=](auto& o) {
+        const SturmSequence sturm(m->view());
+        const auto shifts = std::span(m->d).first(std::min<std::size_t>(n, 70));
+        return numbers(sturm.count_below(0, o), sturm.count_below(1e308, o),
+                       sturm.count_below(shifts, o), sturm.determinant(1e300));
+    });
+}
+
+void add_radial(std::vector<Call>& calls, const char* name, Grid grid, std::size_t points,
+                double (*v)(double), int l) {
+    const Adder add = adder<double>(calls, name, points, Condition::good);
+    const auto problem = [=] { return RadialProblem(grid, points, v, l); };
+    add("energies", [=](auto& o) {
+        const RadialProblem p = problem();
+        return numbers(energies(p, Indices{0, 3}, o), p.count_below(-0.3, o), p.radius(points / 2));
+    });
+    add("wave_functions", [=](auto& o) {
+        return numbers(wave_functions(problem(), Indices{0, 2}, o).functions);
+    });
+    adder<double>(calls, name, points, Condition::any)("energy_errors", [=](auto& o) {
+        return numbers(energy_errors(problem(), Indices{0, 2}, o));
+    });
+    if (v != woods_saxon) return;
+    add("phase_shifts", [=](auto& o) {
+        return numbers(phase_shifts(problem(), Vector{0.5, 1, 20}, o));
+    });
+}
+
+/// The calls in C, with `middle` halfway along each diagonal or potential.
+void add_c_calls(std::vector<Call>& calls, std::size_t n, double middle) {
+    Vector diagonal(n, 1);
+    diagonal[n / 2] = middle;
+    const auto d = kept(diagonal), e = kept(Vector(n, -1));
+    const stripwise_grid grid{0, 1, n, 0};
+    const auto add = [&](const char* name, auto call) {
+        adder<double>(calls, "in C", n, Condition::any)(name, [=](const Options& o) {
+            stripwise_context context{o.threads, 0, 0, {}};
+            return written<double>(n + 2, [&](Vector& x) {
+                if (call(d->data(), e->data(), x.data(), &context) != STRIPWISE_OK)
+                    throw InvalidArgument(context.message);
+            });
+        });
+    };
+    add("eigenvalues", [=](auto* a, auto* b, auto* x, auto* context) {
+        return stripwise_eigenvalues(n, a, b, 0, 2, x, context);
+    });
+    add("eigenvalues_between", [=](auto* a, auto* b, auto* x, auto* context) {
+        std::size_t count = 0;
+        return stripwise_eigenvalues_between(n, a, b, -HUGE_VAL, -0.99, x, &count, context);
+    });
+    add("eigenpairs", [=](auto* a, auto* b, auto* x, auto* context) {
+        return stripwise_eigenpairs(n, a, b, 0, 1, x, x + 1, context);
+    });
+    add("solve", [=](auto* a, auto* b, auto* x, auto* context) {
+        return stripwise_solve(n, b, a, b, b, x, context);
+    });
+    add("factor", [=](auto* a, auto* b, auto* x, auto* context) {
+        stripwise_factorization* factors = nullptr;
+        stripwise_status status = stripwise_factor(n, b, a, b, &factors, context);
+        if (status == STRIPWISE_OK) status = stripwise_solve_factored(factors, b, x, 1, n, context);
+        stripwise_free_factorization(factors);
+        return status;
+    });
+    add("energies", [=](auto* a, auto*, auto* x, auto* context) {
+        return stripwise_energies(grid, a, 1, 0, 1, x, x + 1, context);
+    });
+    add("phase_shifts", [=](auto* a, auto*, auto* x, auto* context) {
+        Vector barrier(n);
+        std::copy_n(a, n / 2 + 1, barrier.begin());
+        return stripwise_phase_shifts(grid, barrier.data(), 0, 1, a, x, context);
+    });
+    if (std::isnan(middle)) return;  // which is no error in a recurrence
+    add("last_values", [=](auto* a, auto* b, auto* x, auto* context) {
+        std::int64_t exponent = 0;
+        return stripwise_last_values(n, a, b, nullptr, 0, 1, x, &exponent, context);
+    });
+    add("all_values", [=](auto* a, auto* b, auto* x, auto* context) {
+        return stripwise_all_values(n, a, b, a, 0, 1, x, context);
+    });
+}
+
+template <class T>
+Banded<T> periodic(Banded<T> m) {
+    m.name += ", periodic";
+    m.top_right = m.bottom_left = 0.25F;
+    return m;
+}
+
+template <class T>
+void add_varied(std::vector<Call>& calls) {
+    for (const std::size_t n : {2, 37, 2600}) {
+        for (Sequence<T>& s : sequence_families<T>(n))
+            add_second_order(calls, std::move(s), Condition::any);
+        add_second_order(calls, driven(fixed<T>("damped", n, 0.5, -0.4, 1, 1)), Condition::good);
+        for (std::size_t order = 1; order <= 8; ++order) {
+            add_any_order(calls, driven(random_sequence<T>(order, n, 0.6)), Condition::good);
+            add_any_order(calls, driven(random_sequence<T>(order, n, 40)), Condition::any);
+        }
+        for (Banded<T>& m : banded_families<T>(n)) add_system(calls, std::move(m), Condition::any);
+        add_system(calls, periodic(dominant<T>(n)), Condition::good);
+        add_system(calls, periodic(random_banded<T>(n)), Condition::any);
+        add_marching<T>(calls, n);
+        add_batches<T>(calls, n, 19);
+    }
+    if constexpr (!detail::is_complex<T>) {
+        for (const std::size_t n : {1, 2, 43, 1100}) {
+            for (const Symmetric<>& m : symmetric_families(n))
+                add_symmetric(calls, m.as<T>(), {0, n < 100 ? n : 1});
+        }
+        for (const double factor :
+             {double{std::numeric_limits<T>::min()} * 1e6, std::numeric_limits<T>::max() / 4.5})
+            add_symmetric(calls, laplacian(43).as<T>(factor), {0, 43});
+    }
+}
+
+template <class T>
+void add_large(std::vector<Call>& calls, std::size_t n) {
+    add_second_order(calls, driven(fixed<T>("damped", n, 0.5, -0.4, 1, 1)), Condition::good);
+    add_any_order(calls, driven(random_sequence<T>(1, n, 0.6)), Condition::good);
+    add_any_order(calls, driven(random_sequence<T>(3, n, 0.6)), Condition::good);
+    add_system(calls, dominant<T>(n), Condition::good);
+    add_system(calls, random_banded<T>(n), Condition::any);
+    add_batches<T>(calls, 100, n / 100);
+}
+
+template <class Fill>
+std::vector<Call> list(const Fill& fill) {
+    std::vector<Call> calls;
+    fill(calls);
+    return calls;
+}
+
+}  // namespace
+
+const std::vector<Call>& varied_calls() {
+    static const std::vector<Call> all = list([](std::vector<Call>& calls) {
+        add_varied<float>(calls);
+        add_varied<double>(calls);
+        add_varied<std::complex<float>>(calls);
+        add_varied<std::complex<double>>(calls);
+        for (const int l : {0, 1, 7}) {
+            add_radial(calls, "Woods-Saxon", UniformGrid{0, 15}, 3001, woods_saxon, l);
+            add_radial(calls, "oscillator", UniformGrid{0, 60}, 3001, oscillator, l);
+        }
+        add_radial(calls, "hydrogen", UniformGrid{0, 80}, 3001, hydrogen, 0);
+        add_radial(calls, "hydrogen", LogarithmicGrid{1e-10, 80}, 3001, hydrogen, 0);
+        add_c_calls(calls, 1200, 2);
+    });
+    return all;
+}
+
+const std::vector<Call>& large_calls() {
+    static const std::vector<Call> all = list([](std::vector<Call>& calls) {
+        constexpr std::size_t n = 270'000;
+        add_large<double>(calls, n);
+        add_marching<double>(calls, n);
+        add_symmetric(calls, random_symmetric(520), {0, 520});
+        const auto m = kept(random_symmetric(n));
+        adder<double>(calls, m->name, n, Condition::good)("eigenvalues", [=](auto& o) {
+            return numbers(eigenvalues(m->view(), Indices{0, 1}, o));
+        });
+        add_radial(calls, "Woods-Saxon", UniformGrid{0, 15}, 70'001, woods_saxon, 0);
+    });
+    return all;
+}
+
+const std::vector<Call>& refused_calls() {
+    static const std::vector<Call> all = list([](std::vector<Call>& calls) {
+        for (const double nan : {std::numeric_limits<double>::quiet_NaN(),
+                                 std::numeric_limits<double>::signaling_NaN()}) {
+            for (const std::size_t n : {30, 2600}) {
+                Symmetric<> symmetric = laplacian(n);
+                Banded<double> banded = dominant<double>(n);
+                symmetric.d[n / 2] = banded.diagonal[n / 2] = nan;
+                add_symmetric(calls, symmetric, {0, 2});
+                add_system(calls, banded, Condition::any);
+                add_c_calls(calls, n, nan);
+            }
+            const auto m = kept(laplacian(30));
+            const Adder add{calls, "NaN as a number", 0};
+            add("Interval", [=](auto&) {
+                return numbers(eigenvalues(m->view(), Interval{nan, 1}));
+            });
+            add("tolerance",
+                [=](auto&) { return numbers(eigenvalues(m->view(), {.tolerance = nan})); });
+            add("count_below",
+                [=](auto&) { return numbers(SturmSequence(m->view()).count_below(nan)); });
+            add("determinant", [=](auto&) { return numbers(determinant(m->view(), nan)); });
+            add("grid", [=](auto&) {
+                return numbers(RadialProblem(UniformGrid{0, nan}, m->d).size());
+            });
+            add("energy", [=](auto&) {
+                return numbers(RadialProblem(UniformGrid{0, 1}, m->d).count_below(nan));
+            });
+        }
+    });
+    return all;
+}
+
+}  // namespace stripwise::testing
