@@ -7,6 +7,7 @@
 
 #include "drop_in_calls.hpp"
 #include "host/modes.hpp"
+#include "host/stack.hpp"
 #include "support/allocations.hpp"
 #include "support/eigen_oracle.hpp"
 
@@ -209,9 +210,11 @@ TEST_CASE_TEMPLATE("a failure of any allocation changes no promise", T, float, d
     at_each_allocation([&] { check_sterf(valley, short_of_memory); });
 }
 
-TEST_CASE_TEMPLATE("the host sees no trap and no flag", T, float, double) {
+TEST_CASE_TEMPLATE("the host sees no trap, no flag and no deep stack", T, float, double) {
     const auto watched = [](const auto& call) {
+        const PaintedStack stack;
         const bool is_unchanged = leaves_state_alone({.traps = true}, call);
+        if (can_measure_stack) CHECK(stack.bytes_used() <= promised_stack);
         CHECK(is_unchanged);
     };
     for (const std::size_t n : {5, 101}) {
