@@ -11,8 +11,9 @@
 
 // Tridiagonal linear systems in float, double and their complex types.
 //
-// The backward error ‖Ax - b‖∞ / (‖A‖∞·‖x‖∞ + ‖b‖∞) is at most 30 eps, or 10 times that of
-// elimination with partial pivoting if that is larger. A singular matrix, or a solution that
+// For every matrix, each row has |Ax - b|ᵢ <= 30 eps·(‖row i‖₁·‖x‖∞ + |bᵢ|). If the matrix is
+// strictly diagonally dominant, by rows or by columns, then |Ax - b|ᵢ <= 30 eps·(|A||x| + |b|)ᵢ
+// down to underflow, so a decaying solution keeps its tails. A singular matrix, or a solution that
 // overflows, throws NumericalFailure. A non-finite entry throws InvalidArgument.
 //
 // x may be rhs itself, and must overlap nothing else. A call that throws leaves rhs as it was.

@@ -97,15 +97,13 @@ STRIPWISE_INLINE Complex<Part> reciprocal(Complex<Part> z) {
     return {unit.re * factor, -unit.im * factor};
 }
 
-/// a / b, given 1 / b as well. A real quotient is rounded only once, so that a / a is 1.
 template <class Part>
-STRIPWISE_INLINE Part quotient(Part a, Part b, Part /*inverse*/) {
-    return a / b;
+STRIPWISE_INLINE Part real_part(Part x) {
+    return x;
 }
 template <class Part>
-STRIPWISE_INLINE Complex<Part> quotient(Complex<Part> a, Complex<Part> /*b*/,
-                                        Complex<Part> inverse) {
-    return a * inverse;
+STRIPWISE_INLINE Part real_part(Complex<Part> z) {
+    return z.re;
 }
 
 template <std::size_t parity>

@@ -27,6 +27,8 @@ struct One {
         }
     }
     friend STRIPWISE_INLINE One fnma(One a, One b, One c) { return fma(-a, b, c); }
+    friend STRIPWISE_INLINE One fms(One a, One b, One c) { return fma(a, b, -c); }
+    friend STRIPWISE_INLINE bool equal(One a, One b) { return a.raw == b.raw; }
     friend STRIPWISE_INLINE One operator/(One a, One b) { return a.raw / b.raw; }
     friend STRIPWISE_INLINE bool operator<(One a, One b) { return a.raw < b.raw; }
     friend STRIPWISE_INLINE One select(bool condition, One a, One b) { return condition ? a : b; }
@@ -40,6 +42,8 @@ struct One {
         return lanes[0];
     }
 };
+
+STRIPWISE_INLINE bool any(bool condition) { return condition; }
 
 template <class T>
 using Single = std::conditional_t<is_complex<T>, Complex<One<RealOf<T>>>, One<RealOf<T>>>;

@@ -1,8 +1,9 @@
 // The linear solver's kernels, compiled once per instruction set.
 #include "kernels/dot.hpp"
+#include "kernels/solve/batch.hpp"
 #include "kernels/solve/direct.hpp"
 #include "kernels/solve/pivoted.hpp"
-#include "kernels/solve/whole.hpp"
+#include "kernels/solve/serial.hpp"
 #include "simd/kernel_table.hpp"
 
 namespace stripwise::detail {
@@ -10,14 +11,16 @@ namespace STRIPWISE_TARGET::solve {
 namespace {
 
 template <class T>
-constexpr SolveKernels<T> table{{strips<T>, chunk_rows, longest_direct},
-
-                                DirectStrips<T>::run,
-                                PivotedStrips<T>::reduce,
-                                PivotedStrips<T>::finish,
+constexpr SolveKernels<T> table{strips<T>,
+                                reduce_direct<T>,
+                                finish_direct<T>,
+                                guess_joints<T>,
+                                reduce_pivoted<T>,
+                                finish_pivoted<T>,
+                                eliminate<T>,
+                                substitute<T>,
+                                measure<T>,
                                 solve_in_lanes<T>,
-                                solve_serially<T>,
-                                subtract_multiple<T>,
                                 dot<T>};
 
 }  // namespace

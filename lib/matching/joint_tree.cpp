@@ -27,21 +27,15 @@ W conjugate(W x) {
 }  // namespace
 
 template <class W>
-JointTree<W>::JointTree(std::span<const StripEquations<W>> strips, Merging merging)
-    : merging_(merging), nodes_(strips.size() - 1) {
+JointTree<W>::JointTree(std::span<const StripEquations<W>> strips) : nodes_(strips.size() - 1) {
     root_ = merge(strips, 0, strips.size());
 }
 
 template <class W>
-auto JointTree<W>::zeroing(W upper, W lower) const -> Mix {
+auto JointTree<W>::zeroing(W upper, W lower) -> Mix {
     if (lower == W{0}) return {1, 0, 0, 1};
-    if (merging_ == Merging::rotating) {
-        const double length = std::hypot(std::abs(upper), std::abs(lower));
-        return {conjugate(upper / length), conjugate(lower / length), -lower / length,
-                upper / length};
-    }
-    if (magnitude(lower) > magnitude(upper)) return {0, 1, 1, -upper / lower};
-    return {1, 0, -lower / upper, 1};
+    const double length = std::hypot(std::abs(upper), std::abs(lower));
+    return {conjugate(upper / length), conjugate(lower / length), -lower / length, upper / length};
 }
 
 template <class W>
@@ -118,7 +112,6 @@ void JointTree<W>::close_ring() {
     ring_mix_ = zeroing(upper[0], lower[0]);
     for (std::size_t j = 0; j < 2; ++j) apply(ring_mix_, upper[j], lower[j]);
     ring_rows_ = {upper[0], upper[1], lower[1]};
-    closed_ = true;
 }
 
 template <class W>
@@ -126,30 +119,6 @@ Pair<W> JointTree<W>::solve_ring(Pair<W> right_side) const {
     apply(ring_mix_, right_side[0], right_side[1]);
     const W second = right_side[1] / ring_rows_[2];
     return {(right_side[0] - product(ring_rows_[1], second)) / ring_rows_[0], second};
-}
-
-template <class W>
-double JointTree<W>::amplification(double unit) const {
-    Buffer<Pair<W>> joints(nodes_.size() + 2);
-    std::uint64_t seed = 1;
-    const auto draw = [&] { return unit * (1.5 + next_random(seed) / 2); };
-    for (Pair<W>& joint : joints.span()) joint = {draw(), -draw()};
-    joints[0] = joints[joints.size() - 1] = closed_ ? solve_ring(joints[0]) : Pair<W>{};
-    descend(joints.span());
-    // Right sides can cancel by chance; the pivots on their own cannot.
-    double least_pivot =
-        closed_ ? std::min(magnitude(ring_rows_[0]), magnitude(ring_rows_[2])) : HUGE_VAL;
-    for (const Node& node : nodes_.span()) {
-        least_pivot = std::min(
-            {least_pivot, magnitude(node.pivot_rows[0][0]), magnitude(node.pivot_rows[1][1])});
-    }
-    double largest = std::max(1.0, unit / least_pivot);
-    for (const auto& [before, after] : joints.span()) {
-        largest = is_finite(before + after)
-                      ? std::max({largest, magnitude(before), magnitude(after)})
-                      : HUGE_VAL;
-    }
-    return largest;
 }
 
 template class JointTree<double>;

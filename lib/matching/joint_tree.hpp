@@ -2,13 +2,12 @@
 
 #include <array>
 #include <span>
-#include <vector>
 
 #include "support/buffer.hpp"
 
-// The matching step of a linear system. Each strip is two equations in the unknowns at its two
-// joints. Eliminating the joint between two neighbours leaves a longer strip of the same kind, so
-// lanes, blocks and MPI ranks all merge by one tree.
+// Matching by rotations, under which nothing can grow. Each strip is two equations in the unknowns
+// at its two joints. Eliminating the joint between two neighbours leaves a longer strip of the same
+// kind, so single rows and MPI ranks merge by one tree.
 namespace stripwise::detail {
 
 /// The last unknown before a cut and the first one after it, or the right sides of two equations.
@@ -19,24 +18,16 @@ using Pair = std::array<W, 2>;
 template <class W>
 using StripEquations = std::array<std::array<W, 4>, 2>;
 
-enum class Merging {
-    pivoting,
-    rotating,  ///< Slower, but the entries cannot grow.
-};
-
 /// W is double or its complex type.
 template <class W>
 class JointTree {
 public:
     JointTree() = default;
     /// For at least one strip.
-    JointTree(std::span<const StripEquations<W>> strips, Merging merging);
+    explicit JointTree(std::span<const StripEquations<W>> strips);
 
     /// All the strips as one.
     const StripEquations<W>& root() const { return root_; }
-    /// How large arbitrary right sides of size `unit` make the joints. At least 1, and huge if
-    /// singular.
-    double amplification(double unit) const;
 
     /// Returns the root's right side. It leaves what descend() needs in `joints`, which has one
     /// more entry than there are strips.
@@ -58,17 +49,15 @@ private:
         std::array<std::array<W, 6>, 2> pivot_rows;
     };
 
-    Mix zeroing(W upper, W lower) const;
+    static Mix zeroing(W upper, W lower);
     StripEquations<W> merge(std::span<const StripEquations<W>> strips, std::size_t first,
                             std::size_t last);
     Pair<W> ascend(const Pair<W>* right_sides, Pair<W>* joints, std::size_t first,
                    std::size_t last) const;
     void descend(Pair<W>* joints, std::size_t first, std::size_t last) const;
 
-    Merging merging_{};
     Buffer<Node> nodes_;  ///< Node k eliminates joint k + 1.
     StripEquations<W> root_{};
-    bool closed_ = false;
     Mix ring_mix_{};
     std::array<W, 3> ring_rows_{};
 };

@@ -19,10 +19,7 @@ System<T> checked_system(const Ranks& ranks, const Tridiagonal<T>& m, const Opti
         check_length("lower", m.lower.size(), n);
         check_length("upper", m.upper.size(), n);
     });
-    const std::size_t total = ranks.share_of(n).total;
-    if (n == 0) return {{m.lower, m.diagonal, m.upper}, &ranks, total};
-    const stripwise::Tridiagonal<T> inner(m.lower.last(n - 1), m.diagonal, m.upper.first(n - 1));
-    return {inner.with_corners(m.lower.front(), m.upper.back()), &ranks, total};
+    return {matrix_by_rows(m.lower, m.diagonal, m.upper), &ranks, ranks.share_of(n).total};
 }
 
 template <class T>
@@ -42,19 +39,13 @@ template <class T>
 System<T> transposed_system(const System<T>& system) {
     struct Ends {
         T lower, upper;
-        bool occupied;
     };
-    const std::vector<Ends> ends =
-        system.peers->gather(Ends{system.m.top_right(), system.m.bottom_left(), system.size() > 0});
+    const Ends own{system.m.top_right(), system.m.bottom_left()};
+    const auto [before, after] =
+        neighbours(*system.peers, system.size() > 0 ? std::optional(own) : std::nullopt);
     if (system.size() == 0) return system;
-    const auto neighbour = [&](std::size_t step) {
-        std::size_t rank = system.peers->rank();
-        do rank = (rank + step) % ends.size();
-        while (!ends[rank].occupied);
-        return ends[rank];
-    };
-    return {transposed(system.m).with_corners(neighbour(ends.size() - 1).upper, neighbour(1).lower),
-            system.peers, system.total_rows};
+    return {transposed(system.m).with_corners(before.upper, after.lower), system.peers,
+            system.total_rows};
 }
 
 template <class T>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #if defined(STRIPWISE_TARGET_SCALAR)
 #include "simd/backend_scalar.hpp"
 #else
@@ -102,6 +104,18 @@ STRIPWISE_INLINE T lane_min(Pack<T> pack) {
 template <class T>
 STRIPWISE_INLINE T lane_max(Pack<T> pack) {
     return fold_lanes(pack, [](T a, T b) { return b > a ? b : a; });
+}
+
+/// Bit i is lane i. Quick only where no lane is set.
+template <class T>
+STRIPWISE_INLINE std::uint32_t lane_bits(Mask<T> mask) {
+    if (!any(mask)) return 0;
+    T lanes[Pack<T>::width];
+    select(mask, Pack<T>(1), Pack<T>(0)).store(lanes);
+    std::uint32_t bits = 0;
+    for (std::size_t lane = 0; lane < Pack<T>::width; ++lane)
+        bits |= std::uint32_t{lanes[lane] != 0} << lane;
+    return bits;
 }
 
 /// Pack<double>::width floats or doubles, as doubles.

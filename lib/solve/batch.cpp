@@ -1,7 +1,7 @@
 // Many systems of one size, one to a lane.
-#include "simd/kernel_table.hpp"
 #include "solve/solver.hpp"
 #include "strips/threads.hpp"
+#include "support/floating_point.hpp"
 
 namespace stripwise {
 
@@ -19,7 +19,7 @@ public:
         : batch_(batch), shape_(batch.shape()), rhs_(rhs), x_(x) {}
 
     void solve(int threads) const {
-        const std::size_t lanes = kernels_.shape.strips, n = shape_.size;
+        const std::size_t lanes = kernels_.strips, n = shape_.size;
         const std::size_t per_task = lanes * divide_up(1 << 16, lanes * n);
         for_each_task(divide_up(shape_.count, per_task), threads, [&](std::size_t task) {
             const std::size_t first = task * per_task,
@@ -28,7 +28,7 @@ public:
                 for (std::size_t s = first; s < last; ++s) solve_alone(s);
                 return;
             }
-            Buffer<T> workspace(workspace_per_row * n * lanes);
+            Buffer<T> workspace(batch_workspace * n * lanes);
             for (std::size_t s = first; s < last; s += lanes)
                 solve_in_lanes(s, std::min(lanes, last - s), workspace.data());
         });
@@ -50,11 +50,10 @@ private:
     }
 
     void solve_in_lanes(std::size_t first, std::size_t count, T* workspace) const {
-        SystemReport<RealOf<T>> reports[most_strips<T>];
-        kernels_.solve_in_lanes(systems_from(first), count, table(x_, shape_.size, first),
-                                workspace, reports);
+        const std::uint32_t doubtful = kernels_.solve_in_lanes(
+            systems_from(first), count, table(x_, shape_.size, first), workspace);
         for (std::size_t k = 0; k < count; ++k) {
-            if (is_suspect<T>(shape_.size, reports[k])) solve_alone(first + k);
+            if ((doubtful >> k & 1) != 0) solve_alone(first + k);
         }
     }
 
@@ -79,7 +78,7 @@ private:
         for (std::size_t i = 0; i < n; ++i) x.data[i * x.row_step] = values[i];
     }
 
-    const SolveKernels<T>& kernels_ = kernels<SolveKernels<T>>();
+    const SolveKernels<T>& kernels_ = solve_kernels<T>();
     const TridiagonalBatch<T>& batch_;
     BatchShape shape_;
     std::span<const T> rhs_;
@@ -105,6 +104,7 @@ void TridiagonalBatch<T>::check_lengths() const {
 
 template <class T>
 void solve(const TridiagonalBatch<T>& batch, Input<T> rhs, Output<T> x, const Options& options) {
+    const QuietArithmetic quiet;
     check_options(options);
     check_partition(options);
     check_length("rhs", rhs.size(), batch.shape().size * batch.shape().count);

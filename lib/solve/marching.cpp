@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "solve/solver.hpp"
 #include "stripwise/recurrence.hpp"
 
 namespace stripwise::detail {
@@ -74,21 +75,24 @@ void solve_by_marching(const System<T>& system, const char* name, std::span<cons
     Buffer<T> residual(system.size());
     // Rounding adds up along a march, so even a good one needs refining to reach a few eps. That
     // cannot be trusted to rescue a first answer that has lost half its digits.
-    double error = system.backward_error(rhs, solution, {}, residual.span());
+    const auto found = solve_kernels<T>().measure(system.rows(0, system.size()), {rhs.data()},
+                                                  solution.data(), residual.data());
     const double repairable =
         std::sqrt(epsilon<T>) + static_cast<double>(system.size()) * epsilon<T>;
-    for (int round = 0; round < 3 && error > accepted_backward_error<T> && error < repairable;
-         ++round) {
+    Standing standing = standing_of<T>(found, found.solution);
+    const int rounds = found.row_wise <= repairable * found.solution ? 3 : 0;
+    for (int round = 0; round < rounds && !standing.componentwise; ++round) {
         const std::span<const T> correction = march.solve(residual.span());
         for (std::size_t i = 0; i < solution.size(); ++i) solution[i] += correction[i];
-        error = system.backward_error(rhs, solution, {}, residual.span());
+        standing = system.judge(rhs, solution, residual.data());
     }
-    const bool accepted = error <= accepted_backward_error<T>;
-    if (!accepted) system.check_finite_with(name, rhs);
+    if (!standing.row_wise) system.check_finite_with(name, rhs);
     // Marching has no factors that would show a singular matrix.
     system.check_nonsingular();
-    if (!accepted)
+    if (!standing.row_wise)
         fail("marching loses its accuracy to growth on this matrix; use Solver::partition");
+    // A march cannot follow a decaying tail, or badly scaled columns.
+    if (!standing.componentwise) return StripSolver<T>::solve_once(system, name, rhs, x, threads);
     std::copy(solution.begin(), solution.end(), x.begin());
 }
 

@@ -1,63 +1,64 @@
 #pragma once
 
-#include <vector>
-
-#include "solve/reductions.hpp"
+#include "solve/mending.hpp"
+#include "solve/whole.hpp"
 
 namespace stripwise::detail {
 
-/// A system cut into strips, and its matching step, factored. Its calls are collective.
+/// A solve that has passed its checks, and can no longer fail.
+template <class T>
+struct CheckedSolution {
+    Buffer<T> joints;  ///< Empty if strips had no part in it.
+    std::vector<Patch<T>> patches;
+
+    void write_patches(T* x) const {
+        for (const Patch<T>& patch : patches)
+            std::copy_n(patch.values.data(), patch.values.size(), x + patch.first_row);
+    }
+};
+
+/// A system cut into strips, with its joints' system factored. Its calls are collective, but for
+/// write_strips(). The bits of a solution do not depend on the threads, nor on where it is written.
 template <class T>
 class Partition {
 public:
-    using W = Wide<T>;
+    using Real = RealOf<T>;
 
-    /// One right-hand side on its way through the two passes.
-    struct Solution {
-        /// One more than there are strips. Empty on a peer with no rows.
-        Buffer<Pair<W>> joints;
-        /// Over all peers. `solution` includes the joints, and `fault` covers them.
-        BlockReport report;
-        bool started = false;
+    /// With `keeps_factors`, later right-hand sides are quicker.
+    Partition(const System<T>& system, Method method, std::size_t strip_length, bool keeps_factors);
 
-        Pair<T> outside() const {
-            if (joints.size() == 0) return {};
-            return {static_cast<T>(joints[0][0]), static_cast<T>(joints[joints.size() - 1][1])};
-        }
-    };
+    /// Factors. If it `solves`, it does as solve() on the way.
+    std::optional<CheckedSolution<T>> factor(bool solves, std::span<const T> rhs, T* x,
+                                             int threads);
 
-    /// Reduces the strips with a first right-hand side, whose joints it finds if is_sound().
-    /// Unless x is empty or rhs itself, the solve starts there, and finish() must get the same x.
-    Partition(const System<T>& system, Method method, bool keeps_factors, std::span<const T> rhs,
-              std::span<T> x, int threads, Solution& solution);
+    /// Whether the strips stayed finite and, if they are direct, did not grow.
+    bool is_sound() const { return solver_.has_value(); }
+    /// Of the strips and the joints.
+    const Findings& findings() const { return findings_; }
 
-    Method method() const { return method_; }
-    /// Whether the first pass stayed finite and, without pivots, safe.
-    bool is_sound() const { return sound_; }
-    /// Whether the factors amplify so much that the matrix may be singular.
-    bool may_be_singular() const { return suspect_; }
+    /// Returns nothing if it cannot keep the promises. x is apart from rhs, or null for the checks
+    /// alone.
+    std::optional<CheckedSolution<T>> solve(std::span<const T> rhs, T* x, int threads) const;
 
-    /// The first pass for another right-hand side.
-    Solution find_joints(std::span<const T> rhs, std::span<T> x, int threads) const;
-
-    /// The second pass. x may be rhs, or empty for a pivoted report alone. The report is this
-    /// peer's own.
-    BlockReport finish(const Solution& solution, std::span<const T> rhs, std::span<T> x,
-                       int threads) const;
-
-    BlockReport over_all_peers(const BlockReport& own) const;
+    /// Turns right-hand sides, `distance` apart in x, into their solutions but for the patches.
+    /// It throws only before it writes.
+    void write_strips(std::span<const CheckedSolution<T>> solutions, T* x, std::size_t distance,
+                      int threads) const;
 
 private:
-    void build_trees(std::span<const StripEquations<W>> equations);
-    void solve_joints(std::span<const Pair<W>> right_sides, Solution& solution) const;
+    class Walk;
+
+    System<T> joint_system() const;
 
     System<T> system_;
     Method method_;
-    std::unique_ptr<Reduction<T>> reduction_;
-    JointTree<W> own_tree_, peer_tree_;
-    /// Which peers have rows, and so a strip in the peer tree.
-    std::vector<std::size_t> occupied_ranks_;
-    bool sound_ = false, suspect_ = false;
+    JointCut cut_;
+    Buffer<T> kept_factors_;
+    Buffer<T> lower_, diagonal_, upper_;  ///< Of the joints.
+    std::optional<WholeSolver<T>> solver_;
+    Findings findings_;
+    /// Whether the joints must meet the componentwise bound.
+    bool is_strict_ = true;
 };
 
 }  // namespace stripwise::detail

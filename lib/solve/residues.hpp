@@ -5,10 +5,60 @@
 #include <complex>
 #include <cstdint>
 
-// Every float is an integer times a power of two, so a determinant can be computed modulo a prime
-// with no rounding at all. A nonzero one is a multiple of this prime by a chance of 2^-64.
+// Every float is an integer times a power of two, so a determinant can be computed modulo an odd
+// number with no rounding at all. A residue other than zero proves that it is not zero.
 namespace stripwise::detail {
 
+__extension__ using DoubleWord = unsigned __int128;
+
+/// A double as ±mantissa·2^(field - 1075).
+struct FloatFields {
+    explicit FloatFields(double x) {
+        constexpr std::uint64_t hidden = std::uint64_t{1} << 52;
+        const auto bits = std::bit_cast<std::uint64_t>(x);
+        const std::uint64_t stored = bits >> 52 & 0x7ff;
+        mantissa = (bits & (hidden - 1)) | std::uint64_t{stored != 0} << 52;
+        field = stored + std::uint64_t{stored == 0};
+        sign = -(bits >> 63);
+    }
+
+    std::uint64_t mantissa, field;
+    std::uint64_t sign;  ///< All ones if negative.
+};
+
+/// Modulo 2^32 + 1, where 2^16 squares to -1. It computes modulo its multiple 2^64 - 1, where a
+/// power of two is a rotation and a carry comes round. A zero may be chance, once in millions.
+class QuickResidue {
+public:
+    constexpr QuickResidue(std::uint64_t value = 0) : value_(value) {}
+
+    static QuickResidue of(double x) {
+        const FloatFields parts(x);
+        return std::rotl(parts.mantissa, static_cast<int>(parts.field % 64)) ^ parts.sign;
+    }
+    static QuickResidue of(std::complex<double> z) {
+        return of(z.real()) + std::rotl(of(z.imag()).value_, 16);
+    }
+
+    friend QuickResidue operator+(QuickResidue a, QuickResidue b) {
+        const std::uint64_t sum = a.value_ + b.value_;
+        return sum + std::uint64_t{sum < a.value_};
+    }
+    friend QuickResidue operator*(QuickResidue a, QuickResidue b) {
+        const DoubleWord product = DoubleWord{a.value_} * b.value_;
+        return QuickResidue(static_cast<std::uint64_t>(product >> 64)) +
+               static_cast<std::uint64_t>(product);
+    }
+    friend QuickResidue operator-(QuickResidue a) { return ~a.value_; }
+    friend bool operator==(QuickResidue a, QuickResidue b) {
+        return (a + -b).value_ % ((std::uint64_t{1} << 32) + 1) == 0;
+    }
+
+private:
+    std::uint64_t value_;
+};
+
+/// Modulo a prime. A nonzero determinant is a multiple of it by a chance of 2^-64.
 class Residue {
 public:
     constexpr Residue(std::uint64_t value = 0) : value_(value) {}
@@ -18,19 +68,18 @@ public:
     static Residue of(std::complex<double> z);
 
     friend constexpr Residue operator+(Residue a, Residue b) {
-        return reduced(Double{a.value_} + b.value_);
+        return reduced(DoubleWord{a.value_} + b.value_);
     }
     friend constexpr Residue operator*(Residue a, Residue b) {
-        return reduced(Double{a.value_} * b.value_);
+        return reduced(DoubleWord{a.value_} * b.value_);
     }
     friend constexpr Residue operator-(Residue a) { return a.value_ == 0 ? 0 : prime - a.value_; }
     friend constexpr bool operator==(Residue, Residue) = default;
 
 private:
-    __extension__ using Double = unsigned __int128;
     static constexpr std::uint64_t gap = 59, prime = -gap;
 
-    static constexpr Residue reduced(Double x) {
+    static constexpr Residue reduced(DoubleWord x) {
         for (int fold = 0; fold < 2; ++fold) x = (x >> 64) * gap + static_cast<std::uint64_t>(x);
         return static_cast<std::uint64_t>(x >= prime ? x - prime : x);
     }
@@ -45,10 +94,9 @@ inline Residue Residue::of(double x) {
             table[field] = table[field - 1] * 2;
         return table;
     }();
-    const auto bits = std::bit_cast<std::uint64_t>(x);
-    const std::uint64_t field = bits >> 52 & 0x7ff, hidden = std::uint64_t{1} << 52;
-    const Residue size = Residue((bits & (hidden - 1)) | (field != 0 ? hidden : 0)) * powers[field];
-    return bits >> 63 != 0 ? -size : size;
+    const FloatFields parts(x);
+    const Residue size = parts.mantissa * powers[parts.field];
+    return parts.sign != 0 ? -size : size;
 }
 
 inline Residue Residue::of(std::complex<double> z) {
@@ -66,14 +114,25 @@ inline Residue Residue::of(std::complex<double> z) {
 
 /// The determinant of a periodic matrix is the trace of the product of [[d, -l], [u, 0]] over its
 /// rows, less the products of all -l and of all -u.
+template <class R>
 class ExactDeterminant {
 public:
-    template <class W>
-    void append_row(W lower, W diagonal, W upper) {
-        const Residue l = -Residue::of(lower), d = Residue::of(diagonal), u = Residue::of(upper);
-        for (auto& column : columns_) column = {d * column[0] + l * column[1], u * column[0]};
-        lowers_ = lowers_ * l;
-        uppers_ = uppers_ * -u;
+    /// A matrix with no corners needs only the product's first column.
+    template <bool has_corners, class W>
+    [[gnu::always_inline]] void append_row(W lower, W diagonal, W upper) {
+        const R l = -R::of(lower), d = R::of(diagonal), u = R::of(upper);
+        const auto advance = [&](std::array<R, 2>& column) {
+            column = {d * column[0] + l * column[1], u * column[0]};
+        };
+        advance(columns_[0]);
+        if constexpr (has_corners) {
+            advance(columns_[1]);
+            lowers_ = lowers_ * l;
+            uppers_ = uppers_ * -u;
+        } else {
+            columns_[1] = {};
+            lowers_ = uppers_ = 0;
+        }
     }
 
     void append(const ExactDeterminant& next) {
@@ -89,8 +148,8 @@ public:
     bool is_zero() const { return columns_[0][0] + columns_[1][1] == lowers_ + uppers_; }
 
 private:
-    std::array<std::array<Residue, 2>, 2> columns_{{{1, 0}, {0, 1}}};
-    Residue lowers_ = 1, uppers_ = 1;
+    std::array<std::array<R, 2>, 2> columns_{{{1, 0}, {0, 1}}};
+    R lowers_ = 1, uppers_ = 1;
 };
 
 }  // namespace stripwise::detail

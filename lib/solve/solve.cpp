@@ -4,6 +4,7 @@
 #include "solve/marching.hpp"
 #include "solve/solver.hpp"
 #include "solve/weighted_sum.hpp"
+#include "support/floating_point.hpp"
 
 namespace stripwise {
 
@@ -14,6 +15,7 @@ namespace {
 template <class T>
 void solve_named(const Tridiagonal<T>& m, const char* name, std::span<const T> rhs, std::span<T> x,
                  const Options& options) {
+    const QuietArithmetic quiet;
     check_options(options);
     check_length(name, rhs.size(), m.size());
     check_length("x", x.size(), m.size());
@@ -36,6 +38,7 @@ struct Factorization<T>::Data {
 
     void solve(bool transpose, std::span<const T> rhs, std::span<T> x, Columns columns,
                const Options& options) const {
+        const QuietArithmetic quiet;
         check_options(options);
         check_partition(options);
         check_columns("rhs", rhs.size(), m.size(), columns);
@@ -67,6 +70,7 @@ struct Factorization<T>::Data {
 
 template <Number T>
 Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options) {
+    const QuietArithmetic quiet;
     check_options(options);
     check_partition(options);
     data_ = std::make_shared<const Data>(m, options.threads);
@@ -103,11 +107,12 @@ void Factorization<T>::solve_transposed(std::span<const T> rhs, std::span<T> x, 
 template <Number T>
 WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options)
     : response_(large_vector<T>(m.size())) {
+    const QuietArithmetic quiet;
     try {
         solve_named<T>(transposed(m), "weights", weights, response_, options);
     } catch (const InvalidArgument&) {
-        System<T>{m}.check_finite_with("weights",
-                                       {});  // under the caller's names, not the transpose's
+        // Under the caller's names, not the transpose's.
+        System<T>{m}.check_finite_with("weights", {});
         throw;
     }
 }
@@ -121,6 +126,7 @@ T WeightedSum<T>::of(std::span<const T> rhs, const Options& options) const {
 template <Number T>
 std::vector<T> WeightedSum<T>::of(std::span<const T> rhs, Columns columns,
                                   const Options& options) const {
+    const QuietArithmetic quiet;
     check_options(options);
     check_columns("rhs", rhs.size(), size(), columns);
     return checked_sums<T>(dot_with_columns<T>(response_, rhs, columns, options.threads), rhs,

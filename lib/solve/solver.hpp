@@ -1,14 +1,23 @@
 #pragma once
 
-#include <optional>
-
 #include "solve/partition.hpp"
 
-// Chooses among the methods, from the fastest down, until one keeps the promise: direct strips,
-// pivoted strips, those with refinement, and then serial elimination or rotations.
+// Chooses among the methods, from the fastest down, until one keeps the promises: direct strips,
+// pivoted strips of a few lengths, the whole system without lanes, and a rescaled copy of it.
 namespace stripwise::detail {
 
-/// A matrix with its strips and matching step factored. Its calls are collective.
+/// Below this many rows serial elimination is the faster.
+inline constexpr std::size_t shortest_system_for_strips = 400;
+
+/// Longer direct strips would leave fewer joints to solve for. But x[i] = x[i-1] + b rounds the
+/// same way at every step, and that must not add up to a miss at the joint.
+inline constexpr std::size_t direct_strip_length = 88;
+
+/// Strips that hold a whole number of half waves are nearly singular, and miss at every joint.
+/// Then another length is tried.
+inline constexpr std::size_t pivoted_strip_lengths[] = {79, 71, 59};
+
+/// A factored matrix. Its calls are collective.
 template <class T>
 class StripSolver {
 public:
@@ -23,51 +32,31 @@ public:
     void solve(std::span<const T> rhs, std::span<T> x, Columns columns, int threads) const;
 
 private:
-    using Solution = typename Partition<T>::Solution;
-
-    /// A solve that can no longer fail: the second pass or a copy is all that is left, or nothing.
-    struct Prepared {
-        std::optional<Solution> solution;
-        Buffer<T> values;
-    };
-
-    /// The name and the first index of a right-hand side, for messages.
-    struct Label {
+    /// A right-hand side, with its name and its first index for messages.
+    struct Named {
+        std::span<const T> values;
         const char* name;
-        std::size_t offset;
+        std::size_t offset = 0;
     };
 
     explicit StripSolver(const System<T>& system) : system_(system) {}
 
-    /// Leaves no partition if neither method is sound. Returns the joints for `rhs`.
-    Solution factor(bool keeps_factors, const char* name, std::span<const T> rhs, std::span<T> x,
-                    int threads);
+    /// Leaves a partition only if strips work. Unless it `keeps` factors, it then returns their
+    /// solution for rhs.
+    std::optional<CheckedSolution<T>> factor_strips(bool keeps, const Named& rhs, T* x,
+                                                    int threads);
+    void factor_whole(const Named& rhs);
+    void rule_out_singularity(const Findings& findings, const Named& rhs);
 
-    Prepared prepare(Solution solution, Label label, std::span<const T> rhs, std::span<T> x,
-                     int threads) const;
-    void commit(const Prepared& prepared, std::span<const T> rhs, std::span<T> x,
-                int threads) const;
-    std::optional<Buffer<T>> refine(const Partition<T>& partition, const Solution& first,
-                                    std::span<const T> rhs, int threads) const;
-    Buffer<T> solve_slowly(std::span<const T> rhs, int threads) const;
+    /// x is apart from rhs, or null. Then the solution is one patch, and has no joints.
+    CheckedSolution<T> solve_whole(const Named& rhs, T* x) const;
+    void write(std::span<const CheckedSolution<T>> solutions, std::span<T> x, std::size_t distance,
+               int threads) const;
 
     System<T> system_;
     std::optional<Partition<T>> partition_;
+    std::optional<WholeSolver<T>> whole_;
+    bool proved_nonsingular_ = false;
 };
-
-/// Serial elimination with partial pivoting, for a system that is_open_and_whole(). The solution is
-/// at the front of the result.
-template <class T>
-Buffer<T> solve_serially(const System<T>& system, const char* name, std::span<const T> rhs);
-
-/// Whether what that elimination found calls for a closer look.
-template <class T>
-bool is_suspect(std::size_t rows, const SystemReport<RealOf<T>>& report) {
-    return !(report.fault == 0) ||
-           amplifies_suspiciously<T>(double{report.amplification} * report.norm, rows);
-}
-
-/// Below this many rows serial elimination is the faster.
-inline constexpr std::size_t shortest_system_for_strips = 400;
 
 }  // namespace stripwise::detail

@@ -3,6 +3,21 @@
 #include "solve/residues.hpp"
 
 namespace stripwise::detail {
+namespace {
+
+template <class R, bool has_corners, class T>
+bool determinant_vanishes(const System<T>& system) {
+    using W = Wide<T>;
+    ExactDeterminant<R> own, whole;
+    for (std::size_t row = 0; row < system.size(); ++row) {
+        own.template append_row<has_corners>(W(system.lower(row)), W(system.diagonal(row)),
+                                             W(system.upper(row)));
+    }
+    for (const auto& part : system.peers->gather(ExactDeterminant<R>(own))) whole.append(part);
+    return whole.is_zero();
+}
+
+}  // namespace
 
 template <class T>
 void System<T>::check_finite_with(const char* name, std::span<const T> rhs,
@@ -27,42 +42,76 @@ void System<T>::check_finite_with(const char* name, std::span<const T> rhs,
 
 template <class T>
 void System<T>::check_nonsingular() const {
-    ExactDeterminant own;
-    for (std::size_t row = 0; row < size(); ++row) {
-        own.append_row(Wide<T>(lower(row)), Wide<T>(diagonal(row)), Wide<T>(upper(row)));
-    }
-    ExactDeterminant whole;
-    for (const ExactDeterminant& part : peers->gather(own)) whole.append(part);
-    if (whole.is_zero()) fail("the matrix is singular: its determinant is exactly zero");
+    const bool may_be_zero = is_open_and_whole() ? determinant_vanishes<QuickResidue, false>(*this)
+                                                 : determinant_vanishes<QuickResidue, true>(*this);
+    if (may_be_zero && determinant_vanishes<Residue, true>(*this))
+        fail("the matrix is singular: its determinant is exactly zero");
 }
 
 template <class T>
-double System<T>::backward_error(std::span<const T> rhs, std::span<const T> x, Pair<T> outside,
-                                 std::span<T> residual) const {
-    struct Sizes {
-        double residual, norm, solution, source, fault;
-    } own{};
-    const std::size_t n = size();
-    for (std::size_t i = 0; i < n; ++i) {
-        const Wide<T> l = lower(i), d = diagonal(i), u = upper(i);
-        const Wide<T> before = i == 0 ? outside[0] : x[i - 1],
-                      after = i + 1 == n ? outside[1] : x[i + 1];
-        const Wide<T> miss =
-            Wide<T>(rhs[i]) - (product(l, before) + product(d, Wide<T>(x[i])) + product(u, after));
-        residual[i] = static_cast<T>(miss);
-        own = {std::max(own.residual, magnitude(miss)),
-               std::max(own.norm, magnitude(l) + magnitude(d) + magnitude(u)),
-               std::max<double>(own.solution, magnitude(x[i])),
-               std::max<double>(own.source, magnitude(rhs[i])), is_finite(miss) ? own.fault : NAN};
+Dominance System<T>::dominance() const {
+    Dominance found{true, true};
+    for (std::size_t row = 0; row < size() && found; ++row) {
+        const auto outweighs = [&](T a, T b) {
+            return std::abs(diagonal(row)) >= (std::abs(a) + std::abs(b)) * (1 - 8 * epsilon<T>);
+        };
+        found.by_rows = found.by_rows && outweighs(lower(row), upper(row));
+        found.by_columns = found.by_columns && outweighs(row > 0 ? upper(row - 1) : T{0},
+                                                         row + 1 < size() ? lower(row + 1) : T{0});
     }
-    for (const Sizes& other : peers->gather(own)) {
-        own = {std::max(own.residual, other.residual), std::max(own.norm, other.norm),
-               std::max(own.solution, other.solution), std::max(own.source, other.source),
-               own.fault + other.fault};
-    }
+    return found;
+}
 
-    return detail::backward_error(own.residual, own.norm, own.solution, own.source) + own.fault +
-           own.norm * 0;
+template <class T>
+bool System<T>::everywhere(bool holds) const {
+    if (peers == &alone) return holds;
+    const std::vector<char> all = peers->gather<char>(holds ? 1 : 0);
+    return std::find(all.begin(), all.end(), 0) == all.end();
+}
+
+template <class T>
+Side<T> System<T>::side_around(const T* rhs, std::span<const T> x) const {
+    if (peers == &alone) return {rhs, x.back(), x.front()};
+    struct Ends {
+        T first, last;
+    };
+    const auto [before, after] =
+        neighbours(*peers, x.empty() ? std::nullopt : std::optional(Ends{x.front(), x.back()}));
+    return {rhs, before.last, after.first};
+}
+
+template <class T>
+Standing System<T>::judge(std::span<const T> rhs, std::span<const T> x, T* residual) const {
+    const Side<T> side = side_around(rhs.data(), x);
+    Residuals<RealOf<T>> worst{};
+    if (size() > 0) worst = solve_kernels<T>().measure(rows(0, size()), side, x.data(), residual);
+    for (const auto& other : peers->gather(worst)) {
+        worst = {std::max(worst.componentwise, other.componentwise),
+                 std::max(worst.row_wise, other.row_wise), std::max(worst.solution, other.solution),
+                 worst.fault + other.fault};
+    }
+    return standing_of<T>(worst, worst.solution);
+}
+
+template <class T>
+RescaledSystem<T>::RescaledSystem(const System<T>& original, std::span<const T> original_rhs)
+    : lower(original.size()),
+      diagonal(original.size()),
+      upper(original.size()),
+      rhs(original.size()),
+      system{{std::span<const W>{}, std::span<const W>{}, std::span<const W>{}},
+             original.peers,
+             original.total_rows} {
+    for (std::size_t row = 0; row < original.size(); ++row) {
+        const W l = original.lower(row), d = original.diagonal(row), u = original.upper(row);
+        const auto exponent =
+            -binary_exponent(std::max({magnitude(l), magnitude(d), magnitude(u)}));
+        lower[row] = times_power_of_two(l, exponent);
+        diagonal[row] = times_power_of_two(d, exponent);
+        upper[row] = times_power_of_two(u, exponent);
+        rhs[row] = times_power_of_two<W>(original_rhs[row], exponent);
+    }
+    system.m = matrix_by_rows<W>(lower.span(), diagonal.span(), upper.span());
 }
 
 void check_columns(const char* name, std::size_t length, std::size_t n, Columns columns) {
@@ -80,7 +129,9 @@ void check_columns(const char* name, std::size_t length, std::size_t n, Columns 
     check_room(name, length, static_cast<std::size_t>(std::min(needed, 0x1p63)));
 }
 
-#define STRIPWISE_INSTANTIATE(T) template struct System<T>;
+#define STRIPWISE_INSTANTIATE(T) \
+    template struct System<T>;   \
+    template struct RescaledSystem<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 
 }  // namespace stripwise::detail

@@ -1,14 +1,46 @@
 #pragma once
 
+#include <array>
+#include <optional>
 #include <span>
 
-#include "matching/joint_tree.hpp"
+#include "kernels/solve/table.hpp"
+#include "simd/kernel_table.hpp"
 #include "strips/peers.hpp"
 #include "stripwise/solve.hpp"
+#include "support/buffer.hpp"
 #include "support/checks.hpp"
 #include "support/scaled.hpp"
 
 namespace stripwise::detail {
+
+template <class T>
+const SolveKernels<T>& solve_kernels() {
+    return kernels<SolveKernels<T>>();
+}
+
+/// Which promises a solution keeps, on all peers.
+struct Standing {
+    bool row_wise, componentwise;
+    /// Row-wise, and within tolerated_residual componentwise.
+    bool tolerable;
+};
+
+/// `norm` is at most ‖x‖∞.
+template <class T>
+Standing standing_of(const Residuals<RealOf<T>>& found, RealOf<T> norm) {
+    const bool componentwise = found.fault == 0 && found.componentwise <= accepted_residual<T>;
+    const bool row_wise =
+        componentwise || (found.fault == 0 && found.row_wise / accepted_residual<T> <= norm);
+    return {row_wise, componentwise, row_wise && found.componentwise <= tolerated_residual<T>};
+}
+
+/// Whether a matrix is diagonally dominant, weakly and give or take a rounding.
+struct Dominance {
+    bool by_rows, by_columns;
+
+    explicit operator bool() const { return by_rows || by_columns; }
+};
 
 /// This process's rows of a matrix. The corners couple its first and last rows to the unknowns
 /// before and after them: on another peer, or round the ring.
@@ -23,6 +55,15 @@ struct System {
     T diagonal(std::size_t row) const { return m.diagonal()[row]; }
     T upper(std::size_t row) const { return row + 1 == size() ? m.bottom_left() : m.upper()[row]; }
 
+    Rows<T> rows(std::size_t first, std::size_t count) const {
+        return {m.lower().data() + first,
+                m.diagonal().data() + first,
+                m.upper().data() + first,
+                count,
+                lower(first),
+                upper(first + count - 1)};
+    }
+
     /// Whether plain serial elimination can take it.
     bool is_open_and_whole() const {
         return peers == &alone && m.top_right() == T{0} && m.bottom_left() == T{0};
@@ -32,30 +73,34 @@ struct System {
     void check_finite_with(const char* name, std::span<const T> rhs, std::size_t offset = 0) const;
 
     /// Throws if the determinant is exactly zero. Rounding hides that from any elimination, so a
-    /// solver asks when its factors amplify suspiciously.
+    /// solver asks when its pivots are noisy.
     void check_nonsingular() const;
 
-    /// The backward error of x on all peers, or NaN. It throws if x shows the matrix to be
-    /// singular. `outside` has the unknowns before and after this peer's. The residual is left in
-    /// `residual`.
-    double backward_error(std::span<const T> rhs, std::span<const T> x, Pair<T> outside,
-                          std::span<T> residual) const;
+    /// Of this peer's rows alone.
+    Dominance dominance() const;
+
+    /// Whether something holds on every peer.
+    bool everywhere(bool holds) const;
+
+    /// rhs, with the unknowns that lie before and after this peer's x.
+    Side<T> side_around(const T* rhs, std::span<const T> x) const;
+
+    /// Also writes the residual, unless that is null.
+    Standing judge(std::span<const T> rhs, std::span<const T> x, T* residual) const;
 };
 
-/// Whether factors that amplify a right-hand side this much, relative to the entries, may belong to
-/// a singular matrix.
-template <class T>
-bool amplifies_suspiciously(double amplification, std::size_t rows) {
-    return !(amplification * 64 * std::sqrt(static_cast<double>(rows)) * epsilon<T> < 1);
-}
-
-/// The largest backward error, as computed, that keeps the promise of 30 eps once its own rounding
-/// and the √2 of complex magnitudes are allowed for.
-template <class T>
-inline constexpr double accepted_backward_error = 12 * epsilon<T>;
-
-inline double backward_error(double residual, double norm, double solution, double source) {
-    return residual == 0 ? 0 : residual / norm / (solution + source / norm);
+/// What the nearest peers before and after this one have, round the ring. Peers with no rows have
+/// nothing, and get zeros if all are so.
+template <class Value>
+std::array<Value, 2> neighbours(const Peers& peers, const std::optional<Value>& own) {
+    const std::vector<std::optional<Value>> all = peers.gather(own);
+    const auto nearest = [&](std::size_t step) {
+        for (std::size_t k = 1; k <= all.size(); ++k) {
+            if (const auto& other = all[(peers.rank() + k * step) % all.size()]) return *other;
+        }
+        return Value{};
+    };
+    return {nearest(all.size() - 1), nearest(1)};
 }
 
 template <class T>
@@ -77,6 +122,28 @@ struct MatrixCopy {
     Buffer<T> lower, diagonal, upper;
     Tridiagonal<T> view;
 };
+
+/// A system in double with every row scaled to a size near 1, for entries whose quotients or
+/// inverses are out of range.
+template <class T>
+struct RescaledSystem {
+    using W = Wide<T>;
+
+    RescaledSystem(const System<T>& original, std::span<const T> original_rhs);
+
+    Buffer<W> lower, diagonal, upper, rhs;
+    System<W> system;
+};
+
+/// A view of arrays that have an entry for every row, corners included.
+template <class T>
+Tridiagonal<T> matrix_by_rows(std::span<const T> lower, std::span<const T> diagonal,
+                              std::span<const T> upper) {
+    const std::size_t n = diagonal.size();
+    if (n == 0) return {lower, diagonal, upper};
+    return Tridiagonal<T>(lower.last(n - 1), diagonal, upper.first(n - 1))
+        .with_corners(lower.front(), upper.back());
+}
 
 /// x must be rhs itself or apart from it, and apart from the matrix.
 template <class Matrix, class T>

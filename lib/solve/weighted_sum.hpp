@@ -1,7 +1,5 @@
 #pragma once
 
-#include "kernels/solve/table.hpp"
-#include "simd/kernel_table.hpp"
 #include "solve/system.hpp"
 #include "strips/threads.hpp"
 
@@ -14,7 +12,7 @@ std::vector<Wide<T>> dot_with_columns(std::span<const T> response, std::span<con
                                       Columns columns, int threads) {
     constexpr std::size_t stretch = 1 << 15;
     const std::size_t stretches = divide_up(response.size(), stretch);
-    const auto dot = kernels<SolveKernels<T>>().dot;
+    const auto dot = solve_kernels<T>().dot;
     std::vector<T> parts(stretches * columns.count);
     for_each_task(parts.size(), response.size() * columns.count < 8 * stretch ? 1 : threads,
                   [&](std::size_t task) {

@@ -2,7 +2,7 @@
 #include "stripwise/mpi.hpp"
 #include "support/eigen_oracle.hpp"
 #include "support/errors.hpp"
-#include "support/linear_systems.hpp"
+#include "support/hard_systems.hpp"
 #include "support/potentials.hpp"
 #include "support/recurrences.hpp"
 
@@ -184,6 +184,22 @@ TEST_CASE_TEMPLATE("solves keep the serial promise", T, double, std::complex<flo
                 CHECK(m.backward_error(share.joined(x, n), rhs) <= 30);
             }
         }
+    }
+}
+
+TEST_CASE_TEMPLATE("scaled rows and decaying tails cross the ranks", T, double,
+                   std::complex<float>) {
+    for (std::uint64_t seed = 0; seed < 80; ++seed) {
+        const std::size_t n = 1 + Random(seed).below(seed % 4 == 0 ? 30 : 3000);
+        const HardSystem<T> system(n, seed);
+        const ByRows rows(system.m);
+        const Share share = Share::all(n)[seed / 4 % 2 == 0 ? 0 : seed % 4];
+        std::vector<T> x(share.last - share.first);
+        INFO(system.m.name);
+        mpi::solve(rows.view(share), share.of(system.rhs), x);
+        CHECK(system.error(share.joined(x, n)) <= 30);
+        mpi::Factorization(rows.view(share)).solve(share.of(system.rhs), x);
+        CHECK(system.error(share.joined(x, n)) <= 30);
     }
 }
 

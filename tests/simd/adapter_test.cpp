@@ -17,8 +17,8 @@ T expected(Operation operation, bool fused, const std::vector<T>& as, const std:
            std::size_t lane) {
     const T a = as[lane], b = bs[lane];
     const auto multiply_add = [&](T x, T y, T z) { return fused ? std::fma(x, y, z) : x * y + z; };
-    std::size_t lanes_less = 0;
-    for (std::size_t i = 0; i < as.size(); ++i) lanes_less += as[i] < bs[i];
+    unsigned bits_less = 0;
+    for (std::size_t i = 0; i < as.size(); ++i) bits_less |= unsigned{as[i] < bs[i]} << i;
     // clang-format off
     switch (operation) {
         case Operation::add: return a + b;
@@ -42,13 +42,14 @@ T expected(Operation operation, bool fused, const std::vector<T>& as, const std:
         case Operation::both: return a < b && b < c;
         case Operation::either: return a < b || b < c;
         case Operation::negation: return !(a < b);
-        case Operation::any: return lanes_less > 0;
-        case Operation::all: return lanes_less == as.size();
+        case Operation::any: return bits_less != 0;
+        case Operation::all: return bits_less + 1 == 1U << as.size();
         case Operation::sign_bit: return std::signbit(a);
         case Operation::turns_negative: return std::signbit(b) ? !std::signbit(a) : std::signbit(c);
         case Operation::lane_sum: return std::accumulate(as.begin(), as.end(), T{0});
         case Operation::lane_min: return *std::min_element(as.begin(), as.end());
         case Operation::lane_max: return *std::max_element(as.begin(), as.end());
+        case Operation::lane_bits: return static_cast<T>(bits_less);
         case Operation::rescaled: return std::ldexp(a, -std::ilogb(a));
         default: return static_cast<T>(std::ilogb(a));
     }

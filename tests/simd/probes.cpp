@@ -54,6 +54,7 @@ Pack<T> evaluate(Operation operation, Pack<T> a, Pack<T> b, Pack<T> c) {
         case Operation::lane_sum: return lane_sum(a);
         case Operation::lane_min: return lane_min(a);
         case Operation::lane_max: return lane_max(a);
+        case Operation::lane_bits: return static_cast<T>(lane_bits(a < b));
         case Operation::rescaled: return a * factor;
         default: return as_numbers(exponents.sum);
     }

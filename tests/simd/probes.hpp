@@ -9,7 +9,7 @@ namespace stripwise::testing {
 enum class Operation {
     add, subtract, multiply, divide, negate, fma, fms, fnma, abs, sqrt, min, max, max_magnitude,
     less, less_equal, greater, greater_equal, equal, both, either, negation, any, all,
-    sign_bit, turns_negative, lane_sum, lane_min, lane_max, rescaled, exponent, count
+    sign_bit, turns_negative, lane_sum, lane_min, lane_max, lane_bits, rescaled, exponent, count
 };
 // clang-format on
 

@@ -59,6 +59,30 @@ TEST_CASE_TEMPLATE("singular matrices are refused", T, float, double, std::compl
     }
 }
 
+/// Rounding lets the computed pivots drift from the exact ones, to a place that looks harmless.
+TEST_CASE_TEMPLATE("so are singular matrices with a drift, or a null vector in their middle", T,
+                   float, double, std::complex<float>) {
+    using Real = detail::RealOf<T>;
+    for (std::uint64_t seed = 0; seed < 120; ++seed) {
+        Random random(seed);
+        const auto n = static_cast<std::size_t>(std::pow(10, random.uniform(0.5, 4.3)));
+        const std::size_t turn = random.below(n);
+        const auto base = static_cast<Real>(3 + random.below(std::size_t{2} << random.below(20))),
+                   drift = static_cast<Real>(random.below(5)) - 2;
+        Banded<T> m = toeplitz<T>("seed " + std::to_string(seed), n, 0, 0, 0);
+        for (std::size_t i = 0; i + 1 < n; ++i) {
+            m.diagonal[i] -= m.upper[i] = base + (i < turn ? drift : -drift);
+            m.diagonal[i + 1] -= m.lower[i] = base;
+        }
+        if (seed % 3 == 0) {
+            m.diagonal.front() -= m.top_right = base;
+            m.diagonal.back() -= m.bottom_left = base + drift;
+        }
+        check_failure<NumericalFailure>("singular", seed % 2 == 0 ? m : m.transposed(),
+                                        seed % 5 == 0 ? std::vector<T>(n) : random.vector<T>(n));
+    }
+}
+
 TEST_CASE("a singular pair of rows is found wherever it lies") {
     for (const std::size_t n : {12, 200, 420}) {
         for (std::size_t row = 0; row + 1 < n; ++row) {

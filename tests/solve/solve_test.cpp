@@ -1,6 +1,7 @@
 #include <cstdio>
 
-#include "solve/partition.hpp"
+#include "solve/rotations.hpp"
+#include "solve/solver.hpp"
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
 #include "support/lapack.hpp"
@@ -73,29 +74,35 @@ TEST_CASE("one bad pivot at each position around the joints") {
     }
 }
 
-TEST_CASE("the right method takes each kind of matrix") {
-    const auto is_sound = [](const Banded<double>& m, detail::Method method) {
-        detail::Partition<double>::Solution solution;
-        return detail::Partition<double>({m.view()}, method, false, m.diagonal, {}, 1, solution)
-            .is_sound();
+TEST_CASE("the right kind of strip takes each kind of matrix, and needs little mending") {
+    const auto solves = [](const Banded<double>& m, detail::Method method, std::size_t length) {
+        const auto solution = detail::Partition<double>({m.view()}, method, length, false)
+                                  .factor(true, Random(1).vector(m.size()), nullptr, 1);
+        if (!solution) return false;
+        std::size_t mended = 0;
+        for (const auto& patch : solution->patches) mended += patch.values.size();
+        return mended < m.size() / 8;
     };
-    const auto families = banded_families<double>(3000);
-    for (const std::size_t k : {0, 2, 7}) CHECK(is_sound(families[k], detail::Method::direct));
-    for (const std::size_t k : {1, 3, 6, 9, 10}) {
-        CHECK(!is_sound(families[k], detail::Method::direct));
-        CHECK(is_sound(families[k], detail::Method::pivoted));
+    const auto families = banded_families<double>(10'000);
+    for (const std::size_t k : {0, 2, 7, 8})
+        CHECK(solves(families[k], detail::Method::direct, detail::direct_strip_length));
+    for (const std::size_t k : {1, 3, 6, 9}) {
+        INFO(families[k].name);
+        CHECK(!solves(families[k], detail::Method::direct, detail::direct_strip_length));
+        CHECK(std::ranges::any_of(detail::pivoted_strip_lengths, [&](std::size_t length) {
+            return solves(families[k], detail::Method::pivoted, length);
+        }));
     }
 }
 
-TEST_CASE_TEMPLATE("rotations, the last resort, are stable on their own", T, double, ComplexFloat) {
+TEST_CASE_TEMPLATE("rotations, the last resort, are stable on their own", T, double,
+                   ComplexDouble) {
     for (const Banded<T>& m : banded_families<T>(500)) {
         if (m.name.starts_with("scaled")) continue;
         const std::vector<T> rhs = Random(1).vector<T>(m.size());
         std::vector<T> x(m.size());
-        typename detail::Partition<T>::Solution solution;
-        detail::Partition<T>({m.view()}, detail::Method::by_rows, false, rhs, {}, 1, solution)
-            .finish(solution, rhs, x, 1);
         INFO(m.name);
+        CHECK(detail::solve_by_rotations<T>({m.view()}, rhs, x));
         CHECK(m.backward_error(x, rhs) <= 30);
     }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <string>
 #include <vector>
@@ -23,26 +24,58 @@ struct Banded {
     }
     Banded transposed() const { return {name, upper, diagonal, lower, bottom_left, top_right}; }
 
-    /// ‖Ax - b‖∞ / (‖A‖∞·‖x‖∞ + ‖b‖∞) in eps, computed in extended precision.
+    /// The largest |Ax - b|ᵢ / (‖row i‖₁·‖x‖∞ + |bᵢ|), in eps. It is at least the normwise error.
     double backward_error(std::span<const T> x, std::span<const T> b) const {
-        using Long =
-            std::conditional_t<detail::is_complex<T>, std::complex<long double>, long double>;
-        const std::size_t n = size();
-        long double residual = 0, norm = 0, solution = 0, source = 0;
-        for (std::size_t i = 0; i < n; ++i) {
-            const Long l = i == 0 ? top_right : lower[i - 1], d = diagonal[i],
-                       u = i + 1 == n ? bottom_left : upper[i];
-            const long double miss = std::abs(l * Long(x[(i + n - 1) % n]) + d * Long(x[i]) +
-                                              u * Long(x[(i + 1) % n]) - Long(b[i]));
-            if (!std::isfinite(miss)) return HUGE_VAL;
-            residual = std::max(residual, miss);
-            norm = std::max(norm, std::abs(l) + std::abs(d) + std::abs(u));
-            solution = std::max(solution, std::abs(Long(x[i])));
-            source = std::max(source, std::abs(Long(b[i])));
+        long double norm = 0;
+        for (const T value : x) norm = std::max(norm, std::abs(Long(value)));
+        return worst_residual(x, b, [&](T) { return norm; });
+    }
+
+    /// The largest |Ax - b|ᵢ / (|A||x| + |b|)ᵢ, in eps. Underflow counts as the least normal x.
+    double componentwise_error(std::span<const T> x, std::span<const T> b) const {
+        return worst_residual(x, b, [](T value) {
+            return std::abs(Long(value)) + std::numeric_limits<detail::RealOf<T>>::min();
+        });
+    }
+
+    /// A·x, rounded once.
+    std::vector<T> times(const std::vector<T>& x) const {
+        std::vector<T> b(size());
+        for (std::size_t i = 0; i < size(); ++i) {
+            Long sum = 0;
+            for (const auto& [entry, column] : row(i)) sum += entry * Long(x[column]);
+            b[i] = static_cast<T>(sum);
         }
-        return residual == 0 ? 0
-                             : static_cast<double>(residual / (norm * solution + source) /
-                                                   detail::epsilon<T>);
+        return b;
+    }
+
+private:
+    using Long = std::conditional_t<detail::is_complex<T>, std::complex<long double>, long double>;
+
+    /// Each entry with its column.
+    std::array<std::pair<Long, std::size_t>, 3> row(std::size_t i) const {
+        const std::size_t last = size() - 1;
+        return {{{i == 0 ? top_right : lower[i - 1], i == 0 ? last : i - 1},
+                 {diagonal[i], i},
+                 {i == last ? bottom_left : upper[i], i == last ? 0 : i + 1}}};
+    }
+
+    /// Computed in extended precision.
+    template <class Weight>
+    double worst_residual(std::span<const T> x, std::span<const T> b, const Weight& weight) const {
+        long double worst = 0;
+        for (std::size_t i = 0; i < size(); ++i) {
+            Long miss = b[i];
+            long double scale = std::abs(miss);
+            for (const auto& [entry, column] : row(i)) {
+                miss -= entry * Long(x[column]);
+                scale += std::abs(entry) * weight(x[column]);
+            }
+            const long double size = std::abs(miss);
+            if (!std::isfinite(size)) return HUGE_VAL;
+            if (size > 0) worst = std::max(worst, size / scale);
+        }
+        return static_cast<double>(worst / detail::epsilon<T>);
     }
 };
 
@@ -83,6 +116,9 @@ Banded<T> scaled_by(Banded<T> m, const std::vector<double>& row,
         m.lower[i] *= factor(i + 1, i);
         m.upper[i] *= factor(i, i + 1);
     }
+    if (m.size() == 0) return m;
+    m.top_right *= factor(0, m.size() - 1);
+    m.bottom_left *= factor(m.size() - 1, 0);
     return m;
 }
 

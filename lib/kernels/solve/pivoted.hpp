@@ -1,189 +1,143 @@
 #pragma once
 
-#include "kernels/solve/staging.hpp"
+#include "kernels/solve/joints.hpp"
 
-// The partition method with partial pivoting, by selects in the lanes. Two equations are carried
-// down each strip, so three compete for every pivot. Unlike a solve of the strip's own block, this
-// meets a zero pivot only if the whole matrix is singular.
+// Strips of any matrix. The sums that give a direct strip's first unknown would cancel after a
+// small pivot, so each strip is eliminated from both ends, and pivots on its way back.
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
+/// A block in lane order.
 template <class T>
-class PivotedStrips {
-    using Real = RealOf<T>;
-    using V = Pack<Real>;
-    using Number = Lanes<T>;
+struct StagedBlock {
+    STRIPWISE_INLINE StagedBlock(T* workspace, std::size_t rows)
+        : lower(reinterpret_cast<LaneRow<T>*>(workspace)),
+          diagonal(lower + rows),
+          upper(diagonal + rows),
+          rhs(upper + rows),
+          ratios(rhs + rows),
+          sides(ratios + rows) {}
 
-public:
-    static BlockReport reduce(const SystemBlock<T>& block, BlockEquations<T>& equations) {
-        PivotedStrips pass(block);
-        pass.eliminate();
-        pass.measure_amplification();
-        for (std::size_t g = 0; g < groups<T>; ++g) {
-            for (std::size_t k = 0; k < 2; ++k) {
-                for (std::size_t j = 0; j < 5; ++j) {
-                    const Number value = pass.carried_[g][k].entries[j];
-                    store_lanes(equations[k][j] + g * lane_count<T>, value);
-                    pass.report_.fault = add_fault(pass.report_.fault, value);
-                }
-            }
-        }
-        return LaneReport<T>::total(pass.report_);
+    /// Stages the chunk that starts at `first`.
+    STRIPWISE_INLINE void read(const SystemBlock<T>& block, std::size_t first) const {
+        // A whole chunk that overlaps the one before is quicker than a partial one.
+        if (block.rows >= chunk_rows) first = lesser(first, block.rows - chunk_rows);
+        const std::size_t rows = lesser(chunk_rows, block.rows);
+        stage<T>(block.lower, first, rows, strips<T>, lower + first);
+        stage<T>(block.diagonal, first, rows, strips<T>, diagonal + first);
+        stage<T>(block.upper, first, rows, strips<T>, upper + first);
+        stage<T>(block.rhs, first, rows, strips<T>, rhs + first);
     }
 
-    static BlockReport finish(const SystemBlock<T>& block, const BlockJoints<T>& joints, T* x) {
-        PivotedStrips pass(block);
-        pass.eliminate();
-        pass.substitute(joints);
-        for (std::size_t first = 0; x != nullptr && first < block.rows; first += chunk_rows) {
-            unstage<T>({x, 1, block.rhs.strip_step}, first, lesser(chunk_rows, block.rows - first),
-                       strips<T>, pass.x_ + 1 + first);
-        }
-        return LaneReport<T>::total(pass.report_);
+    STRIPWISE_INLINE Row<Lanes<T>> row(std::size_t i, std::size_t g) const {
+        return {lower[i][g], diagonal[i][g], upper[i][g], rhs[i][g]};
     }
 
-private:
-    /// The two unknowns at the strip's start, the next two to be eliminated, and the right side.
-    enum Entry { before, first, here, next, rhs };
-    struct Equation {
-        Number entries[5];
-    };
-    /// With 1/pivot in place of entry `here`.
-    struct PivotRow {
-        Equation equation;
-        Number beyond;
-    };
-
-    explicit PivotedStrips(const SystemBlock<T>& block) : block_(block) {}
-
-    static STRIPWISE_INLINE void swap_where(Mask<Real> mask, Equation& a, Equation& b) {
-        STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < 5; ++j) {
-            const Number kept = a.entries[j];
-            a.entries[j] = select(mask, b.entries[j], kept);
-            b.entries[j] = select(mask, kept, b.entries[j]);
-        }
-    }
-
-    /// Takes the pivot row out of an equation, and moves on one unknown.
-    static STRIPWISE_INLINE Equation reduced(const Equation& equation, Number beyond,
-                                             const PivotRow& pivot) {
-        const Number *own = equation.entries, *other = pivot.equation.entries;
-        const Number multiplier = own[here] * other[here];
-        return {{fnma(multiplier, other[before], own[before]),
-                 fnma(multiplier, other[first], own[first]),
-                 fnma(multiplier, other[next], own[next]), fnma(multiplier, pivot.beyond, beyond),
-                 fnma(multiplier, other[rhs], own[rhs])}};
-    }
-
-    [[gnu::noinline]] void eliminate() {
-        const Number zero = from_real<T>(Real{0});
-        const auto& s = staged_;
-        for (std::size_t start = 0; start < block_.rows; start += chunk_rows) {
-            const std::size_t end = lesser(start + chunk_rows, block_.rows);
-            staged_.read(block_, start, end - start, start);
-            measure(start, end);
-            for (std::size_t g = 0; g < groups<T>; ++g) {
-                Equation a, b;
-                if (start == 0) {
-                    a = {{s.lower[0][g], s.diagonal[0][g], s.upper[0][g], zero, s.rhs[0][g]}};
-                    b = {{zero, s.lower[1][g], s.diagonal[1][g], s.upper[1][g], s.rhs[1][g]}};
-                } else {
-                    a = carried_[g][0];
-                    b = carried_[g][1];
-                }
-                for (std::size_t i = start == 0 ? 2 : start; i < end; ++i) {
-                    Equation fresh{{zero, zero, s.lower[i][g], s.diagonal[i][g], s.rhs[i][g]}};
-                    const V size_a = magnitude(a.entries[here]),
-                            size_b = magnitude(b.entries[here]);
-                    const V size_fresh = magnitude(fresh.entries[here]);
-                    const auto fresh_leads = size_fresh > max(size_a, size_b);
-                    swap_where(size_b > size_a, a, b);
-                    swap_where(fresh_leads, a, fresh);
-                    a.entries[here] = reciprocal(a.entries[here]);
-                    const PivotRow pivot =
-                        pivots_[i - 1][g] = {a, select(fresh_leads, s.upper[i][g], zero)};
-                    a = reduced(fresh, select(fresh_leads, zero, s.upper[i][g]), pivot);
-                    b = reduced(b, zero, pivot);
-                }
-                carried_[g][0] = a;
-                carried_[g][1] = b;
-            }
-        }
-    }
-
-    /// Back-substitutes a right side of ones. A singular matrix need not show in any one pivot.
-    [[gnu::noinline]] void measure_amplification() {
-        LaneRow<T> own = {}, after = {};
-        V largest[groups<T>] = {};
-        for (std::size_t i = block_.rows - 1; i-- > 1;) {
-            STRIPWISE_UNROLL
-            for (std::size_t g = 0; g < groups<T>; ++g) {
-                const auto& [equation, beyond] = pivots_[i][g];
-                const Number x = fnma(equation.entries[next], own[g],
-                                      fnma(beyond, after[g], from_real<T>(Real{1}))) *
-                                 equation.entries[here];
-                after[g] = own[g];
-                own[g] = x;
-                largest[g] = select(magnitude(x) > largest[g], magnitude(x), largest[g]);
-            }
-        }
-        report_.amplification = max(largest[0], largest[groups<T> - 1]);
-    }
-
-    STRIPWISE_INLINE void measure(std::size_t start, std::size_t end) {
-        V norm = report_.norm, source = report_.source, fault = report_.fault;
-        for (std::size_t i = start; i < end; ++i) {
-            for (std::size_t g = 0; g < groups<T>; ++g) {
-                const V sum = magnitude(staged_.lower[i][g]) + magnitude(staged_.diagonal[i][g]) +
-                              magnitude(staged_.upper[i][g]);
-                norm = max(norm, sum);
-                source = max_magnitude(source, staged_.rhs[i][g]);
-            }
-        }
-        report_.norm = norm;
-        report_.source = source;
-        report_.fault = add_fault(fault, norm * Real{16});
-    }
-
-    /// Finds x, and the residual of every row.
-    [[gnu::noinline]] void substitute(const BlockJoints<T>& joints) {
-        const std::size_t rows = block_.rows;
-        for (std::size_t k = 0; k < 4 * groups<T>; ++k) {
-            const std::size_t j = k / groups<T>, g = k % groups<T>;
-            x_[j < 2 ? j : rows - 2 + j][g] = load_lanes(joints[j] + g * lane_count<T>);
-        }
-        V solution = Real{0}, residual = Real{0}, fault = report_.fault;
-        for (std::size_t i = rows; i-- > 0;) {
-            STRIPWISE_UNROLL
-            for (std::size_t g = 0; g < groups<T>; ++g) {
-                // Unknown i is at x_[i + 1]. Row i also needs unknown i - 1.
-                const Number own = x_[i + 1][g], after = x_[i + 2][g];
-                if (i >= 2) {
-                    const auto& [equation, beyond] = pivots_[i - 1][g];
-                    const Number* entries = equation.entries;
-                    const Number known = fnma(entries[first], x_[1][g],
-                                              fnma(entries[before], x_[0][g], entries[rhs]));
-                    x_[i][g] = fnma(entries[next], own, fnma(beyond, after, known)) * entries[here];
-                }
-                const Number miss = fnma(staged_.lower[i][g], x_[i][g],
-                                         fnma(staged_.diagonal[i][g], own,
-                                              fnma(staged_.upper[i][g], after, staged_.rhs[i][g])));
-                residual = max_magnitude(residual, miss);
-                solution = max_magnitude(solution, own);
-                fault = add_fault(fault, miss);
-            }
-        }
-        report_.solution = solution;
-        report_.residual = residual;
-        report_.fault = fault;
-    }
-
-    StagedSystem<T, longest_pivoted> staged_;
-    PivotRow pivots_[longest_pivoted][groups<T>];
-    LaneRow<T> x_[longest_pivoted + 2];
-    Equation carried_[groups<T>][2];
-    LaneReport<T> report_;
-    const SystemBlock<T>& block_;
+    LaneRow<T>*lower, *diagonal, *upper, *rhs, *ratios, *sides;
 };
+
+/// An elimination that leaves x[i] + ratio·(the next x) = own + behind·(the joint that it left).
+template <class T>
+struct Sweep {
+    Descent<T, Lanes<T>> descent;
+    Lanes<T> own{}, behind = from_real<T>(RealOf<T>{1});
+
+    STRIPWISE_INLINE void take(const Row<Lanes<T>>& row) {
+        const Step<Lanes<T>> step = descent.take(row);
+        own = step.side(row.rhs, own);
+        behind = fnma(step.multiplier, behind, Lanes<T>{});
+    }
+};
+
+/// Downwards, it stages the rows as it goes.
+template <class T>
+[[gnu::noinline]] void sweep_strips(const SystemBlock<T>& block, const StagedBlock<T> staged,
+                                    bool downwards, Sweep<T>* result) {
+    const std::size_t inner = block.rows - 1;
+    const LaneRow<T>*behind = downwards ? staged.lower : staged.upper,
+          *ahead = downwards ? staged.upper : staged.lower;
+    Sweep<T> sweeps[groups<T>];
+    for (std::size_t first = 0; first < block.rows; first += chunk_rows) {
+        if (downwards) staged.read(block, first);
+        for (std::size_t k = first; k < lesser(first + chunk_rows, inner); ++k) {
+            const std::size_t i = downwards ? k : inner - 1 - k;
+            STRIPWISE_UNROLL
+            for (std::size_t g = 0; g < groups<T>; ++g)
+                sweeps[g].take(
+                    {behind[i][g], staged.diagonal[i][g], ahead[i][g], staged.rhs[i][g]});
+        }
+        STRIPWISE_UNROLL
+        for (Sweep<T>& sweep : sweeps) sweep.behind = unless_faint<T>(sweep.behind);
+    }
+    STRIPWISE_UNROLL
+    for (std::size_t g = 0; g < groups<T>; ++g) result[g] = sweeps[g];
+}
+
+template <class T>
+Gauges<RealOf<T>> reduce_pivoted(const SystemBlock<T>& block, T* workspace,
+                                 const JointRows<T>& joints, BlockHead<T>& head) {
+    const StagedBlock<T> staged(workspace, block.rows);
+    Sweep<T> down[groups<T>], up[groups<T>];
+    sweep_strips(block, staged, true, down);
+    sweep_strips(block, staged, false, up);
+    ReducedStrips<T> reduced[groups<T>];
+    Gauges<RealOf<T>> gauges;
+    for (std::size_t g = 0; g < groups<T>; ++g) {
+        const auto &above = down[g].descent, &below = up[g].descent;
+        reduced[g] = {{up[g].own, -below.ratio, up[g].behind, below.noise.last},
+                      {down[g].own, down[g].behind, -above.ratio, above.noise.last},
+                      staged.row(block.rows - 1, g),
+                      above.noise.total + below.noise.total};
+        gauges.fault += lane_sum(above.fault() + below.fault());
+        gauges.largest_noise += lane_sum(reduced[g].total_noise);
+    }
+    gauges.fault += write_joint_rows(reduced, joints, head);
+    return gauges;
+}
+
+template <class T>
+Verdict<T> finish_pivoted(const SystemBlock<T>& block, T* workspace, const Finish<T>& job) {
+    using Number = Lanes<T>;
+    const StagedBlock<T> staged(workspace, block.rows);
+    const std::size_t inner = block.rows - 1;
+    Descent<T, Number> descents[groups<T>];
+    LaneRow<T> side;
+    STRIPWISE_UNROLL
+    for (std::size_t g = 0; g < groups<T>; ++g)
+        side[g] = load_lanes(job.joints + g * lane_count<T>);
+    for (std::size_t first = 0; first < block.rows; first += chunk_rows) {
+        staged.read(block, first);
+        if (job.x != nullptr) prefetch_next_block<chunk_rows>(job.x, 0, first);
+        for (std::size_t i = first; i < lesser(first + chunk_rows, inner); ++i) {
+            STRIPWISE_UNROLL
+            for (std::size_t g = 0; g < groups<T>; ++g) {
+                const Step<Number> step = descents[g].take(staged.row(i, g));
+                staged.ratios[i][g] = step.ratio;
+                staged.sides[i][g] = side[g] = step.side(staged.rhs[i][g], side[g]);
+            }
+        }
+    }
+
+    LaneRow<T>* const x = staged.sides;
+    Ascent<Number> ascents[groups<T>];
+    STRIPWISE_UNROLL
+    for (std::size_t g = 0; g < groups<T>; ++g) {
+        x[inner][g] = ascents[g].next = load_lanes(job.joints + 1 + g * lane_count<T>);
+        x[inner - 1][g] = ascents[g].take(staged.ratios[inner - 1][g], side[g]);
+    }
+    for (std::size_t i = inner - 1; i-- > 0;) {
+        STRIPWISE_UNROLL
+        for (std::size_t g = 0; g < groups<T>; ++g)
+            x[i][g] = ascents[g].take(staged.ratios[i][g], x[i][g], staged.row(i + 1, g));
+    }
+    const std::size_t rows = lesser(chunk_rows, block.rows);
+    for (std::size_t start = 0; job.x != nullptr && start < block.rows; start += chunk_rows) {
+        const std::size_t first = lesser(start, block.rows - rows);
+        unstage<T>({job.x, 1, block.rows}, first, rows, strips<T>, x + first);
+    }
+    FinishedStrips<T> finished[groups<T>];
+    for (std::size_t g = 0; g < groups<T>; ++g)
+        finished[g] = {x[0][g], x[inner - 1][g], staged.row(inner, g)};
+    return check_joints(finished, job);
+}
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::solve

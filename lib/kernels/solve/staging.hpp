@@ -121,32 +121,4 @@ template <class T>
     }
 }
 
-/// Some rows of a system in lane order.
-template <class T, std::size_t capacity>
-struct StagedSystem {
-    LaneRow<T> lower[capacity], diagonal[capacity], upper[capacity], rhs[capacity];
-
-    /// Stages the block's rows from `first` on, at position `at`.
-    STRIPWISE_INLINE void read(const SystemBlock<T>& block, std::size_t first, std::size_t rows,
-                               std::size_t at) {
-        stage<T>(block.lower, first, rows, strips<T>, lower + at);
-        stage<T>(block.diagonal, first, rows, strips<T>, diagonal + at);
-        stage<T>(block.upper, first, rows, strips<T>, upper + at);
-        stage<T>(block.rhs, first, rows, strips<T>, rhs + at);
-    }
-};
-
-/// A BlockReport with a value in each lane.
-template <class T>
-struct LaneReport {
-    Pack<RealOf<T>> fault = 0, growth = 0, amplification = 0, norm = 0, source = 0, solution = 0,
-                    residual = 0;
-
-    [[gnu::noinline]] static BlockReport total(LaneReport lanes) {
-        return {lane_sum(lanes.fault),   lane_max(lanes.growth), lane_max(lanes.amplification),
-                lane_max(lanes.norm),    lane_max(lanes.source), lane_max(lanes.solution),
-                lane_max(lanes.residual)};
-    }
-};
-
 }  // namespace stripwise::detail::STRIPWISE_TARGET::solve

@@ -1,0 +1,157 @@
+#include "solve/whole.hpp"
+
+#include <utility>
+
+#include "solve/chain.hpp"
+
+namespace stripwise::detail {
+
+template <class T>
+WholeSolver<T>::WholeSolver(const System<T>& system, const Noise<Real>* noise)
+    : system_(system),
+      inner_rows_(system.size() - (system.is_open_and_whole() || system.size() == 0 ? 0 : 1)),
+      factors_(2 * inner_rows_) {
+    Gauges<Real> gauges;
+    if (inner_rows_ > 0) {
+        gauges = solve_kernels<T>().eliminate(system.rows(0, inner_rows_), noise, factors_.data(),
+                                              factors_.data() + inner_rows_, {}, nullptr);
+    }
+    inner_rows_grow_ = gauges.grows;
+    findings_.add(gauges);
+    if (system.is_open_and_whole()) return;
+    factor_joints(gauges, noise);
+    findings_.add(joints_->solver->findings());
+    findings_.add_all_peers(*system.peers);
+}
+
+template <class T>
+auto WholeSolver<T>::substitute(const Side<T>& side, T* x) const -> Real {
+    if (inner_rows_ == 0) return 0;
+    return solve_kernels<T>().substitute(system_.rows(0, inner_rows_), factors_.data(),
+                                         factors_.data() + inner_rows_, inner_rows_grow_, side, x);
+}
+
+template <class T>
+void WholeSolver<T>::factor_joints(const Gauges<Real>& gauges, const Noise<Real>* noise) {
+    const std::size_t n = inner_rows_;
+    from_before_ = Buffer<T>(n);
+    from_own_ = Buffer<T>(n);
+    const std::vector<T> zeros(n);
+    substitute({zeros.data(), 1, 0}, from_before_.data());
+    substitute({zeros.data(), 0, 1}, from_own_.data());
+
+    // The joint's row with the unknown above put in, and the weights in the first unknown.
+    struct Strip {
+        T lower, diagonal, raw_upper, first_before, first_own;
+        Real first_noise;
+        Noise<Real> noise;
+    };
+    std::optional<Strip> own;
+    if (system_.size() > 0) {
+        const T lower = system_.lower(n), from_above = n == 0 ? T{0} : lower * from_own_[n - 1];
+        const Noise<Real> given = noise == nullptr ? Noise<Real>{} : noise[n];
+        const Real relative = 2 * gauges.largest_noise + given.coupling + 4 * epsilon<T>;
+        own = {n == 0 ? lower : lower * from_before_[n - 1],
+               system_.diagonal(n) + from_above,
+               system_.upper(n),
+               n == 0 ? T{0} : from_before_[0],
+               n == 0 ? T{1} : from_own_[0],
+               relative + (noise == nullptr ? 0 : noise[0].coupling),
+               {given.diagonal + relative * (std::abs(from_above) + std::abs(system_.diagonal(n))),
+                2 * gauges.total_noise + relative}};
+    }
+
+    Joints& joints = joints_.emplace();
+    std::vector<Strip> strips;
+    const std::vector<std::optional<Strip>> all = system_.peers->gather(own);
+    for (std::size_t rank = 0; rank < all.size(); ++rank) {
+        if (!all[rank]) continue;
+        joints.ranks.push_back(rank);
+        strips.push_back(*all[rank]);
+    }
+    std::vector<Noise<Real>> noises;
+    for (std::size_t k = 0; k < strips.size(); ++k) {
+        const Strip &strip = strips[k], &next = strips[(k + 1) % strips.size()];
+        const T from_below = strip.raw_upper * next.first_before;
+        joints.lower.push_back(strip.lower);
+        joints.diagonal.push_back(strip.diagonal + from_below);
+        joints.upper.push_back(strip.raw_upper * next.first_own);
+        joints.raw_upper.push_back(strip.raw_upper);
+        noises.push_back(
+            {strip.noise.diagonal + next.first_noise * std::abs(from_below), strip.noise.coupling});
+    }
+    joints.is_ring = !system_.everywhere(
+        (system_.peers->rank() != joints.ranks.front() || system_.m.top_right() == T{0}) &&
+        (system_.peers->rank() != joints.ranks.back() || system_.m.bottom_left() == T{0}));
+    if (strips.size() == 1) {
+        // A lone joint is its own neighbour on both sides.
+        const T lower = std::exchange(joints.lower[0], 0),
+                upper = std::exchange(joints.upper[0], 0);
+        joints.diagonal[0] += lower + upper;
+        noises[0].diagonal += noises[0].coupling * (std::abs(lower) + std::abs(upper));
+        if (joints.diagonal[0] == T{0}) joints.diagonal[0] = noises[0].diagonal;
+    }
+    joints.solver = std::make_unique<WholeSolver>(
+        System<T>{matrix_by_rows<T>(joints.lower, joints.diagonal, joints.upper)}, noises.data());
+}
+
+/// The solution as a sum of three. Unlike strips solved afresh, those meet at the joints however
+/// long they are, but they may cancel where x is small.
+template <class T>
+bool WholeSolver<T>::superpose(std::span<const T> rhs, std::span<T> x) const {
+    const std::size_t n = inner_rows_, count = joints_->ranks.size();
+    substitute({rhs.data()}, x.data());
+    struct Ends {
+        T first, joint_rhs;
+    } own{};
+    if (n > 0) own = {x[0], rhs[n] - system_.lower(n) * x[n - 1]};
+    if (x.size() == 1) own.joint_rhs = rhs[0];
+    const std::vector<Ends> ends = system_.peers->gather(own);
+
+    std::vector<T> sides(count), values(count);
+    for (std::size_t k = 0; k < count; ++k) {
+        sides[k] = ends[joints_->ranks[k]].joint_rhs -
+                   joints_->raw_upper[k] * ends[joints_->ranks[(k + 1) % count]].first;
+    }
+    const bool solved = joints_->solver->solve(sides, values);
+    for (std::size_t k = 0; k < count; ++k) {
+        if (joints_->ranks[k] != system_.peers->rank()) continue;
+        const T before = values[(k + count - 1) % count];
+        x[n] = values[k];
+        for (std::size_t i = 0; i < n; ++i)
+            x[i] += product(from_before_[i], before) + product(from_own_[i], values[k]);
+    }
+    return system_.everywhere(solved);
+}
+
+template <class T>
+bool WholeSolver<T>::solve(std::span<const T> rhs, std::span<T> x) const {
+    if (!findings_.finite) return false;
+    if (!joints_) return substitute({rhs.data()}, x.data()) == 0;
+    if (!superpose(rhs, x)) return false;
+
+    Buffer<T> residual(x.size());
+    Standing standing = system_.judge(rhs, x, residual.data());
+    if (standing.componentwise) return true;
+    const Dominance own = system_.dominance();
+    const Dominance dominance{system_.everywhere(own.by_rows), system_.everywhere(own.by_columns)};
+    Buffer<T> correction(x.size());
+    // A chain mends sums that cancelled, and refinement the one row at which a chain closes a ring.
+    constexpr int rounds = 6;
+    for (int round = 0; round < rounds; ++round) {
+        if (dominance ? standing.componentwise : standing.tolerable) break;
+        if (dominance && round % 2 == 0) {
+            solve_as_chain(system_, joints_->is_ring, dominance, rhs, x);
+        } else {
+            if (!superpose(residual.span(), correction.span())) return false;
+            for (std::size_t i = 0; i < x.size(); ++i) x[i] += correction[i];
+        }
+        standing = system_.judge(rhs, x, residual.data());
+    }
+    return standing.row_wise;
+}
+
+#define STRIPWISE_INSTANTIATE(T) template class WholeSolver<T>;
+STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+
+}  // namespace stripwise::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+
+#include "solve/system.hpp"
+
+namespace stripwise::detail {
+
+/// What factoring a matrix has shown, on all peers.
+struct Findings {
+    bool finite = true, grows = false;
+    bool may_be_singular = false;
+
+    template <class Real>
+    void add(const Gauges<Real>& gauges) {
+        add({gauges.fault == 0, gauges.grows, !(gauges.largest_noise < harmless_noise)});
+    }
+    void add(const Findings& other) {
+        finite = finite && other.finite;
+        grows = grows || other.grows;
+        may_be_singular = may_be_singular || other.may_be_singular;
+    }
+    void add_all_peers(const Peers& peers) {
+        if (&peers == &alone) return;
+        for (const Findings& other : peers.gather(*this)) add(other);
+    }
+};
+
+/// A system factored without lanes: a short one, the joints of a long one, or one that strips
+/// failed on. Its calls are collective.
+///
+/// If it is periodic or has peers, each peer is one strip with its last row for a joint.
+template <class T>
+class WholeSolver {
+public:
+    using Real = RealOf<T>;
+
+    /// `noise` has an entry for each row, or is null.
+    explicit WholeSolver(const System<T>& system, const Noise<Real>* noise = nullptr);
+
+    const Findings& findings() const { return findings_; }
+
+    /// Returns whether x, which is apart from rhs, keeps the promises.
+    bool solve(std::span<const T> rhs, std::span<T> x) const;
+
+private:
+    /// The joints' system, which every peer has and solves.
+    struct Joints {
+        std::vector<std::size_t> ranks;
+        std::vector<T> lower, diagonal, upper;
+        /// What the first unknown of the next strip counts for in each row.
+        std::vector<T> raw_upper;
+        bool is_ring;
+        std::unique_ptr<WholeSolver> solver;
+    };
+
+    void factor_joints(const Gauges<Real>& gauges, const Noise<Real>* noise);
+    Real substitute(const Side<T>& side, T* x) const;
+    bool superpose(std::span<const T> rhs, std::span<T> x) const;
+
+    System<T> system_;
+    std::size_t inner_rows_;
+    Buffer<T> factors_;
+    bool inner_rows_grow_ = false;
+    /// The inner unknowns when the joint before, or this peer's own, is 1 and all else is 0.
+    Buffer<T> from_before_, from_own_;
+    std::optional<Joints> joints_;
+    Findings findings_;
+};
+
+}  // namespace stripwise::detail

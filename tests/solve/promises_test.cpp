@@ -1,0 +1,173 @@
+// The row-wise and the componentwise promise, on every route.
+#include <doctest/doctest.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "stripwise/stripwise.h"
+#include "support/hard_systems.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+template <class T>
+struct Route {
+    const char* name;
+    std::vector<T> x;
+};
+
+/// The solution by each public call that takes this matrix.
+template <class T>
+std::vector<Route<T>> solve_every_way(const Banded<T>& m, const std::vector<T>& rhs) {
+    const std::size_t n = m.size();
+    std::vector<Route<T>> routes;
+    const auto add = [&](const char* name) -> std::vector<T>& {
+        return routes.emplace_back(Route<T>{name, rhs}).x;
+    };
+    solve(m.view(), rhs, add("solve"));
+    Factorization(m.view()).solve(rhs, add("factored"));
+    std::vector<T>& in_place = add("transposed, in place");
+    Factorization(m.transposed().view()).solve_transposed(in_place, in_place);
+    if (m.top_right != T{0} || m.bottom_left != T{0}) return routes;
+
+    std::vector<T> both = rhs;
+    both.insert(both.end(), rhs.begin(), rhs.end());
+    solve(TridiagonalBatch(m.lower, m.diagonal, m.upper, {n, 2}), both, both);
+    add("batch").assign(both.data() + n, both.data() + 2 * n);
+    if constexpr (std::is_same_v<T, double>) {
+        CHECK(stripwise_solve(n, m.lower.data(), m.diagonal.data(), m.upper.data(), rhs.data(),
+                              add("C").data(), nullptr) == STRIPWISE_OK);
+    }
+    return routes;
+}
+
+/// STRIPWISE_SYSTEMS asks for a longer run.
+TEST_CASE_TEMPLATE("scaled rows and columns, point sources and tails", T, float, double,
+                   std::complex<float>, std::complex<double>) {
+    const char* wanted = std::getenv("STRIPWISE_SYSTEMS");
+    const std::uint64_t count = wanted != nullptr       ? std::strtoull(wanted, nullptr, 10)
+                                : detail::is_complex<T> ? 80
+                                                        : 300;
+    double worst[2] = {};
+    for (std::uint64_t seed = 0; seed < count; ++seed) {
+        Random random(seed);
+        const auto n =
+            static_cast<std::size_t>(std::pow(10, random.uniform(seed % 3 == 0 ? 0 : 2.5, 4)));
+        const HardSystem<T> system(n, seed);
+        INFO(system.m.name);
+        for (const auto& route : solve_every_way(system.m, system.rhs)) {
+            const double error = system.error(route.x);
+            INFO(std::string(route.name));
+            CHECK(error <= 30);
+            worst[system.is_dominant] = std::max(worst[system.is_dominant], error);
+        }
+    }
+    std::printf("worst in %zu-byte numbers: %.1f eps row-wise, %.1f eps componentwise\n", sizeof(T),
+                worst[0], worst[1]);
+}
+
+TEST_CASE_TEMPLATE("a boundary value imposed by a penalty", T, float, double) {
+    for (const std::size_t n : {300, 401, 3000, 20'000}) {
+        Banded<T> m = toeplitz<T>("penalty", n, -1, 1.9, -1);
+        std::vector<T> rhs = Random(n).vector<T>(n), expected(n);
+        m.diagonal[0] = rhs[0] = 1e30F;
+        Banded<T> scaled = m;
+        std::vector<T> scaled_rhs = rhs;
+        scaled.diagonal[0] = scaled_rhs[0] = 1;
+        scaled.upper[0] = -1e-30F;
+        for (const auto& route : solve_every_way(m, rhs)) {
+            INFO(std::string(route.name), ", n = ", n);
+            CHECK(std::abs(route.x[0] - 1) <= 2 * detail::epsilon<T>);
+            CHECK(scaled.backward_error(route.x, scaled_rhs) <= 30);
+        }
+    }
+}
+
+TEST_CASE("a point source has its tails down to underflow") {
+    constexpr std::size_t n = 3001, middle = n / 2;
+    for (const double corner : {0.0, -1.0}) {
+        for (const int exponent : {0, 400}) {
+            Banded<double> m = toeplitz<double>("", n, -1, 2.5, -1);
+            m.top_right = m.bottom_left = corner;
+            std::vector<double> rhs(n), weights(n);
+            rhs[middle] = std::ldexp(1, exponent);
+            const auto miss = [&](double value, int k) {
+                return std::abs(value / std::ldexp(2.0 / 3, exponent - k) - 1);
+            };
+            const int reach = 996 + exponent;  // to 1e-300
+            for (const auto& route : solve_every_way(m, rhs)) {
+                double worst = 0;
+                for (int k = 0; k <= reach; ++k)
+                    worst = std::max(
+                        {worst, miss(route.x[middle - k], k), miss(route.x[middle + k], k)});
+                INFO(std::string(route.name));
+                CHECK(worst <= 1e-12);
+            }
+            weights[middle + 990] = 1;
+            CHECK(miss(WeightedSum(m.view(), weights).of(rhs), 990) <= 1e-12);
+        }
+    }
+}
+
+TEST_CASE("marching keeps the promises too, or refuses") {
+    int solved = 0;
+    for (std::uint64_t seed = 0; seed < 400; ++seed) {
+        const HardSystem<double> system(2 + seed % 40, seed);
+        if (system.m.top_right != 0 || system.m.bottom_left != 0) continue;
+        std::vector<double> x(system.m.size());
+        try {
+            solve(system.m.view(), system.rhs, x, {.solver = Solver::marching});
+        } catch (const NumericalFailure&) {
+            continue;
+        }
+        INFO(system.m.name);
+        CHECK(system.error(x) <= 30);
+        ++solved;
+    }
+    CHECK(solved > 150);
+}
+
+/// A row-wise bound alone would allow any answer here.
+TEST_CASE("scaling an indefinite matrix does not change its solution") {
+    for (const std::size_t n : {50, 700, 9000}) {
+        for (const Banded<double>& m :
+             {random_banded<double>(n), toeplitz<double>("", n, 1, -1.5, 1)}) {
+            Random random(n);
+            std::vector<double> rows(n), columns(n), rhs = random.vector(n), expected(n);
+            solve(m.view(), rhs, expected);
+            for (std::size_t i = 0; i < n; ++i) {
+                rhs[i] *= rows[i] = std::exp2(std::round(random.uniform(-100, 100)));
+                columns[i] = std::exp2(std::round(random.uniform(-100, 100)));
+            }
+            for (const auto& route : solve_every_way(scaled_by(m, rows, columns), rhs)) {
+                double worst = 0, largest = 0;
+                for (std::size_t i = 0; i < n; ++i) {
+                    worst = std::max(worst, std::abs(route.x[i] * columns[i] - expected[i]));
+                    largest = std::max(largest, std::abs(expected[i]));
+                }
+                INFO(std::string(route.name), ", n = ", n);
+                CHECK(worst <= 1e-9 * largest);
+            }
+        }
+    }
+}
+
+TEST_CASE("a long solve in place mends its tails as one into another array does" *
+          doctest::test_suite("large")) {
+    constexpr std::size_t n = 70'000;
+    for (std::uint64_t seed = 0; seed < 24; ++seed) {
+        const HardSystem<double> system(n, seed);
+        std::vector<double> x(n), columns = system.rhs, in_place = system.rhs;
+        columns.insert(columns.end(), system.rhs.begin(), system.rhs.end());
+        solve(system.m.view(), system.rhs, x);
+        solve(system.m.view(), in_place, in_place, {.threads = 2});
+        Factorization(system.m.view()).solve(columns, columns, Columns{2, n});
+        INFO(system.m.name);
+        CHECK(system.error(x) <= 30);
+        CHECK(in_place == x);
+        CHECK(system.error(std::span(columns).last(n)) <= 30);
+    }
+}
+
+}  // namespace
+}  // namespace stripwise::testing
