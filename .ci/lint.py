@@ -1,6 +1,6 @@
 """lint.py ROOT BUILD: runs ruff, mypy, clang-format and clang-tidy on the tree.
 
-Its interpreter must have ruff and mypy.
+Its interpreter must have ruff and mypy, and clang-tidy beside it.
 """
 
 import json
@@ -48,7 +48,8 @@ def check_tidiness(root: Path, build: Path) -> bool:
     built = write_database(build, database)
 
     def tidy(path: Path) -> subprocess.CompletedProcess[str]:
-        command = ["clang-tidy", "--quiet", f"--header-filter=^(\\.\\./\\.\\.|{root})/", str(path)]
+        program = str(Path(sys.executable).with_name("clang-tidy"))
+        command = [program, "--quiet", f"--header-filter=^(\\.\\./\\.\\.|{root})/", str(path)]
         if path in built:
             command += ["-p", str(database)]
         else:  # an outside project's source

@@ -62,7 +62,7 @@ struct Problem {
     }
 
     template <class Body>
-    Run with_inputs(Body body) const {
+    Run with_inputs(const Body& body) const {
         return [*this, body](benchmark::State& state) {
             Matrix m = make(n * systems, 1);
             m.lower.resize((n - 1) * systems);

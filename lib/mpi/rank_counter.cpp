@@ -61,9 +61,9 @@ std::vector<SturmTransfer> RankCounter::own_transfers(std::span<const double> sh
     for (const double shift : shifts)
         bases.insert(bases.end(), {sturm_start, {1, smooth_slope_(shift), 0, 0}});
     engine_.advance_by_strips(shifts, bases, threads_);
-    std::vector<SturmTransfer> transfers;
+    std::vector<SturmTransfer> transfers(shifts.size());
     for (std::size_t k = 0; k < shifts.size(); ++k)
-        transfers.push_back({bases[2 * k], bases[2 * k + 1], smooth_slope_(shifts[k])});
+        transfers[k] = {bases[2 * k], bases[2 * k + 1], smooth_slope_(shifts[k])};
     return transfers;
 }
 

@@ -192,7 +192,8 @@ void find_functions(const Numerov& numerov, std::size_t first_level,
     });
     for (std::size_t k = 0; k < energies.size(); ++k) {
         normalise(functions[k]);
-        for (std::size_t j = k; j-- > 0 && energies[k] - energies[j] < close_gap * unit(k);) {
+        for (std::size_t j = k; j-- > 0;) {
+            if (!(energies[k] - energies[j] < close_gap * unit(k))) break;
             add_multiple(-dot(functions[j], functions[k]), functions[j], functions[k]);
         }
         const bool crowded = (k > 0 && is_within(k, multiplet_gap)) ||
@@ -223,9 +224,9 @@ WaveFunctions find_wave_functions(const Numerov& numerov, const Levels& levels,
     std::vector<double> energies = result.energies;
     const Indices all = with_multiplets(local.search, numerov, asked, energies);
     result.functions = large_vector<double>(energies.size() * points);
-    std::vector<Function> functions;
+    std::vector<Function> functions(energies.size());
     for (std::size_t k = 0; k < energies.size(); ++k)
-        functions.push_back(std::span(result.functions).subspan(k * points + 1, points - 2));
+        functions[k] = std::span(result.functions).subspan(k * points + 1, points - 2);
     find_functions(numerov, all.first, energies, functions, options.threads);
 
     // ∫u² dr is Σ ψ²·weight / step.

@@ -59,6 +59,7 @@ public:
 
     std::vector<Patch<T>> take_patches() {
         std::vector<Patch<T>> patches;
+        patches.reserve(windows_.size());
         for (Window<T>& window : windows_) patches.push_back(std::move(window.patch));
         return patches;
     }

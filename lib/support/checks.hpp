@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "stripwise/errors.hpp"
 #include "stripwise/options.hpp"
@@ -59,13 +60,13 @@ std::string without_prefix(std::string_view message);
 /// Throws InvalidArgument with the parts joined.
 template <class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void reject(Parts... parts) {
-    raise(Fault::invalid_argument, {parts...});
+    raise(Fault::invalid_argument, {std::move(parts)...});
 }
 
 /// Throws NumericalFailure with the parts joined.
 template <class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(Parts... parts) {
-    raise(Fault::numerical_failure, {parts...});
+    raise(Fault::numerical_failure, {std::move(parts)...});
 }
 
 /// An output that may be longer than it need be.

@@ -9,7 +9,7 @@ inline constexpr std::size_t promised_stack = 64 << 10;
 
 // Sanitizers enlarge frames, and object to a look below the stack pointer.
 #if defined(__has_feature)
-inline constexpr bool can_measure_stack =
+inline constexpr bool can_measure_stack =  // NOLINTNEXTLINE(misc-redundant-expression)
     !__has_feature(address_sanitizer) && !__has_feature(thread_sanitizer);
 #elif defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 inline constexpr bool can_measure_stack = false;

@@ -43,7 +43,8 @@ double worst_error(const Symmetric<T>& m, const std::vector<T>& values, std::siz
     double worst = 0;
     for (std::size_t k = 0; k < values.size(); ++k) {
         while (!encloses(m, first + k, values[k] - worst * unit, values[k] + worst * unit)) {
-            if ((worst += 1.0 / 16) > 16) return HUGE_VAL;
+            worst += 1.0 / 16;
+            if (worst > 16) return HUGE_VAL;
         }
     }
     return worst;
