@@ -12,9 +12,15 @@
 
 // Linear recurrences in float, double and their complex types.
 //
-// Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where a
-// running estimate of the strips' error does not show that, the result is the plain loop's own. NaN
-// and infinity are not errors here: they propagate as in the loop.
+// Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where an
+// estimate of the strips' error does not show that, the result is the plain loop's own. NaN and
+// infinity are not errors here: they propagate as in the loop.
+//
+// If the recurrence contracts, 16·order·gain may stand for n + 8. It contracts
+// - if at every step the magnitudes of its coefficients, other than c, add up to at most ρ < 1.
+//   The gain is then 1/(1 - ρ);
+// - or if it has order 2, constant real a and b, and both roots inside the unit circle. The gain is
+//   then the sum of the magnitudes of its response to a unit impulse.
 namespace stripwise {
 
 /// x[i+2] = a[i]·x[i+1] + b[i]·x[i] + c[i] for i = 0 … n - 1. A view: nothing is copied.
@@ -139,7 +145,8 @@ public:
     Transfer then(const Transfer& next) const;
 
     /// There is no loop to fall back on here. If the estimated error exceeds n·eps + √eps, relative
-    /// to the start and the result, this throws NumericalFailure.
+    /// to the start and the result, this throws NumericalFailure. Transfers are held in double
+    /// whatever T is.
     LastValues<T> apply(const LastValues<T>& start) const;
     LastValues<T> apply(T x0, T x1) const { return apply({x0, x1}); }
 

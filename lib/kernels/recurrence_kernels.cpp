@@ -27,8 +27,8 @@ template <class T>
 void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) -> FindEnds<T> {
         if constexpr (order == 2) {
-            return (ends.any_slope ? second_order_pass<T, true>
-                                   : second_order_pass<T, false>)(wanted, block.packed);
+            return (ends.forms.any_slope ? second_order_pass<T, true>
+                                         : second_order_pass<T, false>)(wanted, block.packed);
         } else if constexpr (order == 1) {
             return wanted == Wanted::both ? find_ends_of<T, 1, Wanted::both>
                                           : find_ends_of<T, 1, Wanted::bases>;
@@ -39,19 +39,32 @@ void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
 }
 
 template <class T>
-void fill(const BlockSteps<T>& block, const T* starts, T* x) {
+void rerun(const BlockSteps<T>& block, const StripForms<T>& forms, bool driven, Rerun<T>& run) {
+    with_order<1, highest_rerun_order>(block.steps.order, [&](auto order) {
+        return driven ? rerun_of<T, order, true> : rerun_of<T, order, false>;
+    })(block, forms, run);
+}
+
+template <class T>
+void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripStates<T>& starts,
+          T* x) {
+    const bool driven = block.steps.driving.data != nullptr;
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) {
-        return block.steps.driving.data != nullptr ? fill_of<T, order, true>
-                                                   : fill_of<T, order, (order > 2)>;
-    })(block, starts, x);
+        if constexpr (order == 2) {
+            if (forms.any_slope)
+                return driven ? fill_of<T, 2, true, true> : fill_of<T, 2, false, true>;
+        }
+        return driven ? fill_of<T, order, true> : fill_of<T, order, (order > 2)>;
+    })(block, forms, starts, x);
 }
 
 template <class T>
 constexpr RecurrenceKernels<T> table = [] {
-    RecurrenceKernels<T> entries{shape<T>,     highest_lockstep_order<T>, nullptr, nullptr, loop<T>,
-                                 short_loop<T>};
-    if constexpr (highest_lockstep_order < T >> 0) {
+    RecurrenceKernels<T> entries{
+        shape<T>, highest_lockstep_order<T>, nullptr, nullptr, nullptr, loop<T>, short_loop<T>};
+    if constexpr (highest_lockstep_order<T> != 0) {
         entries.find_ends = find_ends<T>;
+        entries.rerun = rerun<T>;
         entries.fill = fill<T>;
     }
     return entries;

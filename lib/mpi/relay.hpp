@@ -2,7 +2,6 @@
 
 #include "mpi/ranks.hpp"
 #include "recurrence/engine.hpp"
-#include "support/floating_point.hpp"
 
 // Each rank is one long strip of a recurrence, and a scan finds where each starts. If the estimated
 // error of that is over budget, the ranks take turns at the plain loop instead.
@@ -16,15 +15,22 @@ public:
         ranks.check_same("x0, x1 or the direction", {std::real(x0), std::imag(x0), std::real(x1),
                                                      std::imag(x1), source.backward ? 1.0 : 0.0});
         if (source.backward) ranks = ranks.reversed();
-        FoundTransfer<T> own;
+        PairTransfer<T> own;
         ranks.together([&] { own = find_transfer(source, options); });
         const auto before = ranks.template composed<compose<Wide<T>>>(
             std::vector<PairTransfer<T>>{own}, Ranks::Span::earlier_ranks);
         entering = widened(start_);
-        if (ranks.rank() > 0) match(before[0], 2, true, entering);
-        Report report{entering, source.size(), own.errors_known, source.driving != nullptr};
-        match<Wide<T>, 2>(own, 2, true, report.leaving);
+        if (ranks.rank() > 0) apply(before[0], true, entering);
+        Report report{entering, source.size(), source.driving != nullptr};
+        apply(own, true, report.leaving);
         judge(ranks.gather(report));
+    }
+
+    /// Whether every rank's piece of the long form passes.
+    bool run_pieces(std::span<T> x, bool writes, const Options& options) const {
+        char passed = 0;
+        ranks.together([&] { passed = run_piece(source, entering, budget_, x, writes, options); });
+        return std::ranges::count(ranks.gather(passed), 0) == 0;
     }
 
     /// Calls run(state) on each rank in turn, and hands the state on. Returns the last.
@@ -43,13 +49,13 @@ public:
     Ranks ranks;
     Source<T> source;
     PairState<T> entering, end;
-    bool trusted = true, in_range = true;
+    bool trusted = false;
 
 private:
     struct Report {
         PairState<T> leaving;
         std::size_t steps;
-        bool errors_known, driven;
+        bool driven;
     };
 
     void judge(const std::vector<Report>& reports) {
@@ -57,24 +63,23 @@ private:
         bool driven = false;
         for (const Report& report : reports)
             steps += report.steps, driven = driven || report.driven;
-        ErrorBudget budget(steps, epsilon<T>);
-        budget.admits(widened(start_));
+        budget_ = ErrorBudget::of_loop<T>(steps);
+        end = widened(start_);
+        budget_.note(end.size(), 0, end.exponent);
         for (const Report& report : reports) {
             end = report.leaving;
-            trusted = trusted && report.errors_known && budget.admits(end);
-            in_range = in_range && times_power_of_two(end.size(), end.exponent + 1) <=
-                                       std::numeric_limits<RealOf<T>>::max();
+            budget_.note(end.size(), 0, end.exponent);
         }
-        trusted = trusted && (driven || budget.admits_on_its_own(end));
+        trusted = budget_.admits_last(end, driven);
     }
 
     LoopState<T> start_;
+    ErrorBudget budget_{0, 0};
 };
 
 template <class T>
 LastValues<T> relay_short_form(const Ranks& ranks, const Recurrence<T>& r, T x0, T x1,
                                const Options& options) {
-    const QuietArithmetic quiet;
     const Relay<T> relay(ranks, r, x0, x1, options);
     const LoopState<T> end =
         narrowed<T>(relay.trusted ? relay.end : widened(relay.take_turns([&](LoopState<T>& state) {
@@ -86,16 +91,18 @@ LastValues<T> relay_short_form(const Ranks& ranks, const Recurrence<T>& r, T x0,
 template <class T>
 void relay_long_form(const Ranks& ranks, const Recurrence<T>& r, T x0, T x1, std::span<T> x,
                      const Options& options) {
-    const QuietArithmetic quiet;
-    ranks.together([&] { check_long_form(Source<T>::of(r), x); });
+    char in_place = 0;
+    ranks.together([&] { in_place = check_long_form(Source<T>::of(r), x) != nullptr; });
     Relay<T> relay(ranks, r, x0, x1, options);
-    if (relay.trusted && relay.in_range) {
-        const LoopState<T> entering = narrowed<T>(relay.entering);
-        const bool is_first = relay.ranks.rank() == 0;
-        const T start[2] = {
-            is_first ? x0 : times_power_of_two(entering.values[0], entering.exponent),
-            is_first ? x1 : times_power_of_two(entering.values[1], entering.exponent)};
-        return relay.ranks.together([&] { run_long_form(relay.source, start, x, options); });
+    // No rank may overwrite its driving term before all have passed.
+    const bool any_in_place = std::ranges::count(ranks.gather(in_place), 1) > 0;
+    if (relay.trusted && (!any_in_place || relay.run_pieces(x, false, options)) &&
+        relay.run_pieces(x, true, options)) {
+        if (relay.ranks.rank() > 0) return;
+        // A matched state has one exponent, under which a far smaller value may not fit.
+        x[relay.source.backward ? r.size() + 1 : 0] = x0;
+        x[relay.source.backward ? r.size() : 1] = x1;
+        return;
     }
     relay.source.serial_only = true;
     relay.take_turns([&](LoopState<T>& state) {

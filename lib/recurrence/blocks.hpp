@@ -3,55 +3,17 @@
 #include <vector>
 
 #include "matching/affine.hpp"
-#include "recurrence/source.hpp"
+#include "recurrence/serial.hpp"
 #include "strips/threads.hpp"
 
 namespace stripwise::detail {
 
-/// The rounding error to expect of a sequence over some steps, relative to its size.
-template <class T>
-double rounding_over(std::size_t steps) {
-    return epsilon<T> * (0.5 + 0.5 * std::sqrt(static_cast<double>(steps)));
-}
-
-/// ±1 if a step is near a double root there, else 0.
-template <class T>
-RealOf<T> slope_near(T a, T b) {
-    using Real = RealOf<T>;
-    if (!(std::abs(std::real(a)) > Real{1.5})) return 0;
-    const Real slope = std::copysign(Real{1}, std::real(a));
-    const bool near =
-        magnitude(slope * (a - slope) + b) < Real{0.125} && magnitude(b + Real{1}) < Real{0.25};
-    return near ? slope : 0;
-}
-
-/// Close roots amplify rounding within a strip by far more than the ends of its bases show.
-template <class W, std::size_t capacity>
-void add_witnessed_errors(const AffineState<W, capacity>& witness, std::size_t order,
-                          AffineTransfer<W, capacity>& transfer) {
-    std::int64_t top = witness.exponent;
-    for (std::size_t j = 0; j < order; ++j) top = std::max(top, transfer.bases[j].exponent);
-    double miss = 0;
-    for (std::size_t i = 0; i < order; ++i) {
-        W difference = times_power_of_two(witness.values[i], witness.exponent - top);
-        for (std::size_t j = 0; j < order; ++j) {
-            difference -= witness_start(j) * times_power_of_two(transfer.bases[j].values[i],
-                                                                transfer.bases[j].exponent - top);
-        }
-        miss = std::max(miss, magnitude(difference));
-    }
-    for (std::size_t j = 0; j < order; ++j) {
-        const double error =
-            times_power_of_two(miss, std::min<std::int64_t>(top - transfer.bases[j].exponent, 500));
-        for (std::size_t i = 0; i < order; ++i)
-            transfer.bases[j].errors[i] = std::max(magnitude(transfer.bases[j].errors[i]), error);
-    }
-}
-
-/// One block between its two passes.
+/// One block between its passes.
 template <class T>
 class BlockWork {
 public:
+    using Real = RealOf<T>;
+
     BlockWork() {}  // leaves the large arrays unset
 
     /// The first pass.
@@ -60,7 +22,6 @@ public:
         strips_ = cut.strips();
         block_.strip_length = cut.block(index).strip_length;
         block_.packed = source.packed;
-        rounding_ = rounding_over<T>(block_.strip_length);
         source.read(cut.rows_of(index), true, scratch_, block_.steps);
         if (source.bases != nullptr) {
             ends_ = source.bases[index];
@@ -69,107 +30,121 @@ public:
         const Wanted wanted = source.driving != nullptr        ? Wanted::both
                               : layout == Layout::paired_bases ? Wanted::paired_bases
                                                                : Wanted::bases;
-        choose_slopes();
+        choose_forms();
         table().find_ends(block_, wanted, ends_);
-        if (ends_.any_slope && drop_stray_slopes()) table().find_ends(block_, wanted, ends_);
     }
 
     const BlockEnds<T>& ends() const { return ends_; }
+    std::size_t strips() const { return strips_; }
+    std::size_t strip_length() const { return block_.strip_length; }
+    double slope(std::size_t strip) const {
+        return ends_.forms.any_slope ? ends_.forms.slopes[strip] : 0;
+    }
+    double pace(std::size_t strip) const {
+        return ends_.forms.any_slope ? ends_.forms.paces[strip] : 1;
+    }
 
     template <std::size_t capacity>
-    [[gnu::always_inline]] void read_transfer(std::size_t strip, std::size_t order,
-                                              AffineTransfer<Wide<T>, capacity>& transfer) const {
-        transfer.entry_slope = ends_.any_slope ? ends_.slopes[strip] : 0;
-        const bool sensitive =
-            order == 2 && transfer.entry_slope == 0 && ends_.sensitivity[strip] > 1;
-        const double rounding = sensitive ? rounding_ * ends_.sensitivity[strip] : rounding_;
-        const auto read = [&](std::size_t j, bool faded, AffineState<Wide<T>, capacity>& column)
-            __attribute__((always_inline)) {
-#pragma GCC unroll 2
-            for (std::size_t i = 0; i < order; ++i) {
-                const auto& parts = ends_.values[j][i];
-                Wide<T> value = parts[0][strip];
-                if constexpr (is_complex<T>) value.imag(parts[1][strip]);
-                column.values[i] = faded ? value * 0.0 : value;
-                column.errors[i] = faded ? value : value * rounding;
-            }
-            column.slope = transfer.entry_slope;
-        };
-
+    [[gnu::always_inline]] void read_transfer(
+        std::size_t strip, std::size_t order, bool driven,
+        AffineTransfer<AffineValues<Wide<T>, capacity>, capacity>& transfer) const {
+        transfer.entry_slope = slope(strip);
+        const double kept = ends_.faded[strip] != 0 ? 0 : 1;
 #pragma GCC unroll 2
         for (std::size_t j = 0; j < order; ++j) {
-            read(j, ends_.faded[j][strip] != 0, transfer.bases[j]);
-            transfer.bases[j].exponent = static_cast<std::int64_t>(ends_.exponents[j][strip]);
+            auto& basis = transfer.bases[j];
+#pragma GCC unroll 2
+            for (std::size_t i = 0; i < order; ++i)
+                basis.values[i] = read(ends_.bases[j][i], strip) * kept;
+            basis.exponent = static_cast<std::int64_t>(ends_.exponents[strip]);
+            basis.slope = transfer.entry_slope;
         }
-        if (capacity > 2 && order > 2) {
-            AffineState<Wide<T>, capacity> witness{
-                .exponent = static_cast<std::int64_t>(ends_.exponents[order][strip])};
-            read(order, ends_.faded[order][strip] != 0, witness);
-            add_witnessed_errors(witness, order, transfer);
-        }
-        if (block_.steps.driving.data == nullptr) return;
-        read(homogeneous_sequences(order), false, transfer.driven);
-        transfer.driven.exponent = 0;
-        if (transfer.driven.size() > 0x1p20 || transfer.driven.size() < 0x1p-20)
-            transfer.driven.normalise();
+        if (!driven) return;
+        auto& own = transfer.driven;
+        for (std::size_t i = 0; i < order; ++i) own.values[i] = read(ends_.driven[i], strip);
+        const double size = own.size();
+        own.exponent = size > 0x1p20 || size < 0x1p-20 ? binary_exponent(size) : 0;
+        for (std::size_t i = 0; own.exponent != 0 && i < order; ++i)
+            own.values[i] = times_power_of_two(own.values[i], -own.exponent);
     }
 
-    /// Returns whether the start is finite.
-    template <std::size_t capacity>
-    bool set_start(std::size_t strip, std::size_t order, AffineState<Wide<T>, capacity> state) {
-        state.set_slope(0);
-        bool finite = true;
+    /// For the last pass. The state is in the strip's form.
+    template <class State>
+    void set_start(std::size_t strip, std::size_t order, const State& state) {
+        for (std::size_t i = 0; i < order; ++i)
+            write(starts_[i], strip,
+                  static_cast<T>(times_power_of_two(state.values[i], state.exponent)));
+    }
+
+    /// The same for the rerun, on a scale that keeps it in range. Like the loop, a driven run is
+    /// never scaled up.
+    template <class State>
+    void set_rerun_start(std::size_t strip, std::size_t order, bool driven, const State& state) {
+        std::int64_t exponent = state.exponent + binary_exponent(state.size());
+        if (driven) exponent = std::max<std::int64_t>(exponent, 0);
+        rerun_exponents_[strip] = exponent;
+        rerun_.driving_factors[strip] = driven ? times_power_of_two(Real{1}, -exponent) : 0;
         for (std::size_t i = 0; i < order; ++i) {
-            const auto value = static_cast<T>(times_power_of_two(state.values[i], state.exponent));
-            starts_[i * strips_ + strip] = value;
-            finite = finite && is_finite(value);
+            write(rerun_.values[i], strip,
+                  static_cast<T>(times_power_of_two(state.values[i], state.exponent - exponent)));
         }
-        return finite;
     }
 
-    /// The second pass. `x` points at the block's first new value.
+    void rerun(bool driven) { table().rerun(block_, ends_.forms, driven, rerun_); }
+    const Rerun<T>& measured() const { return rerun_; }
+    /// That of the rerun's start.
+    std::int64_t rerun_exponent(std::size_t strip) const { return rerun_exponents_[strip]; }
+
+    /// The last pass. `x` points at the block's first new value.
     void fill(Strided<T> x) {
-        if (x.step == 1) return table().fill(block_, starts_, x.data);
+        if (x.step == 1) return table().fill(block_, ends_.forms, starts_, x.data);
         const std::size_t rows = block_.strip_length * strips_;
         T* forwards = reversed_.slot(0, 1, rows);
-        table().fill(block_, starts_, forwards);
+        table().fill(block_, ends_.forms, starts_, forwards);
         std::reverse_copy(forwards, forwards + rows, x.data - (rows - 1));
+    }
+
+    static Wide<T> read(const PerStrip<T>* parts, std::size_t strip) {
+        Wide<T> value = parts[0][strip];
+        if constexpr (is_complex<T>) value.imag(parts[1][strip]);
+        return value;
     }
 
 private:
     static const RecurrenceKernels<T>& table() { return kernels<RecurrenceKernels<T>>(); }
 
-    /// A strip takes the difference form if either end is near a double root at ±1.
-    void choose_slopes() {
-        ends_.any_slope = false;
-        if (block_.steps.order != 2) return;
-        const T *a = block_.steps.terms[0].data, *b = block_.steps.terms[1].data;
-        for (std::size_t strip = 0; strip < strips_; ++strip) {
-            const Stretch rows = strip_of({0, block_.strip_length}, strips_, strip, block_.packed);
-            const std::size_t last = rows.first + (rows.rows - 1) * rows.stride;
-            auto slope = slope_near(a[rows.first], b[rows.first]);
-            if (slope == 0) slope = slope_near(a[last], b[last]);
-            ends_.slopes[strip] = slope;
-            ends_.any_slope = ends_.any_slope || slope != 0;
-        }
+    static void write(PerStrip<T>* parts, std::size_t strip, T value) {
+        parts[0][strip] = std::real(value);
+        if constexpr (is_complex<T>) parts[1][strip] = value.imag();
     }
 
-    /// Far from its double root the difference form rounds the coefficients themselves.
-    bool drop_stray_slopes() {
-        bool dropped = false;
+    /// A strip takes the difference form if either end is near a double root at ±1. Its pace is
+    /// then about the distance of the roots from there.
+    void choose_forms() {
+        StripForms<T>& forms = ends_.forms;
+        forms.any_slope = false;
+        if (block_.steps.order != 2) return;
+        const T *a = block_.steps.terms[0].data, *b = block_.steps.terms[1].data;
+        const Real slowest = 1 / static_cast<Real>(block_.strip_length);
         for (std::size_t strip = 0; strip < strips_; ++strip) {
-            if (ends_.slopes[strip] == 0 || ends_.stray[strip] <= RealOf<T>{0.75}) continue;
-            ends_.slopes[strip] = 0;
-            dropped = true;
+            const Stretch rows = strip_of({0, block_.strip_length}, strips_, strip, block_.packed);
+            std::size_t row = rows.first + (rows.rows - 1) * rows.stride;
+            if (slope_near(a[row], b[row]) == 0) row = rows.first;
+            const Real s = forms.slopes[strip] = slope_near(a[row], b[row]);
+            forms.paces[strip] = 1;
+            if (s == 0) continue;
+            forms.any_slope = true;
+            forms.paces[strip] = std::max({std::sqrt(magnitude(s * (a[row] - s) + b[row])),
+                                           magnitude(a[row] - 2 * s), slowest});
         }
-        return dropped;
     }
 
     BlockSteps<T> block_;
     std::size_t strips_;
-    double rounding_;
     BlockEnds<T> ends_;
-    T starts_[highest_order * most_strips<T>];
+    StripStates<T> starts_;
+    Rerun<T> rerun_;
+    std::int64_t rerun_exponents_[most_strips<T>];
     Scratch<T> scratch_, reversed_;
 };
 

@@ -2,165 +2,69 @@
 
 #include <cstring>
 
-#include "recurrence/blocks.hpp"
+#include "recurrence/walker.hpp"
 #include "support/checks.hpp"
 
 namespace stripwise::detail {
 namespace {
 
-/// Takes a state over a head that stays near a double root, in difference form. The plain loop's
-/// errors there would outweigh those of all the strips. Returns false for any other head.
-template <class T, class State>
-bool cross_head_by_differences(const Source<T>& source, std::size_t rows, State& state) {
-    constexpr std::size_t longest = 256;  // so that nothing can overflow
-    if (source.order() != 2 || rows == 0 || rows > longest || rows == source.size()) return false;
-    Scratch<T> scratch;
-    Steps<T> steps;
-    source.read({0, rows}, false, scratch, steps);
-    const auto at = [](Strided<const T> c, std::size_t row) {
-        return c.data[static_cast<std::ptrdiff_t>(row) * c.step];
-    };
-    const double slope = slope_near(at(steps.terms[0], 0), at(steps.terms[1], 0));
-    if (slope == 0 || std::abs(state.exponent) > 100) return false;
-
-    State next = state;
-    next.shift_exponent(-next.exponent);
-    next.set_slope(slope);
-    auto &previous = next.values[0], &difference = next.values[1];
-    for (std::size_t row = 0; row < rows; ++row) {
-        const Wide<T> a = Wide<T>(at(steps.terms[0], row)) - slope,
-                      b = slope * a + Wide<T>(at(steps.terms[1], row));
-        if (!(magnitude(b) < 0.125 && magnitude(a - slope) < 0.5)) return false;
-        const Wide<T> c = source.driving == nullptr ? T{0} : at(steps.driving, row);
-        const Wide<T> newest = slope * previous + difference;
-        difference = product(a, difference) + (product(b, previous) + c);
-        previous = newest;
-    }
-    next.normalise();
-    state = next;
-    return true;
-}
-
-/// Shares out, by the sizes of the bases, how far a witness ends from its mixture of them.
-template <class W>
-void add_relative_misses(AffineState<W, 2> witness, AffineTransfer<W, 2>& transfer) {
-    auto& [first, second] = transfer.bases;
-    const std::int64_t top = std::max(first.exponent, second.exponent);
-    const auto weight = [&](const AffineState<W, 2>& state) {
-        return times_power_of_two(1.0, state.exponent - top);
-    };
-    const double total =
-        weight(first) * first.size() + witness_start(1) * weight(second) * second.size();
-    if (!(total > 0)) return;
-    for (AffineState<W, 2>* state : {&witness, &first, &second, &transfer.driven})
-        state->set_slope(transfer.entry_slope);
-    for (std::size_t i = 0; i < 2; ++i) {
-        const W mixture =
-            weight(first) * first.values[i] + witness_start(1) * weight(second) * second.values[i];
-        const double share = magnitude(weight(witness) * witness.values[i] - mixture) / total;
-        for (auto& basis : transfer.bases)
-            basis.errors[i] = std::max(magnitude(basis.errors[i]), share * basis.size());
-    }
-}
-
-/// One sequence on its way through the strips. Order 2 has a capacity of its own, so that its
-/// loops have a constant length.
-template <class T, std::size_t capacity>
-class Walker {
-public:
-    using State = AffineState<Wide<T>, capacity>;
-
-    /// Runs the head, which brings no more error than it does in the plain loop.
-    Walker(const Source<T>& source, const RecurrenceCut& cut, LoopState<T> start)
-        : order_(source.order()),
-          driven_(source.driving != nullptr),
-          budget_(source.size(), epsilon<T>) {
-        state_ = widened<T, capacity>(start, order());
-        budget_.admits(state_);
-        if (!cross_head_by_differences(source, cut.head(), state_)) {
-            run_serially(source, cut.head(), start);
-            state_ = widened<T, capacity>(start, order());
-        }
-        trusted_ = budget_.admits(state_);
-    }
-
-    std::size_t order() const { return capacity == 2 ? 2 : order_; }
-    const State& state() const { return state_; }
-    bool is_trusted() const { return trusted_; }
-    bool ends_trusted() const { return trusted_ && (driven_ || budget_.admits_on_its_own(state_)); }
-
-    /// With `sets_starts`, also tells the block where each of its strips starts.
-    [[gnu::noinline]] bool cross(BlockWork<T>& work, std::size_t strips, bool sets_starts) {
-        AffineTransfer<Wide<T>, capacity> transfer;
-        for (std::size_t strip = 0; strip < strips && trusted_; ++strip) {
-            const bool starts_finite = !sets_starts || work.set_start(strip, order(), state_);
-            work.read_transfer(strip, order(), transfer);
-            match(transfer, order(), driven_, state_);
-            trusted_ = starts_finite && budget_.admits(state_);
-        }
-        return trusted_;
-    }
-
-    bool cross(std::span<BlockWork<T>> works, std::size_t strips, bool sets_starts) {
-        for (BlockWork<T>& work : works) cross(work, strips, sets_starts);
-        return trusted_;
-    }
-
-private:
-    std::size_t order_;
-    bool driven_;
-    ErrorBudget budget_;
-    State state_;
-    bool trusted_;
-};
-
 template <class T, std::size_t capacity>
 bool short_form_by_strips(const Source<T>& source, LoopState<T>& state, const Options& options) {
     const RecurrenceCut cut(source);
-    Walker<T, capacity> walker(source, cut, state);
-    for_each_round(source, cut, options, [&](std::size_t, auto works) {
-        return walker.cross(works, cut.strips(), false);
-    });
-    if (!walker.ends_trusted()) return false;
+    Walker<T, capacity> walker(source, cut.head(), state, nullptr);
+    const bool passed = for_each_round(
+        source, cut, options, [&](std::size_t, auto works) { return walker.cross(works); });
+    if (!passed || !walker.ends_well()) return false;
     state = narrowed<T>(walker.state());
     return true;
 }
 
-/// `x` points at the first new value. A job that overwrites its driving term cannot start again, so
-/// it first makes sure that every block will pass.
+/// Walks all blocks, and writes each that passes unless x is null. It points at the first new
+/// value.
+template <class T, std::size_t capacity>
+bool write_blocks(const Source<T>& source, const RecurrenceCut& cut, Walker<T, capacity> walker,
+                  Strided<T> x, const Options& options) {
+    return for_each_round(source, cut, options, [&](std::size_t first, auto works) {
+        if (!walker.cross(works)) return false;
+        if (first + works.size() == cut.blocks() && !walker.ends_well()) return false;
+        for_each_task(x.data != nullptr ? works.size() : 0, options.threads, [&](std::size_t k) {
+            const auto row = static_cast<std::ptrdiff_t>(cut.block(first + k).first_row);
+            works[k].fill({x.data + row * x.step, x.step});
+        });
+        return true;
+    });
+}
+
+/// A job that overwrites its driving term cannot start again, so it first makes sure that every
+/// block will pass.
 template <class T, std::size_t capacity>
 bool long_form_by_strips(const Source<T>& source, LoopState<T> start, Strided<T> x, bool in_place,
                          const Options& options) {
     const RecurrenceCut cut(source);
-    const auto walk = [&](bool writes) {
-        Walker<T, capacity> walker(source, cut, start);
-        return for_each_round(source, cut, options, [&](std::size_t first, auto works) {
-            if (!walker.cross(works, cut.strips(), true)) return false;
-            if (first + works.size() == cut.blocks() && !walker.ends_trusted()) return false;
-            for_each_task(writes ? works.size() : 0, options.threads, [&](std::size_t k) {
-                const auto row = static_cast<std::ptrdiff_t>(cut.block(first + k).first_row);
-                works[k].fill({x.data + row * x.step, x.step});
-            });
-            return true;
-        });
-    };
-    if ((in_place && cut.blocks() > 1 && !walk(false)) || !walk(true)) return false;
-    write_serially(source, cut.head(), start.values, x);
+    T head[longest_head<T>];
+    const Walker<T, capacity> walker(source, cut.head(), start, head);
+    if (in_place && cut.blocks() > 1 && !write_blocks(source, cut, walker, {}, options))
+        return false;
+    if (!write_blocks(source, cut, walker, x, options)) return false;
+    for (std::size_t i = 0; i < cut.head(); ++i)
+        x.data[static_cast<std::ptrdiff_t>(i) * x.step] = head[i];
     return true;
 }
 
-template <class T>
-void write_values(const Source<T>& source, LoopState<T>& start, std::span<T> x, bool in_place,
-                  const Options& options) {
-    const std::size_t order = source.order(), n = source.size();
-    for (std::size_t j = 0; j < order; ++j)
-        x[source.backward ? x.size() - 1 - j : j] = start.values[j];
-    if (n == 0) return;
-    const Strided<T> target = source.first_new_value(x);
-    const auto by_strips =
-        order == 2 ? long_form_by_strips<T, 2> : long_form_by_strips<T, highest_order>;
-    if (RecurrenceCut::pays(source) && by_strips(source, start, target, in_place, options)) return;
-    write_serially(source, n, start.values, target);
+/// Writes the start, and calls write(source, place of the first new value, in place). If c lies
+/// within x, each c[i] first moves to the place of the value that it drives.
+template <class T, class Write>
+void write_values(Source<T> source, const T* start, std::span<T> x, const Write& write) {
+    const T* driving = check_long_form(source, x);
+    const std::span<T> place = x.subspan(source.backward ? 0 : source.order(), source.size());
+    const Coefficients<T> moved(place);
+    if (driving != nullptr) {
+        if (driving != place.data()) std::memmove(place.data(), driving, place.size_bytes());
+        source.driving = &moved;
+    }
+    for (std::size_t j = 0; j < source.order(); ++j)
+        x[source.backward ? x.size() - 1 - j : j] = start[j];
+    if (source.size() > 0) write(source, source.first_new_value(x), driving != nullptr);
 }
 
 }  // namespace
@@ -189,8 +93,9 @@ const T* check_long_form(const Source<T>& source, std::span<T> x) {
 template <class T>
 void run_short_form(const Source<T>& source, LoopState<T>& state, const Options& options) {
     check_options(options);
-    const auto by_strips =
-        source.order() == 2 ? short_form_by_strips<T, 2> : short_form_by_strips<T, highest_order>;
+    const auto by_strips = source.order() == 1   ? short_form_by_strips<T, 1>
+                           : source.order() == 2 ? short_form_by_strips<T, 2>
+                                                 : short_form_by_strips<T, highest_order>;
     if (RecurrenceCut::pays(source) && by_strips(source, state, options)) return;
     run_serially(source, source.size(), state);
     if (state.exponent != 0) state = narrowed<T>(widened<T, highest_order>(state, source.order()));
@@ -200,65 +105,79 @@ template <class T>
 void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
                    const Options& options) {
     check_options(options);
-    const T* driving = check_long_form(source, x);
     LoopState<T> state;
     state.exponent = 0;
     for (std::size_t j = 0; j < source.order(); ++j) state.values[j] = start[j];
-    if (driving == nullptr) return write_values(source, state, x, false, options);
-
-    // Each c[i] moves to the place of the value that it drives.
-    const std::span<T> place = x.subspan(source.backward ? 0 : source.order(), source.size());
-    if (driving != place.data()) std::memmove(place.data(), driving, place.size_bytes());
-    const Coefficients<T> moved(place);
-    Source<T> in_place = source;
-    in_place.driving = &moved;
-    write_values(in_place, state, x, true, options);
+    const auto by_strips = source.order() == 1   ? long_form_by_strips<T, 1>
+                           : source.order() == 2 ? long_form_by_strips<T, 2>
+                                                 : long_form_by_strips<T, highest_order>;
+    write_values(
+        source, state.values, x, [&](const Source<T>& own, Strided<T> target, bool in_place) {
+            if (RecurrenceCut::pays(own) && by_strips(own, state, target, in_place, options))
+                return;
+            write_serially(own, own.size(), state.values, target);
+        });
 }
 
 template <class T>
-FoundTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
+bool run_piece(const Source<T>& source, const PairState<T>& start, const ErrorBudget& budget,
+               std::span<T> x, bool writes, const Options& options) {
+    const RecurrenceCut cut(source);
+    Walker<T, 2> walker(source, start, budget, Goal::piece);
+    walker.track_head(source, cut.head());
+    bool passed = walker.passes();
+    if (!writes) return passed && write_blocks(source, cut, walker, {}, options);
+
+    PairState<T> state = start;
+    state.set_slope(0);
+    const auto value = [&](std::size_t j) {
+        return static_cast<T>(times_power_of_two(state.values[j], state.exponent));
+    };
+    const T values[2] = {value(0), value(1)};
+    state = start;
+    write_values(source, values, x, [&](const Source<T>& own, Strided<T> target, bool) {
+        passed = passed && write_blocks(own, cut, walker, target, options);
+        if (passed) run_tracked(own, cut.head(), state, target);
+    });
+    return passed;
+}
+
+template <class T>
+PairTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
     check_options(options);
     Source<T> homogeneous = source;
     homogeneous.driving = nullptr;
-    const RecurrenceCut cut(source);
-    FoundTransfer<T> transfer;
-    if (source.size() > 0) {
-        Scratch<T> scratch;
-        Steps<T> first;
-        source.read({0, 1}, false, scratch, first);
-        transfer.entry_slope = slope_near(*first.terms[0].data, *first.terms[1].data);
-    }
-    const auto slope = static_cast<RealOf<T>>(transfer.entry_slope);
-    const LoopState<T> starts[3] = {{{1, slope}, 0}, {{0, 1}, 0}, {{0, 0}, 0}};
     const Source<T>* sources[3] = {&homogeneous, &homogeneous, &source};
+    PairTransfer<T> transfer;
     PairState<T>* columns[3] = {&transfer.bases[0], &transfer.bases[1], &transfer.driven};
+    transfer.bases[0].values[0] = transfer.bases[1].values[1] = 1;
+    if (source.size() == 0) return transfer;
+    transfer.entry_slope = slope_at(source, 0);
+    for (PairState<T>* column : columns) column->slope = transfer.entry_slope;
 
+    const RecurrenceCut cut(source);
     std::vector<Walker<T, 2>> walkers;
-    for (std::size_t j = 0; j < source.arrays(); ++j)
-        walkers.emplace_back(*sources[j], cut, starts[j]);
-    for_each_round(source, cut, options, [&](std::size_t, auto works) {
-        for (auto& walker : walkers) walker.cross(works, cut.strips(), false);
-        return true;
-    });
+    walkers.reserve(source.arrays());
+    for (std::size_t j = 0; j < source.arrays(); ++j) {
+        walkers.emplace_back(*sources[j], *columns[j], ErrorBudget::of_loop<T>(source.size()),
+                             Goal::last_values);
+        walkers.back().track_head(*sources[j], cut.head());
+    }
     const bool by_strips =
-        cut.blocks() > 0 &&
-        std::all_of(walkers.begin(), walkers.end(), [](auto& w) { return w.ends_trusted(); });
+        for_each_round(source, cut, options,
+                       [&](std::size_t, auto works) {
+                           return std::ranges::all_of(
+                               walkers, [&](auto& walker) { return walker.cross(works); });
+                       }) &&
+        std::ranges::all_of(walkers, [](auto& walker) { return walker.ends_well(); });
     for (std::size_t j = 0; j < walkers.size(); ++j) {
-        PairState<T>& column = *columns[j] = walkers[j].state();
-        if (by_strips) continue;
-        if (cut.blocks() > 0) {
-            transfer.errors_known = false;
-            LoopState<T> end = starts[j];
-            run_serially(*sources[j], source.size(), end);
-            column = widened(end);
+        if (by_strips) {
+            *columns[j] = walkers[j].state();
+        } else {
+            run_tracked<T>(*sources[j], source.size(), *columns[j], {});
         }
-        column.errors.fill(column.size() * rounding_over<T>(source.size()));
     }
-    if (!by_strips) {
-        LoopState<T> witness{{1, slope + static_cast<RealOf<T>>(witness_start(1))}, 0};
-        run_serially(homogeneous, source.size(), witness);
-        add_relative_misses(widened(witness), transfer);
-    }
+    for (PairState<T>* column : columns) column->set_slope(transfer.bases[0].slope);
     return transfer;
 }
 
@@ -277,7 +196,9 @@ std::vector<BlockEnds<T>> find_bases(const Source<T>& source, const Options& opt
     template void run_short_form(const Source<T>&, LoopState<T>&, const Options&);                \
     template void run_long_form(const Source<T>&, const Value<T>*, std::span<T>, const Options&); \
     template const T* check_long_form(const Source<T>&, std::span<T>);                            \
-    template FoundTransfer<T> find_transfer(const Source<T>&, const Options&);                    \
+    template bool run_piece(const Source<T>&, const PairState<T>&, const ErrorBudget&,            \
+                            std::span<T>, bool, const Options&);                                  \
+    template PairTransfer<T> find_transfer(const Source<T>&, const Options&);                     \
     template std::vector<BlockEnds<T>> find_bases(const Source<T>&, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 

@@ -58,6 +58,30 @@ template <class T>
     run_long_form(source, values, x, options);
 }
 
+/// A transfer has no loop to fall back on, and float has no digits to spare. So it is always found
+/// in double.
+template <class T>
+PairTransfer<T> find_wide_transfer(const Source<T>& source, const Options& options) {
+    if constexpr (std::is_same_v<T, Wide<T>>) {
+        return find_transfer(source, options);
+    } else {
+        std::vector<Coefficients<Wide<T>>> arrays;
+        for (std::size_t j = 0; j < source.arrays(); ++j) {
+            const Source<T> narrow{std::span(&source.array(j), 1)};
+            arrays.push_back(computed<Wide<T>>(
+                source.size(), [narrow](std::size_t first, std::span<Wide<T>> values) {
+                    Scratch<T> scratch;
+                    Steps<T> steps;
+                    narrow.read({first, values.size()}, true, scratch, steps);
+                    std::copy_n(steps.terms[0].data, values.size(), values.begin());
+                }));
+        }
+        return find_transfer<Wide<T>>(
+            {std::span(arrays).first(2), arrays.size() > 2 ? &arrays[2] : nullptr, source.backward},
+            options);
+    }
+}
+
 template <class T>
 void check_order(const OrderKRecurrence<T>& r) {
     if (r.order() == 0 || r.order() > highest_order) {
@@ -198,7 +222,8 @@ Transfer<T>::Transfer() {
 template <Number T>
 Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options) {
     const QuietArithmetic quiet;
-    data_ = std::make_shared<const Data>(Data{find_transfer(Source<T>::of(r), options), r.size()});
+    data_ =
+        std::make_shared<const Data>(Data{find_wide_transfer(Source<T>::of(r), options), r.size()});
 }
 
 template <Number T>
@@ -215,10 +240,11 @@ LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
     const QuietArithmetic quiet;
     PairState<T> state = widened<T>({{start.previous, start.last}, start.exponent});
     // The usual n·eps, and half the digits on top.
-    ErrorBudget budget(data_->steps + static_cast<std::size_t>(1 / std::sqrt(epsilon<T>)),
-                       epsilon<T>);
-    budget.admits(state);
-    match<Wide<T>, 2>(*data_, 2, true, state);
+    const double eps = epsilon<T>;
+    ErrorBudget budget(data_->steps, static_cast<double>(data_->steps) * eps + std::sqrt(eps));
+    budget.note(state.size(), 0, state.exponent);
+    detail::apply<Wide<T>>(*data_, true, state);
+    state.set_slope(0);
     if (!budget.admits(state) && std::isfinite(state.size())) {
         fail(
             "this transfer has lost too many digits: its bases cancel for this start, or amplify "

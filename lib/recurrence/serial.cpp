@@ -106,7 +106,96 @@ template <class T>
     }
 }
 
+/// A tracked step as a strip of its own, whose terms keep their exponents apart.
+template <class W>
+[[gnu::noinline]] void track_extreme_step(W a, W b, W c, AffineState<W, 2>& state) {
+    TrackedTransfer<W> step;
+    step.bases[0].values = {0, b};
+    step.bases[1].values = {1, a};
+    step.driven.values = {0, c};
+    for (AffineState<W, 2>* column : {&step.bases[0], &step.bases[1], &step.driven}) {
+        column->normalise();
+        column->add_errors(2, {0, epsilon<W> * magnitude(column->values[1])}, column->exponent);
+    }
+    state.set_slope(0);
+    state.normalise();
+    // Matching skips this if the bases have no exponents, but tiny terms need it all the same.
+    affine::align(step, 2, false, state);
+    for (auto& basis : step.bases) basis.exponent = 0;
+    apply(step, true, state);
+}
+
+template <class T>
+Wide<T> term_at(Strided<const T> c, std::size_t row) {
+    return c.data != nullptr ? c.data[static_cast<std::ptrdiff_t>(row) * c.step] : T{0};
+}
+
+template <class T>
+[[gnu::always_inline]] inline void write_newest(const PairState<T>& state, Strided<T> x,
+                                                std::size_t row) {
+    x.data[static_cast<std::ptrdiff_t>(row) * x.step] = static_cast<T>(
+        times_power_of_two(state.slope * state.values[0] + state.values[1], state.exponent));
+}
+
+/// Tracks steps from `row` on, for as long as they and the state are of ordinary size, and returns
+/// the row that it has reached.
+template <class T>
+std::size_t track_ordinary_steps(const Steps<T>& steps, std::size_t row, std::size_t count,
+                                 PairState<T>& outer, Strided<T> x, ErrorBudget* budget) {
+    using W = Wide<T>;
+    constexpr double unit = epsilon<W> / 2;
+    if (std::abs(outer.exponent) > 1000 && steps.driving.data != nullptr) return row;
+    const double scale =
+        times_power_of_two(1.0, -std::clamp<std::int64_t>(outer.exponent, -1000, 1000));
+    PairState<T> state = outer;
+    double peak = 0, worst = 0;
+    while (row < count) {
+        const W a = term_at(steps.terms[0], row), b = term_at(steps.terms[1], row),
+                c = term_at(steps.driving, row) * scale;
+        const double gain = magnitude(a) + magnitude(b);
+        if (!(gain > 0x1p-100 && gain + magnitude(c) < 0x1p100)) break;
+        const double slope = slope_near(a, b);
+        state.set_slope(slope);
+        const W matrix[2][2] = {{slope, 1}, {slope * (a - slope) + b, a - slope}};
+        const double terms = magnitude(matrix[1][0]) * magnitude(state.values[0]) +
+                             magnitude(matrix[1][1]) * magnitude(state.values[1]) + magnitude(c);
+        state.transform(2, [&](std::size_t i, std::size_t j) { return matrix[i][j]; });
+        state.values[1] += c;
+        const double size = std::max(magnitude(state.values[0]), magnitude(state.values[1]));
+        state.add_errors(2, {unit * slope * size, unit * terms}, state.exponent);
+        if (x.data != nullptr) write_newest(state, x, row);
+        ++row;
+        const double variance = std::max(state.variance(0), state.variance(1));
+        peak = std::max(peak, size);
+        worst = std::max(worst, variance);
+        const double squares = size * size + variance;
+        if (squares > 0x1p200 || (squares < 0x1p-200 && size != 0)) break;
+    }
+    if (budget != nullptr) budget->note(peak, std::sqrt(worst), state.exponent);
+    outer = state;
+    return row;
+}
+
 }  // namespace
+
+template <class T>
+void run_tracked(const Source<T>& source, std::size_t steps, PairState<T>& state, Strided<T> x,
+                 ErrorBudget* budget) {
+    for_each_stretch(source, steps, [&](Steps<T>& some, std::size_t first, std::size_t count) {
+        Strided<T> target = x;
+        if (x.data != nullptr) target.data += static_cast<std::ptrdiff_t>(first) * x.step;
+        for (std::size_t row = 0, next = 0; row < count; row = next) {
+            next = track_ordinary_steps(some, row, count, state, target, budget);
+            state.keep_in_range();
+            if (next > row) continue;
+            track_extreme_step(term_at(some.terms[0], row), term_at(some.terms[1], row),
+                               term_at(some.driving, row), state);
+            if (budget != nullptr) budget->note(state.size(), state.error(), state.exponent);
+            if (x.data != nullptr) write_newest(state, target, row);
+            ++next;
+        }
+    });
+}
 
 template <class T>
 void run_serially(const Source<T>& source, std::size_t steps, LoopState<T>& state) {
@@ -125,8 +214,10 @@ void write_serially(const Source<T>& source, std::size_t steps, T* state, Stride
     });
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                              \
-    template void run_serially(const Source<T>&, std::size_t, LoopState<T>&); \
+#define STRIPWISE_INSTANTIATE(T)                                                        \
+    template void run_serially(const Source<T>&, std::size_t, LoopState<T>&);           \
+    template void run_tracked(const Source<T>&, std::size_t, PairState<T>&, Strided<T>, \
+                              ErrorBudget*);                                            \
     template void write_serially(const Source<T>&, std::size_t, Value<T>*, Strided<T>);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 

@@ -121,6 +121,10 @@ private:
 /// Steps for each order, below which strips never pay.
 inline constexpr std::size_t shortest_for_strips = 256;
 
+/// The head of a job that has blocks is shorter than this.
+template <class T>
+inline constexpr std::size_t longest_head = most_strips<T>* strip_multiple;
+
 /// A serial head, and then blocks of strips. A job that strips would not speed up is all head.
 class RecurrenceCut {
 public:

@@ -8,7 +8,8 @@ mpi_test_settings = {
   'override_options': ['optimization=1'],
 }
 mpi_tests = executable('test_mpi',
-  'main.cpp', 'calls.cpp', 'failures_test.cpp', 'jobs_test.cpp', '../support/allocations.cpp',
+  'main.cpp', 'calls.cpp', 'failures_test.cpp', 'jobs_test.cpp', 'recurrence_test.cpp',
+  '../support/allocations.cpp',
   kwargs: mpi_test_settings,
 )
 foreach ranks : ['1', '2', '3', '4']

@@ -100,17 +100,86 @@ TEST_CASE_TEMPLATE("filters with a repeated pole", T, float, double) {
     }
 }
 
-TEST_CASE("ordinary recurrences do run by strips") {
+TEST_CASE_TEMPLATE("ordinary recurrences do run by strips", T, float, double) {
     if (active_isa() == "scalar") return;
-    const std::size_t n = 20'000;
-    for (const Sequence<double>& s :
-         {chebyshev<double>(n, 0.3), chebyshev<double>(n, 1 - 1e-9), legendre<double>(n, 0.93),
-          legendre<double>(n, -1 + 1e-7), random_sequence<double>(2, n, 1.45),
-          driven(fixed<double>("narrow band", n, 1.9997, -0.9998, 0, 0))}) {
-        std::vector<double> x(n + 2);
-        all_values(s.view(), s.start[0], s.start[1], x);
-        INFO(s.name);
-        CHECK(x != s.by_loop());  // strips round differently
+    for (const std::size_t n : {4000, 20'000}) {
+        std::vector<Sequence<T>> all{legendre<T>(n, -1 + 1e-7), legendre<T>(n, 1 + 1e-6),
+                                     driven(fixed<T>("narrow band", n, 1.9997, -0.9998, 0, 0))};
+        // In float this one underflows within its first strip, and so has the bits of the loop.
+        if (sizeof(T) > sizeof(float)) all.push_back(random_sequence<T>(2, n, 1.45));
+        for (const double x : {0.3, 0.8, 0.93, 0.95, 1 - 1e-6}) {
+            all.push_back(chebyshev<T>(n, x));
+            all.push_back(legendre<T>(n, x));
+        }
+        for (const Sequence<T>& s : all) {
+            std::vector<T> x(n + 2);
+            all_values(s.view(), s.start[0], s.start[1], x);
+            INFO(s.name, ", n = ", n);
+            const bool rounds_differently = x != s.by_loop();
+            CHECK(rounds_differently);
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("where it contracts, the error does not grow with n", T, float, double) {
+    constexpr std::size_t n = 40'000;
+    const auto check = [](Sequence<T> s, long double gain) {
+        // A constant term repeats one rounding, which is the worst case.
+        for (const std::vector<T>& c : {std::vector<T>(n, 1), Random(1).vector<T>(n)}) {
+            s.c = c;
+            std::vector<T> x(n + s.order());
+            all_values(s.general(), s.start, x);
+            INFO(s.name, ", order ", s.order(), ", gain ", gain);
+            const Promise promise(s, gain);
+            CHECK(promise.share(x) <= 1);
+            const Scaled<T> last = last_values(s.general(), s.start).back();
+            CHECK(promise.share(
+                      std::vector{Exact(last.mantissa).times_power_of_two(last.exponent)}) <= 1);
+        }
+    };
+    for (const std::size_t order : {1, 2, 3}) {
+        check(random_sequence<T>(order, n, 0.45), 10);
+        const T term = static_cast<T>(0.99 / static_cast<double>(order));
+        check({"constant", std::vector(order, std::vector(n, term)), {}, std::vector<T>(order)},
+              100);
+    }
+    for (const auto& [a, b] : {std::pair{1.98, -0.9801},
+                               {1.96, -0.98},
+                               {-1.9, -0.95},
+                               {1.85, -0.99},
+                               {0.5, -0.99},
+                               {1.69, -0.693}}) {
+        Sequence<T> section = fixed<T>("section", n, a, b, 0, 1);
+        long double gain = 0;
+        for (const T response : section.by_loop()) gain += std::abs(response);
+        check(section, gain);
+    }
+}
+
+TEST_CASE("a million steps of a discounted sum in float") {
+    constexpr std::size_t n = 1'000'000;
+    constexpr float discount = 0.99F;
+    std::vector<float> x(n + 1);
+    all_values(FirstOrderRecurrence(constant(discount, n), constant(1.0F, n)), 0, x);
+    double power = 1, worst = 0, loops_worst = 0;
+    float by_loop = 0;
+    for (const float value : x) {
+        const double truth = (1 - power) / (1 - double{discount});
+        worst = std::max(worst, std::abs(value - truth));
+        loops_worst = std::max(loops_worst, std::abs(by_loop - truth));
+        by_loop = discount * by_loop + 1;
+        power = power > 1e-30 ? power * discount : 0;
+    }
+    CHECK(worst <= 3 * loops_worst);
+}
+
+TEST_CASE("a transfer keeps coefficients of extreme size") {
+    for (const std::size_t n : {10, 3000}) {
+        Sequence<double> s = fixed<double>("", n, 1, 0, 1, 1);
+        std::fill_n(s.terms[0].end() - 8, 3, 0x1p-900);
+        std::fill_n(s.terms[0].end() - 5, 4, 0x1p900);
+        const LastValues<double> end = Transfer(s.view()).apply(1, 3);
+        CHECK(std::ldexp(end.last, static_cast<int>(end.exponent - 900)) == 3);
     }
 }
 

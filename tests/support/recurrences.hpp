@@ -25,6 +25,13 @@ struct Sequence {
     Recurrence<T> view() const {
         return c.empty() ? Recurrence(terms[0], terms[1]) : Recurrence(terms[0], terms[1], c);
     }
+    Recurrence<T> view(std::size_t first, std::size_t rows) const {
+        const auto part = [&](const std::vector<T>& all) {
+            return std::span(all).subspan(first, rows);
+        };
+        return c.empty() ? Recurrence(part(terms[0]), part(terms[1]))
+                         : Recurrence(part(terms[0]), part(terms[1]), part(c));
+    }
     OrderKRecurrence<T> general() const {
         return OrderKRecurrence<T>({terms.begin(), terms.end()},
                                    c.empty() ? std::nullopt : std::optional<Coefficients<T>>(c));
@@ -50,10 +57,10 @@ struct Sequence {
         return iterate<Exact>([](Exact a, Exact x, Exact sum) { return a * x + sum; });
     }
 
-private:
     template <class Number, class MultiplyAdd>
     std::vector<Number> iterate(MultiplyAdd multiply_add) const {
         std::vector<Number> x(start.begin(), start.end());
+        x.reserve(size() + order());
         for (std::size_t i = 0; i < size(); ++i) {
             Number sum = c.empty() ? T{0} : c[i];
             for (std::size_t j = 0; j < order(); ++j)
@@ -68,11 +75,14 @@ private:
 template <class T>
 class Promise {
 public:
-    explicit Promise(const Sequence<T>& sequence) : truth_(sequence.exactly()) {
+    /// A recurrence that contracts gives its gain, and then 16·order·gain may stand for n + 8.
+    explicit Promise(const Sequence<T>& sequence, long double gain = HUGE_VALL)
+        : truth_(sequence.exactly()) {
+        const long double term =
+            std::min<long double>(sequence.size() + 8, 16 * sequence.order() * gain);
         long double largest = 0;
         for (const Exact& value : truth_) largest = std::max(largest, value.modulus());
-        allowed_ =
-            10 * error(sequence.by_loop()) + (sequence.size() + 8) * largest * detail::epsilon<T>;
+        allowed_ = 10 * error(sequence.by_loop()) + term * largest * detail::epsilon<T>;
     }
 
     /// Whether the loop stays finite, without which there is no promise.

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "kernels/recurrence/table.hpp"
+#include "kernels/recurrence/step.hpp"
 #include "kernels/rescale.hpp"
 #include "kernels/tiles.hpp"
 
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
 template <class T>
-inline constexpr StripShape shape{groups<T> * lane_count<T>, 8, 2016};
+inline constexpr StripShape shape{groups<T> * lane_count<T>, strip_multiple, 2016};
 
 /// Each order adds a basis, and from some order on that costs more than the lanes gain.
 template <class T>
@@ -18,45 +18,39 @@ inline constexpr std::size_t highest_lockstep_order = lane_count<T> == 1   ? 0
                                                                            : highest_order;
 
 /// Rows between looks at the size of the bases. A step may grow them by 2^24 in double and 2^6 in
-/// float; if they overflow all the same, the driver runs the plain loop.
-template <class T>
-inline constexpr std::size_t rescale_period = sizeof(RealOf<T>) == sizeof(float) ? 16 : 32;
-
-template <class T>
-STRIPWISE_INLINE Pack<RealOf<T>> size_of(const Lanes<T>* state, std::size_t order) {
-    Pack<RealOf<T>> size = magnitude(state[0]);
-    STRIPWISE_UNROLL
-    for (std::size_t j = 1; j < order; ++j) size = max_magnitude(size, state[j]);
-    return size;
-}
+/// float; if they overflow all the same, the driver runs the plain loop. Repeated roots of a high
+/// order make a hump early on, which a look must not miss.
+template <class T, std::size_t order>
+inline constexpr std::size_t sample_period = sizeof(RealOf<T>) == sizeof(float) || order > 2 ? 16
+                                                                                             : 32;
 
 template <class Real>
-STRIPWISE_INLINE bool leaves_safe_sizes(Pack<Real> least, Pack<Real> largest) {
-    return any((least < 1 / safe_size<Real>) | (largest > safe_size<Real>));
+STRIPWISE_INLINE Mask<Real> is_unsafe(Pack<Real> size) {
+    return (size < 1 / safe_size<Real>) | (size > safe_size<Real>);
 }
 
-/// What has been taken out of a register of bases.
-template <class T>
-struct BasisScale {
-    using Real = RealOf<T>;
+/// Sequences this small may be zero, or may have underflowed.
+template <class Real>
+inline constexpr Real faint = std::numeric_limits<Real>::min() / epsilon<Real>;
+
+/// What has been taken out of the sequences in each lane.
+template <class Real>
+struct LaneScale {
     using V = Pack<Real>;
 
     Exponents<Real> exponents;
-    V faded = Real{0};
+    /// 2^exponent. It stops at the largest number, and drops to 0 before its products get
+    /// subnormal.
+    V unit = Real{1};
 
-    /// A basis this small may be zero, or may have underflowed. It goes on at this size, so that
-    /// matching can tell whether it would matter.
-    static constexpr Real faint = std::numeric_limits<Real>::min() / epsilon<Real>;
-
-    STRIPWISE_INLINE void rescale(Lanes<T>* state, std::size_t order) {
+    /// The factor that brings `size` near 1, which the caller must now apply.
+    STRIPWISE_INLINE V take(V size) {
         constexpr Real largest = 1 / std::numeric_limits<Real>::min();
-        const V size = size_of<T>(state, order);
-        const auto fades = size < faint;
-        faded = select(fades, V(1), faded);
-        state[order - 1] = select(fades, from_real<T>(faint), state[order - 1]);
-        const V factor = exponents.take(min(max(size, V(faint)), V(largest)));
-        STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < order; ++j) state[j] = state[j] * factor;
+        constexpr Real least_unit = 1 / (safe_size<Real> * safe_size<Real>);
+        const V factor = exponents.take(min(max(size, V(faint<Real>)), V(largest)));
+        unit = select(unit < factor * least_unit, V(0), unit);
+        unit = min(unit * inverse_power_of_two(factor), V(largest));
+        return factor;
     }
 
     /// The exponents as numbers. Adding them to a power of two's mantissa converts them.
@@ -67,15 +61,57 @@ struct BasisScale {
 };
 
 template <class T>
-STRIPWISE_INLINE void store_end(BlockEnds<T>& ends, std::size_t sequence, std::size_t component,
-                                std::size_t group, Lanes<T> value) {
-    auto& parts = ends.values[sequence][component];
+STRIPWISE_INLINE Lanes<T> load_parts(const PerStrip<T>* parts, std::size_t at) {
+    using V = Pack<RealOf<T>>;
     if constexpr (is_complex<T>) {
-        value.re.store(parts[0] + group * lane_count<T>);
-        value.im.store(parts[1] + group * lane_count<T>);
+        return {V::load(parts[0] + at), V::load(parts[1] + at)};
     } else {
-        value.store(parts[0] + group * lane_count<T>);
+        return V::load(parts[0] + at);
     }
 }
+
+template <class T>
+STRIPWISE_INLINE void store_parts(PerStrip<T>* parts, std::size_t at, Lanes<T> value) {
+    if constexpr (is_complex<T>) {
+        value.re.store(parts[0] + at);
+        value.im.store(parts[1] + at);
+    } else {
+        value.store(parts[0] + at);
+    }
+}
+
+/// The step of a register of strips, in difference form if `sloped`. A slope of 0 rounds as the
+/// plain step does.
+template <class T, std::size_t order, bool sloped>
+struct Form {
+    static_assert(!sloped || order == 2);
+    using V = Pack<RealOf<T>>;
+
+    V slope;
+
+    STRIPWISE_INLINE void start(const StripForms<T>& forms, std::size_t at) {
+        slope = sloped && forms.any_slope ? V::load(forms.slopes + at) : V(0);
+    }
+
+    /// Rewrites a row's terms for advance(). Both are exact near the double root, and small.
+    STRIPWISE_INLINE void adapt(Lanes<T>* terms) const {
+        if constexpr (sloped) {
+            terms[0] = terms[0] - slope;
+            terms[1] = fma(slope, terms[0], terms[1]);
+        }
+    }
+
+    STRIPWISE_INLINE Lanes<T> newest(const Lanes<T>* state) const {
+        if constexpr (sloped) return fma(slope, state[0], state[1]);
+        return state[order - 1];
+    }
+
+    template <bool driven>
+    STRIPWISE_INLINE void advance(const Lanes<T>* terms, Lanes<T>* state) const {
+        const Lanes<T> before = newest(state);
+        step<order, driven>(terms, state);
+        if constexpr (sloped) state[0] = before;
+    }
+};
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::recurrence

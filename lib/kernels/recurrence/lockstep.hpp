@@ -1,70 +1,9 @@
 #pragma once
 
-#include "kernels/recurrence/basis.hpp"
-#include "kernels/recurrence/step.hpp"
+#include "kernels/recurrence/reader.hpp"
 
-// The two passes over a block, for any order, straight from the arrays.
+// The passes over a block, for any order, straight from the arrays.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
-
-/// Whether a block is packed. Most loops ask at run time, which halves their number.
-enum class Packing { either, packed };
-
-/// Reads tiles of the terms and, if `driven`, of the driving term.
-template <class T, std::size_t order, bool driven, Packing packing = Packing::either>
-struct TileReader {
-    static constexpr std::size_t arrays = order + driven;
-    static constexpr std::size_t rows = packing == Packing::packed ? 4 : tile_rows<T>;
-
-    const T* data[arrays];
-    std::size_t length;
-    bool packed;
-
-    STRIPWISE_INLINE explicit TileReader(const BlockSteps<T>& block)
-        : length(block.strip_length),
-          packed(packing == Packing::packed || (order == 2 && block.packed)) {
-        STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < arrays; ++j)
-            data[j] = j < order ? block.steps.terms[j].data : block.steps.driving.data;
-    }
-
-    /// Calls visit(i, terms) for each row of the tile that starts at `row`.
-    template <class Visit>
-    STRIPWISE_INLINE void for_each_row(std::size_t row, std::size_t group,
-                                       const Visit& visit) const {
-        Lanes<T> tiles[arrays][rows];
-        if (packed) {
-            STRIPWISE_UNROLL
-            for (std::size_t k = 0; k < arrays * rows; ++k) {
-                const std::size_t at = (row + k / arrays) * shape<T>.strips + group * lane_count<T>;
-                tiles[k % arrays][k / arrays] = load_lanes(data[k % arrays] + at);
-            }
-        } else {
-            STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < arrays; ++j) {
-                // Above order 2 the driven loops also serve recurrences with no driving term.
-                if (order > 2 && j == order && data[j] == nullptr) {
-                    for (Lanes<T>& term : tiles[j]) term = Lanes<T>{};
-                } else {
-                    load_tile(data[j] + group * lane_count<T> * length + row,
-                              static_cast<std::ptrdiff_t>(length), tiles[j]);
-                }
-            }
-        }
-        const auto visit_row = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
-            Lanes<T> terms[arrays];
-            STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < arrays; ++j) terms[j] = tiles[j][i];
-            visit(i, terms);
-        };
-        // At a high order the tiles do not fit in registers anyway.
-        if constexpr (order <= (is_complex<T> ? 2 : 4)) {
-            STRIPWISE_UNROLL
-            for (std::size_t i = 0; i < rows; ++i) visit_row(i);
-        } else {
-            _Pragma("GCC unroll 1") for (std::size_t i = 0; i < rows; ++i) visit_row(i);
-        }
-    }
-};
 
 /// Lanes 2k and 2k + 1 take lane 2k + parity of the first pack and of the second.
 template <std::size_t parity>
@@ -86,103 +25,145 @@ STRIPWISE_INLINE Complex<Part> swap_layout(std::size_t j, Complex<Part> first,
     return {swap_layout(j, first.re, second.re), swap_layout(j, first.im, second.im)};
 }
 
-/// The sequences of one register of strips.
+/// The sequences of one register of strips in the first pass.
 template <class T, std::size_t order, Wanted wanted, bool sloped>
 struct Group {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     static constexpr bool paired = wanted == Wanted::paired_bases;
     static_assert(!paired || (order == 2 && !sloped));
-    static constexpr bool driven = wanted == Wanted::driven || wanted == Wanted::both;
-    static constexpr std::size_t last = homogeneous_sequences(order);  ///< The driven sequence.
-    static constexpr bool has_witness = last > order;
-    static constexpr std::size_t bases = wanted == Wanted::driven ? 0 : last;
+    static constexpr bool has_driven = wanted == Wanted::driven || wanted == Wanted::both;
+    static constexpr std::size_t count = wanted == Wanted::driven ? 0 : order;  ///< Of the bases.
 
-    Lanes<T> state[last + 1][order];
-    V slope, stray;
-    Lanes<T> latest[2];
-    V near_rows, sensitivity;
+    Form<T, order, sloped> form;
+    Lanes<T> bases[order][order], driven[order];
 
-    STRIPWISE_INLINE void start(const BlockEnds<T>& ends, std::size_t group) {
-        stray = near_rows = sensitivity = Real{0};
-        latest[0] = latest[1] = from_real<T>(stray);
-        slope = sloped ? V::load(ends.slopes + group * V::width) : stray;
+    /// What is seen at the samples. It stays apart, so that the rest can live in registers.
+    struct Samples {
+        LaneScale<Real> scale;
+        V pace = 1, inverse_pace = 1, size = 1, least = 1, rise = 1, faded = 0;
+        V reach[order], driven_reach[2] = {0, 0};
+        V recent_reach[order];  ///< Since the last rescaling, and on its scale.
+    };
+
+    STRIPWISE_INLINE void start(const StripForms<T>& forms, std::size_t at, Samples& seen) {
+        form.start(forms, at);
+        if constexpr (sloped) {
+            seen.pace = V::load(forms.paces + at);
+            seen.inverse_pace = V(1) / seen.pace;
+        }
         STRIPWISE_UNROLL
-        for (std::size_t j = 0; j <= last; ++j) {
+        for (std::size_t j = 0; j < order; ++j) {
+            seen.reach[j] = seen.recent_reach[j] = Real(j == 0);
+            driven[j] = from_real<T>(Real{0});
             STRIPWISE_UNROLL
-            for (std::size_t i = 0; i < order; ++i) {
-                V value =
-                    has_witness && j == order ? static_cast<Real>(witness_start(i)) : Real(i == j);
-                if constexpr (paired) value = swap_layout(j, V(Real(i == 0)), V(Real(i == 1)));
-                state[j][i] = from_real<T>(value);
+            for (std::size_t i = 0; i < order; ++i) bases[j][i] = from_real<T>(Real(i == j));
+        }
+        swap_if_paired();
+    }
+
+    STRIPWISE_INLINE void swap_if_paired() {
+        if constexpr (paired) {
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < 2; ++i) {
+                const Lanes<T> first = bases[0][i], second = bases[1][i];
+                bases[0][i] = swap_layout(0, first, second);
+                bases[1][i] = swap_layout(1, first, second);
             }
         }
-    }
-
-    template <bool with_driving>
-    static STRIPWISE_INLINE void step_one(V own_slope, const Lanes<T>* terms, Lanes<T>* values) {
-        const Lanes<T> previous = values[0];
-        step<order, with_driving>(terms, values);
-        if constexpr (sloped) values[0] = fma(own_slope, previous, values[0]);
-    }
-
-    /// Samples the latest row for BlockEnds::sensitivity. Roots an angle θ apart amplify rounding
-    /// by 1/θ, or by the number of rows for which they stay close if that is less.
-    STRIPWISE_INLINE void watch_roots() {
-        const V discriminant = magnitude(fma(latest[0] * V(Real{0.25}), latest[0], latest[1]));
-        const auto near = discriminant * Real{16} < magnitude(latest[1]);
-        if (any(near)) {
-            const V inverse_square = select(near, magnitude(latest[1]) / discriminant, V(0));
-            sensitivity = max(sensitivity, min(near_rows * near_rows, inverse_square));
-        }
-        near_rows = select(near, near_rows + Real{rescale_period<T>}, V(0));
     }
 
     STRIPWISE_INLINE void advance(Lanes<T>* terms) {
-        latest[0] = terms[0];
-        latest[1] = terms[order - 1];
-        if constexpr (sloped) {
-            // Both are exact near the double root, where they are small.
-            terms[0] = terms[0] - slope;
-            terms[1] = fma(slope, terms[0], terms[1]);
-            stray = max_magnitude(stray, terms[1]);
-        }
-        unroll<bases>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
+        form.adapt(terms);
+        unroll<count>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
             if constexpr (paired) {
                 const Lanes<T> own[2] = {swap_layout(j, terms[0], terms[0]),
                                          swap_layout(j, terms[1], terms[1])};
-                step_one<false>(slope, own, state[j]);
+                form.template advance<false>(own, bases[j]);
             } else {
-                step_one<false>(slope, terms, state[j]);
+                form.template advance<false>(terms, bases[j]);
             }
         });
-        if constexpr (driven) step_one<true>(slope, terms, state[last]);
+        if constexpr (has_driven) form.template advance<true>(terms, driven);
     }
 
-    STRIPWISE_INLINE void finish(const BasisScale<T>* scales, BlockEnds<T>& ends,
-                                 std::size_t group) const {
-        const std::size_t at = group * V::width;
-        unroll<bases>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
-            const auto of_basis = [&](auto get) STRIPWISE_INLINE_LAMBDA {
-                if constexpr (paired) return swap_layout(j, get(0), get(1));
-                return get(j);
-            };
-            STRIPWISE_UNROLL
-            for (std::size_t i = 0; i < order; ++i) {
-                store_end(ends, j, i, group, of_basis([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
-                              return state[k][i];
-                          }));
-            }
-            of_basis([&](std::size_t k) {
-                return scales[k].exponent_values();
-            }).store(ends.exponents[j] + at);
-            of_basis([&](std::size_t k) { return scales[k].faded; }).store(ends.faded[j] + at);
-        });
+    STRIPWISE_INLINE V size_of_bases(const Samples& seen) const {
+        if constexpr (sloped) {
+            return max_magnitude(max_magnitude(magnitude(bases[0][0]), bases[1][1]),
+                                 max(magnitude(bases[0][1]) * seen.inverse_pace,
+                                     magnitude(bases[1][0]) * seen.pace));
+        }
+        V size = magnitude(bases[0][0]);
         STRIPWISE_UNROLL
-        for (std::size_t i = 0; i < (driven ? order : 0); ++i)
-            store_end(ends, last, i, group, state[last][i]);
-        stray.store(ends.stray + at);
-        sqrt(sensitivity).store(ends.sensitivity + at);
+        for (std::size_t k = 1; k < order * order; ++k)
+            size = max_magnitude(size, bases[k / order][k % order]);
+        return size;
+    }
+
+    STRIPWISE_INLINE void sample(Samples& seen) {
+        if constexpr (has_driven) {
+            seen.driven_reach[0] = max_magnitude(seen.driven_reach[0], driven[0]);
+            seen.driven_reach[1] = max_magnitude(seen.driven_reach[1], driven[order - 1]);
+        }
+        if constexpr (count > 0) {
+            swap_if_paired();
+            seen.size = size_of_bases(seen);
+            seen.rise = max(seen.rise, seen.size / seen.least);
+            seen.least = min(seen.least, seen.size);
+            STRIPWISE_UNROLL
+            for (std::size_t j = 0; j < order; ++j)
+                seen.recent_reach[j] = max_magnitude(seen.recent_reach[j], bases[j][0]);
+            if (any(is_unsafe(seen.size))) rescale(seen);
+            swap_if_paired();
+        }
+    }
+
+    static STRIPWISE_INLINE void settle_reach(Samples& seen) {
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < order; ++j) {
+            seen.reach[j] = max(seen.reach[j], seen.recent_reach[j] * seen.scale.unit);
+            seen.recent_reach[j] = Real{0};
+        }
+    }
+
+    /// Bases that have faded go on at a faint size, so that matching can tell if they would matter.
+    STRIPWISE_INLINE void rescale(Samples& seen) {
+        settle_reach(seen);
+        const V floor = faint<Real>;
+        const auto fades = seen.size < floor;
+        seen.faded = select(fades, V(1), seen.faded);
+        Lanes<T>& corner = bases[order - 1][order - 1];
+        corner = select(fades, from_real<T>(floor), corner);
+        const V factor = seen.scale.take(seen.size);
+        seen.size = max(seen.size, floor) * factor;
+        seen.least = max(max(seen.least, floor) * factor, floor);
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order * order; ++k)
+            bases[k / order][k % order] = bases[k / order][k % order] * factor;
+    }
+
+    STRIPWISE_INLINE void finish(Samples& seen, BlockEnds<T>& ends, std::size_t at) {
+        if constexpr (count > 0) {
+            settle_reach(seen);
+            swap_if_paired();
+            STRIPWISE_UNROLL
+            for (std::size_t j = 0; j < order; ++j) {
+                seen.reach[j].store(ends.reach[j] + at);
+                STRIPWISE_UNROLL
+                for (std::size_t i = 0; i < order; ++i)
+                    store_parts<T>(ends.bases[j][i], at, bases[j][i]);
+            }
+            seen.scale.exponent_values().store(ends.exponents + at);
+            seen.faded.store(ends.faded + at);
+            (seen.size * seen.scale.unit).store(ends.size + at);
+            seen.rise.store(ends.rise + at);
+        }
+        if constexpr (has_driven) {
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < order; ++i) store_parts<T>(ends.driven[i], at, driven[i]);
+            seen.driven_reach[0].store(ends.driven_reach[0] + at);
+            seen.driven_reach[1].store(ends.driven_reach[1] + at);
+        }
     }
 };
 
@@ -193,20 +174,15 @@ template <class T, std::size_t order, Wanted wanted, bool sloped = false,
 [[gnu::noinline]] void find_ends_of(const BlockSteps<T>& block, BlockEnds<T>& ends) {
     using Own = Group<T, order, wanted, sloped>;
     constexpr std::size_t together = order <= 2 ? groups<T> : 1;
-    const TileReader<T, order, Own::driven, packing> reader(block);
+    const TileReader<T, order, Own::has_driven, packing> reader(block);
     _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
         Own own[together];
-        BasisScale<T> scales[together][Own::last];
-        const auto for_each_basis = [&](auto visit) STRIPWISE_INLINE_LAMBDA {
-            unroll<together * Own::bases>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
-                visit(own[k / Own::last].state[k % Own::last],
-                      scales[k / Own::last][k % Own::last]);
-            });
-        };
+        typename Own::Samples seen[together];
         STRIPWISE_UNROLL
-        for (std::size_t g = 0; g < together; ++g) own[g].start(ends, first + g);
+        for (std::size_t g = 0; g < together; ++g)
+            own[g].start(ends.forms, (first + g) * lane_count<T>, seen[g]);
         for (std::size_t row = 0; row < reader.length;) {
-            for (const std::size_t last = lesser(row + rescale_period<T>, reader.length);
+            for (const std::size_t last = lesser(row + sample_period<T, order>, reader.length);
                  row < last; row += reader.rows) {
                 unroll<together>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
                     reader.for_each_row(row, first + g,
@@ -214,43 +190,104 @@ template <class T, std::size_t order, Wanted wanted, bool sloped = false,
                                             STRIPWISE_INLINE_LAMBDA { own[g].advance(terms); });
                 });
             }
-            STRIPWISE_UNROLL
-            for (std::size_t g = 0; g < (order == 2 ? together : 0); ++g) own[g].watch_roots();
-            typename Own::V least = 1, largest = 1;
-            for_each_basis([&](Lanes<T>* state, BasisScale<T>&) STRIPWISE_INLINE_LAMBDA {
-                least = min(least, size_of<T>(state, order));
-                largest = max(largest, size_of<T>(state, order));
-            });
-            if (!leaves_safe_sizes(least, largest)) continue;
-            for_each_basis([](Lanes<T>* state, BasisScale<T>& scale)
-                               STRIPWISE_INLINE_LAMBDA { scale.rescale(state, order); });
+            unroll<together>([&](std::size_t g)
+                                 STRIPWISE_INLINE_LAMBDA { own[g].sample(seen[g]); });
         }
         STRIPWISE_UNROLL
-        for (std::size_t g = 0; g < together; ++g) own[g].finish(scales[g], ends, first + g);
+        for (std::size_t g = 0; g < together; ++g)
+            own[g].finish(seen[g], ends, (first + g) * lane_count<T>);
     }
 }
 
-/// The second pass.
+/// The pass that measures. It rounds as the last pass does.
 template <class T, std::size_t order, bool driven>
-[[gnu::noinline]] void fill_of(const BlockSteps<T>& block, const T* starts, T* x) {
+[[gnu::noinline]] void rerun_of(const BlockSteps<T>& block, const StripForms<T>& forms,
+                                Rerun<T>& run) {
+    using Real = RealOf<T>;
+    using V = Pack<Real>;
+    const V ratio = static_cast<Real>(0.7390851332151607);  // any number with a full mantissa
+    const TileReader<T, order, driven> reader(block);
+    _Pragma("GCC unroll 1") for (std::size_t group = 0; group < groups<T>; ++group) {
+        const std::size_t at = group * lane_count<T>;
+        Form<T, order, order == 2> form;
+        form.start(forms, at);
+        Lanes<T> state[order], twin[order];
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < order; ++i) {
+            state[i] = load_parts<T>(run.values[i], at);
+            twin[i] = state[i] * ratio;
+        }
+        const auto parting = [&](std::size_t i)
+                                 STRIPWISE_INLINE_LAMBDA { return fma(-ratio, state[i], twin[i]); };
+        const V driving_factor = driven ? V::load(run.driving_factors + at) : V(0);
+        LaneScale<Real> scale;
+        V reach = 0, sampled_reach = magnitude(state[0]), widest_parting = 0;
+        for (std::size_t row = 0; row < reader.length;) {
+            V largest = 0, widest = 0;
+            for (const std::size_t last = lesser(row + sample_period<T, order>, reader.length);
+                 row < last; row += reader.rows) {
+                reader.for_each_row(row, group,
+                                    [&](std::size_t, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
+                                        form.adapt(terms);
+                                        if constexpr (driven)
+                                            terms[order] = terms[order] * driving_factor;
+                                        form.template advance<driven>(terms, state);
+                                        if constexpr (driven) terms[order] = terms[order] * ratio;
+                                        form.template advance<driven>(terms, twin);
+                                        largest = max_magnitude(largest, state[0]);
+                                        widest = max_magnitude(widest, parting(0));
+                                    });
+            }
+            reach = max(reach, largest * scale.unit);
+            sampled_reach = max_magnitude(sampled_reach, state[0] * scale.unit);
+            widest_parting = max(widest_parting, widest * scale.unit);
+            const V size = max_magnitude(magnitude(state[0]), state[order - 1]);
+            if (driven || !any(is_unsafe(size))) continue;
+            const V factor = scale.take(size);
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < order; ++i) {
+                state[i] = state[i] * factor;
+                twin[i] = twin[i] * factor;
+            }
+        }
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < order; ++i) {
+            store_parts<T>(run.values[i], at, state[i]);
+            magnitude(parting(i)).store(run.parting[i] + at);
+        }
+        scale.exponent_values().store(run.exponents + at);
+        reach.store(run.reach + at);
+        sampled_reach.store(run.sampled_reach + at);
+        widest_parting.store(run.widest_parting + at);
+    }
+}
+
+/// The last pass of the long form.
+template <class T, std::size_t order, bool driven, bool sloped = false>
+[[gnu::noinline]] void fill_of(const BlockSteps<T>& block, const StripForms<T>& forms,
+                               const StripStates<T>& starts, T* x) {
     using Reader = TileReader<T, order, driven>;
     const Reader reader(block);
     // On wide lanes the transposes hide the latency, and fewer streams suit the cache better.
     constexpr std::size_t together = lane_count<T> >= 8 ? 1 : groups<T>;
     _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
+        Form<T, order, sloped> form[together];
         Lanes<T> state[together][order];
         STRIPWISE_UNROLL
-        for (std::size_t k = 0; k < together * order; ++k) {
-            state[k / order][k % order] = load_lanes(starts + k % order * shape<T>.strips +
-                                                     (first + k / order) * lane_count<T>);
+        for (std::size_t g = 0; g < together; ++g) {
+            const std::size_t at = (first + g) * lane_count<T>;
+            form[g].start(forms, at);
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < order; ++i) state[g][i] = load_parts<T>(starts[i], at);
         }
         for (std::size_t row = 0; row < reader.length; row += Reader::rows) {
             unroll<together>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
                 Lanes<T> values[Reader::rows];
                 reader.for_each_row(row, first + g,
                                     [&](std::size_t i, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
-                                        step<order, driven>(terms, state[g]);
-                                        values[i] = state[g][order - 1];
+                                        form[g].adapt(terms);
+                                        form[g].template advance<driven>(terms, state[g]);
+                                        values[i] = form[g].newest(state[g]);
                                     });
                 store_tile(x + (first + g) * lane_count<T> * reader.length + row,
                            static_cast<std::ptrdiff_t>(reader.length), values);

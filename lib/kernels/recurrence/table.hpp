@@ -11,6 +11,9 @@ namespace stripwise::detail {
 
 inline constexpr std::size_t highest_order = 8;
 
+/// The length of a strip is a multiple of this.
+inline constexpr std::size_t strip_multiple = 8;
+
 /// Numbers `step` apart: 0 for a constant, -1 to run backwards.
 template <class T>
 struct Strided {
@@ -34,39 +37,60 @@ struct BlockSteps {
     bool packed;  ///< Stored row by row. Order 2 only.
 };
 
-/// Above order 2 a strip also runs a witness: one more homogeneous sequence, from this start. How
-/// far it ends from the same mixture of the bases shows how large their rounding errors are.
-constexpr double witness_start(std::size_t component) {
-    return 1 - 0.296875 * static_cast<double>(component);
-}
+template <class T>
+using PerStrip = RealOf<T>[most_strips<T>];
 
-constexpr std::size_t homogeneous_sequences(std::size_t order) {
-    return order > 2 ? order + 1 : order;
-}
-
-/// Where the strips of a block take their bases and the solution that starts from zero.
+/// The form in which the strips of a block step.
 ///
 /// At order 2 a strip with a slope s of ±1 runs in difference form, on the state
-/// (previous, newest - s·previous). That keeps its accuracy near a double root at s.
+/// (previous, newest - s·previous). That keeps its accuracy near a double root at s. The size of
+/// such a state takes the difference over the strip's pace, which is how fast its solutions change.
+template <class T>
+struct StripForms {
+    PerStrip<T> slopes;
+    PerStrip<T> paces;  ///< 1 where the slope is 0.
+    bool any_slope;     ///< If not, the arrays are unset.
+};
+
+/// A state for each strip: [component][real or imaginary part][strip].
+template <class T, std::size_t components = highest_order>
+using StripStates = PerStrip<T>[components][parts_of<T>];
+
+/// Where the strips of a block take their bases and the solution that starts from zero. Sizes on
+/// the way are sampled every 16 or 32 rows.
 template <class T>
 struct BlockEnds {
-    using Real = RealOf<T>;
-    using PerStrip = Real[most_strips<T>];
+    StripForms<T> forms;  ///< Input.
 
-    PerStrip slopes;  ///< Input.
-    bool any_slope;   ///< Input.
+    /// Basis j starts with 1 in component j. The bases of a strip share its exponent.
+    StripStates<T> bases[highest_order];
+    PerStrip<T> exponents;
+    /// Nonzero if the bases all but vanished. Their values then only bound their size.
+    PerStrip<T> faded;
+    /// The size of the bases at the end, and the most that it rose from any sample to a later one.
+    PerStrip<T> size, rise;
+    /// The largest first component of each basis.
+    PerStrip<T> reach[highest_order];
 
-    /// [sequence][component][real or imaginary part]. Sequence j < order is the basis that starts
-    /// with 1 in component j. The witness follows, then the driven solution, which is not rescaled.
-    PerStrip values[highest_order + 2][highest_order][parts_of<T>];
-    PerStrip exponents[highest_order + 1];
-    /// Nonzero if the basis all but vanished. Its values then only bound its size.
-    PerStrip faded[highest_order + 1];
-    /// In difference form, the largest |s·(a - s) + b|: how far the strip gets from its double
-    /// root.
-    PerStrip stray;
-    /// At order 2 outside difference form, how much a double root amplifies rounding in the strip.
-    PerStrip sensitivity;
+    StripStates<T> driven;  ///< It is not rescaled.
+    /// Its largest first and last component.
+    PerStrip<T> driven_reach[2];
+};
+
+/// Strips are rerun up to this order. Beyond it a third pass would cost more than the loop.
+inline constexpr std::size_t highest_rerun_order = 2;
+
+/// A run of each strip from its matched start, beside a twin: the same run times a factor that
+/// changes every rounding. How far the two part is a measure of their rounding errors.
+template <class T>
+struct Rerun {
+    StripStates<T, highest_rerun_order> values;  ///< The starts on input, and then the ends.
+    PerStrip<T> driving_factors;                 ///< Input, if the run is driven.
+    PerStrip<T> exponents;                       ///< Of the ends. A driven run is not rescaled.
+    PerStrip<T> parting[highest_rerun_order];    ///< At the ends, with their exponents.
+    /// On the scale of the starts: the largest value, the largest at the rows where the first pass
+    /// samples, and the widest parting.
+    PerStrip<T> reach, sampled_reach, widest_parting;
 };
 
 enum class Wanted { bases, paired_bases, driven, both };
@@ -86,9 +110,11 @@ struct RecurrenceKernels {
     std::size_t highest_lockstep_order;
 
     void (*find_ends)(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends);
-    /// Runs each strip from starts[component · shape.strips + strip] and writes every new value.
-    /// x may be the driving term itself.
-    void (*fill)(const BlockSteps<T>& block, const T* starts, T* x);
+    void (*rerun)(const BlockSteps<T>& block, const StripForms<T>& forms, bool driven,
+                  Rerun<T>& run);
+    /// Runs each strip from its start and writes every new value. x may be the driving term itself.
+    void (*fill)(const BlockSteps<T>& block, const StripForms<T>& forms,
+                 const StripStates<T>& starts, T* x);
 
     /// The plain loop, with the driving term times a factor. It writes every new value to x, leaves
     /// the last ones in `state`, and returns the steps done.

@@ -1,0 +1,215 @@
+// Recurrences that jump between regimes, through every call. STRIPWISE_FUZZ_RUNS sets how many of
+// each real type are drawn, and STRIPWISE_FUZZ_SEED the first seed.
+#include <doctest/doctest.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "regimes.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+std::uint64_t setting(const char* name, std::uint64_t otherwise) {
+    const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
+    return text == nullptr ? otherwise : std::stoull(text);
+}
+
+/// The promise against the next wider type, which is far quicker than 128 bits.
+template <class T>
+class QuickPromise {
+public:
+    using Real = std::conditional_t<sizeof(detail::RealOf<T>) == 4, double, long double>;
+    using Wider = std::conditional_t<detail::is_complex<T>, std::complex<Real>, Real>;
+
+    explicit QuickPromise(const Sequence<T>& s)
+        : sequence_(s),
+          truth_(
+              s.template iterate<Wider>([](Wider a, Wider x, Wider sum) { return a * x + sum; })),
+          loop_(s.by_loop()) {
+        Real largest = 0;
+        for (const Wider value : truth_) largest = std::max(largest, std::abs(value));
+        allowed_ =
+            10 * error(loop_) + static_cast<Real>(s.size() + 8) * largest * detail::epsilon<T>;
+    }
+
+    bool applies() const { return std::isfinite(allowed_); }
+    const std::vector<Wider>& truth() const { return truth_; }
+    const std::vector<T>& loop() const { return loop_; }
+
+    /// Of the last x.size() values. A near miss is settled in 128 bits.
+    template <class Number>
+    double share(const std::vector<Number>& x) const {
+        const Real worst = error(x);
+        if (worst == 0) return 0;
+        return worst < allowed_ / 2 ? static_cast<double>(worst / allowed_)
+                                    : Promise(sequence_).share(x);
+    }
+
+    static Wider widened(T mantissa, std::int64_t exponent) {
+        const auto power = static_cast<int>(std::clamp<std::int64_t>(exponent, -20'000, 20'000));
+        return Wider(mantissa) * std::ldexp(Real{1}, power);
+    }
+    static std::vector<Wider> widened(const LastValues<T>& end) {
+        return {widened(end.previous, end.exponent), widened(end.last, end.exponent)};
+    }
+
+private:
+    template <class Number>
+    Real error(const std::vector<Number>& x) const {
+        Real worst = 0;
+        for (std::size_t i = 0; i < x.size(); ++i) {
+            const Real miss = std::abs(Wider(x[i]) - truth_[truth_.size() - x.size() + i]);
+            if (std::isnan(miss)) return HUGE_VAL;
+            worst = std::max(worst, miss);
+        }
+        return worst;
+    }
+
+    const Sequence<T>& sequence_;
+    std::vector<Wider> truth_;
+    std::vector<T> loop_;
+    Real allowed_ = 0;
+};
+
+template <class T>
+class Fuzzer {
+public:
+    void run(std::uint64_t seed) {
+        const Sequence<T> s = RegimeJumps<T>(seed).sequence;
+        const QuickPromise<T> promise(s);
+        if (!promise.applies()) return;
+        INFO(s.name, ", order ", s.order(), ", n = ", s.size());
+        ++runs_;
+        std::vector<T> x(s.size() + s.order());
+        all_values(s.general(), s.start, x);
+        record("long form", promise.share(x));
+        by_strips_ += x != promise.loop() ? 1 : 0;
+        std::vector<typename QuickPromise<T>::Wider> ends;
+        for (const Scaled<T> end : last_values(s.general(), s.start))
+            ends.push_back(promise.widened(end.mantissa, end.exponent));
+        record("short form", promise.share(ends));
+        if (s.order() != 2) return;
+        run_other_form(s, promise, seed % 5);
+        if (seed % 4 == 2) run_transfers(s, promise, seed / 2 % 3);
+    }
+
+    std::size_t runs() const { return runs_; }
+
+    void print() const {
+        std::printf(
+            "%zu runs, %zu by strips, worst share of the promise %.3f; "
+            "%zu transfers, %zu refused, worst share %.3f\n",
+            runs_, by_strips_, worst_, transfers_, refusals_, worst_transfer_);
+    }
+
+private:
+    void record(const std::string& form, double share) {
+        worst_ = std::max(worst_, share);
+        CHECK_MESSAGE(share <= 1, form);
+    }
+
+    void run_other_form(const Sequence<T>& s, const QuickPromise<T>& promise, std::size_t form) {
+        const T x0 = s.start[0], x1 = s.start[1];
+        std::vector<T> x(s.size() + 2), c = s.c;
+        c.resize(s.size());
+        LastValues<T> end;
+        if (form == 0) {
+            const PackedRecurrence packed(s.view());
+            all_values(packed, x0, x1, x);
+            end = last_values(packed, x0, x1);
+        } else if (form == 1) {
+            const RecurrenceBases bases(Recurrence(s.terms[0], s.terms[1]));
+            all_values(bases, c, x0, x1, x);
+            end = last_values(bases, c, x0, x1);
+        } else if (form == 2) {
+            Sequence<T> reversed = s;
+            for (auto* array : {&reversed.terms[0], &reversed.terms[1], &reversed.c})
+                std::ranges::reverse(*array);
+            all_values(reversed.view().backward(), x0, x1, x);
+            std::ranges::reverse(x);
+            end = last_values(reversed.view().backward(), x0, x1);
+        } else {
+            std::ranges::copy(c, x.begin());
+            all_values(Recurrence(s.terms[0], s.terms[1], std::span(x).first(s.size())), x0, x1, x);
+            end = last_values(s.view(), x0, x1, {.layout = Layout::paired_bases});
+        }
+        record("other long form", promise.share(x));
+        record("other short form", promise.share(promise.widened(end)));
+    }
+
+    /// A transfer that answers is within n·eps + √eps of the larger of its start and its result.
+    void run_transfers(const Sequence<T>& s, const QuickPromise<T>& promise, std::size_t cuts) {
+        Random random(s.size());
+        Transfer<T> whole;
+        for (std::size_t piece = 0, first = 0; piece <= cuts; ++piece) {
+            const std::size_t left = s.size() - first;
+            const std::size_t rows = piece == cuts ? left : random.below(left + 1);
+            whole = whole.then(Transfer(s.view(first, rows)));
+            first += rows;
+        }
+        ++transfers_;
+        LastValues<T> end;
+        try {
+            end = whole.apply(s.start[0], s.start[1]);
+        } catch (const NumericalFailure&) {
+            ++refusals_;
+            return;
+        }
+        double share = transfer_share(s, end, promise.truth());
+        if (!(share < 0.25)) share = transfer_share(s, end, s.exactly());
+        worst_transfer_ = std::max(worst_transfer_, share);
+        CHECK_MESSAGE(share <= 1, "transfer");
+    }
+
+    template <class Number>
+    static double transfer_share(const Sequence<T>& s, const LastValues<T>& end,
+                                 const std::vector<Number>& truth) {
+        long double size = 0, error = 0;
+        for (const std::size_t j : {0, 1}) {
+            const Exact right = truth[s.size() + j];
+            const Exact found =
+                Exact(j == 0 ? end.previous : end.last).times_power_of_two(end.exponent);
+            size = std::max({size, Exact(s.start[j]).modulus(), right.modulus()});
+            error = std::max((found - right).modulus(), error);
+        }
+        const long double eps = detail::epsilon<T>;
+        return error == 0 ? 0
+                          : static_cast<double>(error / size / (s.size() * eps + std::sqrt(eps)));
+    }
+
+    std::size_t runs_ = 0, by_strips_ = 0, transfers_ = 0, refusals_ = 0;
+    double worst_ = 0, worst_transfer_ = 0;
+};
+
+TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double, std::complex<float>,
+                   std::complex<double>) {
+    const std::uint64_t runs =
+        setting("STRIPWISE_FUZZ_RUNS", 500) / (detail::is_complex<T> ? 10 : 1);
+    Fuzzer<T> fuzzer;
+    for (std::uint64_t seed = setting("STRIPWISE_FUZZ_SEED", 1); fuzzer.runs() < runs; ++seed)
+        fuzzer.run(seed);
+    fuzzer.print();
+}
+
+// Each of these has missed the promise under a weaker test, on AVX-512.
+TEST_CASE("runs that are hard to judge") {
+    const auto check = [](std::initializer_list<int> in_float,
+                          std::initializer_list<int> in_double) {
+        for (const int seed : in_float) Fuzzer<float>().run(seed);
+        for (const int seed : in_double) Fuzzer<double>().run(seed);
+    };
+    SUBCASE("the last pass is near a double root") { check({7161}, {23489, 17608}); }
+    SUBCASE("the bases cancel within a strip, and their ends do not show it") {
+        check({9576, 21573}, {644, 697, 2990});
+    }
+    SUBCASE("a high order repeats one rounding") { check({21606}, {10187}); }
+    SUBCASE("a burst between two samples sets the peak") {
+        check({}, {524, 1586, 8064, 8395, 8764, 13878});
+    }
+    SUBCASE("differences overflow where values do not") { check({12997}, {}); }
+    SUBCASE("transfers") { check({2570, 4294, 5714, 9242}, {1494, 10222, 18234}); }
+}
+
+}  // namespace
+}  // namespace stripwise::testing
