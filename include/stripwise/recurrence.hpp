@@ -13,7 +13,8 @@
 // Linear recurrences in float, double and their complex types.
 //
 // Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where an
-// estimate of the strips' error does not show that, the result is the plain loop's own. NaN and
+// estimate of the strips' error does not show that, the result is the plain loop's own. That
+// loop adds from c to the newest term, with fused multiply-adds where the CPU has them. NaN and
 // infinity are not errors here: they propagate as in the loop.
 //
 // If the recurrence contracts, 16·order·gain may stand for n + 8. It contracts
@@ -145,8 +146,8 @@ public:
     Transfer then(const Transfer& next) const;
 
     /// There is no loop to fall back on here. If the estimated error exceeds n·eps + √eps, relative
-    /// to the start and the result, this throws NumericalFailure. Transfers are held in double
-    /// whatever T is.
+    /// to the start and the result, this throws NumericalFailure. What a driving term adds may
+    /// underflow, as in the loop. Transfers are held in double whatever T is.
     LastValues<T> apply(const LastValues<T>& start) const;
     LastValues<T> apply(T x0, T x1) const { return apply({x0, x1}); }
 

@@ -24,6 +24,12 @@ W conjugate(W x) {
     return x;
 }
 
+/// The rows have a size near 1, so a pivot that rounding took to zero may be one rounding instead.
+template <class W>
+W over_pivot(W numerator, W pivot) {
+    return numerator / (pivot == W{0} ? W{epsilon<W> / 4} : pivot);
+}
+
 }  // namespace
 
 template <class W>
@@ -88,8 +94,8 @@ void JointTree<W>::descend(Pair<W>* joints, std::size_t first, std::size_t last)
                (product(rows[k][2], joints[first][0]) + product(rows[k][3], joints[first][1])) -
                (product(rows[k][4], joints[last][0]) + product(rows[k][5], joints[last][1]));
     };
-    const W second = side(1) / rows[1][1];
-    joints[middle] = {(side(0) - product(rows[0][1], second)) / rows[0][0], second};
+    const W second = over_pivot(side(1), rows[1][1]);
+    joints[middle] = {over_pivot(side(0) - product(rows[0][1], second), rows[0][0]), second};
     descend(joints, first, middle);
     descend(joints, middle, last);
 }
@@ -117,8 +123,8 @@ void JointTree<W>::close_ring() {
 template <class W>
 Pair<W> JointTree<W>::solve_ring(Pair<W> right_side) const {
     apply(ring_mix_, right_side[0], right_side[1]);
-    const W second = right_side[1] / ring_rows_[2];
-    return {(right_side[0] - product(ring_rows_[1], second)) / ring_rows_[0], second};
+    const W second = over_pivot(right_side[1], ring_rows_[2]);
+    return {over_pivot(right_side[0] - product(ring_rows_[1], second), ring_rows_[0]), second};
 }
 
 template class JointTree<double>;

@@ -118,11 +118,24 @@ private:
         if constexpr (is_complex<T>) parts[1][strip] = value.imag();
     }
 
-    /// A strip takes the difference form if either end is near a double root at ±1. Its pace is
-    /// then about the distance of the roots from there.
+    /// Whether the difference form has exact terms, at a few rows along a strip.
+    bool stays_near(Real slope, Stretch rows) const {
+        constexpr std::size_t gaps = 7;
+        bool exact = true;
+        for (std::size_t k = 0; k <= gaps; ++k) {
+            const std::size_t row = rows.first + k * (rows.rows - 1) / gaps * rows.stride;
+            const T a = slope * block_.steps.terms[0].data[row] - Real{1},
+                    b = block_.steps.terms[1].data[row];
+            exact = exact && magnitude(a + b) <= std::min(magnitude(b), std::real(a));
+        }
+        return exact;
+    }
+
+    /// A strip takes the difference form if either end is near a double root at ±1, and the rest is
+    /// not far. Its pace is then about the distance of the roots from there.
     void choose_forms() {
         StripForms<T>& forms = ends_.forms;
-        forms.any_slope = false;
+        forms.any_slope = forms.any_jump = false;
         if (block_.steps.order != 2) return;
         const T *a = block_.steps.terms[0].data, *b = block_.steps.terms[1].data;
         const Real slowest = 1 / static_cast<Real>(block_.strip_length);
@@ -130,7 +143,12 @@ private:
             const Stretch rows = strip_of({0, block_.strip_length}, strips_, strip, block_.packed);
             std::size_t row = rows.first + (rows.rows - 1) * rows.stride;
             if (slope_near(a[row], b[row]) == 0) row = rows.first;
-            const Real s = forms.slopes[strip] = slope_near(a[row], b[row]);
+            Real s = slope_near(a[row], b[row]);
+            if (s != 0 && !stays_near(s, rows)) {
+                s = 0;
+                forms.any_jump = true;
+            }
+            forms.slopes[strip] = s;
             forms.paces[strip] = 1;
             if (s == 0) continue;
             forms.any_slope = true;

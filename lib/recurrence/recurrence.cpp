@@ -243,6 +243,8 @@ LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
     const double eps = epsilon<T>;
     ErrorBudget budget(data_->steps, static_cast<double>(data_->steps) * eps + std::sqrt(eps));
     budget.note(state.size(), 0, state.exponent);
+    // A driven solution is never scaled up, so it may underflow as the loop's does.
+    if (!affine::is_zero(data_->driven)) budget.note(std::numeric_limits<RealOf<T>>::min(), 0, 0);
     detail::apply<Wide<T>>(*data_, true, state);
     state.set_slope(0);
     if (!budget.admits(state) && std::isfinite(state.size())) {

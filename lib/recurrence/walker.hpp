@@ -98,6 +98,8 @@ private:
         if constexpr (capacity <= highest_rerun_order) {
             if (!Walker(*this).walk(work, Evidence::none)) return false;
             work.rerun(driven_);
+            const auto strays = std::span(work.measured().stray).first(work.strips());
+            if (std::ranges::max(strays) > 0) return false;
             return walk(work, Evidence::rerun);
         }
         return false;
@@ -108,7 +110,7 @@ private:
     /// where the driving term brings it back.
     bool is_calm(const BlockWork<T>& work) const {
         const BlockEnds<T>& ends = work.ends();
-        bool calm = true;
+        bool calm = !ends.forms.any_jump;
         for (std::size_t strip = 0; strip < work.strips(); ++strip) {
             const bool forgets = ends.size[strip] < forgotten;
             calm = calm && ends.rise[strip] <= (forgets ? forgetful_rise : calm_rise) &&
@@ -126,7 +128,7 @@ private:
             if (evidence == Evidence::none) {
                 work.set_rerun_start(strip, order(), driven_, state_);
             } else if (writes()) {
-                enter(work, strip, evidence == Evidence::rerun ? unseen(work, strip) : 1);
+                enter(work, strip, evidence == Evidence::rerun ? unseen(work, strip) : 0.25);
             }
             const Values entering = state_;
             match(transfer, order(), driven_, state_);
@@ -142,16 +144,16 @@ private:
         return passes();
     }
 
-    /// The errors that enter a strip grow within it as its bases do. The bases' reach and the
-    /// errors' spread both show how skew the solutions are, so a quarter of their product will do.
-    void enter(BlockWork<T>& work, std::size_t strip, double unseen_growth) {
+    /// The errors that enter a strip grow within it as its bases do, times `factor`. In calm strips
+    /// the bases' reach and the errors' spread show the same skew, so a quarter will do.
+    void enter(BlockWork<T>& work, std::size_t strip, double factor) {
         work.set_start(strip, order(), state_);
         double squares = 0;
         for (std::size_t j = 0; j < order(); ++j) {
             const double reach = work.ends().reach[j][strip];
             squares += state_.variance(j) * reach * reach;
         }
-        budget_.note(0, unseen_growth * std::sqrt(squares) / 4, state_.exponent);
+        budget_.note(0, factor * std::sqrt(squares), state_.exponent);
     }
 
     /// How far the solution, and its errors with it, rose above what the samples show.
@@ -159,6 +161,16 @@ private:
         const double all = work.measured().reach[strip],
                      sampled = work.measured().sampled_reach[strip];
         return all > sampled && sampled > 0 ? all / sampled : 1;
+    }
+
+    /// Whether the bases end parallel. The solution then does not swing, and its roundings agree.
+    bool is_steady(const BlockWork<T>& work, std::size_t strip) const {
+        const auto end = [&](std::size_t j, std::size_t i) {
+            return work.read(work.ends().bases[j][i], strip);
+        };
+        if (order() != 2 || work.ends().size[strip] < forgotten) return false;
+        const Wide<T> area = product(end(0, 0), end(1, 1)) - product(end(0, 1), end(1, 0));
+        return magnitude(area) < forgotten;
     }
 
     /// In a calm strip each step rounds numbers of the size of the bases times the start, and of
@@ -169,7 +181,7 @@ private:
         // Matching the next strip shows how skew a pair of solutions is, but not what a longer sum
         // of terms amplifies.
         const double rise = ends.rise[strip];
-        rounding *= capacity <= 2 ? std::max(1.0, rise / 4)
+        rounding *= capacity <= 2 ? std::max(1.0, is_steady(work, strip) ? rise / 2 : rise / 4)
                                   : static_cast<double>(order()) * std::max(1.0, rise / 2);
         const double bases = std::max<double>(ends.size[strip], forgotten), pace = work.pace(strip);
         double size = bases * entering.size(), last_size = size;

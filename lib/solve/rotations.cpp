@@ -58,10 +58,15 @@ bool solve_by_rotations(const System<W>& system, std::span<const W> rhs, std::sp
     const RowTree<W> tree(system);
     Buffer<W> residual(rhs);
     std::fill(x.begin(), x.end(), W{0});
+    Buffer<W> refined(x);
     Standing standing{};
     for (int round = 0; round < 4 && !standing.tolerable; ++round) {
-        tree.add_solution(residual.span(), x);
-        standing = system.judge(rhs, x, residual.data());
+        tree.add_solution(residual.span(), refined.span());
+        const Standing next = system.judge(rhs, refined.span(), residual.data());
+        // Refinement can go astray on a matrix that is all but singular.
+        if (standing.row_wise && !next.row_wise) break;
+        standing = next;
+        std::copy_n(refined.data(), x.size(), x.begin());
     }
     return standing.row_wise;
 }

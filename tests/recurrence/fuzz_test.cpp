@@ -165,7 +165,8 @@ private:
     template <class Number>
     static double transfer_share(const Sequence<T>& s, const LastValues<T>& end,
                                  const std::vector<Number>& truth) {
-        long double size = 0, error = 0;
+        long double size = s.c.empty() ? 0 : std::numeric_limits<detail::RealOf<T>>::min();
+        long double error = 0;
         for (const std::size_t j : {0, 1}) {
             const Exact right = truth[s.size() + j];
             const Exact found =
@@ -192,7 +193,7 @@ TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double, s
     fuzzer.print();
 }
 
-// Each of these has missed the promise under a weaker test, on AVX-512.
+// Each of these has missed the promise under a weaker test, on AVX-512 or AVX2.
 TEST_CASE("runs that are hard to judge") {
     const auto check = [](std::initializer_list<int> in_float,
                           std::initializer_list<int> in_double) {
@@ -208,7 +209,47 @@ TEST_CASE("runs that are hard to judge") {
         check({}, {524, 1586, 8064, 8395, 8764, 13878});
     }
     SUBCASE("differences overflow where values do not") { check({12997}, {}); }
-    SUBCASE("transfers") { check({2570, 4294, 5714, 9242}, {1494, 10222, 18234}); }
+    SUBCASE("a strip in difference form leaves its double root") {
+        check({8382, 40651}, {44308, 85202, 104453, 195546});
+    }
+    SUBCASE("errors grow within a strip") { check({47689, 52660}, {13417, 14999, 50534}); }
+    SUBCASE("a steady solution repeats its roundings") { check({117150}, {}); }
+    SUBCASE("transfers") { check({2570, 4294, 5714, 9242, 45250}, {1494, 10222, 18234}); }
+}
+
+TEST_CASE("waves that jump between the two double roots") {
+    using Stretches = std::initializer_list<std::pair<std::size_t, double>>;
+    for (const Stretches stretches :
+         {Stretches{{127, -0.3345},
+                    {202, 1.9926},
+                    {93, -1.9898},
+                    {240, 1.9999},
+                    {85, 1.9993},
+                    {301, -1.2429},
+                    {90, -1.9986}},
+          Stretches{{5, 2},
+                    {56, -1.9963},
+                    {105, -1.5935},
+                    {43, 1.997},
+                    {158, 1.9852},
+                    {136, -0.0468},
+                    {201, -1.9862}},
+          Stretches{{552, -0.3716}, {292, -1.5453}, {193, 1.9898}, {87, 1.9991}},
+          Stretches{{1, -0.9281},
+                    {132, -1.9996},
+                    {152, -1.9962},
+                    {37, -1.9848},
+                    {5, -0.1511},
+                    {194, 2}}}) {
+        Sequence<double> s{"", {{}, {}}, {}, {1, 1}};
+        for (const auto& [rows, a] : stretches) s.terms[0].insert(s.terms[0].end(), rows, a);
+        s.terms[1].assign(s.size(), -1);
+        std::vector<double> x(s.size() + 2);
+        all_values(s.view(), 1, 1, x);
+        const Promise promise(s);
+        CHECK(promise.share(x) <= 1);
+        CHECK(promise.share(last_values(s.view(), 1, 1)) <= 1);
+    }
 }
 
 }  // namespace

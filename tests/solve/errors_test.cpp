@@ -107,6 +107,19 @@ TEST_CASE("a matrix one rounding from singular is solved") {
     CHECK(x == Vector{-0x1p52, 0x1p52});
 }
 
+TEST_CASE("so is a ring whose rows add up to one rounding") {
+    for (std::size_t n = 3; n < 60; ++n) {
+        Banded<double> m = toeplitz<double>("ring", n, -0x1.e140000000001p+14,
+                                            0x1.a0aaaaaaaaaabp+12, 0x1.7915555555556p+14);
+        m.top_right = m.lower[0];
+        m.bottom_left = m.upper[0];
+        Vector rhs(n), x(n);
+        rhs[0] = 1;
+        solve(m.view(), rhs, x);
+        CHECK(m.backward_error(x, rhs) <= 30);
+    }
+}
+
 TEST_CASE("a solution that overflows is refused") {
     for (const std::size_t n : {3, 3000}) {
         Vector rhs(n, 1);

@@ -56,7 +56,7 @@ double worst_residual(const Symmetric<T>& m, const Eigenpairs<T>& pairs) {
     const std::size_t n = m.size();
     long double worst = 0;
     for (std::size_t k = 0; k < pairs.values.size(); ++k) {
-        const std::span<const T> z = pairs.vector(k);
+        const std::span<const T> z = std::span(pairs.vectors).subspan(k * m.size(), m.size());
         long double sum = 0;
         for (std::size_t i = 0; i < n; ++i) {
             long double row = (static_cast<long double>(m.d[i]) - pairs.values[k]) * z[i];

@@ -101,6 +101,13 @@ struct Form {
         }
     }
 
+    /// The same, and returns more than 0 where the row is so far from the root that they may round.
+    STRIPWISE_INLINE V adapt_and_measure(Lanes<T>* terms) const {
+        const V b = magnitude(terms[order - 1]);
+        adapt(terms);
+        return abs(slope) * (magnitude(terms[order - 1]) - min(b, slope * real_part(terms[0])));
+    }
+
     STRIPWISE_INLINE Lanes<T> newest(const Lanes<T>* state) const {
         if constexpr (sloped) return fma(slope, state[0], state[1]);
         return state[order - 1];

@@ -221,14 +221,14 @@ template <class T, std::size_t order, bool driven>
                                  STRIPWISE_INLINE_LAMBDA { return fma(-ratio, state[i], twin[i]); };
         const V driving_factor = driven ? V::load(run.driving_factors + at) : V(0);
         LaneScale<Real> scale;
-        V reach = 0, sampled_reach = magnitude(state[0]), widest_parting = 0;
+        V reach = 0, sampled_reach = magnitude(state[0]), widest_parting = 0, stray = 0;
         for (std::size_t row = 0; row < reader.length;) {
             V largest = 0, widest = 0;
             for (const std::size_t last = lesser(row + sample_period<T, order>, reader.length);
                  row < last; row += reader.rows) {
                 reader.for_each_row(row, group,
                                     [&](std::size_t, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
-                                        form.adapt(terms);
+                                        stray = max(stray, form.adapt_and_measure(terms));
                                         if constexpr (driven)
                                             terms[order] = terms[order] * driving_factor;
                                         form.template advance<driven>(terms, state);
@@ -259,6 +259,7 @@ template <class T, std::size_t order, bool driven>
         reach.store(run.reach + at);
         sampled_reach.store(run.sampled_reach + at);
         widest_parting.store(run.widest_parting + at);
+        stray.store(run.stray + at);
     }
 }
 

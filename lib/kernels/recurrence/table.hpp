@@ -50,6 +50,8 @@ struct StripForms {
     PerStrip<T> slopes;
     PerStrip<T> paces;  ///< 1 where the slope is 0.
     bool any_slope;     ///< If not, the arrays are unset.
+    /// Some strip is near a double root only in part, where its bases may rise between samples.
+    bool any_jump;
 };
 
 /// A state for each strip: [component][real or imaginary part][strip].
@@ -91,6 +93,9 @@ struct Rerun {
     /// On the scale of the starts: the largest value, the largest at the rows where the first pass
     /// samples, and the widest parting.
     PerStrip<T> reach, sampled_reach, widest_parting;
+    /// Above 0 if a strip in difference form went far from its double root. It then rounds its
+    /// terms, and does so alike in every pass, so no measurement shows the error.
+    PerStrip<T> stray;
 };
 
 enum class Wanted { bases, paired_bases, driven, both };
