@@ -181,7 +181,7 @@ private:
         // Matching the next strip shows how skew a pair of solutions is, but not what a longer sum
         // of terms amplifies.
         const double rise = ends.rise[strip];
-        rounding *= capacity <= 2 ? std::max(1.0, is_steady(work, strip) ? rise / 2 : rise / 4)
+        rounding *= capacity <= 2 ? std::max(1.0, is_steady(work, strip) ? 2 * rise : rise / 4)
                                   : static_cast<double>(order()) * std::max(1.0, rise / 2);
         const double bases = std::max<double>(ends.size[strip], forgotten), pace = work.pace(strip);
         double size = bases * entering.size(), last_size = size;

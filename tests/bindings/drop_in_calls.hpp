@@ -39,10 +39,13 @@ struct Stebz {
         iblock.resize(n);
         isplit.resize(n);
         int found = 0, blocks = 0;
+        // Not through a pointer, whose type would have the string lengths that the drop-in ignores.
+        const auto stebz =
+            by_type<T>([](auto... all) { sstebz_(all...); }, [](auto... all) { dstebz_(all...); });
         around([&] {
-            by_type<T>(sstebz_, dstebz_)(range, order, &n, &vl, &vu, &il, &iu, &abstol, m.d.data(),
-                                         m.e.data(), &found, &blocks, w.data(), iblock.data(),
-                                         isplit.data(), work.data(), iwork.data(), &info, 1, 1);
+            stebz(range, order, &n, &vl, &vu, &il, &iu, &abstol, m.d.data(), m.e.data(), &found,
+                  &blocks, w.data(), iblock.data(), isplit.data(), work.data(), iwork.data(), &info,
+                  1, 1);
         });
         w.resize(found);
         iblock.resize(found);

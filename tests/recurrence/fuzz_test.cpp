@@ -193,7 +193,7 @@ TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double, s
     fuzzer.print();
 }
 
-// Each of these has missed the promise under a weaker test, on AVX-512 or AVX2.
+// Each of these has missed the promise under a weaker test, on some instruction set.
 TEST_CASE("runs that are hard to judge") {
     const auto check = [](std::initializer_list<int> in_float,
                           std::initializer_list<int> in_double) {
@@ -213,7 +213,7 @@ TEST_CASE("runs that are hard to judge") {
         check({8382, 40651}, {44308, 85202, 104453, 195546});
     }
     SUBCASE("errors grow within a strip") { check({47689, 52660}, {13417, 14999, 50534}); }
-    SUBCASE("a steady solution repeats its roundings") { check({117150}, {}); }
+    SUBCASE("a steady solution repeats its roundings") { check({117150, 40568}, {}); }
     SUBCASE("transfers") { check({2570, 4294, 5714, 9242, 45250}, {1494, 10222, 18234}); }
 }
 
