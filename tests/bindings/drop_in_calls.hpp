@@ -10,7 +10,7 @@ namespace stripwise::testing {
 
 /// LAPACK's routine for T.
 template <class T, class Single, class Double>
-auto by_type(Single* in_float, Double* in_double) {
+auto by_type(Single in_float, Double in_double) {
     if constexpr (std::is_same_v<T, float>) {
         return in_float;
     } else {
