@@ -1,26 +1,14 @@
-#include <chrono>
-
+#include "baselines/sturm_loops.hpp"
 #include "eigen/spectrum.hpp"
 #include "harness.hpp"
 #include "support/lapack.hpp"
-#include "support/matrix_collection.hpp"
+#include "support/symmetric_matrices.hpp"
 
 namespace stripwise::bench {
 namespace {
 
 using testing::Symmetric;
 using Maker = Symmetric<> (*)(std::size_t n);
-
-[[gnu::noinline]] std::size_t quotient_loop(const std::vector<double>& d,
-                                            const std::vector<double>& squares, double shift) {
-    double q = d[0] - shift;
-    std::size_t count = q < 0;
-    for (std::size_t i = 1; i < d.size(); ++i) {
-        q = d[i] - shift - squares[i - 1] / q;
-        count += q < 0;
-    }
-    return count;
-}
 
 /// LAPACK's routines on one matrix, with their workspace made ahead of the timing.
 class Lapack {
@@ -180,41 +168,6 @@ void compare_pairs(const Problem& p, int count, double target) {
         {{"dstemr", p.lapack([=](Lapack& l) { return l.dstemr(count); }, count), target}, other});
 }
 
-template <class Call>
-double best_seconds(const Call& call) {
-    double best = HUGE_VAL;
-    for (double spent = 0; spent < 0.01;) {
-        const auto start = std::chrono::steady_clock::now();
-        benchmark::DoNotOptimize(call());
-        const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
-        best = std::min(best, time.count());
-        spent += time.count();
-    }
-    return best;
-}
-
-/// The ratio of the total times, and the worst single ratio overall and from 100 rows up.
-void report_collection(benchmark::State& state) {
-    double ours = 0, theirs = 0;
-    std::pair<double, std::string> worst{HUGE_VAL, ""}, worst_large = worst;
-    for ([[maybe_unused]] auto iteration : state) {
-        for (const Symmetric<>& m : testing::matrix_collection()) {
-            Lapack lapack(m, 0);
-            const double own = best_seconds([&] { return eigenvalues(m.view()); });
-            const double other = best_seconds([&] { return lapack.dsterf(); });
-            ours += own;
-            theirs += other;
-            const std::pair ratio{other / own, m.name + " (n = " + std::to_string(m.size()) + ")"};
-            worst = std::min(worst, ratio);
-            if (m.size() >= 100) worst_large = std::min(worst_large, ratio);
-        }
-    }
-    if (ours == 0) return note("eigen/collection: skipped, STRIPWISE_MATRICES names no folder");
-    note("eigen/collection: " + figure(ours) + " s in all, " + figure(theirs / ours) +
-         "x dsterf; worst " + figure(worst.first) + "x on " + worst.second + ", and " +
-         figure(worst_large.first) + "x on " + worst_large.second);
-}
-
 const Suite suite([] {
     const Maker random = [](std::size_t n) { return testing::random_symmetric(n); };
     for (const auto& [name, make] : {std::pair{"Clement", &testing::clement}, {"random", random}}) {
@@ -223,8 +176,6 @@ const Suite suite([] {
         compare_lowest({name, make, 1'000'001}, 10, 100);
         compare_lowest({name, make, 100'001}, 100, 100);
         compare_all({name, make, 8'001}, 10);
-        compare_all({name, make, 500}, 1);
-        compare_all({name, make, 100}, 1);
         compare_pairs({name, make, 1'000'001}, 10, 8);
         compare_pairs({name, make, 2'000}, 2'000, 0);
 
@@ -243,11 +194,6 @@ const Suite suite([] {
                                         clusters.n * clusters.n)}});
     for (const int count : {1, 5, 10, 20, 40})
         compare_with_lanes({"Clement", testing::clement, 1'000'001}, count);
-    add_report("eigen/collection", report_collection);
-    for (const std::size_t n : curve_sizes(16, 1 << 20)) {
-        compare_lowest({"curve", random, n}, 1, 0);
-        if (n < 5000) compare_all({"curve", random, n}, 0);
-    }
 
     const Problem paper{"Clement", testing::clement, 10'240'001}, square{"random", random, 8'001};
     compare("threads/" + paper.work("lowest1"), paper.lowest(1, 2),

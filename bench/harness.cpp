@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstdio>
 #include <map>
-#include <sstream>
 
 #include "stripwise/isa.hpp"
 
@@ -23,11 +22,6 @@ std::vector<void (*)()>& suites() {
 
 std::vector<Ratio>& ratios() {
     static std::vector<Ratio> list;
-    return list;
-}
-
-std::vector<std::string>& notes() {
-    static std::vector<std::string> list;
     return list;
 }
 
@@ -69,7 +63,6 @@ public:
             }
             std::printf("\n");
         }
-        for (const std::string& line : notes()) std::printf("%s\n", line.c_str());
     }
 
 private:
@@ -80,26 +73,13 @@ private:
 
 Suite::Suite(void (*add_cases)()) { suites().push_back(add_cases); }
 
-void add_report(const std::string& name, Run run) {
-    add_benchmark(name, std::move(run))->Iterations(1)->Repetitions(1);
-}
-
-void note(const std::string& line) { notes().push_back(line); }
-
-std::string figure(double number) {
-    std::ostringstream text;
-    text.precision(3);
-    text << number;
-    return text.str();
-}
-
 void compare(const std::string& work, Run stripwise, const std::vector<Contender>& baselines,
              Targets targets) {
     const bool halve = targets == Targets::scale_with_lanes && active_isa() != "avx512";
     add_benchmark(work + "/stripwise", std::move(stripwise));
     for (const Contender& baseline : baselines) {
         add_benchmark(work + "/" + baseline.name, baseline.run);
-        ratios().push_back({work, baseline.name, halve ? baseline.target / 2 : baseline.target});
+        ratios().push_back({work, baseline.name, halve && baseline.target > 2 ? baseline.target / 2 : baseline.target});
     }
 }
 

@@ -20,18 +20,12 @@ struct Contender {
     double target = 0;
 };
 
-/// Whether the targets are halved for a run that is narrower than AVX-512.
+/// Whether targets above 2 are halved for a run that is narrower than AVX-512.
 enum class Targets { scale_with_lanes, fixed };
 
 /// Registers `work`/stripwise and `work`/<name> for each baseline.
 void compare(const std::string& work, Run stripwise, const std::vector<Contender>& baselines,
              Targets targets = Targets::scale_with_lanes);
-
-/// Registers a benchmark that runs once, does its own timing, and calls note() with the outcome.
-void add_report(const std::string& name, Run run);
-void note(const std::string& line);
-/// A number with three significant digits.
-std::string figure(double number);
 
 template <class Input>
 inline std::pair<std::string, Input> kept_slot;
@@ -76,15 +70,6 @@ void time_after(benchmark::State& state, const Restore& restore, const Call& cal
         untimed(state, restore);
         call();
     });
-}
-
-/// Sizes for plots.py: powers of two, where cache conflicts would show, and sizes between them.
-inline std::vector<std::size_t> curve_sizes(std::size_t least, std::size_t most) {
-    std::vector<std::size_t> sizes;
-    for (std::size_t n = least; n <= most; n *= 4)
-        sizes.insert(sizes.end(), {n, 2 * n + n / 8 + 1});
-    sizes.pop_back();
-    return sizes;
 }
 
 /// Adds a function that calls compare() to those that run at start-up. One for each file.

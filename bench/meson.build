@@ -5,21 +5,28 @@ if not (benchmark_dep.found() and openblas_dep.found())
   subdir_done()
 endif
 
-bench_sources = files(
-  'eigen.cpp',
-  'harness.cpp',
-  'radial.cpp',
-  'recurrence.cpp',
-  'solve.cpp',
+# The baselines get the best instructions of this machine. Pairing is off because GCC puts the two
+# values of a serial loop in one register, which nearly halves its speed.
+baseline_settings = {
+  'override_options': ['optimization=3'],
+  'cpp_args': ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'] +
+    cpp.get_supported_arguments('-fcx-fortran-rules'),
+  'include_directories': include_directories('../tests'),
+  'dependencies': [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep],
+}
+
+executable('bench', 'eigen.cpp', 'harness.cpp', 'radial.cpp', 'recurrence.cpp', 'solve.cpp',
+  kwargs: baseline_settings,
 )
 
-# The baselines get the best instructions of this machine. Auto-vectorisation is off because GCC
-# pairs the two values of a serial loop in one register, which nearly halves its speed.
-executable('bench', bench_sources,
-  override_options: ['optimization=3'],
-  cpp_args: ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'],
-  include_directories: include_directories('../tests'),
-  dependencies: [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep],
+executable('bench_survey',
+  'survey/batches.cpp',
+  'survey/eigenvalues.cpp',
+  'survey/main.cpp',
+  'survey/radial.cpp',
+  'survey/recurrences.cpp',
+  'survey/solves.cpp',
+  kwargs: baseline_settings,
 )
 
 if mpi_dep.found()

@@ -1,47 +1,11 @@
-#include <numbers>
-
+#include "baselines/sturm_loops.hpp"
 #include "harness.hpp"
-#include "radial/levels.hpp"
 #include "support/potentials.hpp"
 
 namespace stripwise::bench {
 namespace {
 
 using namespace detail;
-
-/// The summed form as a plain loop, from the same precomputed vector.
-class ScalarCounter final : public Counter {
-public:
-    explicit ScalarCounter(const Numerov& numerov)
-        : rows_(numerov.source()), size_(numerov.rows()) {}
-
-    void sample(std::span<Sample> samples, Check /*check*/, int /*threads*/) const override {
-        for (Sample& one : samples) sweep(one);
-    }
-    std::size_t batch_for(std::size_t wanted, Check /*check*/) const override { return wanted; }
-    double clearance(double /*shift*/) const override { return 0; }
-
-private:
-    [[gnu::noinline]] void sweep(Sample& sample) const {
-        const double shift = sample.shift * rows_.uniform_weight;
-        double u = 1, s = 1, rescalings = 0;
-        std::size_t nodes = 0;
-        for (std::size_t first = 0; first < size_; first += 256) {
-            for (std::size_t i = first, last = std::min(size_, first + 256); i < last; ++i) {
-                const double z = rows_.height[i] - shift, before = u;
-                s += z / (1 - z * (1.0 / 12)) * u;
-                u += s;
-                nodes += std::signbit(u) != std::signbit(before);
-            }
-            if (std::abs(u) > 0x1p200) u *= 0x1p-200, s *= 0x1p-200, ++rescalings;
-        }
-        sample.count = sample.most = nodes;
-        sample.log_size = std::log(std::abs(u)) + 200 * std::numbers::ln2 * rescalings;
-    }
-
-    NumerovRows rows_;
-    std::size_t size_;
-};
 
 struct Problem {
     std::string name;
@@ -58,7 +22,7 @@ struct Problem {
             const Numerov numerov = Numerov::sampled(
                 mesh, {0, points}, [&](std::size_t i) { return potential(mesh.radius(i)); }, alone);
             const LocalLevels ours(numerov, {});
-            const ScalarCounter loop(numerov);
+            const NumerovLoop loop(numerov);
             const Counter& counter = scalar ? static_cast<const Counter&>(loop) : ours.counter;
             time_calls(state, [&] { return call(numerov, counter); });
         };

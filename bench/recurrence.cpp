@@ -1,51 +1,10 @@
+#include "baselines/recurrence_loop.hpp"
 #include "harness.hpp"
-#include "support/recurrences.hpp"
 
 namespace stripwise::bench {
 namespace {
 
 using testing::Sequence;
-
-template <class T>
-T multiply_add(T a, T x, T sum) {
-    if constexpr (detail::is_complex<T>) {
-        return {std::fma(-a.imag(), x.imag(), std::fma(a.real(), x.real(), sum.real())),
-                std::fma(a.imag(), x.real(), std::fma(a.real(), x.imag(), sum.imag()))};
-    } else {
-        return std::fma(a, x, sum);
-    }
-}
-
-/// The best scalar loop: a step waits for one multiply-add of the step before.
-template <std::size_t order, bool driven, bool writes, class T>
-[[gnu::noinline]] T plain_loop(const Sequence<T>& s, T* __restrict x) {
-    const T* terms[order];
-    T state[order];
-    for (std::size_t j = 0; j < order; ++j) {
-        terms[j] = s.terms[order - 1 - j].data();
-        state[j] = s.start[j];
-    }
-    const T* c = s.c.data();
-    const std::size_t n = s.size();
-    const auto step = [&](std::size_t i) {
-        T sum = driven ? multiply_add(terms[0][i], state[0], c[i]) : terms[0][i] * state[0];
-#pragma GCC unroll 8
-        for (std::size_t j = 1; j < order; ++j) {
-            sum = multiply_add(terms[j][i], state[j], sum);
-            state[j - 1] = state[j];
-        }
-        state[order - 1] = sum;
-        if (writes) x[i + order] = sum;
-    };
-    // `order` steps at a time, or GCC puts moves between them, which nearly doubles their latency.
-    std::size_t i = 0;
-    for (; i + order <= n; i += order) {
-#pragma GCC unroll 8
-        for (std::size_t j = 0; j < order; ++j) step(i + j);
-    }
-    for (; i < n; ++i) step(i);
-    return state[0] + state[order - 1];
-}
 
 [[gnu::noinline]] std::uint64_t bare_read(const Sequence<double>& s) {
     using Line = std::uint64_t __attribute__((vector_size(64), aligned(8), may_alias));
@@ -190,11 +149,6 @@ const Suite suite([] {
     Problem<double>{"subnormal", 16'001,
                     [](std::size_t n) { return testing::fixed<double>("", n, 0.9, 0, 1, 1); }}
         .compare_forms(1, 1);
-    for (const std::size_t n : curve_sizes(16, 1 << 24))
-        Problem<double>{"curve", n}.compare_forms(0, 0);
-    // At most 20% slower than the loop.
-    for (const std::size_t n : {64, 200, 512, 1024, 2048})
-        Problem<double>{"double", n}.compare_forms(1 / 1.2, 1 / 1.2);
 });
 
 }  // namespace

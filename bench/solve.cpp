@@ -1,54 +1,12 @@
+#include "baselines/lapack.hpp"
+#include "baselines/solve_loops.hpp"
 #include "harness.hpp"
-#include "support/lapack.hpp"
-#include "support/linear_systems.hpp"
 
 namespace stripwise::bench {
 namespace {
 
 using Vector = std::vector<double>;
 using Matrix = testing::Banded<double>;
-
-[[gnu::noinline]] void thomas_loop(std::size_t n, const double* lower, const double* diagonal,
-                                   const double* upper, const double* rhs,
-                                   double* __restrict ratios, double* __restrict x) {
-    double pivot = diagonal[0], value = x[0] = rhs[0] / pivot;
-    for (std::size_t i = 1; i < n; ++i) {
-        const double ratio = ratios[i - 1] = upper[i - 1] / pivot;
-        pivot = diagonal[i] - lower[i - 1] * ratio;
-        value = x[i] = (rhs[i] - lower[i - 1] * value) / pivot;
-    }
-    for (std::size_t i = n - 1; i-- > 0;) value = x[i] -= ratios[i] * value;
-}
-
-[[gnu::noinline]] double dot(const Vector& x, const Vector& y) {
-    using Line = double __attribute__((vector_size(64), aligned(8), may_alias));
-    Line sums{};
-    std::size_t i = 0;
-    for (; i + 8 <= x.size(); i += 8)
-        sums += *reinterpret_cast<const Line*>(&x[i]) * *reinterpret_cast<const Line*>(&y[i]);
-    double sum = 0;
-    for (int lane = 0; lane < 8; ++lane) sum += sums[lane];
-    for (; i < x.size(); ++i) sum += x[i] * y[i];
-    return sum;
-}
-
-/// dgttrf's factors.
-struct LapackFactors {
-    explicit LapackFactors(Matrix matrix)
-        : m(std::move(matrix)), n(static_cast<int>(m.size())), second(n), pivots(n) {
-        dgttrf_(&n, m.lower.data(), m.diagonal.data(), m.upper.data(), second.data(), pivots.data(),
-                &info);
-    }
-    void solve(double* x) {
-        dgttrs_("N", &n, &one, m.lower.data(), m.diagonal.data(), m.upper.data(), second.data(),
-                pivots.data(), x, &n, &info, 1);
-    }
-
-    Matrix m;
-    int n, one = 1, info = 0;
-    Vector second;
-    std::vector<int> pivots;
-};
 
 /// `systems` matrices of n rows, end to end, with `columns` right-hand sides each.
 struct Problem {
@@ -155,7 +113,7 @@ struct Problem {
                           for (std::size_t k = 0; k < columns; ++k) {
                               untimed(state, [&] { std::copy_n(&rhs[k * n], n, x.begin()); });
                               factors.solve(x.data());
-                              benchmark::DoNotOptimize(dot(m.diagonal, x));
+                              benchmark::DoNotOptimize(dot_loop(m.diagonal.data(), x.data(), n));
                           }
                       }
                   }),
@@ -185,11 +143,6 @@ const Suite suite([] {
     Problem{"dominant", dominant, 300, 10'000}.compare_batch("interleaved batch",
                                                              Storage::interleaved, 5);
     Problem{"dominant", dominant, 100'001, 1, 100}.compare_sums(25);
-    // Below this size, pausing the clock to restore LAPACK's inputs would be charged to it.
-    for (const std::size_t n : curve_sizes(4096, 1 << 22)) {
-        Problem{"curve", dominant, n}.compare_solve(0);
-        Problem{"curve", dominant, n}.compare_factored(0);
-    }
     const Problem tall{"dominant", dominant, 4'000'000};
     compare("threads/" + tall.work("once"), tall.ours({.threads = 2}),
             {{"one thread", tall.ours()}}, Targets::fixed);

@@ -6,11 +6,6 @@
 
 namespace stripwise::detail {
 
-/// Shifts whose checked counts enclose a root.
-struct Enclosure {
-    double lower, upper;
-};
-
 /// The paper's two phases, for many roots at once: isolate each by counts, then converge on the
 /// determinant. Every final bracket is proved by checked counts.
 ///

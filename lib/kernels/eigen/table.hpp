@@ -22,6 +22,13 @@ struct QuotientEnd {
     std::int64_t exponent;
 };
 
+/// A search for `count` eigenvalues from index `first` on, in scaled units.
+struct LaneSearch {
+    double lower, upper;  ///< Around the whole spectrum.
+    std::size_t first, count;
+    double final_width;
+};
+
 template <class T>
 struct MatrixKernels {
     /// For n >= 1 rows. The last row also has `last_coupling`.

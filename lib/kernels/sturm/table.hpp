@@ -33,6 +33,11 @@ struct SturmRange {
     SturmState high;
 };
 
+/// Shifts whose checked counts enclose a root.
+struct Enclosure {
+    double lower, upper;
+};
+
 /// Source: row i is x ← (scale·d[i] - shift)·x - (scale·e[i-1])²·x_previous. The scaled norm
 /// should be near 1 and must be below 16, and so must the shifts.
 template <class T>

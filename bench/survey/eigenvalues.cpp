@@ -1,0 +1,127 @@
+// The jobs on symmetric matrices.
+#include "baselines/lapack.hpp"
+#include "baselines/sturm_loops.hpp"
+#include "support/matrix_collection.hpp"
+#include "survey.hpp"
+
+namespace stripwise::bench {
+namespace {
+
+using testing::Symmetric;
+
+struct SymmetricFamily {
+    std::string name;
+    std::function<Symmetric<>(std::size_t n, std::uint64_t seed)> matrix;
+    bool is_random = false;
+
+    template <class T>
+    Symmetric<T> make(const Case& input) const {
+        return matrix(input.n, input.seed).as<T>();
+    }
+};
+
+std::vector<SymmetricFamily> symmetric_families() {
+    using testing::constant, testing::generate;
+    const auto jacobi = [](auto diagonal, auto coupling) {
+        return [=](std::size_t n, std::uint64_t) { return generate("", n, diagonal, coupling); };
+    };
+    const auto wilkinson = [](std::size_t n, std::uint64_t) {
+        const double middle = static_cast<double>(n - 1) / 2;
+        return generate("", n, [=](double i) { return std::abs(i - middle); }, constant(1));
+    };
+    return {{"Laplacian", jacobi(constant(2), constant(-1))},
+            {"Clement", [](std::size_t n, std::uint64_t) { return testing::clement(n); }},
+            {"Legendre", jacobi(constant(0), [](double i) { return (i + 1) / std::sqrt((2 * i + 1) * (2 * i + 3)); })},
+            {"Hermite", jacobi(constant(0), [](double i) { return std::sqrt((i + 1) / 2); })},
+            {"Laguerre", jacobi([](double i) { return 2 * i + 1; }, [](double i) { return i + 1; })},
+            {"graded", [](std::size_t n, std::uint64_t) { return testing::graded(n, 12); }},
+            {"Wilkinson", wilkinson},
+            {"glued", [](std::size_t n, std::uint64_t) { return testing::glued_wilkinson(n, 1e-8); }},
+            {"random", testing::random_symmetric, true}};
+}
+
+template <class T>
+void measure_all(const Measure& measure, const Case& input, const Symmetric<T>& m) {
+    const SymmetricTridiagonal<T> t = m.view();
+    std::vector<T> values(m.size());
+    measure(input, timed([&] { return eigenvalues(t, All{}, values); }),
+            {{"sterf", timed_on_copies(m, 2 * m.size(), [](Symmetric<T>& own) {
+                  return sterf(own.size(), own.d.data(), own.e.data());
+              })}});
+}
+
+void survey_all(const Measure& measure) {
+    std::vector<std::size_t> all = sizes(2, 1025, true);
+    all.insert(all.end(), {2048, 4096});
+    for_each_case(symmetric_families(), all, [&]<class T>(const Case& input, auto& family, T) {
+        measure_all(measure, input, family.template make<T>(input));
+    });
+}
+
+void survey_collection(const Measure& measure) {
+    for (const Symmetric<>& m : testing::matrix_collection()) {
+        measure_all(measure, {m.name, m.size(), 0, "double"}, m);
+        measure_all(measure, {m.name, m.size(), 0, "float"}, m.as<float>(static_cast<double>(1 / m.norm())));
+    }
+}
+
+/// `count` eigenvalues, from a share of the way up the spectrum.
+void survey_some(const Measure& measure, const std::vector<SymmetricFamily>& families,
+                 const std::vector<std::size_t>& all, std::size_t count, double share) {
+    for_each_case(families, all, [&]<class T>(const Case& input, auto& family, T) {
+        const Symmetric<T> m = family.template make<T>(input);
+        const SymmetricTridiagonal<T> t = m.view();
+        const auto first = static_cast<std::size_t>(share * static_cast<double>(input.n - count));
+        const Indices indices{first, first + count};
+        LapackBisection<T> lapack(m);
+        std::vector<T> values(count);
+        measure(input, timed([&] { return eigenvalues(t, indices, values); }),
+                {{"stebz", timed([&] { return lapack.find(indices); })}});
+    });
+}
+
+void survey_lowest(const Measure& measure) {
+    survey_some(measure, symmetric_families(), sizes(2, 1'000'000, true), 1, 0);
+    survey_some(measure, only(symmetric_families(), {"Laplacian", "Clement"}), {10'000'000}, 1, 0);
+}
+
+void survey_count(const Measure& measure) {
+    for_each_case(symmetric_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
+        Symmetric<T> m = family.template make<T>(input);
+        const SturmSequence sturm(m.view());
+        const auto shift = static_cast<T>(0.137 * m.norm());
+        for (T& entry : m.e) entry *= entry;
+        measure(input, timed([&] { return sturm.count_below(shift); }),
+                {{"loop", timed([&] { return quotient_loop(m.d, m.e, shift); })}});
+    });
+}
+
+void survey_determinant(const Measure& measure) {
+    for_each_case(symmetric_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
+        const Symmetric<T> m = family.template make<T>(input);
+        const SymmetricTridiagonal<T> t = m.view();
+        const auto shift = static_cast<T>(0.137 * m.norm());
+        measure(input, timed([&] { return determinant(t, shift); }),
+                {{"loop", timed([&] { return determinant_loop(m.d, m.e, shift); })}});
+    });
+}
+
+}  // namespace
+
+std::vector<Job> eigenvalue_jobs() {
+    const auto some = [](std::size_t count, double share) {
+        return [=](const Measure& measure) {
+            survey_some(measure, symmetric_families(), sizes(count + 1, 100'000), count, share);
+        };
+    };
+    const Target one{3, "stebz", 16};
+    return {{"all-eigenvalues", survey_all, {{2, "sterf", 16, 256}}},
+            {"public-matrices", survey_collection},
+            {"lowest-eigenvalue", survey_lowest, {one, {50, "stebz", 1'000'000, 1'000'000, "random"}}},
+            {"inner-eigenvalue", some(1, 0.6), {one}},
+            {"lowest-10", some(10, 0)},
+            {"count", survey_count},
+            {"determinant", survey_determinant}};
+}
+
+}  // namespace stripwise::bench

@@ -1,0 +1,176 @@
+// survey [--cells FILE] [JOB...]: times the jobs, and prints the worst case of each.
+#include <cmath>
+#include <cstdio>
+#include <fstream>
+#include <map>
+#include <set>
+
+#include "stripwise/isa.hpp"
+#include "survey.hpp"
+
+namespace stripwise::bench {
+namespace {
+
+/// No cell may be slower than this share of its fastest baseline, beyond a time for checking
+/// arguments.
+constexpr double floor_ratio = 0.8, allowance = 30e-9;
+
+/// The best times of one case.
+struct Cell {
+    Case input;
+    double ours = HUGE_VAL;
+    std::map<std::string, double> baselines{};
+
+    auto fastest() const {
+        return *std::ranges::min_element(baselines, {}, [](auto& entry) { return entry.second; });
+    }
+    double ratio() const { return fastest().second / ours; }
+    double ratio_with_allowance() const { return ratio() + floor_ratio * allowance / ours; }
+
+    /// Infinite if the target is not about this cell.
+    double ratio_for(const Target& target) const {
+        const bool applies = input.n >= target.least_n && input.n <= target.most_n &&
+                             (target.family.empty() || target.family == input.family);
+        return applies ? baselines.at(target.baseline) / ours : HUGE_VAL;
+    }
+
+    std::string name() const {
+        return input.family + ", n = " + std::to_string(input.n) + ", " + input.type +
+               (input.seed > 0 ? ", seed " + std::to_string(input.seed) : "");
+    }
+};
+
+double scaled_to_lanes(double target) {
+    return target > 2 && active_isa() != "avx512" ? target / 2 : target;
+}
+
+class JobSurvey {
+public:
+    explicit JobSurvey(const Job& job) : job_(job) {
+        job.run([&](const Case& input, const Trial& ours, const std::vector<Baseline>& baselines) {
+            measure(input, ours, baselines);
+        });
+        std::ranges::sort(cells_, {}, &Cell::ratio);
+    }
+
+    /// Returns whether every target is met.
+    bool print() const {
+        if (cells_.empty()) return std::printf("%-22s no cells\n", job_.name.c_str()) > 0;
+        std::printf("%-22s %6zu %7.2f %7.2f %7.1f   %s\n", job_.name.c_str(), cells_.size(),
+                    cells_.front().ratio(), cells_[cells_.size() / 2].ratio(),
+                    cells_.back().ratio(), cells_.front().name().c_str());
+        bool met = print_target("floor", floor_ratio, &Cell::ratio_with_allowance);
+        for (const Target& target : job_.targets) {
+            met = print_target(target.baseline + " from n = " + std::to_string(target.least_n),
+                               scaled_to_lanes(target.ratio),
+                               [&](const Cell& cell) { return cell.ratio_for(target); }) &&
+                  met;
+        }
+        return met;
+    }
+
+    void write_cells(std::ostream& file) const {
+        for (const Cell& cell : cells_) {
+            const Case& input = cell.input;
+            for (const auto& [baseline, seconds] : cell.baselines) {
+                file << job_.name << ',' << input.family << ',' << input.n << ',' << input.seed
+                     << ',' << input.type << ',' << baseline << ',' << seconds << ',' << cell.ours
+                     << '\n';
+            }
+        }
+    }
+
+private:
+    /// The worst of thousands of cells would otherwise be the noisiest. So a cell that is the worst
+    /// so far gets more rounds, of every contender alike.
+    void measure(const Case& input, const Trial& ours, const std::vector<Baseline>& baselines) {
+        Cell cell{input};
+        const auto round = [&] {
+            for (const Baseline& baseline : baselines) {
+                double& best = cell.baselines.try_emplace(baseline.name, HUGE_VAL).first->second;
+                // A call this slow has no use for a warm cache.
+                if (std::isinf(best) || best < 0.1) best = std::min(best, baseline.trial());
+            }
+            cell.ours = std::min(cell.ours, ours());
+        };
+        const auto rounds = [&](int least, int most, double seconds) {
+            for (int k = 0; k < most && (k < least || seconds > 0); ++k)
+                seconds -= seconds_for(round);
+        };
+        rounds(2, 4, 0.01);
+        for (int again = 0; again < 3 && is_in_doubt(cell); ++again) rounds(1, 10, 0.02);
+        worst_ = std::min(worst_, cell.ratio_with_allowance());
+        cells_.push_back(cell);
+    }
+
+    bool is_in_doubt(const Cell& cell) const {
+        return cell.ratio_with_allowance() < std::max(worst_, floor_ratio) ||
+               std::ranges::any_of(job_.targets, [&](const Target& target) {
+                   return cell.ratio_for(target) < scaled_to_lanes(target.ratio);
+               });
+    }
+
+    template <class Ratio>
+    bool print_target(const std::string& name, double target, const Ratio& ratio) const {
+        const Cell& worst = *std::ranges::min_element(cells_, {}, ratio);
+        const auto misses = std::ranges::count_if(
+            cells_, [&](double reached) { return reached < target; }, ratio);
+        const std::string verdict = misses == 0 ? "met" : "MISSED in " + std::to_string(misses);
+        std::printf("    %-25s %7.2f of %-4g %-14s %s\n", name.c_str(), std::invoke(ratio, worst),
+                    target, verdict.c_str(), worst.name().c_str());
+        return misses == 0;
+    }
+
+    const Job& job_;
+    std::vector<Cell> cells_;
+    double worst_ = HUGE_VAL;
+};
+
+std::vector<Job> all_jobs() {
+    std::vector<Job> all;
+    for (const auto jobs : {eigenvalue_jobs, solve_jobs, batch_jobs, recurrence_jobs, radial_jobs})
+        std::ranges::move(jobs(), std::back_inserter(all));
+    return all;
+}
+
+int run(std::vector<std::string> arguments) {
+    std::ofstream cells;
+    if (arguments.size() >= 2 && arguments[0] == "--cells") {
+        cells.open(arguments[1]);
+        cells << "job,family,n,seed,type,baseline,baseline seconds,stripwise seconds\n";
+        arguments.erase(arguments.begin(), arguments.begin() + 2);
+    }
+    const std::vector<Job> jobs = arguments.empty() ? all_jobs() : only(all_jobs(), arguments);
+    if (jobs.size() < arguments.size()) {
+        std::fprintf(stderr, "usage: survey [--cells FILE] [JOB...]\nThe jobs are:\n");
+        for (const Job& job : all_jobs()) std::fprintf(stderr, "  %s\n", job.name.c_str());
+        return 2;
+    }
+    std::printf("Speed-up over the fastest baseline, on %s\n%-22s %6s %7s %7s %7s   %s\n",
+                std::string(active_isa()).c_str(), "job", "cells", "worst", "median", "best",
+                "worst case");
+    std::size_t short_of_target = 0;
+    for (const Job& job : jobs) {
+        const JobSurvey survey(job);
+        short_of_target += survey.print() ? 0 : 1;
+        survey.write_cells(cells);
+        std::fflush(stdout);
+    }
+    std::printf("%zu of %zu jobs miss a target\n", short_of_target, jobs.size());
+    return 0;
+}
+
+}  // namespace
+
+std::vector<std::size_t> sizes(std::size_t least, std::size_t most, bool close) {
+    std::set<std::size_t> all{3, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000};
+    for (std::size_t n = 2; n < 1 << 20; n *= n < 4096 ? 2 : 4) {
+        all.insert(n);
+        if (close && n > 2 && n <= 1 << 16) all.insert({n - 1, n + 1});
+    }
+    return {all.lower_bound(least), all.upper_bound(most)};
+}
+
+}  // namespace stripwise::bench
+
+int main(int argc, char** argv) { return stripwise::bench::run({argv + 1, argv + argc}); }

@@ -1,0 +1,124 @@
+// The jobs on one matrix.
+#include "baselines/lapack.hpp"
+#include "baselines/solve_loops.hpp"
+#include "systems.hpp"
+
+namespace stripwise::bench {
+namespace {
+
+template <class T>
+Baseline gtsv_on(const System<T>& s) {
+    return {"gtsv", timed_on_copies(s, 4 * s.rhs.size(), [](System<T>& copy) {
+                return gtsv(copy.m.size(), copy.m.lower.data(), copy.m.diagonal.data(),
+                            copy.m.upper.data(), copy.rhs.data());
+            })};
+}
+
+template <class T, class Value>
+Trial thomas_on(const testing::Banded<T>& m, const std::vector<Value>& rhs, std::vector<Value>& x) {
+    return timed([&, ratios = std::make_shared<std::vector<T>>(m.size())] {
+        thomas_loop(m.size(), m.lower.data(), m.diagonal.data(), m.upper.data(), rhs.data(),
+                    ratios->data(), x.data());
+    });
+}
+
+void survey_solve(const Measure& measure, bool in_place) {
+    const auto all = in_place ? sizes(2, 1'000'000) : sizes(2, any_size, true);
+    for_each_case(system_families(), all, [&]<class T>(const Case& input, auto& family, T) {
+        const System<T> s = family.template make<T>(input);
+        const Tridiagonal<T> m = s.m.view();
+        std::vector<T> x(input.n);
+        measure(input,
+                in_place ? timed_on_copies(s.rhs, input.n, [&](auto& own) { solve(m, own, own); })
+                         : timed([&] { solve(m, s.rhs, x); }),
+                baselines_for(family, gtsv_on(s), thomas_on(s.m, s.rhs, x)));
+    });
+}
+
+/// Each family's matrix times 1 + i/2.
+void survey_complex(const Measure& measure) {
+    for_each_case(system_families(), sizes(2, 100'000), [&]<class T>(const Case& input, auto& family, T) {
+        using Complex = std::complex<T>;
+        System<Complex> s = family.template make<Complex>(input);
+        for (auto* entries : {&s.m.lower, &s.m.diagonal, &s.m.upper}) {
+            for (Complex& entry : *entries) entry *= Complex(1, 0.5);
+        }
+        const Tridiagonal<Complex> m = s.m.view();
+        std::vector<Complex> x(input.n);
+        measure(input, timed([&] { solve(m, s.rhs, x); }),
+                baselines_for(family, gtsv_on(s), thomas_on(s.m, s.rhs, x)));
+    });
+}
+
+void survey_periodic(const Measure& measure) {
+    const auto families = only(system_families(), {"Crank-Nicolson", "heat pulse", "spline"});
+    for_each_case(families, sizes(3, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
+        System<T> s = family.template make<T>(input);
+        s.m.top_right = s.m.bottom_left = std::min(s.m.lower.front(), s.m.lower.back());
+        const Tridiagonal<T> m = s.m.view();
+        std::vector<T> x(input.n), ratios(input.n), spike(input.n);
+        measure(input, timed([&] { solve(m, s.rhs, x); }),
+                {{"loop", timed([&] {
+                      periodic_loop(s.m, s.rhs.data(), ratios.data(), spike.data(), x.data());
+                  })}});
+    });
+}
+
+void survey_factor(const Measure& measure) {
+    for_each_case(system_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
+        const System<T> s = family.template make<T>(input);
+        const Tridiagonal<T> m = s.m.view();
+        measure(input, timed([&] { return Factorization(m); }),
+                baselines_for(family, {"gttrf", timed([&] { return LapackFactors(s.m); })},
+                              timed([&] { return ThomasFactors(s.m); })));
+    });
+}
+
+void survey_factored(const Measure& measure, std::size_t columns, std::size_t most) {
+    for_each_case(system_families(), sizes(2, most, columns == 1), [&]<class T>(const Case& input, auto& family, T) {
+        const std::size_t n = input.n;
+        const System<T> s = family.template make<T>(input, columns);
+        const Factorization factors(s.m.view());
+        const LapackFactors lapack(s.m);
+        const ThomasFactors thomas(s.m);
+        std::vector<T> x(s.rhs.size());
+        measure(input,
+                columns == 1 ? timed([&] { factors.solve(s.rhs, x); })
+                             : timed([&] { factors.solve(s.rhs, x, Columns{columns, n}); }),
+                baselines_for(family,
+                              {"gttrs", timed_on_copies(s.rhs, x.size(), [&](auto& own) { lapack.solve(own.data(), columns); })},
+                              timed([&] {
+                                  for (std::size_t k = 0; k < columns; ++k) thomas.solve(&s.rhs[k * n], &x[k * n]);
+                              })));
+    });
+}
+
+/// The baseline has the transposed solution too, so that both take one dot product.
+void survey_weighted_sum(const Measure& measure) {
+    for_each_case(only(system_families(), {"Poisson"}), sizes(2, any_size, true),
+                  [&]<class T>(const Case& input, auto& family, T) {
+        const System<T> s = family.template make<T>(input);
+        const WeightedSum sum(s.m.view(), s.rhs);
+        measure(input, timed([&] { return sum.of(s.rhs); }),
+                {{"loop", timed([&] { return dot_loop(s.m.diagonal.data(), s.rhs.data(), input.n); })}});
+    });
+}
+
+}  // namespace
+
+std::vector<Job> solve_jobs() {
+    const auto factored = [](std::size_t columns, std::size_t most) {
+        return [=](const Measure& measure) { survey_factored(measure, columns, most); };
+    };
+    return {{"solve", [](auto& measure) { survey_solve(measure, false); }, {{2, "gtsv", 10'000}}},
+            {"solve-in-place", [](auto& measure) { survey_solve(measure, true); }},
+            {"solve-complex", survey_complex},
+            {"solve-periodic", survey_periodic},
+            {"factor", survey_factor},
+            {"factored", factored(1, 1'000'000)},
+            {"3-columns", factored(3, 100'000)},
+            {"64-columns", factored(64, 16'384), {{3, "gttrs", 8}}},
+            {"weighted-sum", survey_weighted_sum}};
+}
+
+}  // namespace stripwise::bench

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "stopwatch.hpp"
+
+// A job is timed beside its baselines in many cells, and judged by the worst.
+namespace stripwise::bench {
+
+inline constexpr std::size_t any_size = std::numeric_limits<std::size_t>::max();
+
+/// One input.
+struct Case {
+    std::string family;
+    std::size_t n;
+    std::uint64_t seed;  ///< 0 if the family is not random.
+    std::string type;
+};
+
+struct Baseline {
+    std::string name;
+    Trial trial;
+};
+
+/// A ratio that some cells of a job should reach, on AVX-512.
+struct Target {
+    double ratio;
+    std::string baseline;
+    std::size_t least_n = 0, most_n = any_size;
+    std::string family{};  ///< Empty for all.
+};
+
+/// Times stripwise and its baselines on one input.
+using Measure = std::function<void(const Case&, Trial ours, std::vector<Baseline> baselines)>;
+
+struct Job {
+    std::string name;
+    std::function<void(const Measure&)> run;
+    std::vector<Target> targets{};  ///< Beside the floor, which holds for every cell.
+};
+
+std::vector<Job> eigenvalue_jobs();
+std::vector<Job> radial_jobs();
+std::vector<Job> recurrence_jobs();
+std::vector<Job> solve_jobs();
+std::vector<Job> batch_jobs();
+
+/// Powers of two and of ten. If `close`, also the neighbours of the powers of two.
+std::vector<std::size_t> sizes(std::size_t least, std::size_t most, bool close = false);
+
+/// Calls visit(case, family, T{}) for each family, size, seed and real type.
+template <class Family, class Visit>
+void for_each_case(const std::vector<Family>& families, const std::vector<std::size_t>& all_sizes,
+                   const Visit& visit) {
+    constexpr std::uint64_t seeds = 8;
+    for (const std::size_t n : all_sizes) {
+        for (const Family& family : families) {
+            for (std::uint64_t seed = family.is_random ? 1 : 0;
+                 seed <= (family.is_random ? seeds : 0); ++seed) {
+                visit(Case{family.name, n, seed, "float"}, family, float{});
+                visit(Case{family.name, n, seed, "double"}, family, double{});
+            }
+        }
+    }
+}
+
+/// The families with these names.
+template <class Family>
+std::vector<Family> only(std::vector<Family> families, const std::vector<std::string>& names) {
+    std::erase_if(families, [&](const Family& f) { return std::ranges::count(names, f.name) == 0; });
+    return families;
+}
+
+}  // namespace stripwise::bench
