@@ -79,7 +79,8 @@ void compare(const std::string& work, Run stripwise, const std::vector<Contender
     add_benchmark(work + "/stripwise", std::move(stripwise));
     for (const Contender& baseline : baselines) {
         add_benchmark(work + "/" + baseline.name, baseline.run);
-        ratios().push_back({work, baseline.name, halve && baseline.target > 2 ? baseline.target / 2 : baseline.target});
+        ratios().push_back({work, baseline.name,
+                            halve && baseline.target > 2 ? baseline.target / 2 : baseline.target});
     }
 }
 

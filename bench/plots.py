@@ -1,7 +1,6 @@
-"""plots.py BUILD DOCS: measures the speed-up curves, and draws them and the Woods-Saxon states."""
+"""plots.py BUILD DOCS: draws the heat map of BUILD/survey.csv, and the Woods-Saxon states."""
 import csv
-import json
-import os
+import math
 import subprocess
 import sys
 import tempfile
@@ -9,45 +8,26 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 
 plt.switch_backend("svg")
 plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "stripwise"})
 
 build, docs = (Path(argument) for argument in sys.argv[1:])
 
-# For each panel: the benchmark, its baseline and its label.
-PANELS = {
-    "Eigenvalues, random matrix": [
-        ("eigen/lowest1", "dstebz", "lowest, against dstebz"),
-        ("eigen/all", "dsterf", "all, against dsterf"),
-    ],
-    "Recurrences, against the loop": [
-        ("recurrence/short", "loop", "short form"),
-        ("recurrence/long", "loop", "long form"),
-    ],
-    "Dominant systems": [
-        ("solve/once", "dgtsv", "solve, against dgtsv"),
-        ("solve/factored", "dgttrs", "factored, against dgttrs"),
-    ],
-}
+# The largest n of each column.
+SIZES = [4, 9, 17, 33, 65, 129, 513, 2049, 16_385, 100_000, 1_000_000, 10_000_000]
 
 
-def measure(isa: str, scratch: Path) -> dict[tuple[str, int, str], float]:
-    """The best time of each (benchmark, n, contender)."""
-    output = scratch / "times.json"
-    subprocess.run(
-        [build / "bench/bench", "--benchmark_filter=/curve/.*/(stripwise|loop|d[a-z]*)/",
-         "--benchmark_min_time=0.02", "--benchmark_repetitions=2", f"--benchmark_out={output}"],
-        env={**os.environ, "STRIPWISE_ISA": isa}, check=True, capture_output=True)
-    times: dict[tuple[str, int, str], float] = {}
-    for run in json.loads(output.read_text())["benchmarks"]:
-        if run["run_type"] == "iteration":
-            work, rest = run["run_name"].split("/curve/")
-            n, contender = rest.split("/")[:2]
-            key = (work, int(n), contender)
-            times[key] = min(times.get(key, float("inf")), run["real_time"])
-    return times
+def worst_ratios() -> dict[str, list[float]]:
+    """For each job and column, the least speed-up over any baseline. NaN where there is no cell."""
+    worst: dict[str, list[float]] = {}
+    with (build / "survey.csv").open() as file:
+        for cell in csv.DictReader(file):
+            row = worst.setdefault(cell["job"], [math.nan] * len(SIZES))
+            column = sum(size < int(cell["n"]) for size in SIZES[:-1])
+            ratio = float(cell["baseline seconds"]) / float(cell["stripwise seconds"])
+            row[column] = ratio if math.isnan(row[column]) else min(row[column], ratio)
+    return worst
 
 
 def save(figure: Figure, name: str) -> None:
@@ -55,23 +35,20 @@ def save(figure: Figure, name: str) -> None:
     figure.savefig(docs / name, metadata={"Date": None, "Creator": None})
 
 
-def draw_speedups(scratch: Path) -> None:
-    figure, axes = plt.subplots(1, len(PANELS), figsize=(13, 4.2))
-    for isa, style in (("avx512", "-"), ("avx2", "--")):
-        times = measure(isa, scratch)
-        for axis, curves in zip(axes, PANELS.values(), strict=True):
-            for colour, (work, baseline, label) in enumerate(curves):
-                sizes = sorted(n for name, n, who in times if (name, who) == (work, baseline))
-                ratios = [times[work, n, baseline] / times[work, n, "stripwise"] for n in sizes]
-                axis.loglog(sizes, ratios, f"C{colour}{style}", label=f"{label} ({isa})")
-    for axis, title in zip(axes, PANELS, strict=True):
-        axis.axhline(1, color="grey", linewidth=0.8)
-        axis.set(title=title, xlabel="n", ylabel="speed-up")
-        axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.yaxis.set_major_formatter("{x:g}")
-        axis.yaxis.set_minor_formatter("")
-        axis.legend(fontsize=8)
-    save(figure, "speedup.svg")
+def draw_survey() -> None:
+    worst = worst_ratios()
+    figure, axis = plt.subplots(figsize=(10, 1 + 0.25 * len(worst)))
+    axis.imshow([[math.log2(ratio) for ratio in row] for row in worst.values()], cmap="RdBu",
+                vmin=-6, vmax=6, aspect="auto", interpolation="none")
+    for y, row in enumerate(worst.values()):
+        for x, ratio in enumerate(row):
+            if not math.isnan(ratio):
+                axis.text(x, y, f"{ratio:.2g}" if ratio < 10 else f"{ratio:.0f}", fontsize=8,
+                          ha="center", va="center", color="white" if ratio > 12 else "black")
+    axis.set_xticks(range(len(SIZES)), [f"{size:,}" for size in SIZES], fontsize=8)
+    axis.set_yticks(range(len(worst)), list(worst), fontsize=8)
+    axis.set(xlabel="n, up to", title="Speed-up of the worst family, seed and type")
+    save(figure, "survey.svg")
 
 
 def draw_states(scratch: Path) -> None:
@@ -92,4 +69,4 @@ def draw_states(scratch: Path) -> None:
 
 with tempfile.TemporaryDirectory() as folder:
     draw_states(Path(folder))
-    draw_speedups(Path(folder))
+draw_survey()

@@ -15,8 +15,13 @@ else
   isa_flags = {'scalar': []}
 endif
 
+# The compiler would pair the values of a serial loop in one register, which halves its speed, and
+# copy fresh arguments in wide loads, which wait for the stores.
+library_args = ieee_args + cpp.get_supported_arguments('-fno-tree-slp-vectorize')
+
 driver_sources = files(
   'bindings/c.cpp',
+  'eigen/batch.cpp',
   'eigen/determinant.cpp',
   'eigen/eigen.cpp',
   'eigen/eigenvectors.cpp',
@@ -42,10 +47,12 @@ driver_sources = files(
   'simd/isa.cpp',
   'solve/batch.cpp',
   'solve/chain.cpp',
+  'solve/columns.cpp',
   'solve/marching.cpp',
   'solve/mending.cpp',
   'solve/partition.cpp',
   'solve/rotations.cpp',
+  'solve/short.cpp',
   'solve/solve.cpp',
   'solve/solver.cpp',
   'solve/system.cpp',
@@ -67,7 +74,7 @@ isa_args = {}
 kernel_libraries = []
 kernel_objects = []
 foreach isa, flags : isa_flags
-  isa_args += {isa: ieee_args + flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
+  isa_args += {isa: library_args + flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
   # Always optimised, so that no inline function is left out of line, where the linker could hand
   # its wide instructions to an older CPU.
   kernel_libraries += static_library('kernels_' + isa, kernel_sources,
@@ -84,7 +91,7 @@ endforeach
 # Optimised, a debug build of the host keeps its speed. Nor can the linker then give us the host's
 # copy of std::isnan, which -ffast-math may have emptied.
 library_settings = {
-  'cpp_args': ieee_args,
+  'cpp_args': library_args,
   'gnu_symbol_visibility': 'inlineshidden',
   'override_options': ['cpp_std=c++20'] + (get_option('always_optimise') ? optimised : []),
 }

@@ -30,7 +30,8 @@ template <class T>
     std::int64_t exponent = 0;
     for (std::size_t i = 1; i < d.size(); ++i) {
         const double coupling = e[i - 1];
-        previous = std::exchange(newest, std::fma(d[i] - shift, newest, -coupling * coupling * previous));
+        previous =
+            std::exchange(newest, std::fma(d[i] - shift, newest, -coupling * coupling * previous));
         const double size = std::abs(previous) + std::abs(newest);
         if (size < 0x1p500 && size > 0x1p-500) continue;
         const double factor = size > 1 ? 0x1p-500 : 0x1p500;

@@ -13,7 +13,8 @@ template <class T>
 std::vector<T> interleaved(const std::vector<T>& values, std::size_t count) {
     const std::size_t length = values.size() / count;
     std::vector<T> result(values.size());
-    for (std::size_t k = 0; k < values.size(); ++k) result[k % length * count + k / length] = values[k];
+    for (std::size_t k = 0; k < values.size(); ++k)
+        result[k % length * count + k / length] = values[k];
     return result;
 }
 
@@ -23,7 +24,9 @@ System<T> make_batch(const SystemFamily& family, const Case& input, std::size_t 
     System<T> all;
     for (std::size_t s = 0; s < count; ++s) {
         const System<T> one = family.make<T>({input.family, input.n, input.seed * count + s, ""});
-        const auto append = [](auto& to, auto& from) { to.insert(to.end(), from.begin(), from.end()); };
+        const auto append = [](auto& to, auto& from) {
+            to.insert(to.end(), from.begin(), from.end());
+        };
         append(all.m.lower, one.m.lower);
         append(all.m.diagonal, one.m.diagonal);
         append(all.m.upper, one.m.upper);
@@ -40,31 +43,41 @@ void survey_batch(const Measure& measure, Form form) {
     const auto families = only(system_families(), {"Poisson", "Helmholtz", "spline", "random"});
     for_each_case(families, all, [&]<class T>(const Case& input, auto& family, T) {
         const std::size_t n = input.n;
-        const std::size_t count = n == large_batch.size ? large_batch.count : std::min<std::size_t>(100'000 / n + 1, 2000);
+        const std::size_t count = n == large_batch.size
+                                      ? large_batch.count
+                                      : std::min<std::size_t>(100'000 / n + 1, 2000);
         const System<T> s = make_batch<T>(family, input, count);
         std::vector<T> x(n * count), scratch(n * count);
         const Baseline lapack{"gtsv", timed_on_copies(s, 4 * x.size(), [&](System<T>& own) {
-            for (std::size_t k = 0; k < count; ++k) {
-                gtsv(n, &own.m.lower[k * (n - 1)], &own.m.diagonal[k * n], &own.m.upper[k * (n - 1)], &own.rhs[k * n]);
-            }
-        })};
+                                  for (std::size_t k = 0; k < count; ++k) {
+                                      gtsv(n, &own.m.lower[k * (n - 1)], &own.m.diagonal[k * n],
+                                           &own.m.upper[k * (n - 1)], &own.rhs[k * n]);
+                                  }
+                              })};
         if (form == Form::interleaved) {
-            const auto lower = interleaved(s.m.lower, count), diagonal = interleaved(s.m.diagonal, count),
+            const auto lower = interleaved(s.m.lower, count),
+                       diagonal = interleaved(s.m.diagonal, count),
                        upper = interleaved(s.m.upper, count), rhs = interleaved(s.rhs, count);
             const TridiagonalBatch batch(lower, diagonal, upper, {n, count, Storage::interleaved});
-            return measure(input, timed([&] { solve(batch, rhs, x); }), baselines_for(family, lapack, timed([&] {
-                interleaved_loop(n, count, lower.data(), diagonal.data(), upper.data(), rhs.data(), scratch.data(), x.data());
-            })));
+            return measure(input, timed([&] { solve(batch, rhs, x); }),
+                           baselines_for(family, lapack, timed([&] {
+                                             interleaved_loop(n, count, lower.data(),
+                                                              diagonal.data(), upper.data(),
+                                                              rhs.data(), scratch.data(), x.data());
+                                         })));
         }
         const TridiagonalBatch batch(s.m.lower, s.m.diagonal, s.m.upper, {n, count});
         measure(input,
-                form == Form::in_place ? timed_on_copies(s.rhs, x.size(), [&](auto& own) { solve(batch, own, own); })
-                                       : timed([&] { solve(batch, s.rhs, x); }),
+                form == Form::in_place
+                    ? timed_on_copies(s.rhs, x.size(), [&](auto& own) { solve(batch, own, own); })
+                    : timed([&] { solve(batch, s.rhs, x); }),
                 baselines_for(family, lapack, timed([&] {
-                    for (std::size_t k = 0; k < count; ++k) {
-                        thomas_loop(n, &s.m.lower[k * (n - 1)], &s.m.diagonal[k * n], &s.m.upper[k * (n - 1)], &s.rhs[k * n], scratch.data(), &x[k * n]);
-                    }
-                })));
+                                  for (std::size_t k = 0; k < count; ++k) {
+                                      thomas_loop(n, &s.m.lower[k * (n - 1)], &s.m.diagonal[k * n],
+                                                  &s.m.upper[k * (n - 1)], &s.rhs[k * n],
+                                                  scratch.data(), &x[k * n]);
+                                  }
+                              })));
     });
 }
 

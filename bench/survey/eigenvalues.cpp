@@ -27,17 +27,21 @@ std::vector<SymmetricFamily> symmetric_families() {
     };
     const auto wilkinson = [](std::size_t n, std::uint64_t) {
         const double middle = static_cast<double>(n - 1) / 2;
-        return generate("", n, [=](double i) { return std::abs(i - middle); }, constant(1));
+        return generate(
+            "", n, [=](double i) { return std::abs(i - middle); }, constant(1));
     };
-    return {{"Laplacian", jacobi(constant(2), constant(-1))},
-            {"Clement", [](std::size_t n, std::uint64_t) { return testing::clement(n); }},
-            {"Legendre", jacobi(constant(0), [](double i) { return (i + 1) / std::sqrt((2 * i + 1) * (2 * i + 3)); })},
-            {"Hermite", jacobi(constant(0), [](double i) { return std::sqrt((i + 1) / 2); })},
-            {"Laguerre", jacobi([](double i) { return 2 * i + 1; }, [](double i) { return i + 1; })},
-            {"graded", [](std::size_t n, std::uint64_t) { return testing::graded(n, 12); }},
-            {"Wilkinson", wilkinson},
-            {"glued", [](std::size_t n, std::uint64_t) { return testing::glued_wilkinson(n, 1e-8); }},
-            {"random", testing::random_symmetric, true}};
+    return {
+        {"Laplacian", jacobi(constant(2), constant(-1))},
+        {"Clement", [](std::size_t n, std::uint64_t) { return testing::clement(n); }},
+        {"Legendre",
+         jacobi(constant(0),
+                [](double i) { return (i + 1) / std::sqrt((2 * i + 1) * (2 * i + 3)); })},
+        {"Hermite", jacobi(constant(0), [](double i) { return std::sqrt((i + 1) / 2); })},
+        {"Laguerre", jacobi([](double i) { return 2 * i + 1; }, [](double i) { return i + 1; })},
+        {"graded", [](std::size_t n, std::uint64_t) { return testing::graded(n, 12); }},
+        {"Wilkinson", wilkinson},
+        {"glued", [](std::size_t n, std::uint64_t) { return testing::glued_wilkinson(n, 1e-8); }},
+        {"random", testing::random_symmetric, true}};
 }
 
 template <class T>
@@ -61,8 +65,31 @@ void survey_all(const Measure& measure) {
 void survey_collection(const Measure& measure) {
     for (const Symmetric<>& m : testing::matrix_collection()) {
         measure_all(measure, {m.name, m.size(), 0, "double"}, m);
-        measure_all(measure, {m.name, m.size(), 0, "float"}, m.as<float>(static_cast<double>(1 / m.norm())));
+        measure_all(measure, {m.name, m.size(), 0, "float"},
+                    m.as<float>(static_cast<double>(1 / m.norm())));
     }
+}
+
+/// Matrices end to end. Those of a random family all differ.
+void survey_batch(const Measure& measure) {
+    for_each_case(
+        symmetric_families(), sizes(2, 128), [&]<class T>(const Case& input, auto& family, T) {
+            const std::size_t n = input.n, count = n <= 8 ? 10'000 : 100'000 / (n * n);
+            Symmetric<T> all;
+            for (std::size_t s = 0; s < count; ++s) {
+                const Symmetric<T> m =
+                    family.template make<T>({input.family, n, input.seed * count + s, ""});
+                all.d.insert(all.d.end(), m.d.begin(), m.d.end());
+                all.e.insert(all.e.end(), m.e.begin(), m.e.end());
+            }
+            const SymmetricTridiagonalBatch batch(all.d, all.e, {n, count});
+            std::vector<T> values(n * count);
+            measure(input, timed([&] { eigenvalues(batch, values); }),
+                    {{"sterf", timed_on_copies(all, 2 * values.size(), [&](Symmetric<T>& own) {
+                          for (std::size_t s = 0; s < count; ++s)
+                              sterf(n, &own.d[s * n], &own.e[s * (n - 1)]);
+                      })}});
+        });
 }
 
 /// `count` eigenvalues, from a share of the way up the spectrum.
@@ -86,24 +113,26 @@ void survey_lowest(const Measure& measure) {
 }
 
 void survey_count(const Measure& measure) {
-    for_each_case(symmetric_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
-        Symmetric<T> m = family.template make<T>(input);
-        const SturmSequence sturm(m.view());
-        const auto shift = static_cast<T>(0.137 * m.norm());
-        for (T& entry : m.e) entry *= entry;
-        measure(input, timed([&] { return sturm.count_below(shift); }),
-                {{"loop", timed([&] { return quotient_loop(m.d, m.e, shift); })}});
-    });
+    for_each_case(symmetric_families(), sizes(2, 1'000'000),
+                  [&]<class T>(const Case& input, auto& family, T) {
+                      Symmetric<T> m = family.template make<T>(input);
+                      const SturmSequence sturm(m.view());
+                      const auto shift = static_cast<T>(0.137 * m.norm());
+                      for (T& entry : m.e) entry *= entry;
+                      measure(input, timed([&] { return sturm.count_below(shift); }),
+                              {{"loop", timed([&] { return quotient_loop(m.d, m.e, shift); })}});
+                  });
 }
 
 void survey_determinant(const Measure& measure) {
-    for_each_case(symmetric_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
-        const Symmetric<T> m = family.template make<T>(input);
-        const SymmetricTridiagonal<T> t = m.view();
-        const auto shift = static_cast<T>(0.137 * m.norm());
-        measure(input, timed([&] { return determinant(t, shift); }),
-                {{"loop", timed([&] { return determinant_loop(m.d, m.e, shift); })}});
-    });
+    for_each_case(symmetric_families(), sizes(2, 1'000'000),
+                  [&]<class T>(const Case& input, auto& family, T) {
+                      const Symmetric<T> m = family.template make<T>(input);
+                      const SymmetricTridiagonal<T> t = m.view();
+                      const auto shift = static_cast<T>(0.137 * m.norm());
+                      measure(input, timed([&] { return determinant(t, shift); }),
+                              {{"loop", timed([&] { return determinant_loop(m.d, m.e, shift); })}});
+                  });
 }
 
 }  // namespace
@@ -115,13 +144,15 @@ std::vector<Job> eigenvalue_jobs() {
         };
     };
     const Target one{3, "stebz", 16};
-    return {{"all-eigenvalues", survey_all, {{2, "sterf", 16, 256}}},
-            {"public-matrices", survey_collection},
-            {"lowest-eigenvalue", survey_lowest, {one, {50, "stebz", 1'000'000, 1'000'000, "random"}}},
-            {"inner-eigenvalue", some(1, 0.6), {one}},
-            {"lowest-10", some(10, 0)},
-            {"count", survey_count},
-            {"determinant", survey_determinant}};
+    return {
+        {"all-eigenvalues", survey_all, {{2, "sterf", 16, 256}}},
+        {"public-matrices", survey_collection},
+        {"eigenvalue-batch", survey_batch, {{5, "sterf", 8, 8}}},
+        {"lowest-eigenvalue", survey_lowest, {one, {50, "stebz", 1'000'000, 1'000'000, "random"}}},
+        {"inner-eigenvalue", some(1, 0.6), {one}},
+        {"lowest-10", some(10, 0)},
+        {"count", survey_count},
+        {"determinant", survey_determinant}};
 }
 
 }  // namespace stripwise::bench

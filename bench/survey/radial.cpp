@@ -26,7 +26,9 @@ void survey_levels(const Measure& measure, std::size_t count) {
             const LocalLevels ours(numerov, {});
             const NumerovLoop loop(numerov);
             const auto search = [&](const Counter& counter) {
-                return timed([&] { return LevelSearch(numerov, counter, {}).find(Indices{0, count}); });
+                return timed([&] {
+                    return LevelSearch(numerov, counter, {}).find(Indices{0, count});
+                });
             };
             measure({v.name, n, 0, "double"}, search(ours.counter), {{"loop", search(loop)}});
         }

@@ -43,33 +43,43 @@ std::vector<SequenceFamily> families_of_order(std::size_t order) {
     const auto disorder = [](std::size_t n, std::uint64_t seed) {
         testing::Random random(seed);
         const double noise = 3 / std::sqrt(static_cast<double>(n) + 100);
-        return testing::second_order<double>("", n, [&](double) { return 0.6 + noise * random.uniform(); }, [](double) { return -1; }, 1, 0.3);
+        return testing::second_order<double>(
+            "", n, [&](double) { return 0.6 + noise * random.uniform(); },
+            [](double) { return -1; }, 1, 0.3);
     };
-    return {contracting,
-            {"resonator", steady({1.9, -0.98})},
-            {"Chebyshev", polynomials(testing::chebyshev<double>, 0.3)},
-            {"Legendre", polynomials(testing::legendre<double>, 0.9)},
-            {"double root", polynomials(testing::legendre<double>, 1 - 1e-5)},
-            {"cancelling", [](std::size_t n, std::uint64_t) { return testing::fixed<double>("", n, 3, -2, 1, 1); }},
-            {"disorder", disorder, true}};
+    return {
+        contracting,
+        {"resonator", steady({1.9, -0.98})},
+        {"Chebyshev", polynomials(testing::chebyshev<double>, 0.3)},
+        {"Legendre", polynomials(testing::legendre<double>, 0.9)},
+        {"double root", polynomials(testing::legendre<double>, 1 - 1e-5)},
+        {"cancelling",
+         [](std::size_t n, std::uint64_t) { return testing::fixed<double>("", n, 3, -2, 1, 1); }},
+        {"disorder", disorder, true}};
 }
 
 template <std::size_t order, bool writes, class T>
 Trial ours(const Sequence<T>& s, std::vector<T>& x) {
     if constexpr (order == 1) {
         return timed([&, r = FirstOrderRecurrence(s.terms[0], s.c)] {
-            if constexpr (writes) return all_values(r, s.start[0], x);
-            else return last_value(r, s.start[0]);
+            if constexpr (writes)
+                return all_values(r, s.start[0], x);
+            else
+                return last_value(r, s.start[0]);
         });
     } else if constexpr (order == 2) {
         return timed([&, r = s.view()] {
-            if constexpr (writes) return all_values(r, s.start[0], s.start[1], x);
-            else return last_values(r, s.start[0], s.start[1]);
+            if constexpr (writes)
+                return all_values(r, s.start[0], s.start[1], x);
+            else
+                return last_values(r, s.start[0], s.start[1]);
         });
     } else {
         return timed([&, r = s.general()] {
-            if constexpr (writes) return all_values(r, s.start, x);
-            else return last_values(r, s.start);
+            if constexpr (writes)
+                return all_values(r, s.start, x);
+            else
+                return last_values(r, s.start);
         });
     }
 }
@@ -79,8 +89,10 @@ void survey_form(const Measure& measure) {
     const auto visit = [&]<class T>(const Case& input, const SequenceFamily& family, T) {
         const Sequence<T> s = family.make<T>(input);
         std::vector<T> x(input.n + order);
-        const auto loop = s.c.empty() ? plain_loop<order, false, writes, T> : plain_loop<order, true, writes, T>;
-        measure(input, ours<order, writes>(s, x), {{"loop", timed([&] { return loop(s, x.data()); })}});
+        const auto loop =
+            s.c.empty() ? plain_loop<order, false, writes, T> : plain_loop<order, true, writes, T>;
+        measure(input, ours<order, writes>(s, x),
+                {{"loop", timed([&] { return loop(s, x.data()); })}});
     };
     std::vector<SequenceFamily> families = families_of_order(order);
     for_each_case(families, sizes(2, 1'000'000, order == 2), visit);

@@ -37,17 +37,37 @@ void survey_solve(const Measure& measure, bool in_place) {
 
 /// Each family's matrix times 1 + i/2.
 void survey_complex(const Measure& measure) {
-    for_each_case(system_families(), sizes(2, 100'000), [&]<class T>(const Case& input, auto& family, T) {
-        using Complex = std::complex<T>;
-        System<Complex> s = family.template make<Complex>(input);
-        for (auto* entries : {&s.m.lower, &s.m.diagonal, &s.m.upper}) {
-            for (Complex& entry : *entries) entry *= Complex(1, 0.5);
-        }
-        const Tridiagonal<Complex> m = s.m.view();
-        std::vector<Complex> x(input.n);
-        measure(input, timed([&] { solve(m, s.rhs, x); }),
-                baselines_for(family, gtsv_on(s), thomas_on(s.m, s.rhs, x)));
-    });
+    for_each_case(system_families(), sizes(2, 100'000),
+                  [&]<class T>(const Case& input, auto& family, T) {
+                      using Complex = std::complex<T>;
+                      System<Complex> s = family.template make<Complex>(input);
+                      for (auto* entries : {&s.m.lower, &s.m.diagonal, &s.m.upper}) {
+                          for (Complex& entry : *entries) entry *= Complex(1, 0.5);
+                      }
+                      const Tridiagonal<Complex> m = s.m.view();
+                      std::vector<Complex> x(input.n);
+                      measure(input, timed([&] { solve(m, s.rhs, x); }),
+                              baselines_for(family, gtsv_on(s), thomas_on(s.m, s.rhs, x)));
+                  });
+}
+
+/// A real matrix. LAPACK has to take it as a complex one.
+void survey_complex_rhs(const Measure& measure, bool factored) {
+    for_each_case(
+        system_families(), sizes(2, 100'000), [&]<class T>(const Case& input, auto& family, T) {
+            const System<std::complex<T>> s = family.template make<std::complex<T>>(input);
+            const testing::Banded<T> real = family.template make<T>(input).m;
+            const Tridiagonal<T> m = real.view();
+            std::vector<std::complex<T>> x(input.n);
+            if (!factored)
+                return measure(input, timed([&] { solve(m, s.rhs, x); }),
+                               baselines_for(family, gtsv_on(s), thomas_on(real, s.rhs, x)));
+            const Factorization factors(m);
+            const ThomasFactors thomas(real);
+            measure(input, timed([&] { factors.solve(s.rhs, x); }),
+                    baselines_for(family, gtsv_on(s),
+                                  timed([&] { thomas.solve(s.rhs.data(), x.data()); })));
+        });
 }
 
 void survey_periodic(const Measure& measure) {
@@ -65,59 +85,77 @@ void survey_periodic(const Measure& measure) {
 }
 
 void survey_factor(const Measure& measure) {
-    for_each_case(system_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
-        const System<T> s = family.template make<T>(input);
-        const Tridiagonal<T> m = s.m.view();
-        measure(input, timed([&] { return Factorization(m); }),
-                baselines_for(family, {"gttrf", timed([&] { return LapackFactors(s.m); })},
-                              timed([&] { return ThomasFactors(s.m); })));
-    });
+    for_each_case(
+        system_families(), sizes(2, 1'000'000), [&]<class T>(const Case& input, auto& family, T) {
+            const System<T> s = family.template make<T>(input);
+            const Tridiagonal<T> m = s.m.view();
+            measure(input, timed([&] { return Factorization(m); }),
+                    baselines_for(family, {"gttrf", timed([&] { return LapackFactors(s.m); })},
+                                  timed([&] { return ThomasFactors(s.m); })));
+        });
 }
 
-void survey_factored(const Measure& measure, std::size_t columns, std::size_t most) {
-    for_each_case(system_families(), sizes(2, most, columns == 1), [&]<class T>(const Case& input, auto& family, T) {
-        const std::size_t n = input.n;
-        const System<T> s = family.template make<T>(input, columns);
-        const Factorization factors(s.m.view());
-        const LapackFactors lapack(s.m);
-        const ThomasFactors thomas(s.m);
-        std::vector<T> x(s.rhs.size());
-        measure(input,
-                columns == 1 ? timed([&] { factors.solve(s.rhs, x); })
-                             : timed([&] { factors.solve(s.rhs, x, Columns{columns, n}); }),
-                baselines_for(family,
-                              {"gttrs", timed_on_copies(s.rhs, x.size(), [&](auto& own) { lapack.solve(own.data(), columns); })},
-                              timed([&] {
-                                  for (std::size_t k = 0; k < columns; ++k) thomas.solve(&s.rhs[k * n], &x[k * n]);
-                              })));
-    });
+void survey_factored(const Measure& measure, std::size_t columns, std::size_t most, bool in_place) {
+    for_each_case(
+        system_families(), sizes(2, most, columns == 1 && !in_place),
+        [&]<class T>(const Case& input, auto& family, T) {
+            const std::size_t n = input.n;
+            const System<T> s = family.template make<T>(input, columns);
+            const Factorization factors(s.m.view());
+            const LapackFactors lapack(s.m);
+            const ThomasFactors thomas(s.m);
+            std::vector<T> x(s.rhs.size());
+            const auto solve_into = [&](const std::vector<T>& rhs, std::vector<T>& solution) {
+                if (columns == 1) return factors.solve(rhs, solution);
+                factors.solve(rhs, solution, Columns{columns, n});
+            };
+            measure(input,
+                    in_place
+                        ? timed_on_copies(s.rhs, x.size(), [&](auto& own) { solve_into(own, own); })
+                        : timed([&] { solve_into(s.rhs, x); }),
+                    baselines_for(family,
+                                  {"gttrs", timed_on_copies(s.rhs, x.size(),
+                                                            [&](auto& own) {
+                                                                lapack.solve(own.data(), columns);
+                                                            })},
+                                  timed([&] {
+                                      for (std::size_t k = 0; k < columns; ++k)
+                                          thomas.solve(&s.rhs[k * n], &x[k * n]);
+                                  })));
+        });
 }
 
 /// The baseline has the transposed solution too, so that both take one dot product.
 void survey_weighted_sum(const Measure& measure) {
     for_each_case(only(system_families(), {"Poisson"}), sizes(2, any_size, true),
                   [&]<class T>(const Case& input, auto& family, T) {
-        const System<T> s = family.template make<T>(input);
-        const WeightedSum sum(s.m.view(), s.rhs);
-        measure(input, timed([&] { return sum.of(s.rhs); }),
-                {{"loop", timed([&] { return dot_loop(s.m.diagonal.data(), s.rhs.data(), input.n); })}});
-    });
+                      const System<T> s = family.template make<T>(input);
+                      const WeightedSum sum(s.m.view(), s.rhs);
+                      measure(input, timed([&] { return sum.of(s.rhs); }),
+                              {{"loop", timed([&] {
+                                    return dot_loop(s.m.diagonal.data(), s.rhs.data(), input.n);
+                                })}});
+                  });
 }
 
 }  // namespace
 
 std::vector<Job> solve_jobs() {
-    const auto factored = [](std::size_t columns, std::size_t most) {
-        return [=](const Measure& measure) { survey_factored(measure, columns, most); };
+    const auto factored = [](std::size_t columns, std::size_t most, bool in_place = false) {
+        return [=](const Measure& measure) { survey_factored(measure, columns, most, in_place); };
     };
     return {{"solve", [](auto& measure) { survey_solve(measure, false); }, {{2, "gtsv", 10'000}}},
             {"solve-in-place", [](auto& measure) { survey_solve(measure, true); }},
             {"solve-complex", survey_complex},
+            {"solve-complex-rhs", [](auto& measure) { survey_complex_rhs(measure, false); }},
             {"solve-periodic", survey_periodic},
             {"factor", survey_factor},
             {"factored", factored(1, 1'000'000)},
+            {"factored-in-place", factored(1, 1'000'000, true)},
+            {"factored-complex-rhs", [](auto& measure) { survey_complex_rhs(measure, true); }},
             {"3-columns", factored(3, 100'000)},
             {"64-columns", factored(64, 16'384), {{3, "gttrs", 8}}},
+            {"64-columns-in-place", factored(64, 4096, true), {{3, "gttrs", 8}}},
             {"weighted-sum", survey_weighted_sum}};
 }
 

@@ -57,8 +57,9 @@ Trial timed_on_copies(const Inputs& inputs, std::size_t numbers, Call call) {
         while (seconds < shortest_trial / 2) {
             std::ranges::fill(copies, inputs);
             seconds += seconds_for([&] {
-                for (Inputs& copy : copies) call_and_keep([&] { return call(copy); });
-            }) - clock;
+                           for (Inputs& copy : copies) call_and_keep([&] { return call(copy); });
+                       }) -
+                       clock;
             calls += static_cast<double>(copies.size());
         }
         return seconds / calls;

@@ -70,7 +70,8 @@ void for_each_case(const std::vector<Family>& families, const std::vector<std::s
 /// The families with these names.
 template <class Family>
 std::vector<Family> only(std::vector<Family> families, const std::vector<std::string>& names) {
-    std::erase_if(families, [&](const Family& f) { return std::ranges::count(names, f.name) == 0; });
+    std::erase_if(families,
+                  [&](const Family& f) { return std::ranges::count(names, f.name) == 0; });
     return families;
 }
 

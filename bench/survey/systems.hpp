@@ -29,7 +29,8 @@ struct SystemFamily {
         };
         std::vector<T> rhs = testing::Random(input.seed + 100).vector<T>(input.n * columns);
         for (std::size_t i = 0; is_pulse && i < rhs.size(); ++i) {
-            const double from_middle = static_cast<double>(i % input.n) / static_cast<double>(input.n) - 0.5;
+            const double from_middle =
+                static_cast<double>(i % input.n) / static_cast<double>(input.n) - 0.5;
             rhs[i] = static_cast<detail::RealOf<T>>(std::exp(-1e4 * from_middle * from_middle));
         }
         return {{name, narrow(m.lower), narrow(m.diagonal), narrow(m.upper)}, std::move(rhs)};
@@ -68,11 +69,15 @@ inline std::vector<SystemFamily> system_families() {
             {.name = "heat pulse", .matrix = constant(-0.5, 2, -0.5), .is_pulse = true},
             {"graded", graded},
             {.name = "spline", .matrix = spline, .is_random = true},
-            {.name = "random", .matrix = testing::random_banded<double>, .is_random = true, .needs_pivots = true}};
+            {.name = "random",
+             .matrix = testing::random_banded<double>,
+             .is_random = true,
+             .needs_pivots = true}};
 }
 
 /// LAPACK's routine, and the loop where it is valid.
-inline std::vector<Baseline> baselines_for(const SystemFamily& family, Baseline lapack, Trial loop) {
+inline std::vector<Baseline> baselines_for(const SystemFamily& family, Baseline lapack,
+                                           Trial loop) {
     std::vector<Baseline> all{std::move(lapack)};
     if (!family.needs_pivots) all.push_back({"loop", std::move(loop)});
     return all;

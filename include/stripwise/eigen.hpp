@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "stripwise/batch.hpp"
 #include "stripwise/errors.hpp"
 #include "stripwise/export.h"
 #include "stripwise/options.hpp"
@@ -53,6 +54,36 @@ std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Options& opti
 template <class T>
 STRIPWISE_API std::size_t eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
                                       detail::Output<T> values, const Options& options = {});
+
+/// A view of many matrices of one size.
+template <detail::Real T>
+class STRIPWISE_API SymmetricTridiagonalBatch {
+public:
+    template <detail::LastingArrayOf<T> D, detail::LastingArrayOf<T> E>
+    SymmetricTridiagonalBatch(D&& d, E&& e, BatchShape shape) : d_(d), e_(e), shape_(shape) {
+        check_lengths();
+    }
+
+    BatchShape shape() const { return shape_; }
+    std::span<const T> diagonal() const { return d_; }
+    std::span<const T> off_diagonal() const { return e_; }
+
+private:
+    void check_lengths() const;
+
+    std::span<const T> d_, e_;
+    BatchShape shape_;
+};
+
+template <class D, class E>
+SymmetricTridiagonalBatch(D&&, E&&, BatchShape) -> SymmetricTridiagonalBatch<detail::ElementOf<D>>;
+
+/// All eigenvalues of each matrix, ascending and as accurate as above. `values` has the length and
+/// the storage of d. An error names the first matrix that fails, and leaves `values` partly
+/// written.
+template <class T>
+STRIPWISE_API void eigenvalues(const SymmetricTridiagonalBatch<T>& batch, detail::Output<T> values,
+                               const Options& options = {});
 
 /// An eigenvalue, and a bracket that is proved to hold the true one, rounding errors included.
 template <class T>

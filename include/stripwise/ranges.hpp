@@ -5,6 +5,7 @@
 #include <ranges>
 #include <span>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "stripwise/errors.hpp"
@@ -37,6 +38,23 @@ template <class T>
 using Value = std::type_identity_t<T>;
 template <class T>
 using Output = std::span<std::type_identity_t<T>>;
+
+/// A span that cannot be made from `{}`, so that a call with empty braces means the real overload.
+template <class Entry>
+struct STRIPWISE_API ComplexSpan : std::span<Entry> {
+    template <class First, class... Rest>
+    requires std::constructible_from<std::span<Entry>, First, Rest...> ComplexSpan(First&& first,
+                                                                                   Rest... rest)
+        : std::span<Entry>(std::forward<First>(first), rest...) {}
+};
+
+/// Complex parameters for a real T. For any other T they are declared, but never used.
+template <class T>
+using ComplexOf = std::conditional_t<Real<T>, std::complex<T>, T>;
+template <class T>
+using ComplexInput = std::span<const ComplexOf<T>>;
+template <class T>
+using ComplexOutput = ComplexSpan<ComplexOf<T>>;
 
 /// Column k of a column-major block with `columns` of them.
 template <class T>

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "stripwise/batch.hpp"
 #include "stripwise/errors.hpp"
 #include "stripwise/options.hpp"
 #include "stripwise/ranges.hpp"
@@ -15,6 +16,9 @@
 // strictly diagonally dominant, by rows or by columns, then |Ax - b|ᵢ <= 30 eps·(|A||x| + |b|)ᵢ
 // down to underflow, so a decaying solution keeps its tails. A singular matrix, or a solution that
 // overflows, throws NumericalFailure. A non-finite entry throws InvalidArgument.
+//
+// A real matrix takes complex right-hand sides too. Their real and imaginary parts are solved as
+// two columns, and each keeps those promises.
 //
 // x may be rhs itself, and must overlap nothing else. A call that throws leaves rhs as it was.
 namespace stripwise {
@@ -59,6 +63,11 @@ template <class T>
 STRIPWISE_API void solve(const Tridiagonal<T>& m, detail::Input<T> rhs, detail::Output<T> x,
                          const Options& options = {});
 
+/// With a complex right-hand side. It does not offer Solver::marching.
+template <detail::Real T>
+STRIPWISE_API void solve(const Tridiagonal<T>& m, detail::ComplexInput<T> rhs,
+                         detail::ComplexOutput<T> x, const Options& options = {});
+
 /// Several right-hand sides in one column-major array: entry i of column k is at
 /// [i + k·leading_dimension]. Entries between the columns are neither read nor written.
 struct Columns {
@@ -90,6 +99,16 @@ public:
     void solve_transposed(std::span<const T> rhs, std::span<T> x, Columns columns,
                           const Options& options = {}) const;
 
+    /// The same four for a real matrix with complex right-hand sides.
+    void solve(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x,
+               const Options& options = {}) const requires detail::Real<T>;
+    void solve(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x, Columns columns,
+               const Options& options = {}) const requires detail::Real<T>;
+    void solve_transposed(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x,
+                          const Options& options = {}) const requires detail::Real<T>;
+    void solve_transposed(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x, Columns columns,
+                          const Options& options = {}) const requires detail::Real<T>;
+
 private:
     struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;
@@ -109,18 +128,6 @@ public:
 
 private:
     std::vector<T> response_;
-};
-
-/// Where entry i of system s lies in each array of a batch.
-enum class Storage {
-    contiguous,   ///< At [s·length + i], with the length that one system has in that array.
-    interleaved,  ///< At [i·count + s].
-};
-
-struct BatchShape {
-    std::size_t size;   ///< Rows in each system.
-    std::size_t count;  ///< Systems.
-    Storage storage = Storage::contiguous;
 };
 
 /// A view of many matrices of one size. If the arrays hold only one matrix, all systems share it.
@@ -152,5 +159,27 @@ TridiagonalBatch(L&&, D&&, U&&, BatchShape) -> TridiagonalBatch<detail::ElementO
 template <class T>
 STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::Input<T> rhs,
                          detail::Output<T> x, const Options& options = {});
+template <detail::Real T>
+STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::ComplexInput<T> rhs,
+                         detail::ComplexOutput<T> x, const Options& options = {});
+
+/// What became of one system of a batch.
+enum class SolveStatus : unsigned char {
+    solved,
+    singular,    ///< Its determinant is exactly zero.
+    not_finite,  ///< Its matrix or its right-hand side has a NaN or an infinity.
+    overflow,    ///< Its solution is too large for the type.
+};
+
+/// Solves every system that it can, and writes a status for each. The x of a system that fails is
+/// left as it was. Returns how many failed.
+template <class T>
+STRIPWISE_API std::size_t solve_each(const TridiagonalBatch<T>& batch, detail::Input<T> rhs,
+                                     detail::Output<T> x, std::span<SolveStatus> statuses,
+                                     const Options& options = {});
+template <detail::Real T>
+STRIPWISE_API std::size_t solve_each(const TridiagonalBatch<T>& batch, detail::ComplexInput<T> rhs,
+                                     detail::ComplexOutput<T> x, std::span<SolveStatus> statuses,
+                                     const Options& options = {});
 
 }  // namespace stripwise

@@ -60,6 +60,10 @@ Scaled<T> determinant(const SymmetricTridiagonal<T>& t, double shift) {
     const detail::QuietArithmetic quiet;
     detail::check_determinant_shift(shift);
     if (t.size() == 0) return {1};
+    const Scaled<double> plain = detail::kernels<detail::MatrixKernels<T>>().determinant(
+        t.diagonal().data(), t.off_diagonal().data(), t.size(), shift);
+    if (!std::isnan(plain.mantissa))
+        return detail::rounded<T>(detail::scaled(plain.mantissa, plain.exponent));
     const detail::MatrixScale scale = detail::scale_of(t);
     const detail::MatrixRows<T> rows{t.diagonal().data(), t.off_diagonal().data(), scale.factor};
     return detail::rounded<T>(detail::determinant_of(rows, {rows, t.size()}, scale, shift));

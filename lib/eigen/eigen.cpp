@@ -101,8 +101,8 @@ template <class T>
 std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
                            const Options& options) {
     const QuietArithmetic quiet;
-    Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>});
-    return rounded_values<T>(std::move(spectrum.values), spectrum.magnification, selection);
+    const Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>});
+    return rounded_values<T>(spectrum.values, spectrum.magnification, selection);
 }
 
 template <class T>
@@ -110,13 +110,11 @@ std::size_t eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selec
                         Output<T> values, const Options& options) {
     const QuietArithmetic quiet;
     check_output("values", values, t);
-    Spectrum spectrum = find_spectrum(t, selection, {options, epsilon<T>}, [&](std::size_t count) {
-        check_room("values", values.size(), count);
-    });
-    const auto found =
-        rounded_values<T>(std::move(spectrum.values), spectrum.magnification, selection);
-    std::copy(found.begin(), found.end(), values.begin());
-    return found.size();
+    const Spectrum spectrum =
+        find_spectrum(t, selection, {options, epsilon<T>},
+                      [&](std::size_t count) { check_room("values", values.size(), count); });
+    round_values<T>(spectrum.values, spectrum.magnification, selection, values);
+    return spectrum.values.size();
 }
 
 template <class T>

@@ -10,9 +10,6 @@
 
 namespace stripwise::detail {
 
-// Only a zero or subnormal matrix cannot be brought to norm 1/2 or more.
-double MatrixScale::unit() const { return epsilon<double> * std::max(extent.norm, 0.5); }
-
 CheckRule MatrixScale::check_rule() const {
     // Rounding in the comparison adds a quarter to the slack.
     return {2 * unit(), 0, {1.5 * epsilon<double>, std::max(extent.norm, 0.5)}};
@@ -30,23 +27,6 @@ RootSearch MatrixScale::search(std::size_t n, Indices indices, double precision,
         .absolute_tolerance = std::max(finest, tolerance * factor - 6 * precision * extent.norm),
         .relative_tolerance = 0,
         .widest_fit = 0.3 * (extent.upper - extent.lower) / std::sqrt(static_cast<double>(n))};
-}
-
-MatrixScale choose_scale(const std::function<MatrixExtent(double factor)>& measure) {
-    std::int64_t trial = 0;
-    MatrixExtent extent = measure(1);
-    // Row sums near either end of the range overflow or lose bits, so those are measured again.
-    if (!(extent.norm > 0x1p-500)) {
-        trial = std::isnan(extent.norm) ? -8 : 600;
-        extent = measure(power_of_two(trial));
-    }
-    const std::int64_t exponent =
-        extent.norm == 0 ? 1022 : trial - 1 - binary_exponent(extent.norm);
-    const std::int64_t usable = std::clamp<std::int64_t>(exponent, -1022, 1022);
-    const double rest = power_of_two(usable - trial);
-    return {power_of_two(usable),
-            {extent.lower * rest, extent.upper * rest, extent.norm * rest,
-             extent.least_coupling * rest}};
 }
 
 MatrixExtent merge(const MatrixExtent& a, const MatrixExtent& b) {

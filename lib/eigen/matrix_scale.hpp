@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 
 #include "kernels/eigen/table.hpp"
 #include "roots/root_finder.hpp"
 #include "stripwise/eigen.hpp"
+#include "support/scaled.hpp"
 
 // The power of two that brings a matrix to norm 1, and the error budget in those units.
 //
@@ -18,8 +18,8 @@ struct MatrixScale {
     double factor;        ///< The power of two.
     MatrixExtent extent;  ///< Of the scaled matrix.
 
-    /// eps·‖T‖, scaled.
-    double unit() const;
+    /// eps·‖T‖, scaled. Only a zero or subnormal matrix cannot be brought to norm 1/2 or more.
+    double unit() const { return epsilon<double> * std::max(extent.norm, 0.5); }
     /// How far a checked count may be from its shift, scaled.
     double uncertainty() const { return 6 * unit(); }
     /// A scaled |e| up to this may be taken for zero.
@@ -32,12 +32,10 @@ struct MatrixScale {
     bool is_below_all(double shift) const { return shift <= extent.lower - reach(); }
     bool is_above_all(double shift) const { return shift > extent.upper + reach(); }
 
-    /// A checked count at a scaled shift, for a matrix of n rows.
-    std::size_t count_below(const Counter& counter, std::size_t n, double shift,
-                            int threads) const {
-        return is_below_all(shift)   ? 0
-               : is_above_all(shift) ? n
-                                     : counter.count_below(shift, threads);
+    /// How many of n eigenvalues lie below a scaled shift. count(shift) makes the sweep.
+    template <class Count>
+    std::size_t count_below(std::size_t n, double shift, const Count& count) const {
+        return is_below_all(shift) ? 0 : is_above_all(shift) ? n : count(shift);
     }
 
     /// The search for some eigenvalues of n, to a tolerance in the caller's units. `precision` is
@@ -47,7 +45,23 @@ struct MatrixScale {
 
 /// Chooses the scale, given a pass that measures the matrix times any factor. The norm is NaN if
 /// an entry is not finite.
-MatrixScale choose_scale(const std::function<MatrixExtent(double factor)>& measure);
+template <class Measure>
+MatrixScale choose_scale(const Measure& measure) {
+    std::int64_t trial = 0;
+    MatrixExtent extent = measure(1);
+    // Row sums near either end of the range overflow or lose bits, so those are measured again.
+    if (!(extent.norm > 0x1p-500)) {
+        trial = std::isnan(extent.norm) ? -8 : 600;
+        extent = measure(power_of_two(trial));
+    }
+    const std::int64_t exponent =
+        extent.norm == 0 ? 1022 : trial - 1 - binary_exponent(extent.norm);
+    const std::int64_t usable = std::clamp<std::int64_t>(exponent, -1022, 1022);
+    const double rest = power_of_two(usable - trial);
+    return {power_of_two(usable),
+            {extent.lower * rest, extent.upper * rest, extent.norm * rest,
+             extent.least_coupling * rest}};
+}
 
 /// For n >= 1. Throws if an entry is not finite.
 template <class T>

@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <numbers>
-#include <vector>
 
 #include "kernels/eigen/table.hpp"
 #include "roots/counter.hpp"
@@ -17,8 +16,8 @@ public:
     QuotientCounter(const MatrixRows<T>& rows, std::size_t n) : rows_(rows), n_(n) {}
 
     void sample(std::span<Sample> samples, Check /*check*/, int threads) const override {
-        std::vector<double> shifts(samples.size());
-        std::vector<QuotientEnd> ends(samples.size());
+        PerProbe<double> shifts(samples.size());
+        PerProbe<QuotientEnd> ends(samples.size());
         for (std::size_t k = 0; k < samples.size(); ++k) shifts[k] = samples[k].shift;
         const std::size_t batch = kernels_.shifts_in_lanes * divide_up(10'000, n_);
         for_each_task(divide_up(samples.size(), batch), threads, [&](std::size_t task) {

@@ -10,10 +10,10 @@ namespace stripwise::detail {
 namespace {
 
 /// Keeps the entries at order[0], order[1], ... of a list, unless it is empty.
-template <class Entry>
-void reorder(std::vector<Entry>& list, std::span<const std::size_t> order) {
+template <class List>
+void reorder(List& list, std::span<const std::size_t> order) {
     if (list.empty()) return;
-    std::vector<Entry> kept(order.size());
+    List kept(order.size());
     for (std::size_t k = 0; k < order.size(); ++k) kept[k] = list[order[k]];
     list = std::move(kept);
 }
@@ -23,7 +23,7 @@ void sort_and_trim(Spectrum& spectrum, std::size_t skip, std::size_t count) {
     auto& values = spectrum.values;
     if (spectrum.enclosures.empty() && spectrum.rows.empty()) {
         std::sort(values.begin(), values.end());
-        values.erase(values.begin(), values.begin() + static_cast<std::ptrdiff_t>(skip));
+        if (skip > 0) std::copy_n(values.begin() + skip, count, values.begin());
         values.resize(count);
         return;
     }
@@ -49,10 +49,17 @@ void sort_and_trim(Spectrum& spectrum, std::size_t skip, std::size_t count) {
 template <class T>
 class SplitSearch {
 public:
-    SplitSearch(const SymmetricTridiagonal<T>& t, const SpectrumRequest& request)
-        : t_(t), request_(request), scale_(scale_of(t, request.options.threads)) {
+    SplitSearch(const SymmetricTridiagonal<T>& t, const SpectrumRequest& request, bool wants_all,
+                Spectrum& spectrum)
+        : t_(t),
+          request_(request),
+          scale_(scale_of(t, request.options.threads)),
+          spectrum_(spectrum),
+          faint_(wants_all && !is_relative() && request.precision > epsilon<double>
+                     ? request.precision / 2
+                     : 0) {
         spectrum_.magnification = std::max(scale_.factor, 1.0);
-        const bool may_split = scale_.extent.least_coupling <= scale_.negligible();
+        const bool may_split = scale_.extent.least_coupling <= largest_dropped();
         for (std::size_t i = 0; may_split && !is_split_ && i + 1 < t.size(); ++i)
             is_split_ = is_negligible(i);
     }
@@ -66,13 +73,12 @@ public:
         return count;
     }
 
-    Spectrum find(Interval interval) && {
+    void find(Interval interval) {
         gather(magnified(interval));
         if (is_split_) sort_and_trim(spectrum_, 0, spectrum_.values.size());
-        return std::move(spectrum_);
     }
 
-    Spectrum find(Indices indices) && {
+    void find(Indices indices) {
         const std::size_t n = t_.size(), count = indices.last - indices.first;
         // For a few values of a long matrix one search is quicker, and needs no room for ties.
         const bool whole_is_quicker =
@@ -83,7 +89,6 @@ public:
             const std::size_t below = gather(count == n ? everywhere : window_around(indices));
             sort_and_trim(spectrum_, indices.first - below, count);
         }
-        return std::move(spectrum_);
     }
 
 private:
@@ -95,10 +100,18 @@ private:
         return {interval.lower * spectrum_.magnification, interval.upper * spectrum_.magnification};
     }
 
+    double largest_dropped() const {
+        return std::max(scale_.negligible(), faint_ * scale_.extent.norm);
+    }
+
     bool is_negligible(std::size_t i) const {
         const double coupling = std::abs(t_.off_diagonal()[i]);
-        if (coupling * scale_.factor > scale_.negligible()) return false;
+        if (coupling * scale_.factor > largest_dropped()) return false;
         if (request_.splits_only_at_zeros) return coupling == 0;
+        if (coupling * scale_.factor > scale_.negligible()) {
+            const double above = t_.diagonal()[i], below = t_.diagonal()[i + 1];
+            return coupling * coupling <= faint_ * faint_ * std::abs(above * below);
+        }
         const auto root = [&](std::size_t row) { return std::sqrt(std::abs(t_.diagonal()[row])); };
         return !is_relative() || coupling <= epsilon<double> / 8 * root(i) * root(i + 1);
     }
@@ -179,7 +192,7 @@ private:
         }
         if (rows.size() == t_.size()) return;
         // The off-diagonals that were dropped move each eigenvalue by at most this.
-        const double dropped = 2 * scale_.negligible() * (spectrum_.magnification / scale_.factor);
+        const double dropped = 2 * largest_dropped() * (spectrum_.magnification / scale_.factor);
         for (Enclosure& enclosure : enclosures) {
             enclosure = {std::nextafter(enclosure.lower - dropped, -HUGE_VAL),
                          std::nextafter(enclosure.upper + dropped, HUGE_VAL)};
@@ -189,8 +202,11 @@ private:
     const SymmetricTridiagonal<T>& t_;
     const SpectrumRequest& request_;
     MatrixScale scale_;
+    Spectrum& spectrum_;
+    /// A whole spectrum in float also splits where a coupling is below this share of its two
+    /// diagonal entries, which is one rounding of them.
+    double faint_;
     bool is_split_ = false;
-    Spectrum spectrum_;
 };
 
 }  // namespace
@@ -210,48 +226,49 @@ Spectrum find_spectrum(const SymmetricTridiagonal<T>& t, const Selection& select
                        const std::function<void(std::size_t)>& on_count) {
     check_options(request.options);
     check_selection(selection, t.size());
-    if (t.size() == 0) return {};
-    SplitSearch<T> search(t, request);
-    if (const auto* interval = std::get_if<Interval>(&selection)) {
-        if (on_count) on_count(search.count_within(*interval));
-        return std::move(search).find(*interval);
-    }
+    Spectrum spectrum;
+    if (t.size() == 0) return spectrum;
+    const auto* interval = std::get_if<Interval>(&selection);
     const auto* some = std::get_if<Indices>(&selection);
     const Indices indices = some != nullptr ? *some : Indices{0, t.size()};
+    SplitSearch<T> search(
+        t, request, interval == nullptr && indices.last - indices.first == t.size(), spectrum);
+    if (interval != nullptr) {
+        if (on_count) on_count(search.count_within(*interval));
+        search.find(*interval);
+        return spectrum;
+    }
     if (on_count) on_count(indices.last - indices.first);
-    return indices.first == indices.last ? Spectrum{} : std::move(search).find(indices);
+    if (indices.first < indices.last) search.find(indices);
+    return spectrum;
 }
 
 template <class T>
-std::vector<T> rounded_values(std::vector<double> values, double magnification,
-                              const Selection& selection) {
+void round_values(std::span<const double> values, double magnification, const Selection& selection,
+                  std::span<T> rounded) {
     constexpr T largest = std::numeric_limits<T>::max();
     const auto* interval = std::get_if<Interval>(&selection);
-    for (std::size_t k = 0; k < values.size(); ++k) {
-        double value = values[k] / magnification;
+    const double factor = 1 / magnification;
+    const auto round = [&](std::size_t k) {
+        double value = values[k] * factor;
         if (interval != nullptr) value = std::clamp(value, interval->lower, interval->upper);
-        auto rounded = static_cast<T>(value);
-        if (interval != nullptr && rounded < interval->lower) {
-            rounded = std::nextafter(rounded, largest);
-        }
-        if (std::isinf(rounded)) fail("selected eigenvalue ", k, " is too large for its type");
-        if (interval != nullptr && rounded >= interval->upper) {
-            rounded = std::nextafter(rounded, -largest);
-        }
-        values[k] = rounded;
-    }
-    if constexpr (std::is_same_v<T, double>) {
-        return values;
-    } else {
-        return {values.begin(), values.end()};
-    }
+        auto nearest = static_cast<T>(value);
+        if (interval != nullptr && nearest < interval->lower)
+            nearest = std::nextafter(nearest, largest);
+        if (std::isinf(nearest)) fail("selected eigenvalue ", k, " is too large for its type");
+        if (interval != nullptr && nearest >= interval->upper)
+            nearest = std::nextafter(nearest, -largest);
+        return nearest;
+    };
+    if (!values.empty()) round(values.size() - 1);
+    for (std::size_t k = 0; k < values.size(); ++k) rounded[k] = round(k);
 }
 
 template Spectrum find_spectrum(const SymmetricTridiagonal<float>&, const Selection&,
                                 const SpectrumRequest&, const std::function<void(std::size_t)>&);
 template Spectrum find_spectrum(const SymmetricTridiagonal<double>&, const Selection&,
                                 const SpectrumRequest&, const std::function<void(std::size_t)>&);
-template std::vector<float> rounded_values(std::vector<double>, double, const Selection&);
-template std::vector<double> rounded_values(std::vector<double>, double, const Selection&);
+template void round_values(std::span<const double>, double, const Selection&, std::span<float>);
+template void round_values(std::span<const double>, double, const Selection&, std::span<double>);
 
 }  // namespace stripwise::detail

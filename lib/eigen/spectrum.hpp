@@ -12,7 +12,7 @@ struct Spectrum {
     /// The values and enclosures are the true ones times this power of two, which keeps those of a
     /// tiny matrix from going subnormal.
     double magnification = 1;
-    std::vector<double> values;
+    InlineVector<double, most_rows_inline> values;
     std::vector<Enclosure> enclosures;  ///< If asked for.
     std::vector<RowRange> rows;         ///< If asked for: the unreduced part that each belongs to.
 
@@ -27,9 +27,18 @@ Spectrum find_spectrum(const SymmetricTridiagonal<T>& t, const Selection& select
                        const SpectrumRequest& request,
                        const std::function<void(std::size_t)>& on_count = {});
 
-/// The values as the caller gets them: unscaled, rounded to T, and inside a selected Interval.
+/// The values as the caller gets them: unscaled, rounded to T, and inside a selected Interval. If
+/// one is too large, it throws before it writes.
 template <class T>
-std::vector<T> rounded_values(std::vector<double> values, double magnification,
-                              const Selection& selection);
+void round_values(std::span<const double> values, double magnification, const Selection& selection,
+                  std::span<T> rounded);
+
+template <class T>
+std::vector<T> rounded_values(std::span<const double> values, double magnification,
+                              const Selection& selection) {
+    std::vector<T> rounded(values.size());
+    round_values<T>(values, magnification, selection, rounded);
+    return rounded;
+}
 
 }  // namespace stripwise::detail

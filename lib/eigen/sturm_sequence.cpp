@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "eigen/determinant.hpp"
+#include "eigen/short_matrix.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
 #include "support/floating_point.hpp"
@@ -71,12 +73,26 @@ struct SturmSequence<T>::Data {
                 e[at - 1] = static_cast<T>(rows.packed ? coupling * coupling : coupling);
             }
         });
+        if (coupled_rows <= ShortMatrix::longest && lone_values.empty())
+            short_matrix.emplace(t.diagonal().data(), t.off_diagonal().data(), t.size(),
+                                 scale.factor);
     }
 
-    template <class Shift>
-    void count_below(std::span<const Shift> shifts, std::size_t* counts,
-                     const Options& options) const {
-        check_options(options);
+    std::size_t lone_values_below(double shift) const {
+        return std::lower_bound(lone_values.begin(), lone_values.end(), shift) -
+               lone_values.begin();
+    }
+
+    std::size_t count_below(double shift, int threads) const {
+        if (coupled_rows == 0) return lone_values_below(shift);
+        return lone_values_below(shift) +
+               scale.count_below(coupled_rows, shift * scale.factor, [&](double scaled_shift) {
+                   return short_matrix ? short_matrix->count_below(scaled_shift)
+                                       : counter.count_below(scaled_shift, threads);
+               });
+    }
+
+    void count_below(std::span<const T> shifts, std::size_t* counts, int threads) const {
         std::vector<Sample> samples;
         const auto needs_sweep = [&](double shift) {
             return coupled_rows > 0 && !scale.is_below_all(shift) && !scale.is_above_all(shift);
@@ -85,15 +101,14 @@ struct SturmSequence<T>::Data {
             if (needs_sweep(shift * scale.factor))
                 samples.push_back({.shift = shift * scale.factor});
         }
-        if (!samples.empty()) counter.sample(samples, Check::required, options.threads);
+        if (!samples.empty()) counter.sample(samples, Check::required, threads);
         auto sample = samples.begin();
         for (const double shift : shifts) {
             const double scaled_shift = shift * scale.factor;
-            const auto lone = std::lower_bound(lone_values.begin(), lone_values.end(), shift);
-            *counts++ = static_cast<std::size_t>(lone - lone_values.begin()) +
-                        (needs_sweep(scaled_shift)          ? (sample++)->count
-                         : scale.is_above_all(scaled_shift) ? coupled_rows
-                                                            : 0);
+            *counts++ =
+                lone_values_below(shift) + (needs_sweep(scaled_shift)          ? (sample++)->count
+                                            : scale.is_above_all(scaled_shift) ? coupled_rows
+                                                                               : 0);
         }
     }
 
@@ -105,6 +120,7 @@ struct SturmSequence<T>::Data {
     Buffer<T> d_storage, e_storage;
     MatrixRows<T> rows;
     SturmCounter counter;
+    std::optional<ShortMatrix> short_matrix;
 };
 
 template <Real T>
@@ -122,9 +138,8 @@ template <Real T>
 std::size_t SturmSequence<T>::count_below(double shift, const Options& options) const {
     const QuietArithmetic quiet;
     if (std::isnan(shift)) reject("shift is NaN; expected a number");
-    std::size_t count = 0;
-    data_->count_below(std::span<const double>(&shift, 1), &count, options);
-    return count;
+    check_options(options);
+    return data_->count_below(shift, options.threads);
 }
 
 template <Real T>
@@ -135,7 +150,8 @@ std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts
         if (std::isnan(shifts[k])) reject("shifts[", k, "] is NaN; expected a number");
     }
     std::vector<std::size_t> counts(shifts.size());
-    data_->count_below(shifts, counts.data(), options);
+    check_options(options);
+    data_->count_below(shifts, counts.data(), options.threads);
     return counts;
 }
 

@@ -21,6 +21,13 @@ struct Block {
     std::size_t strip_length;
 };
 
+/// Entry i of strip or system s is data[i · row_step + s · strip_step].
+template <class T>
+struct Table2D {
+    T* data;
+    std::size_t row_step, strip_step;
+};
+
 /// Consecutive rows for a serial loop, as positions in the arrays. In packed arrays, which hold a
 /// block row by row, the rows of one strip are `stride` apart.
 struct Stretch {

@@ -1,4 +1,5 @@
 // The kernels of the eigenvalue and radial jobs, compiled once per instruction set.
+#include "kernels/eigen/lane_search.hpp"
 #include "kernels/eigen/matrix.hpp"
 #include "kernels/eigen/twisted.hpp"
 #include "kernels/eigen/vectors.hpp"
@@ -12,6 +13,8 @@ namespace {
 
 template <class T>
 constexpr auto& matrix_sturm_table = sturm::table<sturm::MatrixSource<T>>;
+
+constexpr ShortKernels short_table{eigen::count_below, eigen::search_in_lanes};
 
 constexpr VectorKernels vector_table{eigen::TwistedVectors::lanes, eigen::TwistedVectors::workspace,
                                      eigen::TwistedVectors::solve, eigen::inner_product,
@@ -27,6 +30,7 @@ STRIPWISE_PROVIDE_KERNELS(sturm::table<STRIPWISE_TARGET::sturm::NumerovSource>,
                           SturmKernelsFor<NumerovRows>)
 STRIPWISE_PROVIDE_KERNELS(eigen::matrix_table<float>, MatrixKernels<float>)
 STRIPWISE_PROVIDE_KERNELS(eigen::matrix_table<double>, MatrixKernels<double>)
+STRIPWISE_PROVIDE_KERNELS(short_table, ShortKernels)
 STRIPWISE_PROVIDE_KERNELS(vector_table, VectorKernels)
 
 }  // namespace stripwise::detail

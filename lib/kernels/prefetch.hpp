@@ -24,4 +24,9 @@ STRIPWISE_INLINE void prefetch_for_later(std::uintptr_t address) {
 }
 // NOLINTEND(performance-no-int-to-ptr)
 
+STRIPWISE_INLINE void prefetch_bytes(std::uintptr_t start, std::size_t bytes) {
+    for (std::size_t offset = 0; offset < bytes; offset += cache_line)
+        prefetch_for_later(start + offset);
+}
+
 }  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -61,7 +61,8 @@ void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripSta
 template <class T>
 constexpr RecurrenceKernels<T> table = [] {
     RecurrenceKernels<T> entries{
-        shape<T>, highest_lockstep_order<T>, nullptr, nullptr, nullptr, loop<T>, short_loop<T>};
+        shape<T>, highest_lockstep_order<T>,           nullptr, nullptr, nullptr,
+        loop<T>,  {short_loop<T, 1>, short_loop<T, 2>}};
     if constexpr (highest_lockstep_order<T> != 0) {
         entries.find_ends = find_ends<T>;
         entries.rerun = rerun<T>;

@@ -48,8 +48,10 @@ struct SymmetricTridiagonal<T>::Data {
     }
 
     std::size_t count_below(const Counter& counter, double shift) const {
-        return total_rows == 0 ? 0
-                               : scale.count_below(counter, total_rows, shift * scale.factor, 1);
+        return total_rows == 0
+                   ? 0
+                   : scale.count_below(total_rows, shift * scale.factor,
+                                       [&](double at) { return counter.count_below(at, 1); });
     }
 };
 
@@ -127,7 +129,7 @@ std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& se
                 value = std::clamp(value, scale.extent.lower, scale.extent.upper);
             return values;
         });
-        return rounded_values<T>(std::move(found), scale.factor, selection);
+        return rounded_values<T>(found, scale.factor, selection);
     });
 }
 

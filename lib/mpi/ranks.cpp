@@ -92,7 +92,7 @@ void Ranks::check_same(const char* what, std::initializer_list<double> own) cons
 }
 
 Ranks::Share Ranks::share_of(std::size_t own_rows) const {
-    const std::vector<std::size_t> rows = gather(own_rows);
+    const auto rows = gather(own_rows);
     const auto sum = [&](std::size_t count) {
         return std::accumulate(rows.data(), rows.data() + count, std::size_t{0});
     };

@@ -58,7 +58,7 @@ private:
         bool driven;
     };
 
-    void judge(const std::vector<Report>& reports) {
+    void judge(std::span<const Report> reports) {
         std::size_t steps = 0;
         bool driven = false;
         for (const Report& report : reports)

@@ -89,7 +89,7 @@ void solve(const Tridiagonal<T>& m, Input<T> rhs, Output<T> x, const Options& op
     run_keeping_rhs<T>(ranks, rhs, x, [&](std::span<const T> source) {
         const System<T> system = checked_system(ranks, m, options);
         check_arrays(system, "rhs", source, x, options);
-        StripSolver<T>::solve_once(system, "rhs", source, x, options.threads);
+        solve_once<T, T>(system, "rhs", source, x, options.threads);
     });
 }
 
@@ -128,8 +128,8 @@ WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Opt
         ranks.together([&] { response_ = large_vector<T>(system.size()); });
         check_arrays<T>(system, "weights", weights, response_, options);
         try {
-            StripSolver<T>::solve_once(transposed_system(system), "weights", weights, response_,
-                                       options.threads);
+            solve_once<T, T>(transposed_system(system), "weights", weights, response_,
+                             options.threads);
         } catch (const InvalidArgument&) {
             system.check_finite_with("weights",
                                      {});  // under the caller's names, not the transpose's

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "recurrence/choice.hpp"
 #include "recurrence/walker.hpp"
 #include "support/checks.hpp"
 
@@ -96,7 +97,7 @@ void run_short_form(const Source<T>& source, LoopState<T>& state, const Options&
     const auto by_strips = source.order() == 1   ? short_form_by_strips<T, 1>
                            : source.order() == 2 ? short_form_by_strips<T, 2>
                                                  : short_form_by_strips<T, highest_order>;
-    if (RecurrenceCut::pays(source) && by_strips(source, state, options)) return;
+    if (strips_are_faster(source, Form::last_values) && by_strips(source, state, options)) return;
     run_serially(source, source.size(), state);
     if (state.exponent != 0) state = narrowed<T>(widened<T, highest_order>(state, source.order()));
 }
@@ -111,12 +112,13 @@ void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
     const auto by_strips = source.order() == 1   ? long_form_by_strips<T, 1>
                            : source.order() == 2 ? long_form_by_strips<T, 2>
                                                  : long_form_by_strips<T, highest_order>;
-    write_values(
-        source, state.values, x, [&](const Source<T>& own, Strided<T> target, bool in_place) {
-            if (RecurrenceCut::pays(own) && by_strips(own, state, target, in_place, options))
-                return;
-            write_serially(own, own.size(), state.values, target);
-        });
+    write_values(source, state.values, x,
+                 [&](const Source<T>& own, Strided<T> target, bool in_place) {
+                     if (strips_are_faster(own, Form::all_values) &&
+                         by_strips(own, state, target, in_place, options))
+                         return;
+                     write_serially(own, own.size(), state.values, target);
+                 });
 }
 
 template <class T>

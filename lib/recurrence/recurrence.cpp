@@ -19,11 +19,12 @@ template <class T>
     check_options(options);
     const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
     // Only the last values are checked here. An overflow lasts, and an underflow is the loop's own.
-    if (source.order() == 2 && n <= shortest_for_strips && !source.backward &&
+    if (source.order() <= 2 && n <= shortest_for_strips && !source.backward &&
         !source.any_array([](const auto& c) { return Access::array(c) == nullptr; })) {
         const T* c = source.driving == nullptr ? nullptr : Access::array(*source.driving);
-        return table.short_loop(Access::array(source.terms[0]), Access::array(source.terms[1]), c,
-                                n, state, x.data);
+        return table.short_loop[source.order() - 1](Access::array(source.terms.front()),
+                                                    Access::array(source.terms.back()), c, n, state,
+                                                    x.data);
     }
     Steps<T> steps;
     source.read_in_place({0, n}, steps);
@@ -43,19 +44,40 @@ template <class T>
     return {state.values[0], state.values[1], state.exponent};
 }
 
+/// `values` is a second copy of the start, to be spoilt.
+template <class T, std::size_t capacity>
+[[gnu::always_inline]] inline void all_from(const Source<T>& source, const T (&start)[capacity],
+                                            T* values, std::span<T> x, const Options& options) {
+    const std::size_t order = source.order(), n = source.size();
+    if (x.size() == n + order && n > 0 && !source.overlaps(x) &&
+        run_if_short(source, values, source.first_new_value(x), options)) {
+#pragma GCC unroll 8
+        for (std::size_t j = 0; j < capacity; ++j) {
+            if (j < order) x[source.backward ? x.size() - 1 - j : j] = start[j];
+        }
+        return;
+    }
+    run_long_form(source, start, x, options);
+}
+
 template <class T>
 [[gnu::always_inline]] inline void all_from_pair(const Source<T>& source, T x0, T x1,
                                                  std::span<T> x, const Options& options) {
     const QuietArithmetic quiet;
-    const std::size_t order = source.order(), n = source.size();
+    const T start[2] = {x0, x1};
     T values[2] = {x0, x1};
-    if (x.size() == n + order && n > 0 && !source.overlaps(x) &&
-        run_if_short(source, values, source.first_new_value(x), options)) {
-        x[source.backward ? n + 1 : 0] = x0;
-        if (order == 2) x[source.backward ? n : 1] = x1;
-        return;
+    all_from(source, start, values, x, options);
+}
+
+template <class T>
+[[gnu::always_inline]] inline LoopState<T> state_from(std::span<const T> start) {
+    LoopState<T> state{};
+    // Unrolled, as a call to memcpy would take longer than a short job.
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < highest_order; ++j) {
+        if (j < start.size()) state.values[j] = start[j];
     }
-    run_long_form(source, values, x, options);
+    return state;
 }
 
 /// A transfer has no loop to fall back on, and float has no digits to spare. So it is always found
@@ -274,9 +296,11 @@ std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
     const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
-    LoopState<T> state{};
-    std::copy(start.begin(), start.end(), state.values);
-    run_short_form(Source<T>::of(r), state, options);
+    LoopState<T> state = state_from<T>(start);
+    if (!run_if_short(Source<T>::of(r), state.values, {}, options)) {
+        state = state_from<T>(start);
+        run_short_form(Source<T>::of(r), state, options);
+    }
     std::vector<Scaled<T>> ends(r.order());
     for (std::size_t j = 0; j < ends.size(); ++j) ends[j] = {state.values[j], state.exponent};
     return ends;
@@ -287,7 +311,8 @@ void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x, const
     const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
-    run_long_form(Source<T>::of(r), start.data(), x, options);
+    LoopState<T> state = state_from<T>(start);
+    all_from(Source<T>::of(r), state_from<T>(start).values, state.values, x, options);
 }
 
 template <class T>

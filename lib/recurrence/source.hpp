@@ -86,6 +86,8 @@ struct Source {
     /// Steps of any kind. If `contiguous`, each has a step of 1, as lanes need.
     void read(Stretch stretch, bool contiguous, Scratch<T>& scratch, Steps<T>& steps) const {
         read_in_place(stretch, steps);
+        // The plain loop needs one step for all arrays.
+        contiguous = contiguous || (backward && has_computed());
         for (std::size_t j = 0; j < arrays(); ++j) {
             Strided<const T>& target = j < order() ? steps.terms[j] : steps.driving;
             if (Access::fill(array(j)) != nullptr || (contiguous && target.step != 1)) {

@@ -157,7 +157,7 @@ void plan_probes(const Bracket& bracket, const RootSearch& search, std::span<Sam
 }
 
 void split(const Bracket& bracket, const RootSearch& search, std::span<Sample> probes,
-           std::vector<Bracket>& parts) {
+           Brackets& parts) {
     // Rounding can put counts out of order. A count that is moved back into order stays valid.
     std::size_t floor = bracket.lower.count;
     for (Sample& probe : probes) {

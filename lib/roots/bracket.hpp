@@ -20,6 +20,8 @@ struct RootSearch {
     double widest_fit;
     /// Whether roots may be far smaller than the bracket, so that it is halved by exponent.
     bool graded = false;
+    /// For a search of one root: a value that is likely to need no more than its proof.
+    std::optional<double> guess{};
 };
 
 inline double tolerance_near(double shift, const RootSearch& search) {
@@ -40,6 +42,9 @@ struct Bracket {
     double width() const { return upper.shift - lower.shift; }
 };
 
+inline constexpr std::size_t most_brackets_inline = 32;
+using Brackets = InlineVector<Bracket, most_brackets_inline>;
+
 /// How many of the bracket's roots the search wants.
 std::size_t wanted_roots(const Bracket& bracket, const RootSearch& search);
 
@@ -57,6 +62,6 @@ void plan_probes(const Bracket& bracket, const RootSearch& search, std::span<Sam
 
 /// Appends the parts between the sampled probes that hold wanted roots.
 void split(const Bracket& bracket, const RootSearch& search, std::span<Sample> probes,
-           std::vector<Bracket>& parts);
+           Brackets& parts);
 
 }  // namespace stripwise::detail

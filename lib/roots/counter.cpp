@@ -41,12 +41,12 @@ std::size_t SturmCounter::batch_for(std::size_t wanted, Check check) const {
         return std::max<std::size_t>(wanted, waits ? 3 : 1);
     }
     // On few rows a spare lane is not free: the root finder's own work per shift dominates.
-    const std::size_t lanes = engine_.rows() < 256 ? 4 : engine_.shifts_in_lanes();
+    const std::size_t lanes = engine_.rows() < 1024 ? 4 : engine_.shifts_in_lanes();
     return divide_up(wanted, lanes) * lanes;
 }
 
 void SturmCounter::sample(std::span<Sample> samples, Check check, int threads) const {
-    std::vector<double> shifts(samples.size());
+    PerProbe<double> shifts(samples.size());
     for (std::size_t k = 0; k < samples.size(); ++k) shifts[k] = samples[k].shift;
     const bool by_strips = prefers_strips(samples.size(), check);
 
@@ -61,7 +61,8 @@ void SturmCounter::sample(std::span<Sample> samples, Check check, int threads) c
         }
         return;
     }
-    std::vector<SturmState> ends(samples.size(), sturm_start);
+    PerProbe<SturmState> ends;
+    ends.assign(samples.size(), sturm_start);
     if (by_strips) {
         engine_.advance_by_strips(shifts, ends, threads);
     } else {

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "roots/sturm_engine.hpp"
+#include "support/inline_vector.hpp"
 
 namespace stripwise::detail {
 
@@ -18,6 +19,10 @@ struct Sample {
     double log_size = std::numeric_limits<double>::quiet_NaN();
     bool checked = true;
 };
+
+/// A list that allocates nothing for one set of lanes.
+template <class T>
+using PerProbe = InlineVector<T, 32>;
 
 enum class Check { optional, required };
 

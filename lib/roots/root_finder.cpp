@@ -9,7 +9,7 @@ namespace stripwise::detail {
 namespace {
 
 /// Enough to keep the lanes full. More would only cost memory.
-constexpr std::size_t roots_per_task = 512;
+constexpr std::size_t most_roots_per_task = 512;
 
 /// One search from start to end. It writes root k to position k - search.first.
 class Searcher {
@@ -23,6 +23,11 @@ public:
           threads_(threads) {}
 
     void run() {
+        if (search_.guess) {
+            leave_to_proof({{.count = search_.first}, {.count = search_.last}, {}}, *search_.guess);
+            if (prove()) return;
+            unproved_.clear();
+        }
         narrow(Check::optional);
         // Where a proof fails, strips are not to be trusted on this problem: start again.
         if (!prove()) narrow(Check::required);
@@ -31,13 +36,16 @@ public:
 private:
     /// Probes all open brackets together, round after round, until each is final.
     void narrow(Check check) {
-        std::vector<Bracket> open, parts{{search_.lower, search_.upper, {}}};
-        std::vector<Sample> probes;
-        std::vector<std::size_t> shares;
+        Brackets open, parts;
+        PerProbe<Sample> probes;
+        PerProbe<std::size_t> shares;
+        parts.push_back({search_.lower, search_.upper, {}});
         for (;;) {
-            open.swap(parts);
-            parts.clear();
-            std::erase_if(open, [&](const Bracket& bracket) { return finish(bracket); });
+            open.resize(0);
+            for (const Bracket& bracket : parts) {
+                if (!finish(bracket)) open.push_back(bracket);
+            }
+            parts.resize(0);
             if (open.empty()) return;
 
             probes.assign(counter_.batch_for(open.size(), check), {});
@@ -54,8 +62,8 @@ private:
     }
 
     /// Each bracket gets one probe. The rest go by wanted roots, to those that lag the most.
-    void share_probes(const std::vector<Bracket>& open, std::size_t probes,
-                      std::vector<std::size_t>& shares) const {
+    void share_probes(const Brackets& open, std::size_t probes,
+                      PerProbe<std::size_t>& shares) const {
         const auto weight = [&](const Bracket& bracket) {
             return wanted_roots(bracket, search_) * (bracket.roots() > 1 ? 2 : 1);
         };
@@ -75,17 +83,23 @@ private:
     bool finish(const Bracket& bracket) {
         const bool checked = bracket.lower.checked && bracket.upper.checked;
         if (is_final(bracket, search_)) {
-            checked ? record(bracket, final_value(bracket)) : unproved_.push_back(bracket);
+            if (checked) {
+                record(bracket, final_value(bracket));
+            } else {
+                unproved_.push_back(bracket);
+            }
             return true;
         }
         const auto root = checked ? std::nullopt : settled_root(bracket, search_);
-        if (root) {
-            Bracket& closed = unproved_.emplace_back(bracket);
-            closed.lower.shift = *root - tolerance_near(*root, search_) / 2;
-            closed.upper.shift = *root + tolerance_near(*root, search_) / 2;
-            closed.lower.log_size = closed.upper.log_size = 0;
-        }
+        if (root) leave_to_proof(bracket, *root);
         return root.has_value();
+    }
+
+    void leave_to_proof(const Bracket& bracket, double root) {
+        Bracket& closed = unproved_.emplace_back(bracket);
+        closed.lower.shift = root - tolerance_near(root, search_) / 2;
+        closed.upper.shift = root + tolerance_near(root, search_) / 2;
+        closed.lower.log_size = closed.upper.log_size = 0;
     }
 
     /// Checked counts at the ends of the brackets that unchecked counts made.
@@ -134,7 +148,9 @@ private:
 
 void find_roots(const Counter& counter, const RootSearch& search, std::span<double> roots,
                 std::span<Enclosure> enclosures, int threads) {
-    const std::size_t tasks = divide_up(roots.size(), roots_per_task);
+    const bool stays_inline = search.upper.count <= most_rows_inline && search.graded;
+    const std::size_t tasks =
+        divide_up(roots.size(), stays_inline ? most_brackets_inline : most_roots_per_task);
     for_each_task(tasks, threads, [&](std::size_t task) {
         const std::size_t first = task * roots.size() / tasks;
         const std::size_t count = (task + 1) * roots.size() / tasks - first;
@@ -146,12 +162,7 @@ void find_roots(const Counter& counter, const RootSearch& search, std::span<doub
                  tasks == 1 ? threads : 1)
             .run();
     });
-    // Two tasks may put the halves of a cluster in the wrong order. A later root is no smaller
-    // than an earlier one, so raising it keeps its error bound.
-    for (std::size_t k = 1; k < roots.size(); ++k) {
-        roots[k] = std::max(roots[k], roots[k - 1]);
-        if (!enclosures.empty()) enclosures[k].upper = std::max(enclosures[k].upper, roots[k]);
-    }
+    make_ascending(roots, enclosures);
 }
 
 }  // namespace stripwise::detail

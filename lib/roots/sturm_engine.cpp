@@ -86,6 +86,18 @@ void SturmEngine::find_transfers(std::span<const double> shifts, SturmTransfer* 
                   });
 }
 
+auto SturmEngine::count_in_strips(std::size_t block_index, double shift) const
+    -> InlineVector<StripCount, most_strips<double>> {
+    const std::size_t per_block = cut_.strips_per_block();
+    SturmTransfer transfers[most_strips<double>];
+    kernels_.bases(source_, block(block_index), &shift, 1, transfers, per_block);
+    InlineVector<StripCount, most_strips<double>> counts;
+    for (std::size_t s = 0; s < per_block; ++s)
+        counts.push_back({stretch_of(block_index * per_block + s),
+                          static_cast<std::size_t>(transfers[s].pinned.changes)});
+    return counts;
+}
+
 void SturmEngine::advance_by_strips(std::span<const double> shifts, std::span<SturmState> states,
                                     int threads) const {
     if (shifts.empty()) return;

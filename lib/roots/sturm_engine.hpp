@@ -7,6 +7,7 @@
 #include "matching/sturm.hpp"
 #include "simd/kernel_table.hpp"
 #include "strips/cut.hpp"
+#include "support/inline_vector.hpp"
 
 namespace stripwise::detail {
 
@@ -40,6 +41,14 @@ public:
         visit(Stretch{0, head_rows_});
         for (std::size_t strip = 0; strip < strips(); ++strip) visit(stretch_of(strip));
     }
+
+    struct StripCount {
+        Stretch strip;
+        std::size_t below;  ///< The roots of its rows but the last, taken on their own.
+    };
+    std::size_t blocks() const { return cut_.blocks(); }
+    InlineVector<StripCount, most_strips<double>> count_in_strips(std::size_t block_index,
+                                                                  double shift) const;
 
     /// One serial sequence to a lane. It needs no check.
     void advance_in_lanes(std::span<const double> shifts, std::span<SturmState> states,

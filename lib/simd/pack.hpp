@@ -83,6 +83,17 @@ struct Pack {
     }
 };
 
+template <class T, class Lane, std::size_t... index>
+STRIPWISE_INLINE Pack<T> lanes_from(const Lane& lane, std::index_sequence<index...> /*all*/) {
+    return Pack<T>::wrap(backend::Register<T>{static_cast<T>(lane(index))...});
+}
+
+/// Lane i is lane(i). It goes through registers, as a wide load would wait for narrow stores.
+template <class T, class Lane>
+STRIPWISE_INLINE Pack<T> lanes_from(const Lane& lane) {
+    return lanes_from<T>(lane, std::make_index_sequence<Pack<T>::width>{});
+}
+
 /// The lanes of a pack folded in lane order. For the end of a loop, not its inside.
 template <class T, class Combine>
 STRIPWISE_INLINE T fold_lanes(Pack<T> pack, Combine combine) {
@@ -106,10 +117,11 @@ STRIPWISE_INLINE T lane_max(Pack<T> pack) {
     return fold_lanes(pack, [](T a, T b) { return b > a ? b : a; });
 }
 
-/// Bit i is lane i. Quick only where no lane is set.
+/// Bit i is lane i. Quick only where all lanes agree.
 template <class T>
 STRIPWISE_INLINE std::uint32_t lane_bits(Mask<T> mask) {
     if (!any(mask)) return 0;
+    if (all(mask)) return (std::uint32_t{1} << Pack<T>::width) - 1;
     T lanes[Pack<T>::width];
     select(mask, Pack<T>(1), Pack<T>(0)).store(lanes);
     std::uint32_t bits = 0;

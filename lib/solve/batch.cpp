@@ -1,4 +1,8 @@
 // Many systems of one size, one to a lane.
+#include "strips/batch.hpp"
+
+#include "solve/growth.hpp"
+#include "solve/lanes.hpp"
 #include "solve/solver.hpp"
 #include "strips/threads.hpp"
 #include "support/floating_point.hpp"
@@ -12,87 +16,174 @@ namespace {
 /// Longer systems outgrow the cache in the lanes, and are better cut into strips one by one.
 constexpr std::size_t longest_in_lanes = 4096;
 
-template <class T>
+template <class T, class Value>
 class BatchSolver {
 public:
-    BatchSolver(const TridiagonalBatch<T>& batch, std::span<const T> rhs, std::span<T> x)
-        : batch_(batch), shape_(batch.shape()), rhs_(rhs), x_(x) {}
+    /// With no statuses, a system that fails throws.
+    BatchSolver(const TridiagonalBatch<T>& batch, std::span<const Value> rhs,
+                std::span<SolveStatus> statuses)
+        : shape_(batch.shape()),
+          n_(shape_.size),
+          matrices_{table_of(batch.lower(), n_ - 1, shape_), table_of(batch.diagonal(), n_, shape_),
+                    table_of(batch.upper(), n_ - 1, shape_), n_},
+          rhs_(table_of(rhs, n_, shape_)),
+          statuses_(statuses),
+          panel_(n_, shape_.count, parts, true, shape_.storage) {
+        if (batch.diagonal().size() == n_ && shape_.count > 1)
+            factor({{batch.lower(), batch.diagonal(), batch.upper()}});
+    }
 
-    void solve(int threads) const {
-        const std::size_t lanes = kernels_.strips, n = shape_.size;
-        const std::size_t per_task = lanes * divide_up(1 << 16, lanes * n);
-        for_each_task(divide_up(shape_.count, per_task), threads, [&](std::size_t task) {
-            const std::size_t first = task * per_task,
-                              last = std::min(shape_.count, first + per_task);
-            if (n > longest_in_lanes) {
-                for (std::size_t s = first; s < last; ++s) solve_alone(s);
-                return;
+    /// With an empty x it only finds out which systems fail.
+    void solve(std::span<Value> x, int threads) const {
+        const Table2D<Value> to = x.empty() ? Table2D<Value>{} : table_of(x, n_, shape_);
+        const bool in_lanes = is_in_lanes();
+        const std::size_t width = in_lanes ? panel_.width() : 1,
+                          per_task = in_lanes ? panel_.per_task(n_) : 1;
+        // A task allocates its workspace, so one thread takes one task.
+        const std::size_t share = threads == 1 ? shape_.count : per_task;
+        for_each_task(divide_up(shape_.count, share), threads, [&](std::size_t task) {
+            const std::size_t last = std::min(shape_.count, (task + 1) * share);
+            for (std::size_t first = task * share; first < last; first += width) {
+                std::uint64_t doubtful = in_lanes ? solve_until_doubt(first, last, to) : 1;
+                for (; doubtful != 0; doubtful &= doubtful - 1)
+                    solve_alone(first + std::countr_zero(doubtful), to);
             }
-            Buffer<T> workspace(batch_workspace * n * lanes);
-            for (std::size_t s = first; s < last; s += lanes)
-                solve_in_lanes(s, std::min(lanes, last - s), workspace.data());
         });
     }
 
+    /// A workspace that is allocated after the first write could fail too.
+    bool cannot_fail(int threads) const {
+        return shared_ && is_in_lanes() && (threads == 1 || n_ <= most_rows_inline) &&
+               cannot_overflow<T>(growth_of(*shared_), rhs_.data, n_ * shape_.count);
+    }
+
 private:
-    /// An array with `length` entries for each system, or for all, from system `first` on.
-    template <class Entry>
-    Table2D<Entry> table(std::span<Entry> array, std::size_t length, std::size_t first) const {
-        if (array.size() == length) return {array.data(), 1, 0};
-        if (shape_.storage == Storage::interleaved) return {array.data() + first, shape_.count, 1};
-        return {array.data() + first * length, 1, length};
+    static constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+
+    bool is_in_lanes() const {
+        return shape_.count > (n_ < shortest_system_for_strips ? 1 : 3) &&
+               (n_ <= longest_in_lanes || shape_.storage == Storage::interleaved);
     }
 
-    SystemBlock<T> systems_from(std::size_t first) const {
-        const std::size_t n = shape_.size;
-        return {table(batch_.lower(), n - 1, first), table(batch_.diagonal(), n, first),
-                table(batch_.upper(), n - 1, first), table(rhs_, n, first), n};
+    void factor(const System<T>& shared) {
+        factors_.resize(2 * n_);
+        SerialFactors<T> factors{};
+        factors.rows = shared.rows(0, n_);
+        Findings findings;
+        findings.add(factor_serially<T>(factors, nullptr, true, factors_.data()));
+        if (findings.finite && !(findings.may_be_singular && shared.is_singular()))
+            shared_ = factors;
     }
 
-    void solve_in_lanes(std::size_t first, std::size_t count, T* workspace) const {
-        const std::uint32_t doubtful = kernels_.solve_in_lanes(
-            systems_from(first), count, table(x_, shape_.size, first), workspace);
-        for (std::size_t k = 0; k < count; ++k) {
-            if ((doubtful >> k & 1) != 0) solve_alone(first + k);
+    /// Moves `first` on to a panel with systems that need a closer look, and returns those.
+    /// Its workspace is gone by then, which keeps the stack small.
+    [[gnu::noinline]] std::uint64_t solve_until_doubt(std::size_t& first, std::size_t last,
+                                                      Table2D<Value> x) const {
+        PanelWorkspace<T> workspace(panel_, last - first);
+        for (; first < last; first += panel_.width()) {
+            const LaneSides<T> sides =
+                panel_.sides(from_strip(rhs_, first), from_strip(x, first), last - first);
+            const std::uint64_t doubtful =
+                shared_ ? kernels_.substitute_in_lanes(*shared_, sides, workspace.data())
+                        : kernels_.solve_in_lanes(matrices_from(first), sides, workspace.data());
+            if (doubtful != 0) return doubtful;
         }
+        return 0;
     }
 
-    void solve_alone(std::size_t s) const {
-        const std::size_t n = shape_.size;
-        const auto copy = [](Table2D<const T> from, std::size_t length) {
-            std::vector<T> values(length);
-            for (std::size_t i = 0; i < length; ++i) values[i] = from.data[i * from.row_step];
-            return values;
-        };
-        const SystemBlock<T> system = systems_from(s);
-        const std::vector<T> lower = copy(system.lower, n - 1), diagonal = copy(system.diagonal, n),
-                             upper = copy(system.upper, n - 1);
-        std::vector<T> values = copy(system.rhs, n);
+    LaneMatrices<T> matrices_from(std::size_t first) const {
+        return {from_strip(matrices_.lower, first), from_strip(matrices_.diagonal, first),
+                from_strip(matrices_.upper, first), n_};
+    }
+
+    [[gnu::noinline]] void solve_alone(std::size_t s, Table2D<Value> x) const {
+        const LaneMatrices<T> m = matrices_from(s);
+        const StripArray<T> lower(m.lower, n_ - 1), diagonal(m.diagonal, n_),
+            upper(m.upper, n_ - 1);
+        const StripArray<Value> rhs(from_strip(rhs_, s), n_);
+        const System<T> system{{lower.span(), diagonal.span(), upper.span()}};
+        InlineVector<Value, most_rows_inline> values(n_);
+        const SolveStatus status = attempt(s, system, rhs.span(), values);
+        if (!statuses_.empty()) statuses_[s] = status;
+        if (status == SolveStatus::solved && x.data != nullptr)
+            write_strip<Value>(values, from_strip(x, s));
+    }
+
+    SolveStatus attempt(std::size_t s, const System<T>& system, std::span<const Value> rhs,
+                        std::span<Value> x) const {
+        const ShortOutcome outcome = solve_if_short(system, rhs.data(), x.data());
+        if (outcome == ShortOutcome::solved) return SolveStatus::solved;
+        if (outcome == ShortOutcome::singular && !statuses_.empty()) return SolveStatus::singular;
         try {
-            StripSolver<T>::solve_once({{lower, diagonal, upper}}, "rhs", values, values, 1);
+            solve_once(system, "rhs", rhs, x, 1);
+            return SolveStatus::solved;
         } catch (...) {
-            const Caught error = describe_current_exception();
-            raise(error.fault, {"in system ", s, ", ", without_prefix(error.message)});
+            const Fault fault = view_current_exception().fault;
+            if (statuses_.empty() || fault == Fault::out_of_memory || fault == Fault::other)
+                blame("system", s);
+            if (fault == Fault::invalid_argument) return SolveStatus::not_finite;
+            return system.is_singular() ? SolveStatus::singular : SolveStatus::overflow;
         }
-        const Table2D<T> x = table(x_, n, s);
-        for (std::size_t i = 0; i < n; ++i) x.data[i * x.row_step] = values[i];
     }
 
     const SolveKernels<T>& kernels_ = solve_kernels<T>();
-    const TridiagonalBatch<T>& batch_;
     BatchShape shape_;
-    std::span<const T> rhs_;
-    std::span<T> x_;
+    std::size_t n_;
+    LaneMatrices<T> matrices_;
+    Table2D<const Value> rhs_;
+    std::span<SolveStatus> statuses_;
+    PanelShape<T> panel_;
+    InlineVector<T, 2 * most_rows_inline> factors_;
+    std::optional<SerialFactors<T>> shared_;
 };
+
+template <class T, class Value>
+void check_batch_call(const TridiagonalBatch<T>& batch, std::span<const Value> rhs,
+                      std::span<Value> x, const Options& options) {
+    check_options(options);
+    check_partition(options);
+    check_length("rhs", rhs.size(), batch.shape().size * batch.shape().count);
+    check_length("x", x.size(), rhs.size());
+    check_solution_array(batch, rhs, x);
+}
+
+template <class T, class Value>
+void solve_all(const TridiagonalBatch<T>& batch, std::span<const Value> rhs, std::span<Value> x,
+               const Options& options) {
+    const QuietArithmetic quiet;
+    check_batch_call(batch, rhs, x, options);
+    if (x.empty()) return;
+    const BatchSolver<T, Value> solver(batch, rhs, {});
+    if (x.data() != rhs.data() || solver.cannot_fail(options.threads))
+        return solver.solve(x, options.threads);
+    // A late system may still fail. A dry run takes longer than a copy, but no memory.
+    if (batch.shape().size <= most_rows_inline) {
+        solver.solve({}, options.threads);
+        return solver.solve(x, options.threads);
+    }
+    Buffer<Value> apart(x.size());
+    solver.solve(apart.span(), options.threads);
+    std::copy_n(apart.data(), apart.size(), x.begin());
+}
+
+template <class T, class Value>
+std::size_t solve_and_report(const TridiagonalBatch<T>& batch, std::span<const Value> rhs,
+                             std::span<Value> x, std::span<SolveStatus> statuses,
+                             const Options& options) {
+    const QuietArithmetic quiet;
+    check_batch_call(batch, rhs, x, options);
+    check_length("statuses", statuses.size(), batch.shape().count);
+    std::fill(statuses.begin(), statuses.end(), SolveStatus::solved);
+    if (!x.empty()) BatchSolver<T, Value>(batch, rhs, statuses).solve(x, options.threads);
+    return statuses.size() - std::count(statuses.begin(), statuses.end(), SolveStatus::solved);
+}
 
 }  // namespace
 
 template <Number T>
 void TridiagonalBatch<T>::check_lengths() const {
     const std::size_t n = shape_.size;
-    if (n > 0 && shape_.count > std::numeric_limits<std::ptrdiff_t>::max() / n) {
-        reject("shape is ", shape_.count, " systems of size ", n, ", which no array can hold");
-    }
+    check_shape(shape_, "systems");
     const std::size_t matrices = diagonal_.size() == n ? 1 : shape_.count;
     if (diagonal_.size() != matrices * n) {
         reject("diagonal has ", diagonal_.size(), " entries; expected ", shape_.count * n, ", or ",
@@ -104,22 +195,36 @@ void TridiagonalBatch<T>::check_lengths() const {
 
 template <class T>
 void solve(const TridiagonalBatch<T>& batch, Input<T> rhs, Output<T> x, const Options& options) {
-    const QuietArithmetic quiet;
-    check_options(options);
-    check_partition(options);
-    check_length("rhs", rhs.size(), batch.shape().size * batch.shape().count);
-    check_length("x", x.size(), rhs.size());
-    check_solution_array(batch, rhs, x);
-    if (x.empty()) return;
-    // A late system may still fail, so a solve in place goes through a copy.
-    Buffer<T> apart(x.data() == rhs.data() ? x.size() : 0);
-    BatchSolver<T>(batch, rhs, apart.size() > 0 ? apart.span() : x).solve(options.threads);
-    std::copy_n(apart.data(), apart.size(), x.begin());
+    solve_all(batch, rhs, x, options);
 }
 
-#define STRIPWISE_INSTANTIATE(T)        \
+template <Real T>
+void solve(const TridiagonalBatch<T>& batch, ComplexInput<T> rhs, ComplexOutput<T> x,
+           const Options& options) {
+    solve_all<T, std::complex<T>>(batch, rhs, x, options);
+}
+
+template <class T>
+std::size_t solve_each(const TridiagonalBatch<T>& batch, Input<T> rhs, Output<T> x,
+                       std::span<SolveStatus> statuses, const Options& options) {
+    return solve_and_report(batch, rhs, x, statuses, options);
+}
+
+template <Real T>
+std::size_t solve_each(const TridiagonalBatch<T>& batch, ComplexInput<T> rhs, ComplexOutput<T> x,
+                       std::span<SolveStatus> statuses, const Options& options) {
+    return solve_and_report<T, std::complex<T>>(batch, rhs, x, statuses, options);
+}
+
+#define STRIPWISE_INSTANTIATE(T, Rhs, X)                                           \
+    template void solve(const TridiagonalBatch<T>&, Rhs<T>, X<T>, const Options&); \
+    template std::size_t solve_each(const TridiagonalBatch<T>&, Rhs<T>, X<T>,      \
+                                    std::span<SolveStatus>, const Options&);
+#define STRIPWISE_INSTANTIATE_OWN(T)    \
     template class TridiagonalBatch<T>; \
-    template void solve(const TridiagonalBatch<T>&, Input<T>, Output<T>, const Options&);
-STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+    STRIPWISE_INSTANTIATE(T, Input, Output)
+STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE_OWN)
+STRIPWISE_INSTANTIATE(float, ComplexInput, ComplexOutput)
+STRIPWISE_INSTANTIATE(double, ComplexInput, ComplexOutput)
 
 }  // namespace stripwise

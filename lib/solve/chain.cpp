@@ -19,7 +19,7 @@ Peak<T> find_peak(const System<T>& system, Dominance dominance, std::span<const 
         const double size = weight * magnitude(x[row]);
         if (size > peak.size) peak = {size, system.peers->rank(), row, x[row]};
     }
-    const std::vector<Peak<T>> all = system.peers->gather(peak);
+    const auto all = system.peers->gather(peak);
     return *std::max_element(all.begin(), all.end(),
                              [](const auto& a, const auto& b) { return a.size < b.size; });
 }
@@ -43,7 +43,7 @@ void solve_as_chain(const System<T>& system, bool is_ring, Dominance dominance,
     struct Equation {
         W ratio, side;
     } carried{0, cut.value};
-    Buffer<Equation> equations(x.size());
+    InlineVector<Equation, most_rows_inline> equations(x.size());
     for (std::size_t turn = 0; turn < turns; ++turn) {
         for (auto [row, last] = own_rows(turn); row < last; ++row) {
             const W lower = system.lower(row);

@@ -21,7 +21,7 @@ public:
         const std::size_t steps = rows < 2 ? 0 : (rows - 2) / strips;
         std::size_t rest = steps % length;
         rest = method == Method::direct ? rest / chunk_rows * chunk_rows
-               : rest < chunk_rows      ? 0
+               : rest <= chunk_rows     ? 0
                                         : (rest - 1) | 1;
         blocks_ = steps / length + (rest > 0 ? 1 : 0);
         if (rest > 0) last_length_ = rest;

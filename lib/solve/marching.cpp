@@ -92,7 +92,7 @@ void solve_by_marching(const System<T>& system, const char* name, std::span<cons
     if (!standing.row_wise)
         fail("marching loses its accuracy to growth on this matrix; use Solver::partition");
     // A march cannot follow a decaying tail, or badly scaled columns.
-    if (!standing.componentwise) return StripSolver<T>::solve_once(system, name, rhs, x, threads);
+    if (!standing.componentwise) return solve_once(system, name, rhs, x, threads);
     std::copy(solution.begin(), solution.end(), x.begin());
 }
 

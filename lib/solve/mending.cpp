@@ -80,11 +80,12 @@ private:
         if (rows == 0) return window;
         rows_solved_ += rows;
         Buffer<T> ratios(rows);
-        const Side<T> side{joints_.side.rhs + first, at(above), at(below)};
-        window.finite = solve_kernels<T>()
-                            .eliminate(joints_.system.rows(first, rows), nullptr, ratios.data(),
-                                       nullptr, side, window.patch.values.data())
-                            .fault == 0;
+        const Column<T> column{{joints_.side.rhs + first, at(above), at(below)},
+                               window.patch.values.data()};
+        window.finite =
+            solve_kernels<T>()
+                .solve_from_top(joints_.system.rows(first, rows), ratios.data(), &column)
+                .fault == 0;
         return window;
     }
 

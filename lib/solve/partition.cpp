@@ -289,7 +289,10 @@ std::optional<CheckedSolution<T>> Partition<T>::factor(bool solves, std::span<co
     findings_.add_all_peers(*system_.peers);
     if (!findings_.finite || findings_.grows) return std::nullopt;
     findings_.add(solver_.emplace(joint_system(), noise.data()).findings());
-    is_strict_ = (method_ == Method::direct && !findings_.grows) || system_.dominance();
+    // Where nothing grows, being strict costs less than a pass to find out whether it is needed.
+    constexpr std::size_t sampled_rows = 32;
+    const bool is_tame = method_ == Method::direct && !findings_.grows;
+    is_strict_ = static_cast<bool>(system_.dominance(is_tame ? sampled_rows : system_.size()));
     return solves ? walk.complete() : std::nullopt;
 }
 

@@ -5,6 +5,8 @@
 #include <complex>
 #include <cstdint>
 
+#include "kernels/solve/table.hpp"
+
 // Every float is an integer times a power of two, so a determinant can be computed modulo an odd
 // number with no rounding at all. A residue other than zero proves that it is not zero.
 namespace stripwise::detail {
@@ -26,8 +28,8 @@ struct FloatFields {
     std::uint64_t sign;  ///< All ones if negative.
 };
 
-/// Modulo 2^32 + 1, where 2^16 squares to -1. It computes modulo its multiple 2^64 - 1, where a
-/// power of two is a rotation and a carry comes round. A zero may be chance, once in millions.
+/// Modulo quick_modulus, where 2^16 squares to -1. It computes modulo its multiple 2^64 - 1, where
+/// a power of two is a rotation and a carry comes round. A zero may be chance, once in millions.
 class QuickResidue {
 public:
     constexpr QuickResidue(std::uint64_t value = 0) : value_(value) {}
@@ -51,7 +53,7 @@ public:
     }
     friend QuickResidue operator-(QuickResidue a) { return ~a.value_; }
     friend bool operator==(QuickResidue a, QuickResidue b) {
-        return (a + -b).value_ % ((std::uint64_t{1} << 32) + 1) == 0;
+        return (a + -b).value_ % quick_modulus == 0;
     }
 
 private:
@@ -117,6 +119,14 @@ inline Residue Residue::of(std::complex<double> z) {
 template <class R>
 class ExactDeterminant {
 public:
+    ExactDeterminant() = default;
+    explicit ExactDeterminant(const StripResidues& strip) {
+        const auto at = [&](std::size_t k) { return R(strip.numbers[k] + 4 * quick_modulus); };
+        columns_ = {{{at(0), at(1)}, {at(2), at(3)}}};
+        lowers_ = at(4);
+        uppers_ = at(5);
+    }
+
     /// A matrix with no corners needs only the product's first column.
     template <bool has_corners, class W>
     [[gnu::always_inline]] void append_row(W lower, W diagonal, W upper) {

@@ -30,8 +30,8 @@ public:
     void add_solution(std::span<const W> rhs, std::span<W> x) const {
         Buffer<Pair<W>> own_sides(x.size()), joints(x.size() + 1);
         for (std::size_t i = 0; i < x.size(); ++i) own_sides[i] = {rhs[i], 0};
-        std::vector<Pair<W>> sides = peers_.gather(
-            x.empty() ? Pair<W>{} : own_tree_.ascend(own_sides.span(), joints.span()));
+        auto sides = peers_.gather(x.empty() ? Pair<W>{}
+                                             : own_tree_.ascend(own_sides.span(), joints.span()));
         for (std::size_t k = 0; k < ranks_.size(); ++k) sides[k] = sides[ranks_[k]];
         std::vector<Pair<W>> outer(ranks_.size() + 1);
         outer.front() = outer.back() =

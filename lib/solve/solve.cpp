@@ -1,6 +1,4 @@
 // The public calls for one matrix.
-#include <mutex>
-
 #include "solve/marching.hpp"
 #include "solve/solver.hpp"
 #include "solve/weighted_sum.hpp"
@@ -12,17 +10,20 @@ using namespace detail;
 
 namespace {
 
-template <class T>
-void solve_named(const Tridiagonal<T>& m, const char* name, std::span<const T> rhs, std::span<T> x,
-                 const Options& options) {
+template <class T, class Value>
+void solve_named(const Tridiagonal<T>& m, const char* name, std::span<const Value> rhs,
+                 std::span<Value> x, const Options& options) {
     const QuietArithmetic quiet;
     check_options(options);
     check_length(name, rhs.size(), m.size());
     check_length("x", x.size(), m.size());
     check_solution_array(m, rhs, x);
-    const auto method =
-        options.solver == Solver::marching ? solve_by_marching<T> : StripSolver<T>::solve_once;
-    method({m}, name, rhs, x, options.threads);
+    if constexpr (std::is_same_v<T, Value>) {
+        if (options.solver == Solver::marching)
+            return solve_by_marching<T>({m}, name, rhs, x, options.threads);
+    }
+    check_partition(options);
+    solve_once<T>({m}, name, rhs, x, options.threads);
 }
 
 }  // namespace
@@ -32,40 +33,54 @@ void solve(const Tridiagonal<T>& m, Input<T> rhs, Output<T> x, const Options& op
     solve_named(m, "rhs", rhs, x, options);
 }
 
+template <Real T>
+void solve(const Tridiagonal<T>& m, ComplexInput<T> rhs, ComplexOutput<T> x,
+           const Options& options) {
+    solve_named<T, std::complex<T>>(m, "rhs", rhs, x, options);
+}
+
 template <Number T>
 struct Factorization<T>::Data {
-    Data(const Tridiagonal<T>& original, int threads) : copy(original), solver({m}, threads) {}
+    Data(const Tridiagonal<T>& original, int threads)
+        : copy(original), solver({copy.view}, threads) {}
 
-    void solve(bool transpose, std::span<const T> rhs, std::span<T> x, Columns columns,
-               const Options& options) const {
-        const QuietArithmetic quiet;
+    template <class Value>
+    [[gnu::always_inline]] const StripSolver<T>& checked_solver(bool transpose,
+                                                                std::span<const Value> rhs,
+                                                                std::span<Value> x,
+                                                                const Options& options) const {
         check_options(options);
         check_partition(options);
-        check_columns("rhs", rhs.size(), m.size(), columns);
-        check_columns("x", x.size(), m.size(), columns);
-        check_solution_array(m, rhs, x);
-        (transpose ? transposed_solver(options.threads) : solver)
-            .solve(rhs, x, columns, options.threads);
+        check_same_or_apart(rhs, x);
+        return transpose ? of_transpose.get(System<T>{transposed(copy.view)}, options.threads)
+                         : solver;
     }
 
-    void solve_one(bool transpose, std::span<const T> rhs, std::span<T> x,
-                   const Options& options) const {
-        check_length("rhs", rhs.size(), m.size());
-        check_length("x", x.size(), m.size());
-        solve(transpose, rhs, x, {1, m.size()}, options);
+    template <class Value>
+    [[gnu::always_inline]] void solve(bool transpose, std::span<const Value> rhs,
+                                      std::span<Value> x, const Options& options) const {
+        const QuietArithmetic quiet;
+        const std::size_t n = copy.view.size();
+        check_length("rhs", rhs.size(), n);
+        check_length("x", x.size(), n);
+        const StripSolver<T>& chosen = checked_solver(transpose, rhs, x, options);
+        if (!chosen.try_one_column(rhs.data(), x.data()))
+            chosen.solve(rhs, x, {1, n}, options.threads);
     }
 
-    const StripSolver<T>& transposed_solver(int threads) const {
-        const std::lock_guard lock(transposing);
-        if (!of_transpose) of_transpose.emplace(System<T>{transposed(m)}, threads);
-        return *of_transpose;
+    template <class Value>
+    [[gnu::always_inline]] void solve(bool transpose, std::span<const Value> rhs,
+                                      std::span<Value> x, Columns columns,
+                                      const Options& options) const {
+        const QuietArithmetic quiet;
+        check_columns("rhs", rhs.size(), copy.view.size(), columns);
+        check_columns("x", x.size(), copy.view.size(), columns);
+        checked_solver(transpose, rhs, x, options).solve(rhs, x, columns, options.threads);
     }
 
     MatrixCopy<T> copy;
-    const Tridiagonal<T>& m = copy.view;
     StripSolver<T> solver;
-    mutable std::mutex transposing;
-    mutable std::optional<StripSolver<T>> of_transpose;
+    Lazy<StripSolver<T>> of_transpose;
 };
 
 template <Number T>
@@ -78,12 +93,12 @@ Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options)
 
 template <Number T>
 std::size_t Factorization<T>::size() const {
-    return data_->m.size();
+    return data_->copy.view.size();
 }
 
 template <Number T>
 void Factorization<T>::solve(std::span<const T> rhs, std::span<T> x, const Options& options) const {
-    data_->solve_one(false, rhs, x, options);
+    data_->solve(false, rhs, x, options);
 }
 
 template <Number T>
@@ -95,7 +110,7 @@ void Factorization<T>::solve(std::span<const T> rhs, std::span<T> x, Columns col
 template <Number T>
 void Factorization<T>::solve_transposed(std::span<const T> rhs, std::span<T> x,
                                         const Options& options) const {
-    data_->solve_one(true, rhs, x, options);
+    data_->solve(true, rhs, x, options);
 }
 
 template <Number T>
@@ -105,11 +120,35 @@ void Factorization<T>::solve_transposed(std::span<const T> rhs, std::span<T> x, 
 }
 
 template <Number T>
+void Factorization<T>::solve(ComplexInput<T> rhs, ComplexOutput<T> x,
+                             const Options& options) const requires Real<T> {
+    data_->template solve<std::complex<T>>(false, rhs, x, options);
+}
+
+template <Number T>
+void Factorization<T>::solve(ComplexInput<T> rhs, ComplexOutput<T> x, Columns columns,
+                             const Options& options) const requires Real<T> {
+    data_->template solve<std::complex<T>>(false, rhs, x, columns, options);
+}
+
+template <Number T>
+void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x,
+                                        const Options& options) const requires Real<T> {
+    data_->template solve<std::complex<T>>(true, rhs, x, options);
+}
+
+template <Number T>
+void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x, Columns columns,
+                                        const Options& options) const requires Real<T> {
+    data_->template solve<std::complex<T>>(true, rhs, x, columns, options);
+}
+
+template <Number T>
 WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options)
     : response_(large_vector<T>(m.size())) {
     const QuietArithmetic quiet;
     try {
-        solve_named<T>(transposed(m), "weights", weights, response_, options);
+        solve_named<T, T>(transposed(m), "weights", weights, response_, options);
     } catch (const InvalidArgument&) {
         // Under the caller's names, not the transpose's.
         System<T>{m}.check_finite_with("weights", {});
@@ -120,6 +159,13 @@ WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Opt
 template <Number T>
 T WeightedSum<T>::of(std::span<const T> rhs, const Options& options) const {
     check_length("rhs", rhs.size(), size());
+    if (size() <= dot_stretch) {
+        const QuietArithmetic quiet;
+        check_options(options);
+        T sum;
+        solve_kernels<T>().dot(response_.data(), rhs.data(), size(), &sum);
+        if (is_finite(sum)) return sum;
+    }
     return of(rhs, {1, size()}, options)[0];
 }
 
@@ -138,5 +184,9 @@ std::vector<T> WeightedSum<T>::of(std::span<const T> rhs, Columns columns,
     template class Factorization<T>;                                                 \
     template class WeightedSum<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+template void solve(const Tridiagonal<float>&, ComplexInput<float>, ComplexOutput<float>,
+                    const Options&);
+template void solve(const Tridiagonal<double>&, ComplexInput<double>, ComplexOutput<double>,
+                    const Options&);
 
 }  // namespace stripwise

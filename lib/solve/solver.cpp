@@ -5,23 +5,37 @@
 namespace stripwise::detail {
 namespace {
 
-/// A solve in place must know that it will succeed before it writes. Up to this size it solves
-/// into another array, and beyond it makes one more pass instead.
-constexpr std::size_t most_copied_bytes = 1 << 19;
-
-/// Returns false, and leaves x as it was, if the system needs a closer look.
+/// The lengths of pivoted strips, starting with one that the wave of the middle row does not
+/// resonate with. Peers must agree, so they keep the usual order.
 template <class T>
-bool solve_if_short(const System<T>& system, std::span<const T> rhs, std::span<T> x) {
+std::array<std::size_t, 3> lengths_by_promise(const System<T>& system) {
+    std::array lengths = pivoted_strip_lengths;
+    if (system.peers != &alone) return lengths;
+    const std::size_t row = system.size() / 2;
+    const Wide<T> diagonal = system.diagonal(row);
+    const double squared_cosine =
+        std::real(diagonal / Wide<T>(system.lower(row)) * diagonal / Wide<T>(system.upper(row))) /
+        4;
+    if (!(squared_cosine > 0 && squared_cosine < 1)) return lengths;
+    const double angle = std::acos(std::sqrt(squared_cosine));
+    const auto first = std::ranges::find_if(lengths, [&](std::size_t length) {
+        return std::abs(std::sin(angle * static_cast<double>(length))) > 0.25;
+    });
+    std::rotate(lengths.begin(), first, lengths.end());
+    return lengths;
+}
+
+/// Whether kept strips would beat kept serial factors. With under 8 lanes they must read the
+/// system only once, as they do if it is clearly dominant.
+template <class T>
+bool kept_strips_pay(const System<T>& system) {
     const std::size_t n = system.size();
-    if (n >= shortest_system_for_strips || !system.is_open_and_whole()) return false;
-    RealOf<T> parts[2 * shortest_system_for_strips * parts_of<T>];  // as T they would be zeroed
-    T *ratios = reinterpret_cast<T*>(parts), *values = ratios + n;
-    Findings findings;
-    findings.add(solve_kernels<T>().eliminate(system.rows(0, n), nullptr, ratios, nullptr,
-                                              {rhs.data()}, values));
-    if (!findings.finite || findings.may_be_singular) return false;
-    std::copy_n(values, n, x.begin());
-    return true;
+    if (system.total_rows < shortest_for_factored_strips) return false;
+    if (!system.is_open_and_whole() || is_complex<T> || solve_kernels<T>().lanes >= 8) return true;
+    return std::ranges::all_of(std::array{n / 5, n / 2, n - n / 5}, [&](std::size_t i) {
+        return magnitude(system.lower(i)) + magnitude(system.upper(i)) <
+               0.88 * magnitude(system.diagonal(i));
+    });
 }
 
 /// Calls solve(x apart from rhs, or null), for a result that x must take in the end.
@@ -32,7 +46,7 @@ void solve_apart(std::span<const T> rhs, std::span<T> x, Columns columns, std::s
     if (n == 0 || columns.count == 0) return solve(nullptr);
     const std::size_t size = (columns.count - 1) * columns.leading_dimension + n;
     if (size * sizeof(T) > most_copied_bytes) return solve(nullptr);
-    Buffer<T> apart(size);
+    InlineVector<T, most_rows_inline> apart(size);
     solve(apart.data());
     for (std::size_t first = 0; first < size; first += columns.leading_dimension)
         std::copy_n(&apart[first], n, &x[first]);
@@ -51,11 +65,12 @@ void StripSolver<T>::rule_out_singularity(const Findings& findings, const Named&
 template <class T>
 std::optional<CheckedSolution<T>> StripSolver<T>::factor_strips(bool keeps, const Named& rhs, T* x,
                                                                 int threads) {
-    if (system_.total_rows < shortest_system_for_strips) return std::nullopt;
+    if (keeps ? !kept_strips_pay(system_) : system_.total_rows < shortest_system_for_strips)
+        return std::nullopt;
     std::optional<CheckedSolution<T>> solution;
     const auto attempt = [&](Method method, std::size_t length, bool solves) {
-        solution = partition_.emplace(system_, method, length, keeps)
-                       .factor(solves, rhs.values, x, threads);
+        partition_ = std::make_unique<Partition<T>>(system_, method, length, keeps);
+        solution = partition_->factor(solves, rhs.values, x, threads);
         if (!partition_->is_sound()) return false;
         rule_out_singularity(partition_->findings(), rhs);
         return solution.has_value() || (!solves && partition_->findings().finite);
@@ -63,8 +78,10 @@ std::optional<CheckedSolution<T>> StripSolver<T>::factor_strips(bool keeps, cons
     if (attempt(Method::direct, direct_strip_length, !keeps)) return solution;
     // Where direct strips were sound, and failed all the same, pivots would not help.
     const bool needs_pivots = !partition_->is_sound() || !partition_->findings().finite;
-    for (const std::size_t length : pivoted_strip_lengths) {
-        if (!needs_pivots) break;
+    // Pivoted strips keep no factors, so serial ones that are kept beat them.
+    const bool has_better = keeps && system_.is_open_and_whole();
+    for (const std::size_t length : lengths_by_promise(system_)) {
+        if (!needs_pivots || has_better) break;
         if (attempt(Method::pivoted, length, true)) return solution;
         if (!partition_->is_sound() || system_.total_rows < 64 * length) break;
     }
@@ -100,9 +117,8 @@ void StripSolver<T>::write(std::span<const CheckedSolution<T>> solutions, std::s
 }
 
 template <class T>
-void StripSolver<T>::solve_once(const System<T>& system, const char* name, std::span<const T> rhs,
+void StripSolver<T>::solve_long(const System<T>& system, const char* name, std::span<const T> rhs,
                                 std::span<T> x, int threads) {
-    if (system.total_rows == 0 || solve_if_short(system, rhs, x)) return;
     StripSolver solver(system);
     solve_apart(rhs, x, {1, x.size()}, x.size(), [&](T* apart) {
         auto solution = solver.factor_strips(false, {rhs, name}, apart, threads);
@@ -124,9 +140,41 @@ StripSolver<T>::StripSolver(const System<T>& system, int threads) : system_(syst
 }
 
 template <class T>
-void StripSolver<T>::solve(std::span<const T> rhs, std::span<T> x, Columns columns,
+const WholeSolver<T>* StripSolver<T>::serial_factors_for(std::size_t columns,
+                                                         bool are_parts) const {
+    if (!system_.is_open_and_whole()) return nullptr;
+    const bool fill_lanes =
+        columns >= solve_kernels<T>().strips && system_.size() <= longest_for_columns_in_lanes;
+    const WholeSolver<T>* whole = whole_                    ? &*whole_
+                                  : fill_lanes || are_parts ? &whole_beside_strips_.get(system_)
+                                                            : nullptr;
+    return whole != nullptr && whole->findings().finite ? whole : nullptr;
+}
+
+template <class T>
+template <class Value>
+void StripSolver<T>::solve(std::span<const Value> rhs, std::span<Value> x, Columns columns,
                            int threads) const {
     if (system_.total_rows == 0) return;
+    constexpr bool are_parts = !std::is_same_v<T, Value>;
+    const WholeSolver<T>* whole = serial_factors_for(columns.count, are_parts);
+    if (whole != nullptr &&
+        substitute_columns(whole->inner_factors(), growth_, rhs.data(), x.data(), columns, threads))
+        return;
+    if constexpr (are_parts) {
+        const std::size_t n = system_.size();
+        solve_by_parts<T>("rhs", rhs, x, n, columns,
+                          [&](std::span<const T> part, std::span<T> solution) {
+                              solve_one_by_one(part, solution, {1, n}, threads);
+                          });
+    } else {
+        solve_one_by_one(rhs, x, columns, threads);
+    }
+}
+
+template <class T>
+void StripSolver<T>::solve_one_by_one(std::span<const T> rhs, std::span<T> x, Columns columns,
+                                      int threads) const {
     const std::size_t n = system_.size(), distance = n == 0 ? 0 : columns.leading_dimension;
     solve_apart(rhs, x, columns, n, [&](T* apart) {
         std::vector<CheckedSolution<T>> waiting;
@@ -144,5 +192,9 @@ void StripSolver<T>::solve(std::span<const T> rhs, std::span<T> x, Columns colum
 
 #define STRIPWISE_INSTANTIATE(T) template class StripSolver<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#define STRIPWISE_INSTANTIATE_SOLVE(T, Value)                                                   \
+    template void StripSolver<T>::solve(std::span<const Value>, std::span<Value>, Columns, int) \
+        const;
+STRIPWISE_FOR_EACH_SYSTEM(STRIPWISE_INSTANTIATE_SOLVE)
 
 }  // namespace stripwise::detail

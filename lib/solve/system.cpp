@@ -1,6 +1,7 @@
 #include "solve/system.hpp"
 
 #include "solve/residues.hpp"
+#include "strips/cut.hpp"
 
 namespace stripwise::detail {
 namespace {
@@ -9,10 +10,29 @@ template <class R, bool has_corners, class T>
 bool determinant_vanishes(const System<T>& system) {
     using W = Wide<T>;
     ExactDeterminant<R> own, whole;
-    for (std::size_t row = 0; row < system.size(); ++row) {
-        own.template append_row<has_corners>(W(system.lower(row)), W(system.diagonal(row)),
-                                             W(system.upper(row)));
+    const auto append_rows = [&](std::size_t first, std::size_t last) {
+        for (std::size_t row = first; row < last; ++row) {
+            own.template append_row<has_corners>(W(system.lower(row)), W(system.diagonal(row)),
+                                                 W(system.upper(row)));
+        }
+    };
+    std::size_t done = std::min<std::size_t>(1, system.size());
+    append_rows(0, done);
+    if constexpr (std::is_same_v<R, QuickResidue>) {
+        const SolveKernels<T>& table = solve_kernels<T>();
+        // The first and last rows stay serial, as they hold the corners.
+        const Cut cut(std::max<std::size_t>(system.size(), 2) - 2,
+                      {table.residue_strips, chunk_rows, 8160});
+        for (std::size_t b = 0; b < cut.blocks() && table.residues != nullptr; ++b) {
+            const std::size_t length = cut.block(b).strip_length;
+            const Rows<T> rows = system.rows(done, length);
+            StripResidues strips[most_strips<double>];
+            table.residues(rows.lower - 1, rows.diagonal, rows.upper, length, has_corners, strips);
+            for (std::size_t s = 0; s < table.residue_strips; ++s, done += length)
+                own.append(ExactDeterminant<R>(strips[s]));
+        }
     }
+    append_rows(done, system.size());
     for (const auto& part : system.peers->gather(ExactDeterminant<R>(own))) whole.append(part);
     return whole.is_zero();
 }
@@ -41,31 +61,16 @@ void System<T>::check_finite_with(const char* name, std::span<const T> rhs,
 }
 
 template <class T>
-void System<T>::check_nonsingular() const {
+bool System<T>::is_singular() const {
     const bool may_be_zero = is_open_and_whole() ? determinant_vanishes<QuickResidue, false>(*this)
                                                  : determinant_vanishes<QuickResidue, true>(*this);
-    if (may_be_zero && determinant_vanishes<Residue, true>(*this))
-        fail("the matrix is singular: its determinant is exactly zero");
-}
-
-template <class T>
-Dominance System<T>::dominance() const {
-    Dominance found{true, true};
-    for (std::size_t row = 0; row < size() && found; ++row) {
-        const auto outweighs = [&](T a, T b) {
-            return std::abs(diagonal(row)) >= (std::abs(a) + std::abs(b)) * (1 - 8 * epsilon<T>);
-        };
-        found.by_rows = found.by_rows && outweighs(lower(row), upper(row));
-        found.by_columns = found.by_columns && outweighs(row > 0 ? upper(row - 1) : T{0},
-                                                         row + 1 < size() ? lower(row + 1) : T{0});
-    }
-    return found;
+    return may_be_zero && determinant_vanishes<Residue, true>(*this);
 }
 
 template <class T>
 bool System<T>::everywhere(bool holds) const {
     if (peers == &alone) return holds;
-    const std::vector<char> all = peers->gather<char>(holds ? 1 : 0);
+    const auto all = peers->gather<char>(holds ? 1 : 0);
     return std::find(all.begin(), all.end(), 0) == all.end();
 }
 
@@ -88,7 +93,7 @@ Standing System<T>::judge(std::span<const T> rhs, std::span<const T> x, T* resid
     for (const auto& other : peers->gather(worst)) {
         worst = {std::max(worst.componentwise, other.componentwise),
                  std::max(worst.row_wise, other.row_wise), std::max(worst.solution, other.solution),
-                 worst.fault + other.fault};
+                 worst.fault + other.fault, 0};
     }
     return standing_of<T>(worst, worst.solution);
 }
@@ -114,7 +119,7 @@ RescaledSystem<T>::RescaledSystem(const System<T>& original, std::span<const T> 
     system.m = matrix_by_rows<W>(lower.span(), diagonal.span(), upper.span());
 }
 
-void check_columns(const char* name, std::size_t length, std::size_t n, Columns columns) {
+void reject_columns(const char* name, std::size_t length, std::size_t n, Columns columns) {
     const auto as_given = [](std::size_t number) { return static_cast<std::ptrdiff_t>(number); };
     if (as_given(columns.count) < 0)
         reject("columns.count is ", as_given(columns.count), "; expected 0 or more");
@@ -122,11 +127,11 @@ void check_columns(const char* name, std::size_t length, std::size_t n, Columns 
         reject("columns.leading_dimension is ", as_given(columns.leading_dimension),
                "; expected at least ", n);
     }
-    if (columns.count == 0) return;
     const double needed =
         static_cast<double>(columns.count - 1) * static_cast<double>(columns.leading_dimension) +
         static_cast<double>(n);
-    check_room(name, length, static_cast<std::size_t>(std::min(needed, 0x1p63)));
+    reject(name, " has ", length, " entries; expected at least ",
+           static_cast<std::size_t>(std::min(needed, 0x1p63)));
 }
 
 #define STRIPWISE_INSTANTIATE(T) \

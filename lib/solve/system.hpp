@@ -10,6 +10,7 @@
 #include "stripwise/solve.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
+#include "support/inline_vector.hpp"
 #include "support/scaled.hpp"
 
 namespace stripwise::detail {
@@ -17,6 +18,16 @@ namespace stripwise::detail {
 template <class T>
 const SolveKernels<T>& solve_kernels() {
     return kernels<SolveKernels<T>>();
+}
+
+/// The real and imaginary parts of complex values are a pair of columns for a real matrix.
+template <class T, class Value>
+std::array<Column<T>, 2> columns_of(const Value* rhs, Value* x) {
+    constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+    const auto* sides = reinterpret_cast<const T*>(rhs);
+    auto* solutions = reinterpret_cast<T*>(x);
+    return {{{{sides}, solutions, parts, parts},
+             {{sides + parts - 1}, solutions + parts - 1, parts, parts}}};
 }
 
 /// Which promises a solution keeps, on all peers.
@@ -34,13 +45,6 @@ Standing standing_of(const Residuals<RealOf<T>>& found, RealOf<T> norm) {
         componentwise || (found.fault == 0 && found.row_wise / accepted_residual<T> <= norm);
     return {row_wise, componentwise, row_wise && found.componentwise <= tolerated_residual<T>};
 }
-
-/// Whether a matrix is diagonally dominant, weakly and give or take a rounding.
-struct Dominance {
-    bool by_rows, by_columns;
-
-    explicit operator bool() const { return by_rows || by_columns; }
-};
 
 /// This process's rows of a matrix. The corners couple its first and last rows to the unknowns
 /// before and after them: on another peer, or round the ring.
@@ -72,12 +76,18 @@ struct System {
     /// Reports the first entry that is not finite, on all peers.
     void check_finite_with(const char* name, std::span<const T> rhs, std::size_t offset = 0) const;
 
-    /// Throws if the determinant is exactly zero. Rounding hides that from any elimination, so a
+    /// Whether the determinant is exactly zero. Rounding hides that from any elimination, so a
     /// solver asks when its pivots are noisy.
-    void check_nonsingular() const;
+    bool is_singular() const;
+    void check_nonsingular() const {
+        if (is_singular()) fail("the matrix is singular: its determinant is exactly zero");
+    }
 
-    /// Of this peer's rows alone.
-    Dominance dominance() const;
+    /// Of this peer's rows alone, or of the first few.
+    Dominance dominance(std::size_t most_rows = SIZE_MAX) const {
+        return size() == 0 ? Dominance{true, true}
+                           : solve_kernels<T>().dominance(rows(0, std::min(size(), most_rows)));
+    }
 
     /// Whether something holds on every peer.
     bool everywhere(bool holds) const;
@@ -93,7 +103,7 @@ struct System {
 /// nothing, and get zeros if all are so.
 template <class Value>
 std::array<Value, 2> neighbours(const Peers& peers, const std::optional<Value>& own) {
-    const std::vector<std::optional<Value>> all = peers.gather(own);
+    const auto all = peers.gather(own);
     const auto nearest = [&](std::size_t step) {
         for (std::size_t k = 1; k <= all.size(); ++k) {
             if (const auto& other = all[(peers.rank() + k * step) % all.size()]) return *other;
@@ -109,18 +119,30 @@ Tridiagonal<T> transposed(const Tridiagonal<T>& m) {
         .with_corners(m.bottom_left(), m.top_right());
 }
 
+/// A Factorization keeps arrays of this size within itself, so that it is one small allocation.
+inline constexpr std::size_t tiny_bytes = 96;
+
 /// A matrix with its own arrays.
 template <class T>
 struct MatrixCopy {
     explicit MatrixCopy(const Tridiagonal<T>& m)
-        : lower(m.lower()),
-          diagonal(m.diagonal()),
-          upper(m.upper()),
-          view(Tridiagonal<T>(lower.span(), diagonal.span(), upper.span())
-                   .with_corners(m.top_right(), m.bottom_left())) {}
+        : entries(m.size() + 2 * m.lower().size()), view(copy_of(m)) {}
+    MatrixCopy(const MatrixCopy&) = delete;
+    MatrixCopy& operator=(const MatrixCopy&) = delete;
 
-    Buffer<T> lower, diagonal, upper;
+    InlineVector<T, 3 * tiny_bytes / sizeof(T)> entries;
     Tridiagonal<T> view;
+
+private:
+    Tridiagonal<T> copy_of(const Tridiagonal<T>& m) {
+        T* next = entries.data();
+        const auto copy = [&](std::span<const T> from) {
+            return std::span<const T>(
+                std::exchange(next, std::copy(from.begin(), from.end(), next)), from.size());
+        };
+        return Tridiagonal<T>(copy(m.lower()), copy(m.diagonal()), copy(m.upper()))
+            .with_corners(m.top_right(), m.bottom_left());
+    }
 };
 
 /// A system in double with every row scaled to a size near 1, for entries whose quotients or
@@ -145,11 +167,16 @@ Tridiagonal<T> matrix_by_rows(std::span<const T> lower, std::span<const T> diago
         .with_corners(lower.front(), upper.back());
 }
 
+template <class T>
+[[gnu::always_inline]] inline void check_same_or_apart(std::span<const T> rhs, std::span<T> x) {
+    if (x.data() != rhs.data() && overlap(x, rhs))
+        reject("x overlaps rhs; expected the same array or separate ones");
+}
+
 /// x must be rhs itself or apart from it, and apart from the matrix.
 template <class Matrix, class T>
 void check_solution_array(const Matrix& m, std::span<const T> rhs, std::span<T> x) {
-    if (x.data() != rhs.data() && overlap(x, rhs))
-        reject("x overlaps rhs; expected the same array or separate ones");
+    check_same_or_apart(rhs, x);
     check_apart("x", x, "lower", m.lower());
     check_apart("x", x, "diagonal", m.diagonal());
     check_apart("x", x, "upper", m.upper());
@@ -160,7 +187,25 @@ inline void check_partition(const Options& options) {
         reject("options.solver is marching, which this call does not offer");
 }
 
+[[noreturn]] void reject_columns(const char* name, std::size_t length, std::size_t n,
+                                 Columns columns);
+
 /// Checks that an array holds the columns, each of n entries.
-void check_columns(const char* name, std::size_t length, std::size_t n, Columns columns);
+inline void check_columns(const char* name, std::size_t length, std::size_t n, Columns columns) {
+    constexpr std::size_t most = std::numeric_limits<std::ptrdiff_t>::max();
+    const auto [count, distance] = columns;
+    std::size_t before_last = 0;
+    if (count > most || distance > most || distance < n ||
+        (count > 0 && (__builtin_mul_overflow(count - 1, distance, &before_last) || length < n ||
+                       length - n < before_last))) {
+        reject_columns(name, length, n, columns);
+    }
+}
 
 }  // namespace stripwise::detail
+
+/// Applies a macro to each type of matrix with each type of its right-hand sides.
+#define STRIPWISE_FOR_EACH_SYSTEM(apply)                                                      \
+    apply(float, float) apply(double, double) apply(std::complex<float>, std::complex<float>) \
+        apply(std::complex<double>, std::complex<double>) apply(float, std::complex<float>)   \
+            apply(double, std::complex<double>)

@@ -5,12 +5,14 @@
 
 namespace stripwise::detail {
 
+inline constexpr std::size_t dot_stretch = 1 << 15;
+
 /// The dot product of `response` with each column. A stretch of it meets every column while it is
 /// in the cache, and the stretches are added in order, whatever the number of threads.
 template <class T>
 std::vector<Wide<T>> dot_with_columns(std::span<const T> response, std::span<const T> rhs,
                                       Columns columns, int threads) {
-    constexpr std::size_t stretch = 1 << 15;
+    constexpr std::size_t stretch = dot_stretch;
     const std::size_t stretches = divide_up(response.size(), stretch);
     const auto dot = solve_kernels<T>().dot;
     std::vector<T> parts(stretches * columns.count);

@@ -11,12 +11,11 @@ WholeSolver<T>::WholeSolver(const System<T>& system, const Noise<Real>* noise)
     : system_(system),
       inner_rows_(system.size() - (system.is_open_and_whole() || system.size() == 0 ? 0 : 1)),
       factors_(2 * inner_rows_) {
-    Gauges<Real> gauges;
-    if (inner_rows_ > 0) {
-        gauges = solve_kernels<T>().eliminate(system.rows(0, inner_rows_), noise, factors_.data(),
-                                              factors_.data() + inner_rows_, {}, nullptr);
-    }
-    inner_rows_grow_ = gauges.grows;
+    if (inner_rows_ > 0) serial_.rows = system.rows(0, inner_rows_);
+    const bool may_meet = noise == nullptr && system.is_open_and_whole();
+    const Gauges<Real> gauges = inner_rows_ == 0
+                                    ? Gauges<Real>{}
+                                    : factor_serially(serial_, noise, may_meet, factors_.data());
     findings_.add(gauges);
     if (system.is_open_and_whole()) return;
     factor_joints(gauges, noise);
@@ -27,18 +26,20 @@ WholeSolver<T>::WholeSolver(const System<T>& system, const Noise<Real>* noise)
 template <class T>
 auto WholeSolver<T>::substitute(const Side<T>& side, T* x) const -> Real {
     if (inner_rows_ == 0) return 0;
-    return solve_kernels<T>().substitute(system_.rows(0, inner_rows_), factors_.data(),
-                                         factors_.data() + inner_rows_, inner_rows_grow_, side, x);
+    const Column<T> column{side, x};
+    return solve_kernels<T>().substitute[0](serial_, &column);
 }
 
 template <class T>
 void WholeSolver<T>::factor_joints(const Gauges<Real>& gauges, const Noise<Real>* noise) {
     const std::size_t n = inner_rows_;
-    from_before_ = Buffer<T>(n);
-    from_own_ = Buffer<T>(n);
-    const std::vector<T> zeros(n);
-    substitute({zeros.data(), 1, 0}, from_before_.data());
-    substitute({zeros.data(), 0, 1}, from_own_.data());
+    Joints& joints = *(joints_ = std::make_unique<Joints>());
+    Buffer<T>&from_before = joints.from_before = Buffer<T>(n),
+    &from_own = joints.from_own = Buffer<T>(n);
+    const T zero{};
+    const Column<T> spikes[2] = {{{&zero, 1, 0}, from_before.data(), 0},
+                                 {{&zero, 0, 1}, from_own.data(), 0}};
+    if (n > 0) solve_kernels<T>().substitute[1](serial_, spikes);
 
     // The joint's row with the unknown above put in, and the weights in the first unknown.
     struct Strip {
@@ -48,22 +49,21 @@ void WholeSolver<T>::factor_joints(const Gauges<Real>& gauges, const Noise<Real>
     };
     std::optional<Strip> own;
     if (system_.size() > 0) {
-        const T lower = system_.lower(n), from_above = n == 0 ? T{0} : lower * from_own_[n - 1];
+        const T lower = system_.lower(n), from_above = n == 0 ? T{0} : lower * from_own[n - 1];
         const Noise<Real> given = noise == nullptr ? Noise<Real>{} : noise[n];
         const Real relative = 2 * gauges.largest_noise + given.coupling + 4 * epsilon<T>;
-        own = {n == 0 ? lower : lower * from_before_[n - 1],
+        own = {n == 0 ? lower : lower * from_before[n - 1],
                system_.diagonal(n) + from_above,
                system_.upper(n),
-               n == 0 ? T{0} : from_before_[0],
-               n == 0 ? T{1} : from_own_[0],
+               n == 0 ? T{0} : from_before[0],
+               n == 0 ? T{1} : from_own[0],
                relative + (noise == nullptr ? 0 : noise[0].coupling),
                {given.diagonal + relative * (std::abs(from_above) + std::abs(system_.diagonal(n))),
                 2 * gauges.total_noise + relative}};
     }
 
-    Joints& joints = joints_.emplace();
     std::vector<Strip> strips;
-    const std::vector<std::optional<Strip>> all = system_.peers->gather(own);
+    const auto all = system_.peers->gather(own);
     for (std::size_t rank = 0; rank < all.size(); ++rank) {
         if (!all[rank]) continue;
         joints.ranks.push_back(rank);
@@ -106,9 +106,9 @@ bool WholeSolver<T>::superpose(std::span<const T> rhs, std::span<T> x) const {
     } own{};
     if (n > 0) own = {x[0], rhs[n] - system_.lower(n) * x[n - 1]};
     if (x.size() == 1) own.joint_rhs = rhs[0];
-    const std::vector<Ends> ends = system_.peers->gather(own);
+    const auto ends = system_.peers->gather(own);
 
-    std::vector<T> sides(count), values(count);
+    InlineVector<T, 1> sides(count), values(count);
     for (std::size_t k = 0; k < count; ++k) {
         sides[k] = ends[joints_->ranks[k]].joint_rhs -
                    joints_->raw_upper[k] * ends[joints_->ranks[(k + 1) % count]].first;
@@ -119,7 +119,8 @@ bool WholeSolver<T>::superpose(std::span<const T> rhs, std::span<T> x) const {
         const T before = values[(k + count - 1) % count];
         x[n] = values[k];
         for (std::size_t i = 0; i < n; ++i)
-            x[i] += product(from_before_[i], before) + product(from_own_[i], values[k]);
+            x[i] +=
+                product(joints_->from_before[i], before) + product(joints_->from_own[i], values[k]);
     }
     return system_.everywhere(solved);
 }
@@ -130,12 +131,11 @@ bool WholeSolver<T>::solve(std::span<const T> rhs, std::span<T> x) const {
     if (!joints_) return substitute({rhs.data()}, x.data()) == 0;
     if (!superpose(rhs, x)) return false;
 
-    Buffer<T> residual(x.size());
+    if (system_.judge(rhs, x, nullptr).componentwise) return true;
+    InlineVector<T, most_rows_inline> residual(x.size()), correction(x.size());
     Standing standing = system_.judge(rhs, x, residual.data());
-    if (standing.componentwise) return true;
     const Dominance own = system_.dominance();
     const Dominance dominance{system_.everywhere(own.by_rows), system_.everywhere(own.by_columns)};
-    Buffer<T> correction(x.size());
     // A chain mends sums that cancelled, and refinement the one row at which a chain closes a ring.
     constexpr int rounds = 6;
     for (int round = 0; round < rounds; ++round) {
@@ -143,7 +143,7 @@ bool WholeSolver<T>::solve(std::span<const T> rhs, std::span<T> x) const {
         if (dominance && round % 2 == 0) {
             solve_as_chain(system_, joints_->is_ring, dominance, rhs, x);
         } else {
-            if (!superpose(residual.span(), correction.span())) return false;
+            if (!superpose(residual, correction)) return false;
             for (std::size_t i = 0; i < x.size(); ++i) x[i] += correction[i];
         }
         standing = system_.judge(rhs, x, residual.data());

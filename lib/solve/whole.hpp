@@ -26,6 +26,24 @@ struct Findings {
     }
 };
 
+/// Factors rows from both ends if it may and can. `storage` takes two numbers for each row.
+template <class T>
+Gauges<RealOf<T>> factor_serially(SerialFactors<T>& factors, const Noise<RealOf<T>>* noise,
+                                  bool may_meet, T* storage) {
+    T *ratios = storage, *inverses = storage + factors.rows.count;
+    factors.ratios = ratios;
+    factors.inverses = inverses;
+    factors.order = Elimination::to_middle;
+    Gauges<RealOf<T>> gauges =
+        may_meet ? solve_kernels<T>().factor_to_middle(factors.rows, ratios, inverses)
+                 : Gauges<RealOf<T>>{.grows = true};
+    if (gauges.grows) {
+        gauges = solve_kernels<T>().factor(factors.rows, noise, ratios, inverses);
+        factors.order = gauges.grows ? Elimination::with_pivots : Elimination::from_top;
+    }
+    return gauges;
+}
+
 /// A system factored without lanes: a short one, the joints of a long one, or one that strips
 /// failed on. Its calls are collective.
 ///
@@ -37,8 +55,13 @@ public:
 
     /// `noise` has an entry for each row, or is null.
     explicit WholeSolver(const System<T>& system, const Noise<Real>* noise = nullptr);
+    WholeSolver(const WholeSolver&) = delete;
+    WholeSolver& operator=(const WholeSolver&) = delete;
 
     const Findings& findings() const { return findings_; }
+
+    /// Of all the rows, if the system is open and has no peers.
+    const SerialFactors<T>& inner_factors() const { return serial_; }
 
     /// Returns whether x, which is apart from rhs, keeps the promises.
     bool solve(std::span<const T> rhs, std::span<T> x) const;
@@ -50,6 +73,8 @@ private:
         std::vector<T> lower, diagonal, upper;
         /// What the first unknown of the next strip counts for in each row.
         std::vector<T> raw_upper;
+        /// The inner unknowns when the joint before, or this peer's own, is 1 and all else is 0.
+        Buffer<T> from_before, from_own;
         bool is_ring;
         std::unique_ptr<WholeSolver> solver;
     };
@@ -60,11 +85,9 @@ private:
 
     System<T> system_;
     std::size_t inner_rows_;
-    Buffer<T> factors_;
-    bool inner_rows_grow_ = false;
-    /// The inner unknowns when the joint before, or this peer's own, is 1 and all else is 0.
-    Buffer<T> from_before_, from_own_;
-    std::optional<Joints> joints_;
+    InlineVector<T, 2 * tiny_bytes / sizeof(T)> factors_;
+    SerialFactors<T> serial_;
+    std::unique_ptr<Joints> joints_;
     Findings findings_;
 };
 

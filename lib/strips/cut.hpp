@@ -8,34 +8,43 @@
 
 namespace stripwise::detail {
 
-/// Rows cut into blocks of nearly equal size, and a tail shorter than strips · multiple that is
-/// left for a serial loop. The cut does not depend on the number of threads.
+/// Rows cut into blocks, and a tail shorter than strips · multiple that is left for a serial loop.
+/// The cut does not depend on the number of threads.
 class Cut {
 public:
     Cut(std::size_t rows, StripShape shape) : shape_(shape) {
         // A unit is `multiple` rows of every strip.
         const std::size_t units = rows / (shape.strips * shape.multiple);
         if (units == 0) return;
-        blocks_ = divide_up(units, shape.longest / shape.multiple);
-        units_per_block_ = units / blocks_;
-        longer_blocks_ = units % blocks_;
+        full_blocks_ = units / (shape.longest / shape.multiple);
+        const std::size_t rest = units % (shape.longest / shape.multiple);
+        // Strips that lie nearly a power of two apart fight for cache sets, at up to five times the
+        // cost. So such a block is made two.
+        const std::size_t split_off = rest > 30 && (rest + 1) % 16 <= 2 ? 12 : 0;
+        last_lengths_[0] = (rest - split_off) * shape.multiple;
+        last_lengths_[1] = split_off * shape.multiple;
     }
 
-    std::size_t blocks() const { return blocks_; }
+    std::size_t blocks() const {
+        return full_blocks_ + (last_lengths_[0] > 0 ? 1 : 0) + (last_lengths_[1] > 0 ? 1 : 0);
+    }
     std::size_t strips_per_block() const { return shape_.strips; }
-    std::size_t tail_begin() const { return block(blocks_).first_row; }
+    std::size_t tail_begin() const {
+        return (full_blocks_ * shape_.longest + last_lengths_[0] + last_lengths_[1]) *
+               shape_.strips;
+    }
 
     Block block(std::size_t index) const {
-        const std::size_t units_before = index * units_per_block_ + std::min(index, longer_blocks_);
-        const std::size_t units = units_per_block_ + (index < longer_blocks_ ? 1 : 0);
-        return {units_before * shape_.strips * shape_.multiple, units * shape_.multiple};
+        if (index < full_blocks_) return {index * shape_.longest * shape_.strips, shape_.longest};
+        const std::size_t before = index > full_blocks_ ? last_lengths_[0] : 0;
+        return {(full_blocks_ * shape_.longest + before) * shape_.strips,
+                last_lengths_[index - full_blocks_]};
     }
 
 private:
     StripShape shape_;
-    std::size_t blocks_ = 0;
-    std::size_t units_per_block_ = 0;
-    std::size_t longer_blocks_ = 0;
+    std::size_t full_blocks_ = 0;
+    std::size_t last_lengths_[2] = {};
 };
 
 /// A kernel's shape with shorter strips, unless `longest` is 0.

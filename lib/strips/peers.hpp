@@ -7,6 +7,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "support/inline_vector.hpp"
+
 namespace stripwise::detail {
 
 /// The processes that each hold some rows of one problem, in the order of their rows. This class is
@@ -35,8 +37,10 @@ public:
     }
 
     template <class Value>
-    std::vector<Value> gather(const Value& own) const {
-        return gather_all(std::span(&own, 1));
+    InlineVector<Value, 1> gather(const Value& own) const {
+        InlineVector<Value, 1> all(size());
+        gather_bytes(&own, sizeof own, all.data());
+        return all;
     }
 
 protected:

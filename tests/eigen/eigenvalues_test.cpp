@@ -57,6 +57,25 @@ TEST_CASE_TEMPLATE("a few eigenvalues of long matrices" * doctest::test_suite("l
     }
 }
 
+TEST_CASE_TEMPLATE("the ends of a disordered spectrum, wherever their vectors live" *
+                       doctest::test_suite("large"),
+                   T, float, double) {
+    constexpr std::size_t n = 100'800;
+    // In the serial head, across a joint between strips, and on the last row.
+    for (const std::size_t well : {std::size_t{5}, n % 64 + 64 + 2016, n - 1, n}) {
+        for (const T depth : {T{-3}, T{3}}) {
+            Symmetric<T> m = random_symmetric(n, well).as<T>();
+            if (well < n) m.d[well] = m.d[well - 1] = depth;
+            for (const std::size_t index : {std::size_t{0}, n - 1}) {
+                INFO("well ", well, ", index ", index);
+                const auto found = bracketed_eigenvalues(m.view(), Indices{index, index + 1})[0];
+                CHECK(worst_error<T>(m, {found.value}, index) <= 8);
+                CHECK(encloses(m, index, found.lower, found.upper));
+            }
+        }
+    }
+}
+
 TEST_CASE("closed forms") {
     const std::array d{-1.26189, 1.17464};
     const std::array e{0.98587};

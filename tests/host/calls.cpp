@@ -147,6 +147,22 @@ void add_batches(std::vector<Call>& calls, std::size_t size, std::size_t count) 
                 const TridiagonalBatch batch(*off, *diagonal, *off, {size, count, storage});
                 return written<T>(size * count, [&](auto& x) { solve(batch, *rhs, x, o); });
             });
+            add("solve_each", [=](auto& o) {
+                const TridiagonalBatch batch(*off, *diagonal, *off, {size, count, storage});
+                std::vector<SolveStatus> statuses(count);
+                using Complex = std::complex<detail::RealOf<T>>;
+                return written<Complex>(size * count, [&](auto& x) {
+                    std::copy(rhs->begin(), rhs->end(), x.begin());
+                    solve_each(batch, x, x, statuses, o);
+                });
+            });
+            if constexpr (!detail::is_complex<T>) {
+                if (size > 200 || condition == Condition::any) continue;
+                add("SymmetricTridiagonalBatch", [=](auto& o) {
+                    const SymmetricTridiagonalBatch batch(*diagonal, *off, {size, count, storage});
+                    return written<T>(size * count, [&](auto& x) { eigenvalues(batch, x, o); });
+                });
+            }
         }
     }
 }

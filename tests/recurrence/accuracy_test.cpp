@@ -100,7 +100,7 @@ TEST_CASE_TEMPLATE("filters with a repeated pole", T, float, double) {
     }
 }
 
-TEST_CASE_TEMPLATE("ordinary recurrences do run by strips", T, float, double) {
+TEST_CASE_TEMPLATE("ordinary recurrences pass the test for strips", T, float, double) {
     if (active_isa() == "scalar") return;
     for (const std::size_t n : {4000, 20'000}) {
         std::vector<Sequence<T>> all{legendre<T>(n, -1 + 1e-7), legendre<T>(n, 1 + 1e-6),
@@ -113,7 +113,10 @@ TEST_CASE_TEMPLATE("ordinary recurrences do run by strips", T, float, double) {
         }
         for (const Sequence<T>& s : all) {
             std::vector<T> x(n + 2);
-            all_values(s.view(), s.start[0], s.start[1], x);
+            const Recurrence<T> r = s.view();
+            auto source = detail::Source<T>::of(r);
+            source.longest_strip = detail::kernels<detail::RecurrenceKernels<T>>().shape.longest;
+            detail::run_long_form<T>(source, s.start.data(), x, {});
             INFO(s.name, ", n = ", n);
             const bool rounds_differently = x != s.by_loop();
             CHECK(rounds_differently);

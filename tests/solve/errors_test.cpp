@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "solve/system.hpp"
 #include "support/linear_systems.hpp"
 
 namespace stripwise::testing {
@@ -80,6 +81,32 @@ TEST_CASE_TEMPLATE("so are singular matrices with a drift, or a null vector in t
         }
         check_failure<NumericalFailure>("singular", seed % 2 == 0 ? m : m.transposed(),
                                         seed % 5 == 0 ? std::vector<T>(n) : random.vector<T>(n));
+    }
+}
+
+TEST_CASE_TEMPLATE("the exact test sees through every exponent, at every length", T, float, double,
+                   std::complex<float>, std::complex<double>) {
+    using Limits = std::numeric_limits<detail::RealOf<T>>;
+    Random random(1);
+    for (std::size_t n = 2; n < 700; n += 1 + n / 10) {
+        for (const bool is_ring : {false, true}) {
+            Banded<T> m = balanced<T>(n, n, false);
+            if (is_ring) {
+                m.diagonal.front() -= m.top_right = 3;
+                m.diagonal.back() -= m.bottom_left = 5;
+            }
+            // The small integers stay exact, from among the subnormal numbers to near overflow.
+            std::vector<double> rows(n);
+            const int least = Limits::min_exponent - Limits::digits,
+                      most = Limits::max_exponent - 6;
+            for (double& row : rows)
+                row = std::ldexp(1.0, least + static_cast<int>(random.below(most - least)));
+            m = scaled_by(m, rows, std::vector<double>(n, 1));
+            INFO("n = ", n);
+            CHECK(detail::System<T>{m.view()}.is_singular());
+            m.diagonal[random.below(n)] *= 2;
+            CHECK(!detail::System<T>{m.view()}.is_singular());
+        }
     }
 }
 

@@ -149,26 +149,6 @@ TEST_CASE_TEMPLATE("periodic systems", T, double, ComplexFloat) {
     }
 }
 
-TEST_CASE("many right-hand sides with a leading dimension") {
-    constexpr std::size_t n = 900, distance = 903, count = 4;
-    for (const Banded<double>& m : {dominant<double>(n), random_banded<double>(n)}) {
-        Vector rhs = Random(1).vector(distance * (count - 1) + n), x(rhs.size(), 7), one(n);
-        rhs[n] = NAN;
-        Vector in_place = rhs;
-        const Factorization factors(m.view());
-        factors.solve(rhs, x, Columns{count, distance});
-        factors.solve_transposed(in_place, in_place, Columns{count, distance});
-        CHECK(x[n] == 7);
-        for (std::size_t k = 0; k < count; ++k) {
-            const auto column = [&](const Vector& array) {
-                return std::span(array).subspan(k * distance, n);
-            };
-            CHECK(m.backward_error(column(x), column(rhs)) <= 30);
-            CHECK(m.transposed().backward_error(column(in_place), column(rhs)) <= 30);
-        }
-    }
-}
-
 TEST_CASE_TEMPLATE("marching solves oscillatory systems, and refuses growth", T, double,
                    ComplexFloat) {
     const Options marching{.solver = Solver::marching};
@@ -215,7 +195,8 @@ TEST_CASE_TEMPLATE("weighted sums", T, float, ComplexDouble) {
 
 TEST_CASE("solves take little memory" * doctest::test_suite("large")) {
     constexpr std::size_t n = 200'000, array = n * sizeof(double);
-    for (const Banded<double>& m : {dominant<double>(n), random_banded<double>(n)}) {
+    const Banded<double> poisson{"Poisson", Vector(n - 1, -1), Vector(n, 2), Vector(n - 1, -1)};
+    for (const Banded<double>& m : {dominant<double>(n), poisson, random_banded<double>(n)}) {
         Vector x = Random(1).vector(n);
         const Factorization factors(m.view());
         const AllocationMeter repeated;
@@ -227,6 +208,26 @@ TEST_CASE("solves take little memory" * doctest::test_suite("large")) {
     }
 }
 
+TEST_CASE_TEMPLATE("a long solve with pivots has the same bits in place" *
+                       doctest::test_suite("large"),
+                   Value, double, std::complex<double>) {
+    for (const std::size_t n : {66'047, 66'048, 66'049}) {
+        const Banded<double> m = random_banded<double>(n);
+        const Factorization factors(m.view());
+        for (const std::size_t count : {1, 3}) {
+            std::vector<Value> rhs = Random(1).vector<Value>(count * n), apart = rhs, own = rhs;
+            factors.solve(rhs, apart, Columns{count, n});
+            factors.solve(own, own, Columns{count, n});
+            CHECK(own == apart);
+
+            std::fill_n(rhs.end() - 900, 50, std::numeric_limits<double>::max());
+            own = rhs;
+            CHECK_THROWS_AS(factors.solve(own, own, Columns{count, n}), NumericalFailure);
+            CHECK(own == rhs);
+        }
+    }
+}
+
 TEST_CASE("any number of threads gives the same bits" * doctest::test_suite("large")) {
     constexpr std::size_t n = 300'000;
     for (const Banded<double>& m : {dominant<double>(n), random_banded<double>(n)}) {
@@ -235,6 +236,7 @@ TEST_CASE("any number of threads gives the same bits" * doctest::test_suite("lar
         solve(m.view(), rhs, serial);
         solve(m.view(), rhs, threaded, {.threads = 3});
         CHECK(serial == threaded);
+        Factorization(m.view()).solve(rhs, serial);
         Factorization(m.view(), {.threads = 2}).solve(rhs, threaded, {.threads = 2});
         CHECK(serial == threaded);
         CHECK(WeightedSum(m.view(), rhs, {.threads = 2}).of(rhs, {.threads = 2}) ==

@@ -5,8 +5,8 @@
 namespace stripwise::testing {
 
 TEST_CASE("blocks and the tail cover every length") {
-    constexpr detail::StripShape shape{.strips = 4, .multiple = 8, .longest = 40};
-    for (std::size_t rows = 0; rows < 1000; ++rows) {
+    constexpr detail::StripShape shape{.strips = 4, .multiple = 8, .longest = 416};
+    for (std::size_t rows = 0; rows < 6000; ++rows) {
         const detail::Cut cut(rows, shape);
         std::size_t covered = 0;
         for (std::size_t index = 0; index < cut.blocks(); ++index) {

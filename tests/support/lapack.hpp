@@ -30,11 +30,16 @@ void dstedc_(const char* compz, const int* n, double* d, double* e, double* z, c
              double* work, const int* lwork, int* iwork, const int* liwork, int* info, std::size_t);
 void dgtsv_(const int* n, const int* nrhs, double* dl, double* d, double* du, double* b,
             const int* ldb, int* info);
-void sgtsv_(const int* n, const int* nrhs, float* dl, float* d, float* du, float* b, const int* ldb, int* info);
-void cgtsv_(const int* n, const int* nrhs, std::complex<float>* dl, std::complex<float>* d, std::complex<float>* du, std::complex<float>* b, const int* ldb, int* info);
-void zgtsv_(const int* n, const int* nrhs, std::complex<double>* dl, std::complex<double>* d, std::complex<double>* du, std::complex<double>* b, const int* ldb, int* info);
+void sgtsv_(const int* n, const int* nrhs, float* dl, float* d, float* du, float* b, const int* ldb,
+            int* info);
+void cgtsv_(const int* n, const int* nrhs, std::complex<float>* dl, std::complex<float>* d,
+            std::complex<float>* du, std::complex<float>* b, const int* ldb, int* info);
+void zgtsv_(const int* n, const int* nrhs, std::complex<double>* dl, std::complex<double>* d,
+            std::complex<double>* du, std::complex<double>* b, const int* ldb, int* info);
 void sgttrf_(const int* n, float* dl, float* d, float* du, float* du2, int* ipiv, int* info);
-void sgttrs_(const char* trans, const int* n, const int* nrhs, const float* dl, const float* d, const float* du, const float* du2, const int* ipiv, float* b, const int* ldb, int* info, std::size_t);
+void sgttrs_(const char* trans, const int* n, const int* nrhs, const float* dl, const float* d,
+             const float* du, const float* du2, const int* ipiv, float* b, const int* ldb,
+             int* info, std::size_t);
 void dgttrf_(const int* n, double* dl, double* d, double* du, double* du2, int* ipiv, int* info);
 void dgttrs_(const char* trans, const int* n, const int* nrhs, const double* dl, const double* d,
              const double* du, const double* du2, const int* ipiv, double* b, const int* ldb,

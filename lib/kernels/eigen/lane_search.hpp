@@ -6,35 +6,29 @@
 // so the guesses decide how soon it closes, and nothing else.
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 
+/// A tile is the eigenvalues that are found together.
 inline constexpr std::size_t tile_registers = 4, tile_lanes = tile_registers * V::width;
 
-inline constexpr double lane_numbers[32] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
-                                            11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
-                                            22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
-
-/// Ascending points for every lane of a tile.
+/// Ascending numbers, one for each lane of a tile.
 struct Grid {
     double points[tile_lanes];
+
+    template <class Point>
+    constexpr explicit Grid(const Point& point) {
+        for (std::size_t k = 0; k < tile_lanes; ++k) points[k] = point(static_cast<double>(k));
+    }
 };
 
-/// Off the simple fractions, on which eigenvalues like to lie.
-inline constexpr Grid even_grid = [] {
-    Grid grid{};
-    for (std::size_t k = 0; k < tile_lanes; ++k) grid.points[k] = (lane_numbers[k] + 0.9382) / (tile_lanes + 1);
-    return grid;
-}();
+/// Steps from 1 down to about 10^-14 in a tile.
+constexpr double geometric_point(double steps) {
+    return steps > 0 ? 0.37 * geometric_point(steps - tile_lanes / 32.0) : 1;
+}
 
-/// In geometric steps between 1 and about 10^-14, or the negatives of those.
-template <bool positive>
-inline constexpr Grid geometric_grid = [] {
-    Grid grid{};
-    double size = 1;
-    for (std::size_t k = 0; k < tile_lanes; ++k) {
-        for (std::size_t step = 0; step < 32 / tile_lanes; ++step) size *= 0.37;
-        grid.points[positive ? tile_lanes - 1 - k : k] = positive ? size : -size;
-    }
-    return grid;
-}();
+inline constexpr Grid lane_numbers([](double k) { return k; });
+/// Off the simple fractions, on which eigenvalues like to lie.
+inline constexpr Grid even_grid([](double k) { return (k + 0.9382) / (tile_lanes + 1); });
+inline constexpr Grid above_zero([](double k) { return geometric_point(tile_lanes - k); });
+inline constexpr Grid below_zero([](double k) { return -geometric_point(k + 1); });
 
 /// A shift, and how many eigenvalues lie below it.
 template <class Number>
@@ -49,133 +43,112 @@ struct Brackets {
     V next, value;
     V last_step, gallop;
 
-    STRIPWISE_INLINE Mask<double> is_open(double width) const {
-        return upper.shift - lower.shift > width;
+    static constexpr double first_gallop = 4;
+
+    STRIPWISE_INLINE void start() {
+        const V width = upper.shift - lower.shift;
+        value = next =
+            fma(width, (index + 0.5 - lower.count) / (upper.count - lower.count), lower.shift);
+        last_step = width + width;
+        gallop = first_gallop;
+    }
+
+    STRIPWISE_INLINE Mask<double> is_open(double final_width) const {
+        return upper.shift - lower.shift > final_width;
     }
 
     /// Moves an end to the probe at `next`, and chooses the one after it.
     ///
-    /// With s₁ and s₂ the sums of 1/(λ - x) and of its square, m roots that lie close together are
-    /// √(m/s₂) away, up to a third-order error. The sign of s₁ tells on which side.
+    /// Let s₁ and s₂ be the sums of 1/(λ - x) and of its square. Then m roots that lie together are
+    /// √(m/s₂) away, but for an error of third order, and the sign of s₁ tells on which side.
     STRIPWISE_INLINE void take(const Probe& seen, double final_width, bool bisects) {
-        const auto open = is_open(final_width);
-        const auto rises = seen.count <= index;
+        const auto open = is_open(final_width), rises = seen.count <= index;
         const auto move = [&](End<V>& end, Mask<double> moves) STRIPWISE_INLINE_LAMBDA {
             end = {select(moves, next, end.shift), select(moves, seen.count, end.count)};
         };
         move(lower, open & rises);
         move(upper, open & !rises);
-        const V direction = select(rises, V(1), V(-1)), width = upper.shift - lower.shift;
-        const V roots = upper.count - lower.count;
-        const V to_pass = select(rises, index + 1.0 - lower.count, upper.count - index);
+        const V direction = select(rises, V(1), V(-1));
+        const V width = upper.shift - lower.shift, half = width * 0.5;
 
-        const V scale = inverse_power_of_two(max_magnitude(seen.value, seen.slope));
-        const V p = seen.value * scale, slope = seen.slope * scale;
-        const V squares = fnma(p + p, seen.curvature * scale, slope * slope);  // p²·s₂
-        const V step = sqrt(roots * squares) * (abs(p) / squares);
-        const auto is_ahead = p * slope * direction <= 0.0;
-
-        const auto fits = is_ahead & (step < min(width + final_width, max(last_step, V(final_width))));
-        // Otherwise go halfway. But just past some roots of a cluster, the others are near too.
-        const V stride = max(step, V(final_width * 0.25)) * gallop * to_pass;
-        const V half = width * 0.5;
-        const auto gallops = stride < half;
-        V chosen = select(fits, step, select(gallops, stride, half));
-        value = select(open, select(step < width, fma(direction, step, next), fma(direction, width * select(fits, V(1), V(0.5)), next)), value);
+        const V scale = inverse_power_of_two(max_magnitude(seen.terms[0], seen.terms[1]));
+        const V p = seen.terms[0] * scale, slope = seen.terms[1] * scale;
+        const V squares = fnma(p + p, seen.terms[2] * scale, slope * slope);  // p²·s₂
+        const V step = sqrt((upper.count - lower.count) * squares) * (abs(p) / squares);
+        const auto fits = (p * slope * direction <= 0.0) &
+                          (step < min(width + final_width, max(last_step, V(final_width))));
+        value =
+            select(open, fma(direction, select(fits | (step < width), step, half), next), value);
         last_step = select(fits, step, width + width);
-        gallop = select((!fits) & gallops, gallop * gallop, V(4.0));
+
+        // Otherwise go halfway. But just past some roots of a cluster, the others are near too.
+        const V to_pass = select(rises, index + 1.0 - lower.count, upper.count - index);
+        const V stride = max(step, V(final_width / 4)) * gallop * to_pass;
+        const auto gallops = stride < half;
+        gallop = select(gallops & !fits, gallop * gallop, V(first_gallop));
+        const V chosen = select(fits, step, select(gallops, stride, half));
 
         // A probe this far from an end closes the bracket, if the root lies between.
         const V margin = min(half, V(final_width * 0.75));
-        chosen = bisects ? half : min(max(chosen, margin), width - margin);
-        next = fma(direction, chosen, next);
+        next = fma(direction, bisects ? half : min(max(chosen, margin), width - margin), next);
     }
 };
 
-/// Up to tile_lanes eigenvalues with consecutive indices.
-class Tile {
+/// The first brackets of a tile, from counts on a grid, and on finer grids within crowded cells.
+class Cells {
 public:
-    STRIPWISE_INLINE Tile(SquaredRows<double> rows, std::size_t first, std::size_t count, double final_width)
-        : rows_(rows), first_(first), count_(count), final_width_(final_width) {}
-
-    /// Counts on a grid, and on finer grids within crowded cells.
-    STRIPWISE_INLINE void start(End<double> lower, End<double> upper) {
-        spread(lower, upper, even_grid, lower.shift, upper.shift - lower.shift, 0, count_);
-        for (std::size_t first = 0; first < count_;) {
-            std::size_t last = first + 1;
-            while (last < count_ && ends_[0][last] == ends_[0][first]) ++last;
-            lower = lower_of(first);
-            upper = upper_of(first);
-            const double width = upper.shift - lower.shift;
-            if (width <= final_width_ || upper.count - lower.count < CROWD || last - first < lesser(count_, GG)) {
+    STRIPWISE_INLINE Cells(SquaredRows<double> rows, const LaneSearch& tile, End<double> lower)
+        : rows_(rows), first_index_(tile.first) {
+        End<double> upper{tile.upper, static_cast<double>(rows.n)};
+        spread(lower, upper, even_grid, lower.shift, upper.shift - lower.shift, 0, tile.count);
+        for (std::size_t first = 0; first < tile.count;) {
+            lower = {lower_.shift[first], lower_.count[first]};
+            upper = {upper_.shift[first], upper_.count[first]};
+            const std::size_t last = lesser(
+                tile.count, static_cast<std::size_t>(static_cast<int>(upper.count)) - tile.first);
+            const double width = upper.shift - lower.shift, near_zero = 16 * tile.final_width;
+            // The eigenvalues of a graded matrix crowd towards zero. A cell must span more than
+            // one step of that grid, or the grid would not narrow it.
+            constexpr double span = geometric_point(1) / 2;
+            const bool is_above = upper.shift > near_zero && lower.shift < upper.shift * span,
+                       is_below = lower.shift < -near_zero && upper.shift > lower.shift * span;
+            const int crowd = is_above || is_below ? 2 : 6;
+            if (last - first < lesser(tile.count, crowd) || upper.count - lower.count < crowd ||
+                width <= tile.final_width) {
                 first = last;
-            } else if (upper.shift > 16 * final_width_ && lower.shift < upper.shift / 16) {
-                // The eigenvalues of a graded matrix crowd towards zero.
-                spread(lower, upper, geometric_grid<true>, 0, upper.shift, first, last);
-            } else if (lower.shift < -16 * final_width_ && upper.shift > lower.shift / 16) {
-                spread(lower, upper, geometric_grid<false>, 0, -lower.shift, first, last);
+            } else if (is_above) {
+                spread(lower, upper, above_zero, 0, upper.shift, first, last);
+            } else if (is_below) {
+                spread(lower, upper, below_zero, 0, -lower.shift, first, last);
             } else {
                 spread(lower, upper, even_grid, lower.shift, width, first, last);
             }
         }
-        for (std::size_t k = count_; k < registers() * V::width; ++k) {
-            for (auto& ends : ends_) ends[k] = ends[count_ - 1];
+    }
+
+    /// Spare lanes repeat the last of `count` eigenvalues.
+    STRIPWISE_INLINE void start(Brackets* brackets, std::size_t registers, std::size_t count) {
+        for (std::size_t k = count; k < registers * V::width; ++k) {
+            STRIPWISE_UNROLL
+            for (double* ends : {lower_.shift, lower_.count, upper_.shift, upper_.count})
+                ends[k] = ends[count - 1];
         }
-        for (std::size_t r = 0; r < registers(); ++r) {
+        for (std::size_t r = 0; r < registers; ++r) {
             const std::size_t at = r * V::width;
-            Brackets& b = brackets_[r];
-            b.index = min(V::load(lane_numbers + at), V(static_cast<double>(count_ - 1))) + static_cast<double>(first_);
-            b.lower = {V::load(ends_[0] + at), V::load(ends_[1] + at)};
-            b.upper = {V::load(ends_[2] + at), V::load(ends_[3] + at)};
-            const V width = b.upper.shift - b.lower.shift;
-            b.value = b.next = fma(width, (b.index + 0.5 - b.lower.count) / (b.upper.count - b.lower.count), b.lower.shift);
-            b.last_step = width + width;
-            b.gallop = 4.0;
+            brackets[r].index =
+                min(V::load(lane_numbers.points + at), V(static_cast<double>(count - 1))) +
+                static_cast<double>(first_index_);
+            brackets[r].lower = {V::load(lower_.shift + at), V::load(lower_.count + at)};
+            brackets[r].upper = {V::load(upper_.shift + at), V::load(upper_.count + at)};
+            brackets[r].start();
         }
-    }
-
-    STRIPWISE_INLINE void close() {
-        // Guesses that have not done it by then give way to bisection, which must.
-        constexpr int most_guesses = 40;
-        for (int round = 0, open = 1; open > 0; ++round) {
-            open = 0;
-            for (Brackets* b = brackets_; b < brackets_ + registers(); b += 2) {
-                if (!any(b[0].is_open(final_width_) | b[1].is_open(final_width_))) continue;
-                ++open; STAT(1)
-                const V shifts[2] = {b[0].next, b[1].next};
-                Probe seen[2];
-                probe<2, true>(rows_, shifts, seen);
-                STRIPWISE_UNROLL
-                for (std::size_t r = 0; r < 2; ++r) b[r].take(seen[r], final_width_, round > most_guesses);
-            }
-        }
-    }
-
-    /// Returns the last lower end.
-    STRIPWISE_INLINE End<double> write(double* values, Enclosure* enclosures) const {
-        double found[4][tile_lanes];
-        for (std::size_t r = 0; r < registers(); ++r) {
-            const Brackets& b = brackets_[r];
-            min(max(b.value, b.lower.shift), b.upper.shift).store(found[0] + r * V::width);
-            b.lower.shift.store(found[1] + r * V::width);
-            b.upper.shift.store(found[2] + r * V::width);
-            b.lower.count.store(found[3] + r * V::width);
-        }
-        for (std::size_t k = 0; k < count_; ++k) {
-            values[k] = found[0][k];
-            if (enclosures != nullptr) enclosures[k] = {found[1][k], found[2][k]};
-        }
-        return {found[1][count_ - 1], found[3][count_ - 1]};
     }
 
 private:
-    STRIPWISE_INLINE std::size_t registers() const { return 2 * divide_up(count_, 2 * V::width); }
-
-    STRIPWISE_INLINE End<double> lower_of(std::size_t k) const { return {ends_[0][k], ends_[1][k]}; }
-    STRIPWISE_INLINE End<double> upper_of(std::size_t k) const { return {ends_[2][k], ends_[3][k]}; }
-
     /// Counts at origin + scale·grid, and gives some eigenvalues the cells that they lie in.
-    [[gnu::noinline]] void spread(End<double> lower, End<double> upper, const Grid& grid, double origin, double scale, std::size_t first, std::size_t last) {
+    [[gnu::noinline]] void spread(End<double> lower, End<double> upper, const Grid& grid,
+                                  double origin, double scale, std::size_t first,
+                                  std::size_t last) {
         V points[tile_registers];
         Probe seen[tile_registers];
         STRIPWISE_UNROLL
@@ -183,36 +156,83 @@ private:
             const V point = fma(V::load(grid.points + r * V::width), V(scale), V(origin));
             points[r] = min(max(point, V(lower.shift)), V(upper.shift));
         }
-        probe<tile_registers, false>(rows_, points, seen); STAT(0)
+        probe<tile_registers, 1>(rows_, points, seen);
         double shifts[tile_lanes + 2], counts[tile_lanes + 2];
         STRIPWISE_UNROLL
         for (std::size_t r = 0; r < tile_registers; ++r) {
             points[r].store(shifts + 1 + r * V::width);
             seen[r].count.store(counts + 1 + r * V::width);
         }
-        shifts[0] = lower.shift, counts[0] = lower.count;
-        shifts[tile_lanes + 1] = upper.shift, counts[tile_lanes + 1] = upper.count;
+        shifts[0] = lower.shift;
+        counts[0] = lower.count;
+        shifts[tile_lanes + 1] = upper.shift;
+        counts[tile_lanes + 1] = upper.count;
         for (std::size_t k = first, cell = 0; k < last; ++k) {
-            while (counts[cell + 1] <= static_cast<double>(first_ + k)) ++cell;
-            ends_[0][k] = shifts[cell], ends_[1][k] = counts[cell];
-            ends_[2][k] = shifts[cell + 1], ends_[3][k] = counts[cell + 1];
+            while (counts[cell + 1] <= static_cast<int>(first_index_ + k)) ++cell;
+            lower_.shift[k] = shifts[cell];
+            lower_.count[k] = counts[cell];
+            upper_.shift[k] = shifts[cell + 1];
+            upper_.count[k] = counts[cell + 1];
         }
     }
 
     SquaredRows<double> rows_;
-    double ends_[4][tile_lanes];
-    std::size_t first_, count_;
-    double final_width_;
-    Brackets brackets_[tile_registers];
+    std::size_t first_index_;
+    End<double[tile_lanes]> lower_, upper_;
 };
 
-inline void search_in_lanes(SquaredRows<double> rows, const LaneSearch& search, double* values, Enclosure* enclosures) {
+/// Pairs of registers take turns, so that one's sweep hides the other's square roots.
+STRIPWISE_INLINE void close(SquaredRows<double> rows, Brackets* brackets, std::size_t registers,
+                            double final_width) {
+    // Guesses that have not done it by then give way to bisection, which must.
+    constexpr int most_guesses = 40;
+    for (int round = 0, open = 1; open > 0; ++round) {
+        open = 0;
+        for (Brackets* pair = brackets; pair < brackets + registers; pair += 2) {
+            if (!any(pair[0].is_open(final_width) | pair[1].is_open(final_width))) continue;
+            ++open;
+            const V shifts[2] = {pair[0].next, pair[1].next};
+            Probe seen[2];
+            probe<2, 3>(rows, shifts, seen);
+            STRIPWISE_UNROLL
+            for (std::size_t r = 0; r < 2; ++r)
+                pair[r].take(seen[r], final_width, round > most_guesses);
+        }
+    }
+}
+
+inline void search_in_lanes(SquaredRows<double> rows, const LaneSearch& search, double* values,
+                            Enclosure* enclosures) {
     End<double> lower{search.lower, 0};
-    for (std::size_t done = 0; done < search.count; done += tile_lanes) {
-        Tile tile(rows, search.first + done, lesser(tile_lanes, search.count - done), search.final_width);
-        tile.start(lower, {search.upper, static_cast<double>(rows.n)});
-        tile.close();
-        lower = tile.write(values + done, enclosures == nullptr ? nullptr : enclosures + done);
+    for (std::size_t done = 0; done < search.count;) {
+        LaneSearch tile = search;
+        tile.first += done;
+        tile.count = lesser(tile_lanes, search.count - done);
+        const std::size_t registers = 2 * ((tile.count + 2 * V::width - 1) / (2 * V::width));
+        Brackets brackets[tile_registers];
+        Cells(rows, tile, lower).start(brackets, registers, tile.count);
+        close(rows, brackets, registers, search.final_width);
+
+        double found[tile_lanes];
+        End<double[tile_lanes]> lowers, uppers;
+        for (std::size_t r = 0, at = 0; r < registers; ++r, at += V::width) {
+            const Brackets& b = brackets[r];
+            min(max(b.value, b.lower.shift), b.upper.shift).store(found + at);
+            b.lower.shift.store(lowers.shift + at);
+            b.lower.count.store(lowers.count + at);
+            b.upper.shift.store(uppers.shift + at);
+            b.upper.count.store(uppers.count + at);
+        }
+        // The last bracket may hold later eigenvalues too.
+        const std::size_t last = tile.count - 1;
+        const std::size_t settled =
+            lesser(static_cast<int>(uppers.count[last]) - tile.first, search.count - done);
+        for (std::size_t k = 0; k < settled; ++k, ++done) {
+            values[done] = found[lesser(k, last)];
+            if (enclosures != nullptr)
+                enclosures[done] = {lowers.shift[lesser(k, last)], uppers.shift[lesser(k, last)]};
+        }
+        lower = {lowers.shift[last], lowers.count[last]};
     }
 }
 

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "kernels/eigen/table.hpp"
+#include "kernels/eigen/qr.hpp"
 #include "kernels/rescale.hpp"
+#include "kernels/single.hpp"
 
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 
 template <class T>
 MatrixExtent measure(const MatrixRows<T>& rows, std::size_t n, double last_coupling) {
-    using V = Pack<double>;
     const V scale = rows.scale;
     V lower = __builtin_inf(), upper = -lower, least = lower, norm = 0.0, fault = 0.0;
     const auto include = [&](V d, V before, V after) STRIPWISE_INLINE_LAMBDA {
@@ -39,7 +39,6 @@ inline constexpr std::size_t quotient_registers = 4;
 template <class T>
 void quotients(const MatrixRows<T>& rows, std::size_t n, const double* shifts, std::size_t count,
                QuotientEnd* ends) {
-    using V = Pack<double>;
     constexpr std::size_t batch = quotient_registers * V::width;
     for (std::size_t done = 0; done < count; done += batch) {
         double numbers[batch];
@@ -82,7 +81,39 @@ void quotients(const MatrixRows<T>& rows, std::size_t n, const double* shifts, s
 }
 
 template <class T>
-inline constexpr MatrixKernels<T> matrix_table{measure<T>, quotients<T>,
-                                               quotient_registers* Pack<double>::width};
+Scaled<double> determinant(const T* d, const T* e, std::size_t n, double shift) {
+    using Number = One<double>;
+    constexpr std::int64_t step = 200;
+    constexpr double wide = 0x1p200, widest = wide * wide;
+    double previous = 0, lead = 1;
+    std::int64_t exponent = 0;
+    _Pragma("GCC unroll 2") for (std::size_t i = 0; i < n; ++i) {
+        const double coupling = i == 0 ? 0 : e[i - 1], centre = d[i] - shift;
+        const double lost = coupling * coupling * previous;
+        const double next = fms(Number(centre), Number(lead), Number(lost)).raw,
+                     size = __builtin_fabs(next);
+        // A result within these bounds dwarfs any term that has underflowed.
+        const bool is_ordinary = size < wide && size > 1 / wide;
+        if (__builtin_expect(!is_ordinary, 0)) {
+            const bool is_true_zero =
+                next == 0 && (__builtin_fabs(lost) > 1 / widest ||
+                              ((centre == 0 || lead == 0) && (coupling == 0 || previous == 0)));
+            if (!is_true_zero && !(size < widest && size > 1 / widest)) return {__builtin_nan("")};
+            const double factor = is_true_zero ? 1 : size > 1 ? 1 / wide : wide;
+            exponent += is_true_zero ? 0 : size > 1 ? step : -step;
+            previous = lead * factor;
+            lead = next * factor;
+            continue;
+        }
+        previous = lead;
+        lead = next;
+    }
+    return {lead, exponent};
+}
+
+template <class T>
+inline constexpr MatrixKernels<T> matrix_table{
+    measure<T>,          quotients<T>, quotient_registers* V::width,
+    spectra_in_lanes<T>, qr_lanes,     determinant<T>};
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

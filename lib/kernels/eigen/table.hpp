@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "kernels/sturm/table.hpp"
+#include "stripwise/scaled.hpp"
 
 // The contract of the eigenproblem's kernels other than the strip engine's.
 namespace stripwise::detail {
@@ -22,12 +23,30 @@ struct QuotientEnd {
     std::int64_t exponent;
 };
 
+/// A scaled matrix: its diagonal, and the square of the coupling above each row, which is at least
+/// least_square. An Entry is a double, or a register with a matrix in each lane.
+template <class Entry>
+struct SquaredRows {
+    const Entry *d, *squares;
+    std::size_t n;
+};
+
 /// A search for `count` eigenvalues from index `first` on, in scaled units.
 struct LaneSearch {
     double lower, upper;  ///< Around the whole spectrum.
     std::size_t first, count;
     double final_width;
 };
+
+/// For n >= 1 rows that stay in the cache. Their counts are serial, and so need no check.
+struct ShortKernels {
+    std::size_t (*count)(SquaredRows<double> rows, double shift);
+    /// `enclosures` may be null. Within a cluster the values may be out of order.
+    void (*search)(SquaredRows<double> rows, const LaneSearch& search, double* values,
+                   Enclosure* enclosures);
+};
+
+inline constexpr std::size_t longest_for_qr = 32;
 
 template <class T>
 struct MatrixKernels {
@@ -38,6 +57,16 @@ struct MatrixKernels {
     void (*quotients)(const MatrixRows<T>& rows, std::size_t n, const double* shifts,
                       std::size_t count, QuotientEnd* ends);
     std::size_t shifts_in_lanes;
+
+    /// All eigenvalues of `count` matrices, one to a lane, for n from 2 to longest_for_qr. Returns
+    /// a bit for each matrix whose values are not proved.
+    std::uint32_t (*spectra)(Table2D<const T> d, Table2D<const T> e, std::size_t n,
+                             std::size_t count, Table2D<T> values);
+    std::size_t matrices_in_lanes;
+
+    /// det(T - shift) as a plain loop, for n >= 1. The mantissa is NaN if an entry is not finite,
+    /// or so extreme that a step may have overflowed or underflowed.
+    Scaled<double> (*determinant)(const T* d, const T* e, std::size_t n, double shift);
 };
 
 /// An unreduced matrix of n >= 2 rows, scaled to a norm near 1. e has n + 1 entries: e[i] joins

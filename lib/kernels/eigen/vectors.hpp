@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/dot.hpp"
-#include "kernels/eigen/table.hpp"
+#include "kernels/eigen/short_counts.hpp"
 #include "simd/bits.hpp"
 
 // Passes over whole vectors, for normalising, checking and orthogonalising them.
@@ -14,7 +14,6 @@ inline double inner_product(const double* x, const double* y, std::size_t n) {
 }
 
 inline void add_multiple(double factor, const double* x, double* y, std::size_t n) {
-    using V = Pack<double>;
     std::size_t i = 0;
     for (; i + V::width <= n; i += V::width) {
         fma(V(factor), V::load(x + i), V::load(y + i)).store(y + i);
@@ -23,7 +22,6 @@ inline void add_multiple(double factor, const double* x, double* y, std::size_t 
 }
 
 inline double scale(double factor, double* x, std::size_t n) {
-    using V = Pack<double>;
     V largest = 0.0;
     std::size_t i = 0;
     for (; i + V::width <= n; i += V::width) {
@@ -36,7 +34,6 @@ inline double scale(double factor, double* x, std::size_t n) {
 }
 
 inline double squared_residual(PaddedMatrix t, double shift, const double* x) {
-    using V = Pack<double>;
     const auto squared_row = [&](std::size_t i) {
         const double before = i == 0 ? 0 : x[i - 1], after = i + 1 == t.n ? 0 : x[i + 1];
         const double row = (t.d[i] - shift) * x[i] + t.e[i] * before + t.e[i + 1] * after;

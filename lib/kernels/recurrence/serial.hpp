@@ -6,55 +6,113 @@
 // The plain loop. It is a kernel so that it gets the CPU's fused multiply-add.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
+/// The arrays of a job, a chunk at a time. All move by one step, so a loop needs only one index.
+template <class T, std::size_t count>
+class ChunkReader {
+public:
+    /// A constant is repeated for a chunk, and so is zero for an array with no data.
+    STRIPWISE_INLINE ChunkReader(const Steps<T>& steps, std::size_t order, std::size_t rows) {
+        for (std::size_t j = 0; j < count; ++j) {
+            const Strided<const T> array = j < order ? steps.terms[j] : steps.driving;
+            arrays[j] = array.data;
+            moves_[j] = array.data != nullptr && array.step != 0;
+            if (moves_[j]) step = array.step;
+        }
+        for (std::size_t j = 0; j < count; ++j) {
+            if (moves_[j]) continue;
+            T* repeated = reinterpret_cast<T*>(constants_[j]) + (step < 0 ? serial_chunk - 1 : 0);
+            const Single<T> value = arrays[j] == nullptr ? Single<T>{} : load_single(arrays[j]);
+            for (std::size_t i = 0; i < lesser(rows, serial_chunk); ++i)
+                store_single(step < 0 ? repeated - i : repeated + i, value);
+            arrays[j] = repeated;
+        }
+    }
+
+    STRIPWISE_INLINE void next_chunk() {
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < count; ++j)
+            arrays[j] += moves_[j] ? std::ptrdiff_t{serial_chunk} * step : 0;
+    }
+
+    const T* arrays[count];
+    std::ptrdiff_t step = 1;
+
+private:
+    bool moves_[count];
+    RealOf<T> constants_[count][serial_chunk * parts_of<T>];
+};
+
+/// Steps through one chunk. A lambda would make the compiler keep the values in memory.
+template <class T, std::size_t order, bool driven>
+struct Stepper {
+    const T* arrays[order + driven];
+    std::ptrdiff_t stride, at = 0;
+    RealOf<T> driving_factor;
+
+    STRIPWISE_INLINE Stepper(const ChunkReader<T, order + driven>& reader, RealOf<T> factor)
+        : stride(reader.step), driving_factor(factor) {
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < order + driven; ++j) arrays[j] = reader.arrays[j];
+    }
+
+    STRIPWISE_INLINE void advance(Single<T>* values, T* target) {
+        Single<T> terms[order + 1];
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < order + driven; ++j) terms[j] = load_single(arrays[j] + at);
+        if constexpr (driven) terms[order] = terms[order] * One<RealOf<T>>(driving_factor);
+        step<order, driven>(terms, values);
+        store_single(target, values[order - 1]);
+        at += stride;
+        // Or each array gets an index of its own, and the registers run out.
+        asm("" : "+r"(at));
+    }
+
+    STRIPWISE_INLINE void run(Single<T>* values, std::size_t first, std::size_t last,
+                              Strided<T> x) {
+        // Taking `order` steps at a time spares the moves between them.
+        constexpr std::ptrdiff_t together =
+            order == 2 || (order <= 4 && !is_complex<T>) ? order : 1;
+        auto row = static_cast<std::ptrdiff_t>(first);
+        for (; together > 1 && row + together <= static_cast<std::ptrdiff_t>(last);
+             row += together) {
+            STRIPWISE_UNROLL
+            for (std::ptrdiff_t k = 0; k < together; ++k)
+                advance(values, x.data + (row + k) * x.step);
+        }
+        for (; row < static_cast<std::ptrdiff_t>(last); ++row)
+            advance(values, x.data + row * x.step);
+    }
+};
+
+template <std::size_t order, class Number>
+STRIPWISE_INLINE auto size_of(const Number* values) {
+    auto sum = absolute_sum(values[0]);
+    STRIPWISE_UNROLL
+    for (std::size_t j = 1; j < order; ++j) sum += absolute_sum(values[j]);
+    return sum;
+}
+
 template <class T, std::size_t order, bool driven>
 [[gnu::noinline]] std::size_t loop_of_order(const Steps<T>& steps, std::size_t count, T* state,
                                             Strided<T> x, RealOf<T> driving_factor) {
     using Real = RealOf<T>;
-    static constexpr Real zero[2] = {};
-    Strided<const T> sources[order + 1];
+    ChunkReader<T, order + driven> reader(steps, order, count);
     Single<T> values[order];
     STRIPWISE_UNROLL
-    for (std::size_t j = 0; j < order; ++j) {
-        sources[j] = steps.terms[j];
-        values[j] = load_single(state + j);
-    }
-    const bool has_driving = steps.driving.data != nullptr;
-    sources[order] =
-        has_driving ? steps.driving : Strided<const T>{reinterpret_cast<const T*>(zero), 0};
-    const auto measure = [&]() STRIPWISE_INLINE_LAMBDA {
-        Real sum = absolute_sum(values[0]);
-        STRIPWISE_UNROLL
-        for (std::size_t j = 1; j < order; ++j) sum += absolute_sum(values[j]);
-        return sum;
-    };
-    const bool guarded = x.data == nullptr, may_be_small = has_driving || measure() == 0;
+    for (std::size_t j = 0; j < order; ++j) values[j] = load_single(state + j);
+    const bool guarded = x.data == nullptr,
+               may_be_small = steps.driving.data != nullptr || size_of<order>(values) == 0;
     Real discarded[2];
     if (guarded) x = {reinterpret_cast<T*>(discarded), 0};
 
     for (std::size_t first = 0, last = 0; first < count; first = last) {
-        last = guarded ? lesser(first + serial_chunk, count) : count;
-        const auto advance = [&](std::size_t row) STRIPWISE_INLINE_LAMBDA {
-            const auto i = static_cast<std::ptrdiff_t>(row);
-            Single<T> terms[order + 1];
-            STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < order + driven; ++j) {
-                terms[j] = load_single(sources[j].data + i * sources[j].step);
-            }
-            if constexpr (driven) terms[order] = terms[order] * One<Real>(driving_factor);
-            step<order, driven>(terms, values);
-            store_single(x.data + i * x.step, values[order - 1]);
-        };
-        // Taking `order` steps at a time spares the moves between them.
-        std::size_t row = first;
-        if constexpr (order == 2 || (order <= 4 && order > 1 && !is_complex<T>)) {
-            for (; row + order <= last; row += order) {
-                unroll<order>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA { advance(row + j); });
-            }
-        }
-        for (; row < last; ++row) advance(row);
+        last = lesser(first + serial_chunk, count);
+        if (first > 0) reader.next_chunk();
+        Stepper<T, order, driven>(reader, driving_factor).run(values, first, last, x);
+        if (!guarded && last < count) continue;
         constexpr Real largest = std::numeric_limits<Real>::max();
         constexpr Real least_exact = std::numeric_limits<Real>::min() / epsilon<T>;
-        const Real size = measure();
+        const Real size = size_of<order>(values);
         const bool safe =
             !guarded || (size <= safe_size<T> && (may_be_small || size >= 1 / safe_size<T>));
         if (!safe && !(size <= largest && size >= least_exact)) return first;
@@ -77,15 +135,16 @@ std::size_t loop(const Steps<T>& steps, std::size_t count, T* state, Strided<T> 
     });
 }
 
-template <class T, bool driven, bool writes>
+template <class T, std::size_t order, bool driven, bool writes>
 STRIPWISE_INLINE bool short_loop_of(const T* a, const T* b, const T* c, std::size_t count, T* state,
                                     T* x) {
-    Single<T> values[2] = {load_single(state), load_single(state + 1)};
+    Single<T> values[2] = {load_single(state), load_single(state + order - 1)};
     const auto advance = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
-        const Single<T> terms[3] = {load_single(a + i), load_single(b + i),
-                                    load_single((driven ? c : a) + i)};
-        step<2, driven>(terms, values);
-        if constexpr (writes) store_single(x + i, values[1]);
+        const Single<T> driving = load_single((driven ? c : a) + i);
+        const Single<T> terms[3] = {load_single(a + i), order == 2 ? load_single(b + i) : driving,
+                                    driving};
+        step<order, driven>(terms, values);
+        if constexpr (writes) store_single(x + i, values[order - 1]);
     };
     std::size_t i = 0;
     for (; i + 1 < count; i += 2) {
@@ -94,20 +153,20 @@ STRIPWISE_INLINE bool short_loop_of(const T* a, const T* b, const T* c, std::siz
     }
     if (i < count) advance(i);
     store_single(state, values[0]);
-    store_single(state + 1, values[1]);
+    store_single(state + order - 1, values[order - 1]);
     if constexpr (writes) return true;
-    const RealOf<T> size = absolute_sum(values[0]) + absolute_sum(values[1]);
+    const RealOf<T> size = absolute_sum(values[0]) + absolute_sum(values[order - 1]);
     return size <= safe_size<T> && size >= 1 / safe_size<T>;
 }
 
-template <class T>
+template <class T, std::size_t order>
 bool short_loop(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x) {
     if (c == nullptr) {
-        return x == nullptr ? short_loop_of<T, false, false>(a, b, c, count, state, x)
-                            : short_loop_of<T, false, true>(a, b, c, count, state, x);
+        return x == nullptr ? short_loop_of<T, order, false, false>(a, b, c, count, state, x)
+                            : short_loop_of<T, order, false, true>(a, b, c, count, state, x);
     }
-    return x == nullptr ? short_loop_of<T, true, false>(a, b, c, count, state, x)
-                        : short_loop_of<T, true, true>(a, b, c, count, state, x);
+    return x == nullptr ? short_loop_of<T, order, true, false>(a, b, c, count, state, x)
+                        : short_loop_of<T, order, true, true>(a, b, c, count, state, x);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::recurrence

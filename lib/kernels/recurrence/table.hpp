@@ -121,16 +121,17 @@ struct RecurrenceKernels {
     void (*fill)(const BlockSteps<T>& block, const StripForms<T>& forms,
                  const StripStates<T>& starts, T* x);
 
-    /// The plain loop, with the driving term times a factor. It writes every new value to x, leaves
-    /// the last ones in `state`, and returns the steps done.
+    /// The plain loop, with the driving term times a factor. The arrays share one step, which must
+    /// be ±1 if any coefficient is constant. It writes every new value to x, leaves the last ones
+    /// in `state`, and returns the steps done.
     ///
     /// With a null x it is the short form, and stops after a chunk that leaves the safe sizes, or
     /// before one that overflows or underflows. A driven state is never too small.
     std::size_t (*loop)(const Steps<T>& steps, std::size_t count, T* state, Strided<T> x,
                         RealOf<T> driving_factor);
-    /// The same at order 2 on plain arrays, with nothing to set up and no chunks. c and x may be
-    /// null. Returns whether the last values are of a safe size.
-    bool (*short_loop)(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x);
+    /// The same at orders 1 and 2 on plain arrays, with nothing to set up and no chunks. c and x
+    /// may be null. Returns whether the last values are of a safe size.
+    bool (*short_loop[2])(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x);
 };
 
 }  // namespace stripwise::detail

@@ -128,7 +128,7 @@ bool guess_joints(const JointRows<T>& rows, T* x) {
         const Lanes<T> diagonal = load_lanes(rows.diagonal + at);
         const auto coupling =
             max_magnitude(magnitude(load_lanes(rows.lower + at)), load_lanes(rows.upper + at));
-        if (!all(coupling * (1024 / epsilon<T>) < magnitude(diagonal))) return false;
+        if (!all(coupling * (1 / faint_coupling<T>) < magnitude(diagonal))) return false;
         store_lanes(x + at, load_lanes(rows.rhs + at) * reciprocal(diagonal));
     }
     return true;

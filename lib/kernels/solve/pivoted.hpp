@@ -6,6 +6,23 @@
 // small pivot, so each strip is eliminated from both ends, and pivots on its way back.
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
+template <class T>
+[[gnu::noinline]] void stage_chunk(const T* block, std::size_t length, std::size_t first,
+                                   LaneRow<T>* rows) {
+    prefetch_next_block<chunk_rows>(block, length, first);
+    STRIPWISE_UNROLL
+    for (std::size_t g = 0; g < groups<T>; ++g) {
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < chunk_rows; i += tile_rows<T>) {
+            Lanes<T> tile[tile_rows<T>];
+            load_tile(block + g * lane_count<T> * length + first + i,
+                      static_cast<std::ptrdiff_t>(length), tile);
+            STRIPWISE_UNROLL
+            for (std::size_t k = 0; k < tile_rows<T>; ++k) rows[first + i + k][g] = tile[k];
+        }
+    }
+}
+
 /// A block in lane order.
 template <class T>
 struct StagedBlock {
@@ -20,12 +37,11 @@ struct StagedBlock {
     /// Stages the chunk that starts at `first`.
     STRIPWISE_INLINE void read(const SystemBlock<T>& block, std::size_t first) const {
         // A whole chunk that overlaps the one before is quicker than a partial one.
-        if (block.rows >= chunk_rows) first = lesser(first, block.rows - chunk_rows);
-        const std::size_t rows = lesser(chunk_rows, block.rows);
-        stage<T>(block.lower, first, rows, strips<T>, lower + first);
-        stage<T>(block.diagonal, first, rows, strips<T>, diagonal + first);
-        stage<T>(block.upper, first, rows, strips<T>, upper + first);
-        stage<T>(block.rhs, first, rows, strips<T>, rhs + first);
+        first = lesser(first, block.rows - chunk_rows);
+        stage_chunk(block.lower.data, block.rows, first, lower);
+        stage_chunk(block.diagonal.data, block.rows, first, diagonal);
+        stage_chunk(block.upper.data, block.rows, first, upper);
+        stage_chunk(block.rhs.data, block.rows, first, rhs);
     }
 
     STRIPWISE_INLINE Row<Lanes<T>> row(std::size_t i, std::size_t g) const {
@@ -129,11 +145,7 @@ Verdict<T> finish_pivoted(const SystemBlock<T>& block, T* workspace, const Finis
         for (std::size_t g = 0; g < groups<T>; ++g)
             x[i][g] = ascents[g].take(staged.ratios[i][g], x[i][g], staged.row(i + 1, g));
     }
-    const std::size_t rows = lesser(chunk_rows, block.rows);
-    for (std::size_t start = 0; job.x != nullptr && start < block.rows; start += chunk_rows) {
-        const std::size_t first = lesser(start, block.rows - rows);
-        unstage<T>({job.x, 1, block.rows}, first, rows, strips<T>, x + first);
-    }
+    if (job.x != nullptr) unstage<T>({job.x, 1, block.rows}, block.rows, {}, 0, x[0]);
     FinishedStrips<T> finished[groups<T>];
     for (std::size_t g = 0; g < groups<T>; ++g)
         finished[g] = {x[0][g], x[inner - 1][g], staged.row(inner, g)};

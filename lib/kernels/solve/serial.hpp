@@ -8,90 +8,135 @@ namespace stripwise::detail::STRIPWISE_TARGET::solve {
 /// Reads rows from a copy of their description, which the compiler can keep in registers.
 template <class T>
 struct RowReader {
-    const T *lower, *diagonal, *upper, *rhs;
+    const T *lower, *diagonal, *upper;
     std::size_t last;
     const Rows<T>& rows;
 
-    STRIPWISE_INLINE RowReader(const Rows<T>& from, const T* sides)
+    STRIPWISE_INLINE explicit RowReader(const Rows<T>& from)
         : lower(from.lower),
           diagonal(from.diagonal),
           upper(from.upper),
-          rhs(sides),
           last(from.count - 1),
           rows(from) {}
 
-    STRIPWISE_INLINE Row<Single<T>> operator[](std::size_t i) const {
+    STRIPWISE_INLINE Row<Single<T>> with(std::size_t i, Single<T> rhs) const {
         return {load_single(i == 0 ? &rows.first_lower : lower + i - 1), load_single(diagonal + i),
-                load_single(i == last ? &rows.last_upper : upper + i), load_single(rhs + i)};
+                load_single(i == last ? &rows.last_upper : upper + i), rhs};
+    }
+    STRIPWISE_INLINE Row<Single<T>> operator[](std::size_t i) const { return with(i, {}); }
+    STRIPWISE_INLINE Row<Single<T>> above_last(std::size_t i) const {
+        return {(*this)[i].lower, load_single(diagonal + i), load_single(upper + i), {}};
+    }
+    STRIPWISE_INLINE Row<Single<T>> below_first(std::size_t i) const {
+        return {load_single(lower + i - 1), load_single(diagonal + i), (*this)[i].upper, {}};
+    }
+};
+
+/// The same for columns. A single one is contiguous.
+template <class T, std::size_t count>
+struct ColumnCursors {
+    const T* sides[count + 1];
+    T* solutions[count + 1];
+    std::size_t rhs_steps[count + 1], x_steps[count + 1];
+    Single<T> values[count + 1];
+
+    /// Field by field, as a wide copy would wait for the caller's stores.
+    STRIPWISE_INLINE explicit ColumnCursors(const Column<T>* given) {
+        unroll<count>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            sides[k] = given[k].side.rhs;
+            solutions[k] = given[k].x;
+            rhs_steps[k] = count == 1 ? 1 : given[k].rhs_step;
+            x_steps[k] = count == 1 ? 1 : given[0].x_step;
+            values[k] = load_single(&given[k].side.before);
+        });
+    }
+
+    STRIPWISE_INLINE Single<T> rhs(std::size_t k, std::size_t i) const {
+        return load_single(sides[k] + i * rhs_steps[k]);
+    }
+    STRIPWISE_INLINE T* x(std::size_t k, std::size_t i) const {
+        return solutions[k] + i * x_steps[k];
+    }
+
+    STRIPWISE_INLINE void descend(std::size_t i, const Step<Single<T>>& step) {
+        unroll<count>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            store_single(x(k, i), values[k] = step.side(rhs(k, i), values[k]));
+        });
     }
 };
 
 /// Turns the sides in x into the solution. Any NaN or infinity reaches the first unknown.
-template <class T>
+template <class T, std::size_t count>
 [[gnu::noinline]] RealOf<T> ascend(const Rows<T>& rows, const T* ratios, bool grows,
-                                   const Side<T>& side, T* x) {
-    const RowReader<T> read(rows, side.rhs);
-    Ascent<Single<T>> ascent{load_single(&side.after)};
+                                   const Column<T>* columns) {
+    const RowReader<T> read(rows);
+    const ColumnCursors<T, count> at(columns);
+    Ascent<Single<T>> ascents[count];
+    unroll<count>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+        ascents[k] = {load_single(&columns[k].side.after)};
+    });
     std::size_t i = rows.count;
     for (const std::size_t plain_to = grows ? i - 1 : 0; i > plain_to;) {
         --i;
-        store_single(x + i, ascent.take(load_single(ratios + i), load_single(x + i)));
+        unroll<count>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            store_single(at.x(k, i),
+                         ascents[k].take(load_single(ratios + i), load_single(at.x(k, i))));
+        });
     }
-    while (i-- > 0)
-        store_single(x + i, ascent.take(load_single(ratios + i), load_single(x + i), read[i + 1]));
-    return add_fault(One<RealOf<T>>(0), ascent.next).raw;
+    while (i-- > 0) {
+        const Single<T> ratio = load_single(ratios + i);
+        Row<Single<T>> below = read[i + 1];
+        unroll<count>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            below.rhs = at.rhs(k, i + 1);
+            store_single(at.x(k, i), ascents[k].take(ratio, load_single(at.x(k, i)), below));
+        });
+    }
+    return add_fault(add_fault(One<RealOf<T>>(0), ascents[0].next), ascents[count - 1].next).raw;
 }
 
-template <class T>
-Gauges<RealOf<T>> eliminate(const Rows<T>& rows, const Noise<RealOf<T>>* noise, T* ratios,
-                            T* inverses, const Side<T>& side, T* x) {
-    const RowReader<T> read(rows, x != nullptr ? side.rhs : rows.diagonal);
+template <class T, std::size_t count>
+[[gnu::noinline]] Gauges<RealOf<T>> eliminate(const Rows<T>& rows, const Noise<RealOf<T>>* noise,
+                                              T* ratios, T* inverses, const Column<T>* columns) {
+    const RowReader<T> read(rows);
+    ColumnCursors<T, count> at(columns);
     Descent<T, Single<T>> descent;
-    Single<T> value = load_single(&side.before);
     for (std::size_t i = 0; i <= read.last; ++i) {
-        const Row<Single<T>> row = read[i];
-        const auto step = noise == nullptr ? descent.take(row) : descent.take(row, noise[i]);
+        const auto step =
+            count > 0 || noise == nullptr ? descent.take(read[i]) : descent.take(read[i], noise[i]);
         store_single(ratios + i, step.ratio);
-        if (inverses != nullptr) store_single(inverses + i, step.inverse);
-        if (x != nullptr) store_single(x + i, value = step.side(row.rhs, value));
+        if constexpr (count == 0) store_single(inverses + i, step.inverse);
+        at.descend(i, step);
     }
-    const bool grows = descent.least.raw < least_share;
     const auto& bounds = descent.noise;
-    return {descent.fault().raw + (x != nullptr ? ascend(rows, ratios, grows, side, x) : 0),
-            bounds.last.raw, bounds.largest.raw, bounds.total.raw, grows};
+    Gauges<RealOf<T>> gauges{descent.fault().raw, bounds.last.raw, bounds.largest.raw,
+                             bounds.total.raw, descent.least.raw < least_share};
+    if constexpr (count > 0) gauges.fault += ascend<T, count>(rows, ratios, gauges.grows, columns);
+    return gauges;
 }
 
 template <class T>
-RealOf<T> substitute(const Rows<T>& rows, const T* ratios, const T* inverses, bool grows,
-                     const Side<T>& side, T* x) {
-    const RowReader<T> read(rows, side.rhs);
-    Single<T> value = load_single(&side.before);
+Gauges<RealOf<T>> factor(const Rows<T>& rows, const Noise<RealOf<T>>* noise, T* ratios,
+                         T* inverses) {
+    return eliminate<T, 0>(rows, noise, ratios, inverses, nullptr);
+}
+
+template <class T>
+Gauges<RealOf<T>> solve_from_top(const Rows<T>& rows, T* ratios, const Column<T>* columns) {
+    return eliminate<T, 1>(rows, nullptr, ratios, nullptr, columns);
+}
+
+template <class T, std::size_t count>
+[[gnu::noinline]] RealOf<T> substitute_from_top(const SerialFactors<T>& factors,
+                                                const Column<T>* columns) {
+    const RowReader<T> read(factors.rows);
+    const T* inverses = factors.inverses;
+    ColumnCursors<T, count> at(columns);
     for (std::size_t i = 0; i <= read.last; ++i) {
-        const Row<Single<T>> row = read[i];
         const Single<T> inverse = load_single(inverses + i);
-        const Step<Single<T>> step{inverse, row.lower * inverse, {}, {}};
-        store_single(x + i, value = step.side(row.rhs, value));
+        at.descend(i, {inverse, read[i].lower * inverse, {}, {}});
     }
-    return ascend(rows, ratios, grows, side, x);
-}
-
-template <class T>
-Residuals<RealOf<T>> measure(const Rows<T>& rows, const Side<T>& side, const T* x, T* residual) {
-    using Size = One<RealOf<T>>;
-    const RowReader<T> read(rows, side.rhs);
-    Size componentwise = 0, row_wise = 0, solution = 0, fault = 0;
-    for (std::size_t i = 0; i <= read.last; ++i) {
-        const Single<T> own = load_single(x + i);
-        const RowResidual<T, Single<T>> row(read[i], load_single(i == 0 ? &side.before : x + i - 1),
-                                            own,
-                                            load_single(i == read.last ? &side.after : x + i + 1));
-        componentwise = max(magnitude(row.miss) / row.local, componentwise);
-        row_wise = max(magnitude(row.miss) / row.row_sum, row_wise);
-        solution = max_magnitude(solution, own);
-        fault = add_fault(add_fault(fault, row.miss), row.local);
-        if (residual != nullptr) store_single(residual + i, row.miss * reciprocal(row.scale));
-    }
-    return {componentwise.raw, row_wise.raw, solution.raw, fault.raw};
+    return ascend<T, count>(factors.rows, factors.ratios, factors.order == Elimination::with_pivots,
+                            columns);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::solve

@@ -16,32 +16,18 @@ inline constexpr std::size_t strips = groups<T>* lane_count<T>;
 template <class T>
 using LaneRow = Lanes<T>[groups<T>];
 
-/// The tables that whole tiles cannot serve. Spare lanes repeat the last of `count` strips.
+/// Some strips in lane order, whose rows are `pitch` registers apart.
 template <class T>
-[[gnu::noinline]] void gather(Table2D<const T> from, std::size_t rows, std::size_t count,
-                              LaneRow<T>* to) {
-    for (std::size_t i = 0; i < rows; ++i) {
-        const T* row = from.data + i * from.row_step;
-        if (from.strip_step == 0) {
-            const Single<T> value = load_single(row);
-            for (std::size_t g = 0; g < groups<T>; ++g) {
-                if constexpr (is_complex<T>) {
-                    to[i][g] = {value.re.raw, value.im.raw};
-                } else {
-                    to[i][g] = value.raw;
-                }
-            }
-            continue;
-        }
-        RealOf<T> parts[strips<T> * parts_of<T>];
-        if (from.strip_step != 1 || count < strips<T>) {
-            for (std::size_t s = 0; s < strips<T>; ++s) {
-                store_single(reinterpret_cast<T*>(parts) + s,
-                             load_single(row + lesser(s, count - 1) * from.strip_step));
-            }
-            row = reinterpret_cast<const T*>(parts);
-        }
-        for (std::size_t g = 0; g < groups<T>; ++g) to[i][g] = load_lanes(row + g * lane_count<T>);
+struct Panel {
+    std::size_t count = strips<T>, pitch = groups<T>;
+};
+
+template <class T>
+STRIPWISE_INLINE Lanes<T> in_all_lanes(Single<T> value) {
+    if constexpr (is_complex<T>) {
+        return {value.re.raw, value.im.raw};
+    } else {
+        return value.raw;
     }
 }
 
@@ -57,66 +43,86 @@ STRIPWISE_INLINE void prefetch_next_block(const T* block, std::size_t strip_step
         prefetch_for_later(start + offset);
 }
 
+/// One register of any table. Spare lanes repeat the last of `count` strips.
 template <class T>
-STRIPWISE_INLINE void prefetch_ahead(Table2D<T> table, std::size_t first) {
-    if (table.strip_step == 0) return;
-    if (table.row_step == 1)
-        return prefetch_next_block<chunk_rows>(table.data, table.strip_step, first);
-    for (std::size_t i = 0; i < chunk_rows; ++i) {
-        const std::uintptr_t row =
-            address_of(table.data) + (first + i + 2 * chunk_rows) * table.row_step * sizeof(T);
-        for (std::size_t offset = 0; offset <= 128; offset += cache_line)
-            prefetch_for_later(row + offset);
+[[gnu::noinline]] void gather(const T* data, std::size_t row_step, std::size_t strip_step,
+                              std::size_t rows, Panel<T> panel, Lanes<T>* to) {
+    using Real = RealOf<T>;
+    std::size_t offsets[lane_count<T>];
+    STRIPWISE_UNROLL
+    for (std::size_t s = 0; s < lane_count<T>; ++s)
+        offsets[s] = lesser(s, panel.count - 1) * strip_step * parts_of<T>;
+    for (std::size_t i = 0; i < rows; ++i) {
+        const Real* row = reinterpret_cast<const Real*>(data + i * row_step);
+        auto* parts = reinterpret_cast<Pack<Real>*>(to + i * panel.pitch);
+        for (std::size_t part = 0; part < parts_of<T>; ++part)
+            parts[part] = lanes_from<Real>(
+                [&](std::size_t s) STRIPWISE_INLINE_LAMBDA { return row[offsets[s] + part]; });
     }
 }
 
-/// Rows first to first + rows - 1, at most a chunk.
+/// Rows first to first + rows - 1.
 template <class T>
-[[gnu::noinline]] void stage(Table2D<const T> from, std::size_t first, std::size_t rows,
-                             std::size_t count, LaneRow<T>* to) {
-    prefetch_ahead(from, first);
-    from.data += first * from.row_step;
-    if (from.row_step != 1 || rows < chunk_rows || count < strips<T>)
-        return gather(from, rows, count, to);
-    for (std::size_t g = 0; g < groups<T>; ++g) {
-        STRIPWISE_UNROLL
-        for (std::size_t i = 0; i < chunk_rows; i += tile_rows<T>) {
-            Lanes<T> tile[tile_rows<T>];
-            load_tile(from.data + g * lane_count<T> * from.strip_step + i,
-                      static_cast<std::ptrdiff_t>(from.strip_step), tile);
-            STRIPWISE_UNROLL
-            for (std::size_t k = 0; k < tile_rows<T>; ++k) to[i + k][g] = tile[k];
+[[gnu::noinline]] void stage(const Table2D<const T>& from, std::size_t first, std::size_t rows,
+                             Panel<T> panel, Lanes<T>* to) {
+    const auto [table, row_step, strip_step] = from;
+    for (std::size_t s = 0; s < panel.count && rows > 0; s += lane_count<T>, ++to) {
+        const T* data = table + first * row_step + s * strip_step;
+        const bool is_full = panel.count - s >= lane_count<T>;
+        if (is_full && strip_step == 1) {
+            for (std::size_t i = 0; i < rows; ++i)
+                to[i * panel.pitch] = load_lanes(data + i * row_step);
+        } else if (is_full && row_step == 1 && rows >= tile_rows<T>) {
+            // A whole tile that overlaps the one before is quicker than a partial one.
+            for (std::size_t start = 0; start < rows; start += tile_rows<T>) {
+                const std::size_t i = lesser(start, rows - tile_rows<T>);
+                Lanes<T> tile[tile_rows<T>];
+                load_tile(data + i, static_cast<std::ptrdiff_t>(strip_step), tile);
+                STRIPWISE_UNROLL
+                for (std::size_t k = 0; k < tile_rows<T>; ++k) to[(i + k) * panel.pitch] = tile[k];
+            }
+        } else {
+            gather<T>(data, row_step, strip_step, rows, {panel.count - s, panel.pitch}, to);
         }
     }
 }
 
-/// The inverse of stage. With a strip step of 0, only the first lane is written.
+/// The inverse of stage, from row 0 on, but for the strips whose bits are set in `skipped`.
 template <class T>
-[[gnu::noinline]] void unstage(Table2D<T> to, std::size_t first, std::size_t rows,
-                               std::size_t count, const LaneRow<T>* from) {
-    to.data += first * to.row_step;
-    if (to.strip_step == 0) count = 1;
-    if (to.row_step == 1 && rows == chunk_rows && count == strips<T>) {
-        for (std::size_t g = 0; g < groups<T>; ++g) {
-            STRIPWISE_UNROLL
-            for (std::size_t i = 0; i < chunk_rows; i += tile_rows<T>) {
+[[gnu::noinline]] void unstage(const Table2D<T>& to, std::size_t rows, Panel<T> panel,
+                               std::uint64_t skipped, const Lanes<T>* from) {
+    using Real = RealOf<T>;
+    const auto [table, row_step, strip_step] = to;
+    const bool is_whole = skipped == 0 && panel.count % lane_count<T> == 0;
+    const std::size_t registers = panel.count / lane_count<T>;
+    if (is_whole && strip_step == 1) {
+        for (std::size_t i = 0; i < rows; ++i) {
+            for (std::size_t g = 0; g < registers; ++g)
+                store_lanes(table + i * row_step + g * lane_count<T>, from[i * panel.pitch + g]);
+        }
+    } else if (is_whole && row_step == 1 && rows >= tile_rows<T>) {
+        for (std::size_t g = 0; g < registers; ++g) {
+            for (std::size_t start = 0; start < rows; start += tile_rows<T>) {
+                const std::size_t i = lesser(start, rows - tile_rows<T>);
                 Lanes<T> tile[tile_rows<T>];
                 STRIPWISE_UNROLL
-                for (std::size_t k = 0; k < tile_rows<T>; ++k) tile[k] = from[i + k][g];
-                store_tile(to.data + g * lane_count<T> * to.strip_step + i,
-                           static_cast<std::ptrdiff_t>(to.strip_step), tile);
+                for (std::size_t k = 0; k < tile_rows<T>; ++k)
+                    tile[k] = from[(i + k) * panel.pitch + g];
+                store_tile(table + g * lane_count<T> * strip_step + i,
+                           static_cast<std::ptrdiff_t>(strip_step), tile);
             }
         }
-        return;
-    }
-    const bool whole_rows = to.strip_step == 1 && count == strips<T>;
-    for (std::size_t i = 0; i < rows; ++i) {
-        RealOf<T> parts[strips<T> * parts_of<T>];
-        T* row = whole_rows ? to.data + i * to.row_step : reinterpret_cast<T*>(parts);
-        for (std::size_t g = 0; g < groups<T>; ++g)
-            store_lanes(row + g * lane_count<T>, from[i][g]);
-        for (std::size_t s = 0; s < count && !whole_rows; ++s) {
-            store_single(to.data + i * to.row_step + s * to.strip_step, load_single(row + s));
+    } else {
+        for (std::size_t i = 0; i < rows; ++i) {
+            const auto* lanes = reinterpret_cast<const unsigned char*>(from + i * panel.pitch);
+            for (std::size_t s = 0; s < panel.count; ++s) {
+                if ((skipped >> s & 1) != 0) continue;
+                const std::size_t at = is_complex<T> ? s + s / lane_count<T> * lane_count<T> : s;
+                auto* entry = reinterpret_cast<Real*>(table + i * row_step + s * strip_step);
+                for (std::size_t part = 0; part < parts_of<T>; ++part)
+                    __builtin_memcpy(entry + part, lanes + (at + part * lane_count<T>)*sizeof(Real),
+                                     sizeof(Real));
+            }
         }
     }
 }

@@ -125,6 +125,37 @@ private:
     }
 };
 
+template <class Number>
+STRIPWISE_INLINE Row<Number> mirrored(const Row<Number>& row) {
+    return {row.upper, row.diagonal, row.lower, row.rhs};
+}
+
+/// Where eliminations from the two ends meet. Its unknown is its side less ratio·(the side below).
+template <class T, class Number>
+struct MiddleRow {
+    using Size = SizeOf<Number>;
+
+    Step<Number> step;
+    Size noise, fault;
+    decltype(Size{} < Size{}) grows;
+
+    STRIPWISE_INLINE MiddleRow(const Row<Number>& row, Number ratio_above, Number ratio_below,
+                               Size noise_above, Size noise_below) {
+        const Number pivot =
+            fnma(row.upper, ratio_below, fnma(row.lower, ratio_above, row.diagonal));
+        // Each half may take what least_share allows.
+        const Size taken = magnitude(row.lower * ratio_above) + magnitude(row.upper * ratio_below);
+        grows = (Size(2.5) * magnitude(row.diagonal) < taken) | equal(magnitude(pivot), Size(0));
+        step = step_with(pivot, row, ratio_above);
+        const Size share_below = modulus_bound(step.ratio * ratio_below);
+        PivotNoise<T, Size> above{noise_above}, below{noise_below};
+        above.take(modulus_bound(step.share));
+        below.take(share_below, 0, share_below * step_noise<T>);
+        noise = above.last + below.last;
+        fault = add_fault(add_pivot_fault(Size(0), magnitude(pivot)), step.inverse);
+    }
+};
+
 /// The way back.
 template <class Number>
 struct Ascent {
@@ -160,6 +191,7 @@ struct RowResidual {
     using Size = SizeOf<Number>;
 
     Size scale, row_sum, local;
+    Size dominance;  ///< Above 0 only if the diagonal entry outweighs the other two for certain.
     Number miss;
 
     STRIPWISE_INLINE RowResidual(const Row<Number>& row, Number before, Number own, Number after) {
@@ -171,6 +203,8 @@ struct RowResidual {
                      b = row.rhs * scale;
         miss = fnma(l, before, fnma(d, own, fnma(u, after, b)));
         row_sum = magnitude(l) + magnitude(d) + magnitude(u);
+        constexpr RealOf<T> allowance = is_complex<T> ? RealOf<T>(1.42) : 1 + 4 * epsilon<T>;
+        dominance = fnma(magnitude(l) + magnitude(u), Size(allowance), magnitude(d));
         local = fma(magnitude(l), magnitude(before),
                     fma(magnitude(d), magnitude(own),
                         fma(magnitude(u), magnitude(after), fma(row_sum, least, magnitude(b)))));

@@ -14,13 +14,6 @@
 // need a check.
 namespace stripwise::detail {
 
-/// Entry i of strip or system s is data[i · row_step + s · strip_step].
-template <class T>
-struct Table2D {
-    T* data;
-    std::size_t row_step, strip_step;
-};
-
 /// Kernels move this many rows at a time.
 inline constexpr std::size_t chunk_rows = 8;
 
@@ -68,13 +61,51 @@ struct Side {
     T before{}, after{};
 };
 
+/// A right-hand side and the place for its solution, which is apart from it. The steps are for a
+/// pair of columns only, which share their x_step.
+template <class T>
+struct Column {
+    Side<T> side;
+    T* x;
+    std::size_t rhs_step = 1, x_step = 1;
+};
+
+enum class Elimination {
+    from_top,
+    with_pivots,  ///< The same, where a pivot grows.
+    to_middle,    ///< From both ends to row count / 2.
+};
+
+/// What factoring some rows has written and seen.
+template <class T>
+struct SerialFactors {
+    Rows<T> rows;
+    const T *ratios, *inverses;
+    Elimination order;
+};
+
+inline constexpr std::size_t in_place_stretch = 512;
+
+/// The numbers of room that a long substitution in place takes.
+constexpr std::size_t in_place_room(std::size_t n) {
+    return 2 * in_place_stretch + n / in_place_stretch + 1;
+}
+
 /// The largest residuals of some rows.
 template <class Real>
 struct Residuals {
-    Real componentwise;  ///< Over |A||x| + |b|, or over the least normal x where that is more.
-    Real row_wise;       ///< Over the row's absolute sum.
-    Real solution;       ///< The largest |x|.
-    Real fault;          ///< NaN if anything was not finite.
+    Real componentwise;    ///< Over |A||x| + |b|, or over the least normal x where that is more.
+    Real row_wise;         ///< Over the row's absolute sum.
+    Real solution;         ///< The largest |x|.
+    Real fault;            ///< NaN if anything was not finite.
+    Real least_dominance;  ///< If above 0, the rows are strictly dominant.
+};
+
+/// Whether a matrix is diagonally dominant, weakly and give or take a rounding.
+struct Dominance {
+    bool by_rows, by_columns;
+
+    explicit operator bool() const { return by_rows || by_columns; }
 };
 
 /// The largest residual, as computed, that keeps the promise of 30 eps once its own rounding and
@@ -86,6 +117,10 @@ inline constexpr RealOf<T> accepted_residual = (is_complex<T> ? 16 : 26) * epsil
 /// row-wise bound alone would pass anything in a matrix with badly scaled columns.
 template <class T>
 inline constexpr RealOf<T> tolerated_residual = 512 * epsilon<T>;
+
+/// A joint whose couplings are below this share of its diagonal entry can be solved for alone.
+template <class T>
+inline constexpr RealOf<T> faint_coupling = epsilon<T> / 1024;
 
 /// Rows of the joints' system, from a block's first joint on. Those of the matrix may be null.
 template <class T>
@@ -131,14 +166,48 @@ struct Verdict {
     T first, before_last;  ///< Of the block's unknowns.
 };
 
-/// A batch needs this many numbers of workspace for each row and lane.
-inline constexpr std::size_t batch_workspace = 2;
+/// A matrix for each lane. Here lower[i] belongs to row i + 1.
+template <class T>
+struct LaneMatrices {
+    Table2D<const T> lower, diagonal, upper;
+    std::size_t rows;
+};
+
+/// A right-hand side for each of `count` lanes.
+template <class T>
+struct LaneSides {
+    Table2D<const T> rhs;
+    Table2D<T> x;  ///< It may be rhs, or null for the verdict alone.
+    std::size_t count;
+    /// 2 if a real matrix has complex sides. Each entry then has its imaginary part right after it.
+    std::size_t parts;
+    /// Whether all the panels of the job together outgrow the second-level cache.
+    bool are_many;
+    /// Whether one doubtful lane keeps the others from being written too.
+    bool all_or_none = false;
+};
+
+inline constexpr std::size_t widest_panel = 64;
+
+/// The numbers of workspace that each lane of a panel takes.
+constexpr std::size_t panel_workspace(std::size_t n, std::size_t parts, bool with_matrices) {
+    const std::size_t chunk = n < chunk_rows ? n : chunk_rows;
+    return 1 + parts * (n + chunk) + (with_matrices ? n + 3 * chunk + 4 : 0);
+}
+
+/// A prime factor of 2^32 + 1, whose square is far below 2^53.
+inline constexpr std::int32_t quick_modulus = 6'700'417;
+
+/// What ExactDeterminant holds for one strip, modulo quick_modulus.
+struct StripResidues {
+    std::int32_t numbers[6];
+};
 
 template <class T>
 struct SolveKernels {
     using Real = RealOf<T>;
 
-    std::size_t strips;
+    std::size_t lanes, strips;
 
     /// For strips whose length is a multiple of chunk_rows, and whose elimination does not grow.
     Gauges<Real> (*reduce_direct)(const SystemBlock<T>& block, Factors factors,
@@ -150,25 +219,40 @@ struct SolveKernels {
     /// If strips + 1 rows are all but uncoupled, solves each alone and returns true.
     bool (*guess_joints)(const JointRows<T>& rows, T* x);
 
-    /// For any strips of at least 2 rows.
+    /// For any strips of at least chunk_rows rows.
     Gauges<Real> (*reduce_pivoted)(const SystemBlock<T>& block, T* workspace,
                                    const JointRows<T>& joints, BlockHead<T>& head);
     Verdict<T> (*finish_pivoted)(const SystemBlock<T>& block, T* workspace, const Finish<T>& job);
 
-    /// Writes a ratio for each row, and an inverse pivot unless `inverses` is null. Unless x is
-    /// null it solves as well. `noise` is null for exact rows. x is apart from the right-hand side.
-    Gauges<Real> (*eliminate)(const Rows<T>& rows, const Noise<Real>* noise, T* ratios, T* inverses,
-                              const Side<T>& side, T* x);
-    /// Solves with what `eliminate` wrote and saw. Returns the fault.
-    Real (*substitute)(const Rows<T>& rows, const T* ratios, const T* inverses, bool grows,
-                       const Side<T>& side, T* x);
+    /// Writes a ratio and an inverse pivot for each row. `noise` is null for exact rows.
+    Gauges<Real> (*factor)(const Rows<T>& rows, const Noise<Real>* noise, T* ratios, T* inverses);
+    /// The same for exact rows. It has failed if a pivot grows, and gives only the largest noise.
+    Gauges<Real> (*factor_to_middle)(const Rows<T>& rows, T* ratios, T* inverses);
+    /// One column, with the bits that a lane would give it. `room` takes a number for each row.
+    Gauges<Real> (*solve_from_top)(const Rows<T>& rows, T* room, const Column<T>* column);
+    /// By the faster elimination that will do: one column, or a pair, which takes little longer.
+    Gauges<Real> (*solve_serially[2])(const Rows<T>& rows, T* room, const Column<T>* columns);
+    /// Likewise. It returns the fault. Without pivots, x may be the right-hand side.
+    Real (*substitute[2])(const SerialFactors<T>& factors, const Column<T>* columns);
+    /// The same bits for an elimination with pivots, where x[i·step] is the right-hand side too.
+    Real (*substitute_in_place)(const SerialFactors<T>& factors, T* x, std::size_t step, T* room);
+    Dominance (*dominance)(const Rows<T>& rows);
     /// Also writes b - Ax, unless `residual` is null.
     Residuals<Real> (*measure)(const Rows<T>& rows, const Side<T>& side, const T* x, T* residual);
 
-    /// The arithmetic of `eliminate` on up to `strips` systems, one to a lane. Here lower[i]
-    /// belongs to row i + 1. Returns a bit for each system that has a fault or may be singular.
-    std::uint32_t (*solve_in_lanes)(const SystemBlock<T>& systems, std::size_t count, Table2D<T> x,
+    /// The same arithmetic on up to widest_panel systems, one to a lane. These return a bit for
+    /// each that has a fault or may be singular, and leave its x as it was. The workspace starts on
+    /// a cache line.
+    std::uint64_t (*solve_in_lanes)(const LaneMatrices<T>& matrices, const LaneSides<T>& sides,
                                     T* workspace);
+    std::uint64_t (*substitute_in_lanes)(const SerialFactors<T>& factors, const LaneSides<T>& sides,
+                                         T* workspace);
+
+    /// For `residue_strips` strips that lie end to end, each a multiple of chunk_rows long. Here
+    /// lower[i] belongs to row i. It may be null.
+    void (*residues)(const T* lower, const T* diagonal, const T* upper, std::size_t length,
+                     bool has_corners, StripResidues* strips);
+    std::size_t residue_strips;
 
     /// Σ x[i]·y[i], with no conjugate.
     void (*dot)(const T* x, const T* y, std::size_t n, T* sum);

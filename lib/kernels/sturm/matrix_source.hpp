@@ -32,8 +32,6 @@ struct MatrixSource {
         use(Form{});
     }
 
-    static constexpr double least_square = least_coupling * least_coupling;
-
     static STRIPWISE_INLINE V squared(V coupling) {
         return max(coupling * coupling, V(least_square));
     }

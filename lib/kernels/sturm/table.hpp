@@ -51,7 +51,7 @@ struct MatrixRows {
 };
 
 /// Scaled off-diagonals count as at least this, so that a zero cannot end the sequence.
-inline constexpr double least_coupling = 0x1p-56;
+inline constexpr double least_coupling = 0x1p-56, least_square = least_coupling * least_coupling;
 
 /// Source: Numerov's summed form, with z = height[i] - shift·weight[i] as h²·(V - E).
 struct NumerovRows {

@@ -1,0 +1,94 @@
+// Many eigenvalue problems of one size.
+#include "strips/batch.hpp"
+
+#include "eigen/spectrum.hpp"
+#include "support/floating_point.hpp"
+
+namespace stripwise {
+
+using namespace detail;
+
+namespace {
+
+template <class T>
+class BatchSpectra {
+public:
+    BatchSpectra(const SymmetricTridiagonalBatch<T>& batch, std::span<T> values,
+                 const Options& options)
+        : n_(batch.shape().size),
+          d_(table_of(batch.diagonal(), n_, batch.shape())),
+          e_(table_of(batch.off_diagonal(), n_ - 1, batch.shape())),
+          values_(table_of(values, n_, batch.shape())),
+          request_{{.tolerance = options.tolerance, .accuracy = options.accuracy}, epsilon<T>} {}
+
+    /// Each problem gets a lane while the QR algorithm is the faster. Its errors grow with n, and
+    /// in double they soon fail the proof too often.
+    void find(std::size_t first, std::size_t last) const {
+        const bool in_lanes =
+            n_ >= 2 && n_ <= longest_for_qr && request_.options.accuracy == Accuracy::absolute;
+        for (; first < last; first += kernels_.matrices_in_lanes) {
+            const std::size_t count = std::min(kernels_.matrices_in_lanes, last - first);
+            const std::uint32_t unproved =
+                in_lanes ? kernels_.spectra(from_strip(d_, first), from_strip(e_, first), n_, count,
+                                            from_strip(values_, first))
+                         : ~0U;
+            for (std::size_t k = 0; k < count; ++k) {
+                if ((unproved >> k & 1) != 0) find_alone(first + k);
+            }
+        }
+    }
+
+private:
+    void find_alone(std::size_t s) const {
+        const StripArray<T> d(from_strip(d_, s), n_), e(from_strip(e_, s), n_ - 1);
+        InlineVector<T, most_rows_inline> values(n_);
+        try {
+            const Spectrum spectrum = find_spectrum<T>({d.span(), e.span()}, All{}, request_);
+            round_values<T>(spectrum.values, spectrum.magnification, All{}, values);
+        } catch (...) {
+            blame("matrix", s);
+        }
+        write_strip<T>(values, from_strip(values_, s));
+    }
+
+    const MatrixKernels<T>& kernels_ = kernels<MatrixKernels<T>>();
+    std::size_t n_;
+    Table2D<const T> d_, e_;
+    Table2D<T> values_;
+    SpectrumRequest request_;
+};
+
+}  // namespace
+
+template <Real T>
+void SymmetricTridiagonalBatch<T>::check_lengths() const {
+    check_shape(shape_, "matrices");
+    check_length("d", d_.size(), shape_.size * shape_.count);
+    check_length("e", e_.size(), shape_.size == 0 ? 0 : (shape_.size - 1) * shape_.count);
+}
+
+template <class T>
+void eigenvalues(const SymmetricTridiagonalBatch<T>& batch, Output<T> values,
+                 const Options& options) {
+    const QuietArithmetic quiet;
+    check_options(options);
+    check_length("values", values.size(), batch.diagonal().size());
+    check_apart("values", values, "d", batch.diagonal());
+    check_apart("values", values, "e", batch.off_diagonal());
+    if (values.empty()) return;
+    const auto [n, count, storage] = batch.shape();
+    const BatchSpectra<T> spectra(batch, values, options);
+    const std::size_t per_task = n > longest_for_qr ? 1 : 256;
+    for_each_task(divide_up(count, per_task), options.threads,
+                  [&, total = count](std::size_t task) {
+                      spectra.find(task * per_task, std::min(total, (task + 1) * per_task));
+                  });
+}
+
+#define STRIPWISE_INSTANTIATE(T)                 \
+    template class SymmetricTridiagonalBatch<T>; \
+    template void eigenvalues(const SymmetricTridiagonalBatch<T>&, Output<T>, const Options&);
+STRIPWISE_INSTANTIATE(float)
+STRIPWISE_INSTANTIATE(double)
+
+}  // namespace stripwise

@@ -1,0 +1,176 @@
+#pragma once
+
+#include "kernels/eigen/short_counts.hpp"
+#include "support/numbers.hpp"
+
+// Tiny matrices, one to a lane: the QR algorithm finds their eigenvalues, and counts prove them.
+namespace stripwise::detail::STRIPWISE_TARGET::eigen {
+
+/// A register of matrices, as in SquaredRows.
+struct QrRows {
+    V d[longest_for_qr], squares[longest_for_qr];
+};
+
+/// Half the distance between the eigenvalues of rows `last` - 1 and `last`, less half that between
+/// their diagonal entries, with the sign that takes d[last] to the nearer one.
+STRIPWISE_INLINE V push_from_above(const QrRows& m, std::size_t last) {
+    const V half_gap = (m.d[last] - m.d[last - 1]) * 0.5;
+    const V radius = sqrt(fma(half_gap, half_gap, m.squares[last]));
+    return m.squares[last] / (half_gap + select(half_gap < 0.0, -radius, radius));
+}
+
+/// One step on rows 0 to `last` with Wilkinson's shift. It works on the squares of the rotations,
+/// so that a row takes one division and no root.
+template <std::size_t registers>
+STRIPWISE_INLINE void qr_step(QrRows* matrices, std::size_t last) {
+    constexpr double tiny = 0x1p-400;
+    // `pivot` is the square of the entry that the next rotation starts from, and `share` is that
+    // entry times the last cosine.
+    V shift[registers], share[registers], pivot[registers], cosine[registers], sine[registers];
+    STRIPWISE_UNROLL
+    for (std::size_t r = 0; r < registers; ++r) {
+        shift[r] = matrices[r].d[last] + push_from_above(matrices[r], last);
+        share[r] = matrices[r].d[0] - shift[r];
+        pivot[r] = share[r] * share[r];
+        cosine[r] = 1.0;
+        sine[r] = 0.0;
+    }
+    for (std::size_t i = 0; i < last; ++i) {
+        STRIPWISE_UNROLL
+        for (std::size_t r = 0; r < registers; ++r) {
+            QrRows& m = matrices[r];
+            const V square = m.squares[i + 1], length = pivot[r] + square;
+            const V floored = max(pivot[r], V(tiny)), inverse = V(1) / (length * floored);
+            const V over_length = floored * inverse;
+            const V sum = fms(pivot[r], m.d[i + 1] - shift[r], square * share[r]);
+            const V next_share = sum * over_length;
+            m.squares[i] = max(sine[r] * length, V(least_square));
+            m.d[i] = share[r] + (m.d[i + 1] - next_share);
+            const V next_pivot = select(pivot[r] < tiny, cosine[r] * square, sum * sum * inverse);
+            cosine[r] = pivot[r] * over_length;
+            sine[r] = square * over_length;
+            share[r] = next_share;
+            pivot[r] = next_pivot;
+        }
+    }
+    STRIPWISE_UNROLL
+    for (std::size_t r = 0; r < registers; ++r) {
+        matrices[r].squares[last] = max(sine[r] * pivot[r], V(least_square));
+        matrices[r].d[last] = share[r] + shift[r];
+    }
+}
+
+/// Leaves ascending guesses in d, for n >= 2. A lane that does not converge fails its proof.
+template <std::size_t registers>
+[[gnu::noinline]] void diagonalise(QrRows* matrices, std::size_t n, double negligible) {
+    constexpr int most_steps = 8;
+    for (std::size_t last = n - 1; last > 1; --last) {
+        for (int step = 0; step < most_steps; ++step) {
+            auto coupled = matrices[0].squares[last] > negligible * negligible;
+            STRIPWISE_UNROLL
+            for (std::size_t r = 1; r < registers; ++r)
+                coupled = coupled | (matrices[r].squares[last] > negligible * negligible);
+            if (!any(coupled)) break;
+            qr_step<registers>(matrices, last);
+        }
+    }
+    for (std::size_t r = 0; r < registers; ++r) {
+        V* d = matrices[r].d;
+        const V push = push_from_above(matrices[r], 1);
+        d[0] = d[0] - push;
+        d[1] = d[1] + push;
+        for (std::size_t k = 1; k < n; ++k) {
+            V sinking = d[k];
+            for (std::size_t j = k; j > 0; --j) {
+                d[j] = max(d[j - 1], sinking);
+                sinking = min(d[j - 1], sinking);
+            }
+            d[0] = sinking;
+        }
+    }
+}
+
+/// Where counts show each value to be within `window` of the eigenvalue with its index.
+STRIPWISE_INLINE Mask<double> is_proved(const QrRows& m, std::size_t n, const V* values, V window) {
+    auto proved = window > 0.0;
+    for (std::size_t k = 0; k < n; k += 2) {
+        const std::size_t indices[2] = {k, lesser(k + 1, n - 1)};
+        V shifts[4];
+        Probe seen[4];
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < 4; ++j)
+            shifts[j] = values[indices[j / 2]] + (j % 2 == 0 ? -window : window);
+        probe<4, 1>(SquaredRows<V>{m.d, m.squares, n}, shifts, seen);
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < 2; ++j) {
+            const V index = static_cast<int>(indices[j]);
+            proved = proved & (seen[2 * j].count <= index) & (seen[2 * j + 1].count > index) &
+                     (abs(values[indices[j]]) < 4.0);
+        }
+    }
+    return proved;
+}
+
+inline constexpr std::size_t qr_registers = 2, qr_lanes = qr_registers * V::width;
+
+/// Entry i of a register of matrices from `first` on. Spare lanes repeat the last of `count`.
+template <class T>
+STRIPWISE_INLINE V gather_entry(Table2D<const T> table, std::size_t i, std::size_t first,
+                                std::size_t count) {
+    const T* row = table.data + i * table.row_step;
+    if (table.strip_step == 1 && count == qr_lanes) return load_as_double(row + first);
+    return lanes_from<double>([&](std::size_t lane) STRIPWISE_INLINE_LAMBDA {
+        return row[lesser(first + lane, count - 1) * table.strip_step];
+    });
+}
+
+template <class T>
+std::uint32_t spectra_in_lanes(Table2D<const T> d, Table2D<const T> e, std::size_t n,
+                               std::size_t count, Table2D<T> values) {
+    // Results outside this range may have overflowed or lost bits, and are left to the driver.
+    constexpr double widest = sizeof(T) == sizeof(float) ? 0x1p100 : 0x1p900;
+    QrRows originals[qr_registers], matrices[qr_registers];
+    V norms[qr_registers];
+    const std::size_t registers = count <= V::width ? 1 : qr_registers;
+    for (std::size_t r = 0; r < registers; ++r) {
+        QrRows& m = originals[r];
+        V before = 0.0, norm = 0.0, fault = 0.0;
+        for (std::size_t i = 0; i < n; ++i) {
+            const V after = i + 1 < n ? abs(gather_entry(e, i, r * V::width, count)) : V(0);
+            m.d[i] = gather_entry(d, i, r * V::width, count);
+            m.squares[i] = before;
+            const V sum = abs(m.d[i]) + before + after;
+            norm = max(norm, sum);
+            fault = fma(sum, V(0), fault);
+            before = after;
+        }
+        const auto in_range = (norm + fault < widest) & (norm > 1 / widest);
+        norms[r] = select(in_range, norm, V(0));
+        const V scale = inverse_power_of_two(norm + norm);
+        for (std::size_t i = 0; i < n; ++i) {
+            const V coupling = select(in_range, m.squares[i] * scale, V(0));
+            matrices[r].d[i] = m.d[i] = select(in_range, m.d[i] * scale, V(0));
+            matrices[r].squares[i] = m.squares[i] = max(coupling * coupling, V(least_square));
+        }
+    }
+    (registers == 1 ? diagonalise<1> : diagonalise<qr_registers>)(matrices, n, epsilon<T> / 16);
+
+    std::uint32_t unproved = 0;
+    for (std::size_t r = 0; r < registers; ++r) {
+        // Of the 8 eps, the counts take 2, and rounding their shifts or the results at most 1.
+        const V scale = inverse_power_of_two(norms[r] + norms[r]);
+        const V window = norms[r] * scale * (5.0 * epsilon<T>);
+        unproved |= lane_bits(!is_proved(originals[r], n, matrices[r].d, window)) << r * V::width;
+        const V back = inverse_power_of_two(scale);
+        for (std::size_t k = 0; k < n; ++k) {
+            double lanes[V::width];
+            (matrices[r].d[k] * back).store(lanes);
+            T* row = values.data + k * values.row_step + r * V::width * values.strip_step;
+            for (std::size_t lane = 0; lane < lesser(V::width, count - r * V::width); ++lane)
+                row[lane * values.strip_step] = static_cast<T>(lanes[lane]);
+        }
+    }
+    return unproved & ((std::uint32_t{1} << count) - 1);
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

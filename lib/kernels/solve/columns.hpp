@@ -1,0 +1,73 @@
+#pragma once
+
+#include "kernels/solve/lookahead.hpp"
+#include "kernels/solve/panel.hpp"
+#include "kernels/solve/serial.hpp"
+
+// Columns that share the factors of one matrix, one to a lane.
+namespace stripwise::detail::STRIPWISE_TARGET::solve {
+
+template <class T>
+std::uint64_t substitute_in_lanes(const SerialFactors<T>& factors, const LaneSides<T>& sides,
+                                  T* workspace) {
+    using Number = Lanes<T>;
+    const std::size_t n = factors.rows.count;
+    const RowReader<T> read(factors.rows);
+    const PanelValues<T> values(sides, n, workspace);
+    Lookahead lookahead(sides, n);
+    const std::size_t middle = factors.order == Elimination::to_middle ? n / 2 : n - 1;
+    // Row i becomes scale·from - multiplier·(the row `behind`).
+    const auto combine = [&](std::size_t i, const unsigned char* from, std::size_t pitch,
+                             Single<T> scale, Single<T> multiplier,
+                             std::size_t behind) STRIPWISE_INLINE_LAMBDA {
+        const Step<Number> step{in_all_lanes<T>(scale), in_all_lanes<T>(multiplier), {}, {}};
+        for (std::size_t part = 0; part < values.parts(); ++part) {
+            const Number* before = values.row_or_zeros(behind, part);
+            Number* side = values.row(i, part);
+            for (std::size_t g = 0; g < values.registers(); ++g)
+                side[g] = step.side(register_of<T>(from + part * pitch, g), before[g]);
+        }
+    };
+    // Down to the middle, and then up to it.
+    for (std::size_t done = 0, rows = 0; done < n; done += rows) {
+        const bool downwards = done <= middle;
+        rows = lesser(chunk_rows, (downwards ? middle + 1 : n) - done);
+        const std::size_t first = downwards ? done : n + middle + 1 - done - rows;
+        const PanelRows<T> rhs = values.read(first, first + rows);
+        for (std::size_t k = 0; k < rows; ++k) {
+            const std::size_t i = downwards ? first + k : first + rows - 1 - k;
+            lookahead.at_row(i, downwards);
+            const Single<T> inverse = load_single(factors.inverses + i);
+            combine(i, rhs[(i - first) * values.parts()], rhs.pitch, inverse,
+                    (downwards ? read[i].lower : read[i].upper) * inverse,
+                    downwards ? i - 1 : i + 1);
+        }
+    }
+    if (middle + 1 < n) {
+        const Single<T> one = Single<T>{} - One<RealOf<T>>(-1);
+        combine(middle, reinterpret_cast<const unsigned char*>(values.row(middle, 0)),
+                values.registers() * sizeof(Number), one,
+                read[middle].upper * load_single(factors.inverses + middle), middle + 1);
+    }
+    const auto ratios_of = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
+        return [ratio = in_all_lanes<T>(load_single(factors.ratios + i))](std::size_t)
+                   STRIPWISE_INLINE_LAMBDA { return ratio; };
+    };
+    if (factors.order == Elimination::with_pivots) {
+        values.ascend(
+            ratios_of, [](std::size_t, std::size_t) {},
+            [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
+                const Row<Single<T>> row = read[i];
+                return [l = in_all_lanes<T>(row.lower), d = in_all_lanes<T>(row.diagonal),
+                        u = in_all_lanes<T>(row.upper)](std::size_t, Number rhs)
+                           STRIPWISE_INLINE_LAMBDA {
+                               return Row<Number>{l, d, u, rhs};
+                           };
+            });
+    } else {
+        values.ascend(ratios_of, middle);
+    }
+    return values.finish([](std::size_t) STRIPWISE_INLINE_LAMBDA { return SizeOf<Number>(0); });
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::solve

@@ -1,0 +1,73 @@
+#pragma once
+
+#include "solve/system.hpp"
+
+// What batches and columns share: both put a right-hand side in each lane.
+namespace stripwise::detail {
+
+/// How many systems a kernel takes at once, and the room that it needs for them.
+template <class T>
+class PanelShape {
+public:
+    /// What fits on the stack, and in the first-level cache.
+    static constexpr std::size_t inline_bytes = 38 * 1024;
+
+    /// For `count` systems in all.
+    PanelShape(std::size_t n, std::size_t count, std::size_t parts, bool with_matrices,
+               Storage storage)
+        : bytes_for_each_(panel_workspace(n, parts, with_matrices) * sizeof(T)),
+          array_bytes_(n * count * parts * sizeof(T)) {
+        const std::size_t lanes = solve_kernels<T>().lanes,
+                          fitting = inline_bytes / bytes_for_each_;
+        // Four registers hide a division, but two leave room in the cache for the next panel.
+        // Interleaved rows are far apart, so each should be long.
+        const std::size_t least_for_long = storage == Storage::interleaved ? widest_panel
+                                           : array_bytes_ > 1 << 22        ? 2 * lanes
+                                                                           : 128 / sizeof(T);
+        const std::size_t wanted = std::max(fitting, n <= most_rows_inline ? 0 : least_for_long);
+        width_ = std::bit_floor(std::clamp(wanted, lanes, widest_panel));
+    }
+
+    /// The tables count in Values.
+    template <class Value>
+    LaneSides<T> sides(Table2D<const Value> rhs, Table2D<Value> x, std::size_t left) const {
+        constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+        return {
+            {reinterpret_cast<const T*>(rhs.data), parts * rhs.row_step, parts * rhs.strip_step},
+            {reinterpret_cast<T*>(x.data), parts * x.row_step, parts * x.strip_step},
+            std::min(width_, left),
+            parts,
+            array_bytes_ > 1 << 17};
+    }
+
+    std::size_t width() const { return width_; }
+    std::size_t bytes_for(std::size_t count) const {
+        return bytes_for_each_ *
+               std::min(width_, divide_up(count, most_strips<T> / 2) * (most_strips<T> / 2));
+    }
+    /// Whole panels, with enough rows to be worth a thread.
+    std::size_t per_task(std::size_t n) const { return width_ * divide_up(1 << 16, width_ * n); }
+
+private:
+    std::size_t bytes_for_each_, array_bytes_, width_;
+};
+
+template <class T>
+class PanelWorkspace {
+public:
+    PanelWorkspace(const PanelShape<T>& shape, std::size_t count, std::size_t workers = 1)
+        : lines_each_(divide_up(shape.bytes_for(count), sizeof(Line))),
+          lines_(workers * lines_each_) {}
+
+    T* data(std::size_t worker = 0) { return reinterpret_cast<T*>(&lines_[worker * lines_each_]); }
+
+private:
+    struct alignas(64) Line {
+        std::byte bytes[64];
+    };
+
+    std::size_t lines_each_;
+    InlineVector<Line, PanelShape<T>::inline_bytes / sizeof(Line)> lines_;
+};
+
+}  // namespace stripwise::detail
