@@ -28,7 +28,7 @@ std::vector<SequenceFamily> families_of_order(std::size_t order) {
             return testing::driven(testing::random_sequence<double>(order, n, 0.9, seed), seed);
         },
         true};
-    const auto steady = [=](std::vector<double> terms) {
+    const auto steady = [=](const std::vector<double>& terms) {
         return [=](std::size_t n, std::uint64_t) {
             Sequence<double> s{"", {}, {}, std::vector<double>(order, 1)};
             for (const double term : terms) s.terms.emplace_back(n, term);

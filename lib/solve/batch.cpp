@@ -58,7 +58,7 @@ public:
     }
 
 private:
-    static constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+    static constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
 
     bool is_in_lanes() const {
         return shape_.count > (n_ < shortest_system_for_strips ? 1 : 3) &&

@@ -35,7 +35,7 @@ private:
     /// Of the columns that are not in lanes.
     enum class Route { straight, by_copy, by_stretches };
 
-    static constexpr std::size_t parts = sizeof(Value) / sizeof(T), per_pair = 2 / parts;
+    static constexpr std::size_t parts = parts_of<Value> / parts_of<T>, per_pair = 2 / parts;
 
     PanelShape<T> panel() const { return {n_, columns_.count, parts, false, Storage::contiguous}; }
     bool is_too_long_to_copy() const { return n_ * sizeof(Value) > most_copied_bytes; }

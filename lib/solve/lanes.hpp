@@ -31,7 +31,7 @@ public:
     /// The tables count in Values.
     template <class Value>
     LaneSides<T> sides(Table2D<const Value> rhs, Table2D<Value> x, std::size_t left) const {
-        constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+        constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
         return {
             {reinterpret_cast<const T*>(rhs.data), parts * rhs.row_step, parts * rhs.strip_step},
             {reinterpret_cast<T*>(x.data), parts * x.row_step, parts * x.strip_step},

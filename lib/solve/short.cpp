@@ -17,7 +17,7 @@ ShortOutcome outcome_of(const System<T>& system, const Findings& findings) {
 
 template <class T, class Value>
 ShortOutcome solve_open(const System<T>& system, const Value* rhs, Value* x) {
-    constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+    constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
     ShortArray<T> ratios(system.size());
     Findings findings;
     findings.add(solve_kernels<T>().solve_serially[parts - 1](

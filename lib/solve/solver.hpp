@@ -39,7 +39,7 @@ public:
     /// The commonest call, with nothing in its way. Returns false if it is left to solve().
     template <class Value>
     bool try_one_column(const Value* rhs, Value* x) const {
-        constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+        constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
         const std::size_t n = system_.size();
         if (!whole_ || !system_.is_open_and_whole() || !whole_->findings().finite ||
             (x == rhs && n > most_rows_inline))

@@ -23,7 +23,7 @@ const SolveKernels<T>& solve_kernels() {
 /// The real and imaginary parts of complex values are a pair of columns for a real matrix.
 template <class T, class Value>
 std::array<Column<T>, 2> columns_of(const Value* rhs, Value* x) {
-    constexpr std::size_t parts = sizeof(Value) / sizeof(T);
+    constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
     const auto* sides = reinterpret_cast<const T*>(rhs);
     auto* solutions = reinterpret_cast<T*>(x);
     return {{{{sides}, solutions, parts, parts},
