@@ -21,11 +21,13 @@ executable('bench', 'eigen.cpp', 'harness.cpp', 'radial.cpp', 'recurrence.cpp', 
 
 executable('bench_survey',
   'survey/batches.cpp',
+  'survey/eigenpairs.cpp',
   'survey/eigenvalues.cpp',
   'survey/main.cpp',
   'survey/radial.cpp',
   'survey/recurrences.cpp',
   'survey/solves.cpp',
+  'survey/spectra.cpp',
   kwargs: baseline_settings,
 )
 

@@ -1,57 +1,17 @@
 // The jobs on symmetric matrices.
-#include "baselines/lapack.hpp"
 #include "baselines/sturm_loops.hpp"
 #include "support/matrix_collection.hpp"
-#include "survey.hpp"
+#include "symmetric.hpp"
 
 namespace stripwise::bench {
 namespace {
-
-using testing::Symmetric;
-
-struct SymmetricFamily {
-    std::string name;
-    std::function<Symmetric<>(std::size_t n, std::uint64_t seed)> matrix;
-    bool is_random = false;
-
-    template <class T>
-    Symmetric<T> make(const Case& input) const {
-        return matrix(input.n, input.seed).as<T>();
-    }
-};
-
-std::vector<SymmetricFamily> symmetric_families() {
-    using testing::constant, testing::generate;
-    const auto jacobi = [](auto diagonal, auto coupling) {
-        return [=](std::size_t n, std::uint64_t) { return generate("", n, diagonal, coupling); };
-    };
-    const auto wilkinson = [](std::size_t n, std::uint64_t) {
-        const double middle = static_cast<double>(n - 1) / 2;
-        return generate(
-            "", n, [=](double i) { return std::abs(i - middle); }, constant(1));
-    };
-    return {
-        {"Laplacian", jacobi(constant(2), constant(-1))},
-        {"Clement", [](std::size_t n, std::uint64_t) { return testing::clement(n); }},
-        {"Legendre",
-         jacobi(constant(0),
-                [](double i) { return (i + 1) / std::sqrt((2 * i + 1) * (2 * i + 3)); })},
-        {"Hermite", jacobi(constant(0), [](double i) { return std::sqrt((i + 1) / 2); })},
-        {"Laguerre", jacobi([](double i) { return 2 * i + 1; }, [](double i) { return i + 1; })},
-        {"graded", [](std::size_t n, std::uint64_t) { return testing::graded(n, 12); }},
-        {"Wilkinson", wilkinson},
-        {"glued", [](std::size_t n, std::uint64_t) { return testing::glued_wilkinson(n, 1e-8); }},
-        {"random", testing::random_symmetric, true}};
-}
 
 template <class T>
 void measure_all(const Measure& measure, const Case& input, const Symmetric<T>& m) {
     const SymmetricTridiagonal<T> t = m.view();
     std::vector<T> values(m.size());
     measure(input, timed([&] { return eigenvalues(t, All{}, values); }),
-            {{"sterf", timed_on_copies(m, 2 * m.size(), [](Symmetric<T>& own) {
-                  return sterf(own.size(), own.d.data(), own.e.data());
-              })}});
+            {{"sterf", sterf_on(m)}});
 }
 
 void survey_all(const Measure& measure) {

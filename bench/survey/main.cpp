@@ -31,7 +31,7 @@ struct Cell {
     double ratio_for(const Target& target) const {
         const bool applies = input.n >= target.least_n && input.n <= target.most_n &&
                              (target.family.empty() || target.family == input.family);
-        return applies ? baselines.at(target.baseline) / ours : HUGE_VAL;
+        return applies && baselines.contains(target.baseline) ? baselines.at(target.baseline) / ours : HUGE_VAL;
     }
 
     std::string name() const {
@@ -59,14 +59,22 @@ public:
         std::printf("%-22s %6zu %7.2f %7.2f %7.1f   %s\n", job_.name.c_str(), cells_.size(),
                     cells_.front().ratio(), cells_[cells_.size() / 2].ratio(),
                     cells_.back().ratio(), cells_.front().name().c_str());
-        bool met = print_target("floor", floor_ratio, &Cell::ratio_with_allowance);
+        bool met = print_target("floor", job_.floor, &Cell::ratio_with_allowance);
         for (const Target& target : job_.targets) {
             met = print_target(target.baseline + " from n = " + std::to_string(target.least_n),
                                scaled_to_lanes(target.ratio),
                                [&](const Cell& cell) { return cell.ratio_for(target); }) &&
                   met;
         }
-        return met;
+        if (job_.in_total == 0) return met;
+        double ours = 0, theirs = 0;
+        for (const Cell& cell : cells_) {
+            ours += cell.ours;
+            theirs += cell.fastest().second;
+        }
+        const bool is_enough = theirs >= scaled_to_lanes(job_.in_total) * ours;
+        std::printf("    %-25s %7.2f of %-4g %s\n", "in total", theirs / ours, scaled_to_lanes(job_.in_total), is_enough ? "met" : "MISSED");
+        return met && is_enough;
     }
 
     void write_cells(std::ostream& file) const {
@@ -91,7 +99,7 @@ private:
                 // A call this slow has no use for a warm cache.
                 if (std::isinf(best) || best < 0.1) best = std::min(best, baseline.trial());
             }
-            cell.ours = std::min(cell.ours, ours());
+            if (std::isinf(cell.ours) || cell.ours < 2) cell.ours = std::min(cell.ours, ours());
         };
         const auto rounds = [&](int least, int most, double seconds) {
             for (int k = 0; k < most && (k < least || seconds > 0); ++k)
@@ -104,7 +112,7 @@ private:
     }
 
     bool is_in_doubt(const Cell& cell) const {
-        return cell.ratio_with_allowance() < std::max(worst_, floor_ratio) ||
+        return cell.ratio_with_allowance() < std::max(worst_, job_.floor) ||
                std::ranges::any_of(job_.targets, [&](const Target& target) {
                    return cell.ratio_for(target) < scaled_to_lanes(target.ratio);
                });
@@ -128,7 +136,7 @@ private:
 
 std::vector<Job> all_jobs() {
     std::vector<Job> all;
-    for (const auto jobs : {eigenvalue_jobs, solve_jobs, batch_jobs, recurrence_jobs, radial_jobs})
+    for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs, recurrence_jobs, radial_jobs})
         std::ranges::move(jobs(), std::back_inserter(all));
     return all;
 }

@@ -40,9 +40,13 @@ struct Job {
     std::string name;
     std::function<void(const Measure&)> run;
     std::vector<Target> targets{};  ///< Beside the floor, which holds for every cell.
+    double floor = 0.8;
+    double in_total = 0;  ///< A target for the sums of all cells' times, unless 0.
 };
 
 std::vector<Job> eigenvalue_jobs();
+std::vector<Job> spectrum_jobs();
+std::vector<Job> eigenpair_jobs();
 std::vector<Job> radial_jobs();
 std::vector<Job> recurrence_jobs();
 std::vector<Job> solve_jobs();

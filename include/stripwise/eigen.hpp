@@ -127,6 +127,21 @@ STRIPWISE_API std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Sel
                                      detail::Output<T> values, detail::Output<T> vectors,
                                      const Options& options = {});
 
+/// Σ weights[k]·f(nodes[k]) approximates the integral of f against a measure.
+template <class T>
+struct STRIPWISE_API GaussRule {
+    std::vector<T> nodes;  ///< Ascending.
+    std::vector<T> weights;
+};
+
+/// The Gauss rule of a Jacobi matrix, in O(n) memory. The nodes are its eigenvalues, and a weight is
+/// `total_weight` times the square of a unit eigenvector's first entry. However tiny a weight is,
+/// its relative error is about eps·‖T‖ over the gap to the nearest node. The weights of nodes that
+/// all but coincide are accurate only in their sum. options.tolerance is ignored.
+template <class T>
+STRIPWISE_API GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
+                                      const Options& options = {});
+
 /// det(T - shift·I), exact for a matrix within a few roundings of each entry of T - shift·I.
 /// The mantissa is zero, or between 1 and 2 in magnitude.
 template <class T>

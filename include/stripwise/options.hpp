@@ -6,6 +6,13 @@ namespace stripwise {
 enum class Accuracy {
     absolute,  ///< The norm of the matrix.
     relative,  ///< The eigenvalue itself, as far as the entries determine it. For graded matrices.
+    /// The norm, as with `absolute`, but thousands of eigenvalues take near-linear time, not n².
+    ///
+    /// Not proved: that each is within 64 eps·‖T‖ of the true one with its index. That is the aim.
+    /// Proved, by counts: that 64 evenly spaced ones are, the lowest and the highest among them.
+    /// Also checked: that all together have the traces of T and T², to an average of 8 eps·‖T‖.
+    /// If a check fails, every value is proved as with `absolute`. So are all brackets and pairs.
+    estimated,
 };
 
 /// Where a homogeneous recurrence keeps the two bases of a strip.

@@ -11,6 +11,9 @@ namespace stripwise::detail {
 /// This filter passes all eigenvectors within w alike, and needs no pivots.
 class BandFilter {
 public:
+    /// Its square must not underflow, nor its signal sink to the tiny term.
+    static constexpr double least_half_width = 0x1p-240;
+
     explicit BandFilter(PaddedMatrix t) : t_(t) {}
 
     void tune(double centre, double half_width) {

@@ -25,7 +25,7 @@ public:
     /// in double they soon fail the proof too often.
     void find(std::size_t first, std::size_t last) const {
         const bool in_lanes =
-            n_ >= 2 && n_ <= longest_for_qr && request_.options.accuracy == Accuracy::absolute;
+            n_ >= 2 && n_ <= longest_for_qr && request_.options.accuracy != Accuracy::relative;
         for (; first < last; first += kernels_.matrices_in_lanes) {
             const std::size_t count = std::min(kernels_.matrices_in_lanes, last - first);
             const std::uint32_t unproved =

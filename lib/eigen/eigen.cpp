@@ -3,6 +3,7 @@
 
 #include "eigen/eigenvectors.hpp"
 #include "eigen/spectrum.hpp"
+#include "eigen/two_rows.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
 #include "support/floating_point.hpp"
@@ -25,6 +26,7 @@ Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection&
                               Options options, const std::function<void(std::size_t)>& on_count) {
     check_options(options);
     options.tolerance = 0;
+    if (options.accuracy == Accuracy::estimated) options.accuracy = Accuracy::absolute;
     const SpectrumRequest request{options, epsilon<double>, false, true};
     return find_spectrum(t, selection, request, [&](std::size_t count) {
         // Vectors in float are rounded from a copy in double.
@@ -39,48 +41,48 @@ Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection&
 /// The vectors of the eigenvalues at `members`, which all belong to one unreduced part.
 template <class T>
 void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
-                          std::span<const std::size_t> members, double* vectors, int threads) {
-    const RowRange rows = spectrum.rows[members[0]];
-    const std::size_t n = rows.size();
-    std::vector<double*> targets;
+                          std::span<const std::size_t> members, double* vectors, const Options& options) {
+    const auto [rows, first_index] = spectrum.parts[members[0]];
+    InlineVector<double*, 64> targets;
     for (const std::size_t k : members) {
         double* column = vectors + k * t.size();
-        std::fill(column, column + rows.first, 0.0);
-        std::fill(column + rows.last, column + t.size(), 0.0);
+        if (rows.size() < t.size()) std::fill_n(column, t.size(), 0.0);
         targets.push_back(column + rows.first);
     }
-    if (n == 1) {
+    if (rows.size() == 1) {
         *targets[0] = 1;
         return;
     }
-    const SymmetricTridiagonal<T> part = rows_of(t, rows);
-    const MatrixScale scale = scale_of(part, threads);
-    Buffer<double> d(n), e(n + 1);
-    e[0] = e[n] = 0;
-    for (std::size_t i = 0; i < n; ++i) d[i] = part.diagonal()[i] * scale.factor;
-    for (std::size_t i = 1; i < n; ++i) e[i] = part.off_diagonal()[i - 1] * scale.factor;
-    std::vector<double> values;
-    for (const std::size_t k : members) {
-        values.push_back(spectrum.values[k] * (scale.factor / spectrum.magnification));
+    if (rows.size() == 2) {
+        const ScaledTwoRows pairs(t.diagonal()[rows.first], t.diagonal()[rows.first + 1], t.off_diagonal()[rows.first]);
+        for (std::size_t k = 0; k < targets.size(); ++k) pairs.write_vector(first_index + k, targets[k]);
+        return;
     }
-    const double allowed_residual = 25 * static_cast<double>(t.size()) * scale.unit();
-    find_eigenvectors({d.data(), e.data(), n}, values, targets, allowed_residual, threads);
+    const SymmetricTridiagonal<T> part = rows_of(t, rows);
+    const MatrixScale scale = scale_of(part, options.threads);
+    InlineVector<double, 64> values;
+    for (const std::size_t k : members)
+        values.push_back(spectrum.values[k] * (scale.factor / spectrum.magnification));
+    // In float, rounding the results takes one more eps.
+    const double allowed_residual = std::max(25 * static_cast<double>(t.size()) * scale.unit(), 2.0 * epsilon<T>);
+    find_eigenvectors(ScaledCopy(part, scale.factor).view(),
+                      {values, first_index, targets, allowed_residual, epsilon<T>,
+                       options.accuracy == Accuracy::relative, options.threads});
 }
 
 template <class T>
 void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum, T* vectors,
-                  int threads) {
-    const std::size_t count = spectrum.values.size();
-    Buffer<double> wide(std::is_same_v<T, double> ? 0 : count * t.size());
+                  const Options& options) {
+    InlineVector<double, 256> wide(std::is_same_v<T, double> ? 0 : spectrum.values.size() * t.size());
     double* target = wide.data();
     if constexpr (std::is_same_v<T, double>) target = vectors;
 
-    const std::vector<std::size_t> order = spectrum.order_by_part();
-    for (auto first = order.begin(); first != order.end();) {
-        const auto last = std::find_if(first, order.end(), [&](std::size_t k) {
-            return spectrum.rows[k] != spectrum.rows[*first];
+    const auto order = spectrum.order_by_part();
+    for (const std::size_t* first = order.begin(); first != order.end();) {
+        const std::size_t* last = std::find_if(first, order.end(), [&](std::size_t k) {
+            return spectrum.parts[k].rows != spectrum.parts[*first].rows;
         });
-        find_vectors_of_part(t, spectrum, {first, last}, target, threads);
+        find_vectors_of_part(t, spectrum, {first, last}, target, options);
         first = last;
     }
     for (std::size_t i = 0; i < wide.size(); ++i) vectors[i] = static_cast<T>(wide[i]);
@@ -143,7 +145,7 @@ Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& sele
     const Spectrum spectrum = spectrum_for_vectors(t, selection, options, {});
     Eigenpairs<T> pairs{rounded_values<T>(spectrum.values, spectrum.magnification, selection),
                         large_vector<T>(spectrum.values.size() * t.size())};
-    find_vectors(t, spectrum, pairs.vectors.data(), options.threads);
+    find_vectors(t, spectrum, pairs.vectors.data(), options);
     return pairs;
 }
 
@@ -158,8 +160,9 @@ std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& select
         check_room("values", values.size(), count);
         check_room("vectors", vectors.size(), count * t.size());
     });
-    const auto found = rounded_values<T>(spectrum.values, spectrum.magnification, selection);
-    find_vectors(t, spectrum, vectors.data(), options.threads);
+    InlineVector<T, 64> found(spectrum.values.size());
+    round_values<T>(spectrum.values, spectrum.magnification, selection, found);
+    find_vectors(t, spectrum, vectors.data(), options);
     std::copy(found.begin(), found.end(), values.begin());
     return found.size();
 }

@@ -1,17 +1,19 @@
 #include "eigen/eigenvectors.hpp"
 
 #include <cmath>
-#include <vector>
+#include <ranges>
 
 #include "eigen/band_filter.hpp"
-#include "support/buffer.hpp"
+#include "eigen/merged_vectors.hpp"
+#include "eigen/orthogonal_set.hpp"
+#include "eigen/qr_vectors.hpp"
 #include "support/checks.hpp"
 
-// Each vector starts from a twisted factorisation, made in the lanes. Two unit vectors with
-// residuals r and s, at eigenvalues a gap apart, have an inner product of at most (r + s) / gap.
-// So a vector is orthogonalised against exactly those for which that bound is not good enough.
-//
-// In a tight cluster twisted vectors may coincide, so there a filtered random vector takes over.
+// Chooses a method for each vector. A twisted factorisation is the fastest, and keeps the relative
+// accuracy of tiny entries, but must be orthogonalised against its close neighbours. In a tight
+// cluster twisted vectors may coincide, so there a filtered random vector takes over. Where all
+// that would cost too much, the vectors that have neighbours come from divide and conquer, or
+// all of a tiny matrix from the QR algorithm.
 namespace stripwise::detail {
 namespace {
 
@@ -21,162 +23,174 @@ constexpr double tight_gap = 32 * eps;
 constexpr double narrowest_band = 4 * eps;
 /// A band's vectors have residuals of up to this many half widths.
 constexpr double band_residual = 8;
-/// This many vectors meet each earlier one while it is in the cache.
+/// This many vectors meet each finished one while it is in the cache.
 constexpr std::size_t batch_size = 16;
 
 class Eigenvectors {
 public:
-    Eigenvectors(PaddedMatrix t, std::span<const double> values, std::span<double* const> vectors,
-                 double allowed_residual)
+    Eigenvectors(PaddedMatrix t, const VectorRequest& request)
         : t_(t),
-          values_(values),
-          vectors_(vectors),
-          allowed_residual_(allowed_residual),
-          allowed_overlap_(4 * eps * static_cast<double>(t.n)),
-          facts_(values.size()),
-          filter_(t) {}
+          request_(request),
+          values_(request.values),
+          set_(t, request),
+          filter_(t),
+          threads_(t.n * values_.size() < 20'000 ? 1 : request.threads) {}
 
-    void find(int threads) {
-        make_twisted_vectors(t_.n * values_.size() < 20'000 ? 1 : threads);
-        for (std::size_t first = 0; first < values_.size(); first += batch_size) {
-            finish_batch(first, std::min(first + batch_size, values_.size()));
+    void find() {
+        if (t_.n <= most_rows_for_qr_vectors && find_by_qr()) return;
+        const bool are_merged = merge_if_faster();
+        List twisted, filtered;
+        for (std::size_t k = 0; k < values_.size(); ++k) {
+            if (!are_merged || !is_for_merging(k))
+                (is_clustered(k) ? filtered : twisted).push_back(k);
         }
+        make_twisted_vectors(twisted);
+        for (std::size_t first = 0; first < twisted.size(); first += batch_size)
+            finish_twisted(batch_from(twisted, first, batch_size));
+        for (std::size_t first = 0; first < filtered.size(); first += batch_size)
+            finish_filtered(batch_from(filtered, first, batch_size));
     }
 
 private:
-    struct Facts {
-        double residual = 0;
-        RowRange support{};    ///< Outside it the entries are too small to matter in a product.
-        bool changed = false;  ///< Since it was normalised and measured.
-    };
+    using List = InlineVector<std::size_t, 64>;
+    using Members = OrthogonalSet::Members;
 
-    bool is_clustered(std::size_t k) const {
-        return (k > 0 && values_[k] - values_[k - 1] < tight_gap) ||
-               (k + 1 < values_.size() && values_[k + 1] - values_[k] < tight_gap);
+    static Members batch_from(Members all, std::size_t first, std::size_t size) {
+        return all.subspan(first, std::min(size, all.size() - first));
     }
 
-    void make_twisted_vectors(int threads) {
-        std::vector<std::size_t> apart;
-        for (std::size_t k = 0; k < values_.size(); ++k) {
-            if (!is_clustered(k)) apart.push_back(k);
-        }
-        const std::size_t lanes = kernels_.vectors_in_lanes;
-        for_each_task(divide_up(apart.size(), lanes), threads, [&](std::size_t task) {
-            const auto batch = std::span(apart).subspan(
-                task * lanes, std::min(lanes, apart.size() - task * lanes));
-            std::vector<double> shifts;
-            std::vector<double*> targets;
-            for (const std::size_t k : batch) {
-                shifts.push_back(values_[k]);
-                targets.push_back(vectors_[k]);
-            }
-            Buffer<double> workspace(kernels_.workspace(t_.n));
-            kernels_.twisted(t_, shifts.data(), batch.size(), targets.data(), workspace.data());
-            for (const std::size_t k : batch) normalise(k);
+    double gap_at(std::size_t k) const {
+        return std::min(k > 0 ? values_[k] - values_[k - 1] : HUGE_VAL,
+                        k + 1 < values_.size() ? values_[k + 1] - values_[k] : HUGE_VAL);
+    }
+    /// What the error of eigenvalue k is in proportion to.
+    double size_at(std::size_t k) const {
+        return request_.is_relative ? std::max(std::abs(values_[k]), 0x1p-960) : 1;
+    }
+    bool is_clustered(std::size_t k) const { return gap_at(k) < tight_gap * size_at(k); }
+    bool has_neighbour(std::size_t k) const {
+        return gap_at(k) < std::max(set_.reach(), tight_gap);
+    }
+
+    /// Vectors that are merged to the precision of float would spoil any twisted one.
+    bool is_for_merging(std::size_t k) const {
+        return request_.precision > eps || has_neighbour(k);
+    }
+
+    bool find_by_qr() {
+        const auto all = std::views::iota(std::size_t{0}, values_.size());
+        const auto is_crowded = [&](std::size_t k) { return gap_at(k) < 32 * tight_gap; };
+        if (request_.is_relative || std::ranges::none_of(all, is_crowded) ||
+            !find_vectors_by_qr(t_, request_))
+            return false;
+        return std::ranges::all_of(all, [&](std::size_t k) {
+            set_.normalise(k);
+            return set_.residual(k) <= request_.allowed_residual;
         });
     }
 
-    /// Gives vector k unit length and its sign, and measures it. Returns its former length.
-    double normalise(std::size_t k) {
-        double* x = vectors_[k];
-        const double length = std::sqrt(kernels_.dot(x, x, t_.n));
-        if (!std::isnormal(length)) {
-            // An exact eigenvalue can put the twist far from the peak, and the vector then
-            // overflows.
-            facts_[k] = {HUGE_VAL, {}};
-            return 0;
+    /// The costs are in multiply-adds of a matrix product. Merging must save more than all twisted
+    /// vectors cost, as it loses their tiny entries.
+    bool merge_if_faster() {
+        constexpr double per_twisted = 90, per_filtered = 700, per_pair = 10,
+                         per_merged_row = 20'000;
+        if (request_.is_relative || t_.n <= most_rows_for_qr_vectors) return false;
+        const auto n = static_cast<double>(t_.n);
+        double extra = 0, crowded = 0;
+        for (std::size_t k = 0, farthest = 0; k < values_.size(); ++k) {
+            while (values_[k] - values_[farthest] > set_.reach()) ++farthest;
+            extra += is_clustered(k)
+                         ? per_filtered + 2 * per_pair * static_cast<double>(k - farthest)
+                         : per_pair * static_cast<double>(k - farthest);
+            crowded += is_for_merging(k) ? 1 : 0;
         }
-        const double largest = kernels_.scale(1 / length, x, t_.n);
-        RowRange support{0, t_.n};
-        while (support.size() > 1 && std::abs(x[support.first]) < eps * eps) ++support.first;
-        while (support.size() > 1 && std::abs(x[support.last - 1]) < eps * eps) --support.last;
-        const double* leader = std::find_if(x + support.first, x + support.last - 1,
-                                            [&](double v) { return std::abs(v) >= largest / 10; });
-        if (*leader < 0) kernels_.scale(-1, x, t_.n);
-        // The rounding of the residual itself is about one eps.
-        facts_[k] = {std::sqrt(kernels_.squared_residual(t_, values_[k], x)) + eps, support};
-        return length;
+        const double saved = extra + per_twisted * crowded;
+        if (extra < per_twisted * static_cast<double>(values_.size()) ||
+            saved < std::min(per_merged_row, 200 * n))
+            return false;
+        std::vector<std::size_t> members, indices;
+        std::vector<double*> targets;
+        for (std::size_t k = 0; k < values_.size(); ++k) {
+            if (!is_for_merging(k)) continue;
+            members.push_back(k);
+            indices.push_back(request_.first_index + k);
+            targets.push_back(request_.vectors[k]);
+        }
+        const MergedVectors merged(t_, indices, std::max(eps, request_.precision / 16));
+        if (merged.cost() > n * saved) return false;
+        const std::vector<RowRange> rows = merged.write(targets, threads_);
+        for_each_task(divide_up(members.size(), batch_size), threads_, [&](std::size_t task) {
+            for (std::size_t k = task * batch_size;
+                 k < std::min(members.size(), (task + 1) * batch_size); ++k)
+                set_.normalise(members[k], rows[k]);
+        });
+        if (!std::ranges::all_of(members, [&](std::size_t k) {
+                return set_.residual(k) <= request_.allowed_residual;
+            }))
+            return false;
+        for (const std::size_t k : members) set_.finish(k);
+        return true;
     }
 
-    /// Takes the finished vectors first to last - 1 out of those targets that need it.
-    void remove_neighbours(std::span<const std::size_t> targets, std::size_t first,
-                           std::size_t last) {
-        const double ignored_overlap = std::min(allowed_overlap_ / 16, 16 * eps);
-        for (std::size_t j = last; j-- > first;) {
-            const RowRange rows = facts_[j].support;
-            const double* earlier = vectors_[j] + rows.first;
-            bool within_reach = false;
-            for (const std::size_t k : targets) {
-                const double slack =
-                    (values_[k] - values_[j]) * allowed_overlap_ - facts_[k].residual;
-                within_reach = within_reach || slack <= largest_residual_;
-                if (slack > facts_[j].residual) continue;
-                double* own = vectors_[k] + rows.first;
-                const double overlap = kernels_.dot(earlier, own, rows.size());
-                if (std::abs(overlap) <= ignored_overlap) continue;
-                kernels_.add_multiple(-overlap, earlier, own, rows.size());
-                facts_[k].changed = true;
+    void make_twisted_vectors(Members all) {
+        const std::size_t lanes = kernels_.vectors_in_lanes;
+        for_each_task(divide_up(all.size(), lanes), threads_, [&](std::size_t task) {
+            const Members batch = batch_from(all, task * lanes, lanes);
+            InlineVector<double, batch_size> shifts;
+            InlineVector<double*, batch_size> targets;
+            for (const std::size_t k : batch) {
+                shifts.push_back(values_[k]);
+                targets.push_back(request_.vectors[k]);
             }
-            if (!within_reach) break;
-        }
+            InlineVector<double, 160> workspace(kernels_.workspace(t_.n));
+            kernels_.twisted(t_, shifts.data(), batch.size(), targets.data(), workspace.data());
+            for (const std::size_t k : batch) set_.normalise(k);
+        });
     }
 
-    /// Makes vector k orthogonal to all that need it; those before `done` are already out of it.
-    /// Fails if little of it is left, or if its residual is then too large.
-    bool orthogonalise(std::size_t k, std::size_t done, double hoped_residual) {
-        const double allowed = std::min(hoped_residual, allowed_residual_);
-        for (int pass = 0; pass < 3 && facts_[k].residual <= allowed; ++pass) {
-            remove_neighbours({&k, 1}, pass == 0 ? done : 0, k);
-            if (!facts_[k].changed) return true;
-            const double before = facts_[k].residual;
-            if (normalise(k) > 0.7 && facts_[k].residual <= std::min(2 * before, allowed))
-                return true;
-        }
-        return false;
+    void finish_twisted(Members batch) {
+        finish(batch, 8 * eps * std::sqrt(static_cast<double>(t_.n)));
     }
 
-    void finish_batch(std::size_t first, std::size_t last) {
-        std::vector<std::size_t> batch, clustered;
-        for (std::size_t k = first; k < last; ++k) {
-            batch.push_back(k);
-            if (!is_clustered(k)) continue;
-            clustered.push_back(k);
-            fill_randomly(vectors_[k]);
-            filter(k, narrowest_band);
-        }
-        remove_neighbours(clustered, 0, first);
-        for (const std::size_t k : clustered) filter(k, narrowest_band);
-        remove_neighbours(batch, 0, first);
-
-        const double twisted_residual = 8 * eps * std::sqrt(static_cast<double>(t_.n));
+    void finish_filtered(Members batch) {
         for (const std::size_t k : batch) {
-            const double hoped =
-                is_clustered(k) ? band_residual * narrowest_band : twisted_residual;
-            if (!orthogonalise(k, first, hoped)) iterate_alone(k);
-            largest_residual_ = std::max(largest_residual_, facts_[k].residual);
+            fill_randomly(request_.vectors[k]);
+            filter(k, narrowest_band * size_at(k));
+        }
+        set_.remove_neighbours(batch);
+        for (const std::size_t k : batch) filter(k, narrowest_band * size_at(k));
+        finish(batch, band_residual * narrowest_band);
+    }
+
+    void finish(Members batch, double hoped_residual) {
+        set_.remove_neighbours(batch);
+        for (const std::size_t k : batch) {
+            if (!set_.orthogonalise(k, batch, hoped_residual)) iterate_alone(k);
+            set_.finish(k);
         }
     }
 
     /// Filters from a random start, through ever wider bands, until vector k passes.
     void iterate_alone(std::size_t k) {
-        for (double band = narrowest_band; band < 4 * allowed_residual_; band *= 4) {
-            fill_randomly(vectors_[k]);
+        const double allowed = request_.allowed_residual;
+        for (double band = narrowest_band; band < 4 * allowed; band *= 4) {
+            fill_randomly(request_.vectors[k]);
             filter(k, band);
             for (int round = 0; round < 5; ++round) {
-                remove_neighbours({&k, 1}, 0, k);
+                set_.remove_neighbours({&k, 1});
                 filter(k, band);
-                if (orthogonalise(k, 0, round < 2 ? band_residual * band : allowed_residual_))
-                    return;
+                if (set_.orthogonalise(k, {}, round < 2 ? band_residual * band : allowed)) return;
             }
         }
         fail("the vector of an eigenvalue in a cluster did not converge");
     }
 
     void filter(std::size_t k, double half_width) {
+        half_width = std::max(half_width, BandFilter::least_half_width);
         // Centred a little low, it uses up a crowded spectrum from below and leaves no holes.
         filter_.tune(values_[k] - half_width, half_width);
-        filter_.apply(vectors_[k]);
-        normalise(k);
+        filter_.apply(request_.vectors[k]);
+        set_.normalise(k);
     }
 
     void fill_randomly(double* x) {
@@ -185,21 +199,18 @@ private:
 
     const VectorKernels& kernels_ = kernels<VectorKernels>();
     PaddedMatrix t_;
+    const VectorRequest& request_;
     std::span<const double> values_;
-    std::span<double* const> vectors_;
-    double allowed_residual_;
-    double allowed_overlap_;
-    std::vector<Facts> facts_;
-    double largest_residual_ = 0;
+    OrthogonalSet set_;
     BandFilter filter_;
+    int threads_;
     std::uint64_t seed_ = 1;
 };
 
 }  // namespace
 
-void find_eigenvectors(PaddedMatrix t, std::span<const double> values,
-                       std::span<double* const> vectors, double allowed_residual, int threads) {
-    Eigenvectors(t, values, vectors, allowed_residual).find(threads);
+void find_eigenvectors(PaddedMatrix t, const VectorRequest& request) {
+    Eigenvectors(t, request).find();
 }
 
 }  // namespace stripwise::detail

@@ -6,10 +6,19 @@
 
 namespace stripwise::detail {
 
-/// Orthonormal vectors for ascending eigenvalues of an unreduced matrix, which must be good to a
-/// few eps·‖T‖. Vector k gets t.n entries at vectors[k], with the documented sign.
-/// Throws NumericalFailure unless each residual is at most `allowed_residual`.
-void find_eigenvectors(PaddedMatrix t, std::span<const double> values,
-                       std::span<double* const> vectors, double allowed_residual, int threads);
+/// Some eigenvalues of an unreduced matrix, and the places for their vectors.
+struct VectorRequest {
+    std::span<const double> values;  ///< Ascending, and good to a few eps·‖T‖.
+    std::size_t first_index;
+    std::span<double* const> vectors;
+    double allowed_residual;
+    double precision;  ///< The epsilon of the caller's type.
+    bool is_relative;  ///< Whether the values are good to a few eps of themselves.
+    int threads;
+};
+
+/// Writes orthonormal vectors with the documented sign. Throws NumericalFailure unless each
+/// residual is allowed.
+void find_eigenvectors(PaddedMatrix t, const VectorRequest& request);
 
 }  // namespace stripwise::detail

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "eigen/two_rows.hpp"
 #include "support/checks.hpp"
 
 namespace stripwise::detail {
@@ -21,7 +22,7 @@ void reorder(List& list, std::span<const std::size_t> order) {
 /// Sorts the spectrum and keeps `count` entries from position `skip` on.
 void sort_and_trim(Spectrum& spectrum, std::size_t skip, std::size_t count) {
     auto& values = spectrum.values;
-    if (spectrum.enclosures.empty() && spectrum.rows.empty()) {
+    if (spectrum.enclosures.empty() && spectrum.parts.empty()) {
         std::sort(values.begin(), values.end());
         if (skip > 0) std::copy_n(values.begin() + skip, count, values.begin());
         values.resize(count);
@@ -43,7 +44,7 @@ void sort_and_trim(Spectrum& spectrum, std::size_t skip, std::size_t count) {
     const auto kept = std::span(order).subspan(skip, count);
     reorder(values, kept);
     reorder(spectrum.enclosures, kept);
-    reorder(spectrum.rows, kept);
+    reorder(spectrum.parts, kept);
 }
 
 template <class T>
@@ -175,18 +176,32 @@ private:
         return below;
     }
 
+    /// Split matrices are full of these.
+    void solve_two_rows(RowRange rows, std::size_t first, std::span<double> values,
+                        std::span<Enclosure> enclosures) const {
+        const double upper = lone_value(rows), lower = lone_value({rows.first + 1, rows.last});
+        const double coupling = t_.off_diagonal()[rows.first] * spectrum_.magnification;
+        const ScaledTwoRows pairs(upper, lower, coupling);
+        for (std::size_t k = 0; k < values.size(); ++k) values[k] = pairs.value(first + k);
+        const double margin = 6 * scale_.unit() * (spectrum_.magnification / scale_.factor);
+        for (std::size_t k = 0; k < enclosures.size(); ++k) enclosures[k] = {values[k] - margin, values[k] + margin};
+    }
+
     void append(RowRange rows, Indices indices) {
         const std::size_t count = indices.last - indices.first;
         const std::size_t total = spectrum_.values.size() + count;
         spectrum_.values.resize(total);
         if (request_.with_enclosures) spectrum_.enclosures.resize(total);
-        if (request_.with_rows) spectrum_.rows.resize(total, rows);
+        for (std::size_t k = indices.first; k < indices.last && request_.with_rows; ++k)
+            spectrum_.parts.push_back({rows, k});
         const auto values = std::span(spectrum_.values).last(count);
         const auto enclosures =
             std::span(spectrum_.enclosures).last(request_.with_enclosures ? count : 0);
         if (rows.size() == 1) {
             values[0] = lone_value(rows);
             for (Enclosure& enclosure : enclosures) enclosure = {values[0], values[0]};
+        } else if (rows.size() == 2 && !is_relative()) {
+            solve_two_rows(rows, indices.first, values, enclosures);
         } else {
             submatrix(rows).find(indices, values, enclosures);
         }
@@ -211,12 +226,11 @@ private:
 
 }  // namespace
 
-std::vector<std::size_t> Spectrum::order_by_part() const {
-    std::vector<std::size_t> order(rows.size());
+InlineVector<std::size_t, 64> Spectrum::order_by_part() const {
+    InlineVector<std::size_t, 64> order(parts.size());
     std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
-        return std::pair(rows[a].first, a) < std::pair(rows[b].first, b);
-    });
+    const auto key = [&](std::size_t k) { return parts[k].rows.first + parts[k].index; };
+    if (!std::ranges::is_sorted(order, {}, key)) std::ranges::sort(order, {}, key);
     return order;
 }
 

@@ -7,6 +7,12 @@
 
 namespace stripwise::detail {
 
+/// The unreduced part that an eigenvalue belongs to, and its index there.
+struct PartIndex {
+    RowRange rows;
+    std::size_t index;
+};
+
 /// Selected eigenvalues in ascending order.
 struct Spectrum {
     /// The values and enclosures are the true ones times this power of two, which keeps those of a
@@ -14,10 +20,10 @@ struct Spectrum {
     double magnification = 1;
     InlineVector<double, most_rows_inline> values;
     std::vector<Enclosure> enclosures;  ///< If asked for.
-    std::vector<RowRange> rows;         ///< If asked for: the unreduced part that each belongs to.
+    InlineVector<PartIndex, 64> parts;  ///< If asked for.
 
     /// The positions of the values, part by part, and ascending within each.
-    std::vector<std::size_t> order_by_part() const;
+    InlineVector<std::size_t, 64> order_by_part() const;
 };
 
 /// Checks the arguments, splits the matrix at negligible off-diagonals, and searches the parts.

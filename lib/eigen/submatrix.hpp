@@ -6,17 +6,11 @@
 #include "eigen/localised.hpp"
 #include "eigen/matrix_scale.hpp"
 #include "eigen/quotient_counter.hpp"
+#include "eigen/scaled_copy.hpp"
 #include "eigen/short_matrix.hpp"
+#include "eigen/whole_spectrum.hpp"
 
 namespace stripwise::detail {
-
-/// Rows first to last - 1 of a matrix.
-struct RowRange {
-    std::size_t first, last;
-
-    std::size_t size() const { return last - first; }
-    bool operator==(const RowRange&) const = default;
-};
 
 template <class T>
 SymmetricTridiagonal<T> rows_of(const SymmetricTridiagonal<T>& t, RowRange rows) {
@@ -60,8 +54,11 @@ public:
     void find(Indices indices, std::span<double> values, std::span<Enclosure> enclosures) const {
         const Options& options = request_.options;
         double uncertainty = scale_.uncertainty();
-        if (n_ == 2 && !is_relative()) {
-            solve_two_rows(indices.first, values, enclosures);
+        if (is_plain() && merging_is_faster(n_, values.size())) {
+            uncertainty = 2.5 * scale_.unit();
+            const MergeGoal goal(scale_, request_.precision, search_for(indices).absolute_tolerance,
+                                 options.accuracy == Accuracy::estimated);
+            find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values, enclosures, options.threads);
         } else if (!is_short()) {
             with_counter([&](const Counter& counter) {
                 find_roots(counter, search_for(indices), values, enclosures, options.threads);
@@ -86,9 +83,8 @@ public:
 private:
     bool is_relative() const { return request_.options.accuracy == Accuracy::relative; }
 
-    bool is_short() const {
-        return n_ <= ShortMatrix::longest && !is_relative() && request_.sweep == Sweep::fastest;
-    }
+    bool is_plain() const { return !is_relative() && request_.sweep == Sweep::fastest; }
+    bool is_short() const { return n_ <= ShortMatrix::longest && is_plain(); }
     ShortMatrix short_matrix() const { return {rows_.d, rows_.e, n_, rows_.scale}; }
 
     RootSearch search_for(Indices indices) const {
@@ -123,17 +119,6 @@ private:
         for (std::size_t k = 0; k < enclosures.size(); ++k)
             enclosures[k] = {values[k] - 2 * scale_.unit(), values[k] + 2 * scale_.unit()};
         return true;
-    }
-
-    /// Split matrices are full of these. The rounding is well within the uncertainty of a count.
-    void solve_two_rows(std::size_t first, std::span<double> values,
-                        std::span<Enclosure> enclosures) const {
-        const double top = rows_.d[0] * rows_.scale, bottom = rows_.d[1] * rows_.scale;
-        const double half_gap = (top - bottom) / 2, coupling = rows_.e[0] * rows_.scale;
-        const double radius = std::sqrt(half_gap * half_gap + coupling * coupling);
-        for (std::size_t k = 0; k < values.size(); ++k)
-            values[k] = (top + bottom) / 2 + (first + k == 0 ? -radius : radius);
-        for (std::size_t k = 0; k < enclosures.size(); ++k) enclosures[k] = {values[k], values[k]};
     }
 
     template <class Use>

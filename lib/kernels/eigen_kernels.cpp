@@ -16,9 +16,13 @@ constexpr auto& matrix_sturm_table = sturm::table<sturm::MatrixSource<T>>;
 
 constexpr ShortKernels short_table{eigen::count_below, eigen::search_in_lanes};
 
-constexpr VectorKernels vector_table{eigen::TwistedVectors::lanes, eigen::TwistedVectors::workspace,
-                                     eigen::TwistedVectors::solve, eigen::inner_product,
-                                     eigen::add_multiple,          eigen::scale,
+constexpr VectorKernels vector_table{eigen::ManyTwisted::lanes,
+                                     eigen::ManyTwisted::workspace,
+                                     eigen::twisted_vectors,
+                                     eigen::ManyTwisted::first_entries,
+                                     eigen::inner_product,
+                                     eigen::add_multiple,
+                                     eigen::scale,
                                      eigen::squared_residual};
 
 }  // namespace

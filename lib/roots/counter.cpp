@@ -5,16 +5,12 @@
 #include <vector>
 
 namespace stripwise::detail {
-namespace {
-
 std::size_t roots_below(const SturmEngine& engine, const SturmState& end) {
     const double last = engine.newest_value(end);
     // A zero determinant is a root at the shift, not below it.
     const bool changes_again = last != 0 && std::signbit(last) != std::signbit(end.previous);
     return static_cast<std::size_t>(std::max<std::int64_t>(0, end.changes + changes_again));
 }
-
-}  // namespace
 
 void read_sample(const SturmEngine& engine, const SturmRange& end, Sample& sample) {
     const std::size_t low = roots_below(engine, end.low), high = roots_below(engine, end.high);

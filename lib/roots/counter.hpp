@@ -58,6 +58,9 @@ struct CheckRule {
     }
 };
 
+/// From the state after the last row.
+std::size_t roots_below(const SturmEngine& engine, const SturmState& end);
+
 /// Sets the counts and the size from the states after the last row.
 void read_sample(const SturmEngine& engine, const SturmRange& end, Sample& sample);
 

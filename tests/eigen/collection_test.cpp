@@ -33,13 +33,15 @@ TEST_CASE_TEMPLATE("the public collection", T, double, float) {
         std::exit(exit_skipped);
     }
     Worst error{"error / eps·‖T‖", 8}, residual{"residual / n·eps·‖T‖", 30},
-        overlap{"loss of orthogonality / n·eps", 30};
+        estimate{"estimate's error / eps·‖T‖", 64}, overlap{"loss of orthogonality / n·eps", 30};
     for (const Symmetric<>& original : collection) {
         const bool fits = std::is_same_v<T, double> || std::abs(std::log10(original.norm())) < 30;
         const auto m = original.as<T>(fits ? 1 : static_cast<double>(1 / original.norm()));
         const std::vector<T> values = eigenvalues(m.view());
         REQUIRE(values.size() == m.size());
         error.include(worst_error(m, values), m.name);
+        estimate.include(worst_error(m, eigenvalues(m.view(), {.accuracy = Accuracy::estimated})),
+                         m.name);
 
         const SturmSequence sturm(m.view());
         Random random(m.size());
@@ -57,13 +59,13 @@ TEST_CASE_TEMPLATE("the public collection", T, double, float) {
             CHECK(is_valid_count(m, shift, sturm.count_below(shift)));
         }
 
-        // Large clusters take seconds on narrow lanes, so those matrices are left to the widest.
+        // Checking takes seconds, so large matrices are left to the widest lanes.
         if (m.size() > 1000 && detail::chosen_isa() != detail::widest_isa(nullptr)) continue;
         const Eigenpairs<T> pairs = eigenpairs(m.view());
         residual.include(worst_residual(m, pairs), m.name);
         overlap.include(loss_of_orthogonality(pairs), m.name);
     }
-    for (const Worst& worst : {error, residual, overlap}) {
+    for (const Worst& worst : {error, estimate, residual, overlap}) {
         std::printf("worst %s in %s: %.3f on %s\n", worst.measure,
                     sizeof(T) == sizeof(float) ? "float" : "double", worst.value,
                     worst.matrix.c_str());

@@ -24,12 +24,62 @@ void check_pairs(const Symmetric<T>& m, Indices indices, const Options& options 
 
 TEST_CASE_TEMPLATE("vectors are accurate and orthonormal, in clusters too", T, float, double) {
     Random random(1);
-    for (const std::size_t n : {0, 1, 2, 3, 4, 7, 17, 42, 63, 64, 65, 100, 129, 315}) {
+    for (const std::size_t n :
+         {0, 1, 2, 3, 4, 7, 17, 32, 33, 42, 63, 64, 65, 95, 96, 97, 100, 129, 193, 315}) {
         for (const Symmetric<>& original : symmetric_families(n)) {
             const auto m = original.as<T>();
             check_pairs(m, {0, n});
             const std::size_t first = random.below(n + 1);
             check_pairs(m, {first, first + random.below(n - first + 1)});
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("large clusters, whole and in part" * doctest::test_suite("large"), T, float,
+                   double) {
+    const auto dimers = [](double i) { return std::fmod(i, 2) == 0 ? 1 : 1e-9 + 1e-13 * i; };
+    for (const Symmetric<>& m :
+         {lanczos(200, 1000), generate("two bands", 1301, constant(0), dimers), graded(1000, 9)}) {
+        check_pairs(m.as<T>(), {0, m.size()});
+        check_pairs(m.as<T>(), {300, 530});
+    }
+    check_pairs(glued_wilkinson(21'000, 1e-12).as<T>(), {20'700, 21'000});
+}
+
+TEST_CASE_TEMPLATE("relative accuracy parts the vectors of two tiny eigenvalues", T, float,
+                   double) {
+    for (const std::size_t n : {120, sizeof(T) == sizeof(float) ? 200 : 1800}) {
+        const auto coupling = [](double i) { return std::fmod(i, 2) == 0 ? 0.5 : 1; };
+        const auto m = generate("dimerised chain", n, constant(0), coupling).template as<T>();
+        const double value = 0.75 * std::ldexp(1, -static_cast<int>(n / 2));
+        for (const Indices indices : {Indices{0, n}, {n / 2 - 1, n / 2 + 1}, {n / 2, n / 2 + 1}}) {
+            if (indices.first == 0 && n > 200) continue;
+            check_pairs(m, indices, {.accuracy = Accuracy::relative});
+            const auto pairs = eigenpairs(m.view(), indices, {.accuracy = Accuracy::relative});
+            for (std::size_t k = std::max(indices.first, n / 2 - 1); k <= n / 2; ++k) {
+                const double allowed = std::max<double>(1e-12, detail::epsilon<T>);
+                CHECK(std::abs(std::abs(pairs.values[k - indices.first]) / value - 1) < allowed);
+                const std::span<const T> vector = pairs.vector(k - indices.first);
+                CHECK(std::abs(vector.front() - std::sqrt(0.375)) < allowed);
+                CHECK(std::abs(std::abs(vector.back()) - std::sqrt(0.375)) < allowed);
+            }
+        }
+    }
+}
+
+TEST_CASE("relative accuracy leaves clusters orthonormal") {
+    for (const Symmetric<>& m : symmetric_families(150))
+        check_pairs(m, {0, 150}, {.accuracy = Accuracy::relative});
+}
+
+TEST_CASE("two rows of any size") {
+    const double sizes[] = {0, 1e-320, -1e-300, 1e-160, -1, 1.5, 1e160, 5e307};
+    for (const double top : sizes) {
+        for (const double bottom : sizes) {
+            for (const double coupling : sizes) {
+                const Symmetric<> m{"two rows", {top, bottom}, {coupling}};
+                if (m.norm() > 1e-310) check_pairs(m, {0, 2});
+            }
         }
     }
 }

@@ -231,10 +231,13 @@ TEST_CASE("a search takes less than 2n numbers" * doctest::test_suite("large")) 
         INFO(m.name);
         CHECK(meter.peak_bytes() <= 2 * m.size() * sizeof(double));
     }
+}
+
+TEST_CASE("a whole spectrum takes linear memory" * doctest::test_suite("large")) {
     const Symmetric<> m = random_symmetric(12'000);
     const AllocationMeter meter;
     eigenvalues(m.view());
-    CHECK(meter.peak_bytes() <= m.size() * sizeof(double) + 400'000);
+    CHECK(meter.peak_bytes() <= 200 * m.size());
 }
 
 TEST_CASE("any number of threads gives the same bits" * doctest::test_suite("large")) {

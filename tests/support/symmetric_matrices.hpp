@@ -86,6 +86,30 @@ inline Symmetric<> glued_wilkinson(std::size_t n, double glue) {
         [&](double i) { return std::fmod(i, 21) == 20 ? glue : 1; });
 }
 
+/// Lanczos's method without reorthogonalisation on a diagonal matrix. Beyond `order` steps, each
+/// eigenvalue gets many near copies.
+inline Symmetric<> lanczos(std::size_t order, std::size_t steps) {
+    Symmetric<> m = generate("Lanczos", steps, constant(0), constant(0));
+    const std::vector<double> values = Random(order).vector(order);
+    std::vector<double> older(order), newer(order, 1 / std::sqrt(static_cast<double>(order)));
+    for (std::size_t k = 0; k < steps; ++k) {
+        double squares = 0;
+        for (std::size_t i = 0; i < order; ++i) {
+            older[i] = values[i] * newer[i] - (k > 0 ? m.e[k - 1] : 0) * older[i];
+            m.d[k] += older[i] * newer[i];
+        }
+        for (std::size_t i = 0; i < order; ++i) {
+            older[i] -= m.d[k] * newer[i];
+            squares += older[i] * older[i];
+        }
+        if (k + 1 == steps || squares == 0) break;
+        m.e[k] = std::sqrt(squares);
+        for (double& entry : older) entry /= m.e[k];
+        older.swap(newer);
+    }
+    return m;
+}
+
 inline Symmetric<> split_symmetric(std::size_t n) {
     Symmetric<> m = random_symmetric(n, 7);
     m.name = "split " + m.name;

@@ -74,7 +74,7 @@ private:
             const Spectrum spectrum =
                 find_spectrum(rows_of(blocks_.matrix(), rows), indices, request);
             for (const std::size_t k : spectrum.order_by_part()) {
-                found_.append(blocks_.block_of(rows.first + spectrum.rows[k].first), 1)[0] =
+                found_.append(blocks_.block_of(rows.first + spectrum.parts[k].rows.first), 1)[0] =
                     static_cast<T>(spectrum.values[k] / spectrum.magnification);
             }
         };

@@ -69,7 +69,15 @@ struct MatrixKernels {
     Scaled<double> (*determinant)(const T* d, const T* e, std::size_t n, double shift);
 };
 
-/// An unreduced matrix of n >= 2 rows, scaled to a norm near 1. e has n + 1 entries: e[i] joins
+/// Rows first to last - 1 of a matrix.
+struct RowRange {
+    std::size_t first, last;
+
+    std::size_t size() const { return last - first; }
+    bool operator==(const RowRange&) const = default;
+};
+
+/// A matrix that is scaled to a norm near 1. e has n + 1 entries: e[i] joins
 /// rows i - 1 and i, and both ends are zero.
 struct PaddedMatrix {
     const double* d;
@@ -85,6 +93,10 @@ struct VectorKernels {
     /// For each shift, the unnormalised solution of (T - shift)·z = γ·e_r with the least |γ|.
     void (*twisted)(PaddedMatrix t, const double* shifts, std::size_t count, double* const* vectors,
                     double* workspace);
+
+    /// Of the same solutions, just the magnitude of the first entry over the length.
+    void (*first_entries)(PaddedMatrix t, const double* shifts, std::size_t count, double* entries,
+                          double* workspace);
 
     double (*dot)(const double* x, const double* y, std::size_t n);
     /// y += factor·x.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/eigen/table.hpp"
+#include "kernels/prefetch.hpp"
 #include "simd/transpose.hpp"
 
 // Eigenvectors by twisted factorisation, one to a lane. Eliminating from the top and from the
@@ -11,10 +12,10 @@
 // than the memory traffic of storing them for every lane.
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 
+template <std::size_t registers>
 class TwistedVectors {
     using V = Pack<double>;
     static constexpr std::size_t width = V::width;
-    static constexpr std::size_t registers = 2;
     static constexpr std::size_t chunk_rows = 64;
 
     struct Lanes {
@@ -24,14 +25,26 @@ class TwistedVectors {
 public:
     static constexpr std::size_t lanes = registers * width;
 
-    static std::size_t workspace(std::size_t n) { return 2 * lanes * (n / chunk_rows + 1); }
+    static std::size_t workspace(std::size_t n) { return 2 * lanes * (n / chunk_rows + 1) + width; }
 
     static void solve(PaddedMatrix t, const double* shifts, std::size_t count,
                       double* const* vectors, double* workspace) {
         TwistedVectors solver(t, shifts, count, vectors, workspace);
         solver.find_twists();
-        solver.grow<false>();
-        solver.grow<true>();
+        solver.template grow<false>();
+        solver.template grow<true>();
+    }
+
+    static void first_entries(PaddedMatrix t, const double* shifts, std::size_t count,
+                              double* entries, double* workspace) {
+        TwistedVectors solver(t, shifts, count, nullptr, workspace);
+        solver.find_twists();
+        solver.template grow<true>();
+        const Lanes top = solver.template grow<false>();
+        double all[lanes];
+        for (std::size_t r = 0; r < registers; ++r)
+            (abs(top.part[r]) / sqrt(solver.squares_.part[r])).store(all + r * width);
+        for (std::size_t k = 0; k < count; ++k) entries[k] = all[k];
     }
 
 private:
@@ -41,11 +54,18 @@ private:
           chunks_((t.n + chunk_rows - 1) / chunk_rows),
           count_(count),
           vectors_(vectors),
-          entering_{reinterpret_cast<Lanes*>(workspace),
-                    reinterpret_cast<Lanes*>(workspace) + chunks_} {
+          entering_{aligned(workspace), aligned(workspace) + chunks_} {
         double padded[lanes];
         for (std::size_t k = 0; k < lanes; ++k) padded[k] = shifts[lesser(k, count - 1)];
-        for (std::size_t r = 0; r < registers; ++r) shift_.part[r] = V::load(padded + r * width);
+        for (std::size_t r = 0; r < registers; ++r) {
+            const V shift = shift_.part[r] = V::load(padded + r * width);
+            least_pivot_.part[r] = select(equal(shift, V(0)), V(0x1p-300),
+                                          min(max(abs(shift) * 0x1p-60, V(0x1p-990)), V(0x1p-300)));
+        }
+    }
+
+    static Lanes* aligned(double* room) {
+        return reinterpret_cast<Lanes*>(room + -(address_of(room) / sizeof(double)) % width);
     }
 
     std::size_t rows_in(std::size_t chunk) const {
@@ -56,10 +76,10 @@ private:
     /// and leaves as z[i] / z[after]. Returns the pivot.
     template <bool from_bottom>
     STRIPWISE_INLINE V eliminate(std::size_t i, std::size_t r, V& ratio) const {
-        constexpr double least_pivot = 0x1p-300;
+        const V least_pivot = least_pivot_.part[r];
         const V pivot = fma(V(t_.e[from_bottom ? i + 1 : i]), ratio, t_.d[i] - shift_.part[r]);
         ratio = V(-t_.e[from_bottom ? i : i + 1]) /
-                select(abs(pivot) < least_pivot, V(least_pivot), pivot);
+                select(abs(pivot) < least_pivot, least_pivot, pivot);
         return pivot;
     }
 
@@ -78,13 +98,14 @@ private:
     }
 
     void find_twists() {
-        Lanes below[chunk_rows + 1], ratio{{0.0, 0.0}}, least{{__builtin_inf(), __builtin_inf()}};
+        Lanes below[chunk_rows + 1], ratio{}, least;
+        for (V& part : least.part) part = __builtin_inf();
         for (std::size_t chunk = chunks_; chunk-- > 0;) {
             entering_[1][chunk] = ratio;
             eliminate_chunk<true>(chunk, ratio, below);
             ratio = below[0];
         }
-        ratio = twist_ = {{0.0, 0.0}};
+        ratio = twist_ = {};
         for (std::size_t chunk = 0; chunk < chunks_; ++chunk) {
             entering_[0][chunk] = ratio;
             below[rows_in(chunk)] = entering_[1][chunk];
@@ -104,17 +125,19 @@ private:
     }
 
     /// Writes the rows from each twist upwards, with zeros below it, or else adds the rows below.
+    /// Returns the last entries.
     template <bool downwards>
-    void grow() {
+    [[gnu::noinline]] Lanes grow() {
         // Anything smaller would soon be subnormal, and slow.
-        constexpr double least_entry = 0x1p-900;
-        Lanes ratios[chunk_rows], z{{0.0, 0.0}};
-        V entries[registers][chunk_rows] = {};
+        constexpr double least_entry = 0x1p-1000;
+        Lanes ratios[chunk_rows], z{};
+        V entries[registers][chunk_rows];
+        Lanes squares{};
         for (std::size_t turn = 0; turn < chunks_; ++turn) {
             const std::size_t chunk = downwards ? turn : chunks_ - 1 - turn;
             const std::size_t first = chunk * chunk_rows, rows = rows_in(chunk);
             if (is_zero(z, first)) {
-                for (std::size_t k = 0; k < count_ && !downwards; ++k) {
+                for (std::size_t k = 0; k < count_ && !downwards && vectors_ != nullptr; ++k) {
                     __builtin_memset(vectors_[k] + first, 0, rows * sizeof(double));
                 }
                 continue;
@@ -129,12 +152,17 @@ private:
                     const auto at_twist = equal(twist_.part[r], static_cast<double>(first + i));
                     z.part[r] = select(at_twist, V(1.0), entry);
                     entries[r][i] = downwards ? entry : z.part[r];
+                    const V counted = max(abs(entries[r][i]), V(0x1p-400));
+                    squares.part[r] = fma(counted, counted, squares.part[r]);
                 }
             }
-            for (std::size_t r = 0; r * width < count_; ++r) {
+            for (std::size_t r = 0; r * width < count_ && vectors_ != nullptr; ++r) {
                 write<downwards>(entries[r], first, rows, r * width);
             }
         }
+        for (std::size_t r = 0; r < registers; ++r)
+            squares_.part[r] = squares_.part[r] + squares.part[r];
+        return z;
     }
 
     /// Whether every vector is zero all through the chunk that starts at row `first`.
@@ -153,7 +181,7 @@ private:
         for (std::size_t i = 0; i < rows; i += width) {
             V tile[width];
             STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < width; ++j) tile[j] = entries[i + j];
+            for (std::size_t j = 0; j < width; ++j) tile[j] = entries[lesser(i + j, rows - 1)];
             transpose(tile);
             for (std::size_t lane = 0; lane < lesser(width, count_ - first_vector); ++lane) {
                 double* target = vectors_[first_vector + lane] + first + i;
@@ -177,7 +205,18 @@ private:
     /// The ratio that enters each chunk: [0] from the top, [1] from the bottom.
     Lanes* entering_[2];
     Lanes shift_;
+    Lanes least_pivot_;  ///< Far below the shift, however tiny that is.
+    Lanes squares_{};
     Lanes twist_;
 };
+
+/// Enough lanes to hide a division.
+using ManyTwisted = TwistedVectors<Pack<double>::width == 8 ? 2 : 4>;
+
+inline void twisted_vectors(PaddedMatrix t, const double* shifts, std::size_t count,
+                            double* const* vectors, double* workspace) {
+    (count <= TwistedVectors<2>::lanes ? TwistedVectors<2>::solve : ManyTwisted::solve)(
+        t, shifts, count, vectors, workspace);
+}
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace stripwise::detail {
+
+/// The eigenpairs of a matrix of two rows, by Jacobi's rotation. The values are within 3 eps·‖T‖.
+/// The vector of `top` is (cosine, -sine), and that of `bottom` is (sine, cosine).
+struct TwoRows {
+    double top, bottom, tangent = 0;
+
+    /// The squares of the entries must not overflow, nor both that of the coupling and that of the
+    /// diagonal's gap underflow.
+    TwoRows(double upper, double lower, double coupling) : top(upper), bottom(lower) {
+        if (coupling == 0) return;
+        const double half_gap = (lower - upper) / 2;
+        const double radius = std::sqrt(half_gap * half_gap + coupling * coupling);
+        tangent = coupling / (half_gap + std::copysign(radius, half_gap));
+        top -= tangent * coupling;
+        bottom += tangent * coupling;
+    }
+
+    double cosine() const { return 1 / std::sqrt(1 + tangent * tangent); }
+};
+
+/// The same for any finite entries with a coupling, in ascending order.
+class ScaledTwoRows {
+public:
+    ScaledTwoRows(double upper, double lower, double coupling)
+        : factor_(factor_for(std::max(std::abs(lower / 2 - upper / 2), std::abs(coupling)))),
+          upper_(upper), lower_(lower), coupling_(coupling),
+          // Only the angle is taken from these.
+          rows_(0, (factor_ < 1 ? lower * factor_ - upper * factor_ : (lower - upper) * factor_), coupling * factor_) {}
+
+    double value(std::size_t index) const {
+        const double push = rows_.tangent * coupling_;
+        return is_top(index) ? upper_ - push : lower_ + push;
+    }
+
+    /// The first entry that reaches a tenth of the larger is positive.
+    void write_vector(std::size_t index, double* vector) const {
+        const double cosine = rows_.cosine(), sine = rows_.tangent * cosine;
+        const double sign = !is_top(index) && -sine >= cosine / 10 ? -1 : 1;
+        vector[0] = is_top(index) ? cosine : sign * sine;
+        vector[1] = is_top(index) ? -sine : sign * cosine;
+    }
+
+private:
+    static double factor_for(double size) { return size > 0x1p400 ? 0x1p-600 : size < 0x1p-400 ? 0x1p600 : 1; }
+    bool is_top(std::size_t index) const { return (index == 0) == (rows_.top <= rows_.bottom); }
+
+    double factor_, upper_, lower_, coupling_;
+    TwoRows rows_;
+};
+
+}  // namespace stripwise::detail

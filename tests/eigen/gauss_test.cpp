@@ -1,0 +1,130 @@
+#include <numbers>
+
+#include "support/allocations.hpp"
+#include "support/eigen_oracle.hpp"
+#include "support/errors.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+Symmetric<> laguerre(std::size_t n) {
+    return generate(
+        "Laguerre", n, [](double i) { return 2 * i + 1; }, [](double i) { return i + 1; });
+}
+
+Symmetric<> hermite(std::size_t n) {
+    return generate("Hermite", n, constant(0), [](double i) { return std::sqrt((i + 1) / 2); });
+}
+
+template <class T>
+std::vector<T> weights_from_pairs(const Symmetric<T>& m) {
+    const Eigenpairs<T> pairs = eigenpairs(m.view());
+    std::vector<T> weights;
+    for (std::size_t k = 0; k < m.size(); ++k)
+        weights.push_back(pairs.vector(k)[0] * pairs.vector(k)[0]);
+    return weights;
+}
+
+/// Christoffel's formula, after Newton's method on the node. It suits polynomials that do not
+/// decay.
+long double true_weight(const Symmetric<>& m, long double node) {
+    long double squares = 0;
+    for (int round = 0; round < 3; ++round) {
+        long double value = 1, older = 0, slope = 0, older_slope = 0;
+        squares = 0;
+        for (std::size_t i = 0; i < m.size(); ++i) {
+            squares += value * value;
+            const long double before = i > 0 ? m.e[i - 1] : 0, after = i < m.e.size() ? m.e[i] : 1;
+            older_slope = std::exchange(
+                slope, (value + (node - m.d[i]) * slope - before * older_slope) / after);
+            older = std::exchange(value, ((node - m.d[i]) * value - before * older) / after);
+        }
+        node -= value / slope;
+    }
+    return 1 / squares;
+}
+
+TEST_CASE("Gauss-Laguerre integrates every power that it should") {
+    const Symmetric<> m = laguerre(60);
+    const GaussRule<double> rule = gauss_rule(m.view(), 1);
+    for (const std::vector<double>& weights : {rule.weights, weights_from_pairs(m)}) {
+        long double factorial = 1;
+        for (int k = 0; k < 120; factorial *= ++k) {
+            long double sum = 0;
+            for (std::size_t i = 0; i < m.size(); ++i)
+                sum += weights[i] * std::pow(static_cast<long double>(rule.nodes[i]), k);
+            CHECK(std::abs(sum / factorial - 1) < 1e-11);
+        }
+    }
+}
+
+TEST_CASE("tiny weights keep their relative accuracy") {
+    for (const std::size_t n : {1, 2, 3, 5, 20, 33, 150, 700}) {
+        for (const Symmetric<>& m : {laguerre(n), hermite(n), laplacian(n)}) {
+            const GaussRule<double> rule = gauss_rule(m.view(), 3);
+            const std::vector<double> from_pairs = weights_from_pairs(m);
+            CHECK(worst_error(m, rule.nodes) <= 8);
+            for (std::size_t k = 0; k < n; ++k) {
+                INFO(m.name, ", node ", k);
+                const long double weight = true_weight(m, rule.nodes[k]);
+                const long double gap =
+                    std::min<long double>(k > 0 ? rule.nodes[k] - rule.nodes[k - 1] : m.norm(),
+                                          k + 1 < n ? rule.nodes[k + 1] - rule.nodes[k] : m.norm());
+                const long double allowed = n == 1 ? 0 : 100 * m.unit() / gap * weight + 1e-307L;
+                CHECK(std::abs(rule.weights[k] / 3 - weight) <= allowed);
+                CHECK(std::abs(from_pairs[k] - weight) <= allowed);
+            }
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("any matrix has a rule with its first moments", T, float, double) {
+    for (const std::size_t n : {0, 2, 7, 64, 600}) {
+        std::vector<Symmetric<>> all = symmetric_families(n);
+        all.push_back(lanczos(n / 4 + 2, n));
+        for (const Symmetric<>& original : all) {
+            const auto m = original.as<T>();
+            INFO(m.name);
+            const GaussRule<T> rule = gauss_rule(m.view(), 2.5);
+            REQUIRE(rule.weights.size() == n);
+            if (n == 0) continue;
+            long double moments[3] = {};
+            for (std::size_t k = 0; k < n; ++k) {
+                CHECK(rule.weights[k] >= 0);
+                for (int power = 0; power < 3; ++power)
+                    moments[power] += rule.weights[k] *
+                                      std::pow(static_cast<long double>(rule.nodes[k]), power) /
+                                      2.5L;
+            }
+            const long double d = m.d[0], e = m.e[0];
+            CHECK(std::abs(moments[0] - 1) <= 30 * detail::epsilon<T>);
+            CHECK(std::abs(moments[1] - d) <= 30 * m.unit());
+            CHECK(std::abs(moments[2] - d * d - e * e) <= 30 * m.unit() * m.norm());
+        }
+    }
+}
+
+TEST_CASE("a long Gauss-Chebyshev rule takes linear memory" * doctest::test_suite("large")) {
+    constexpr std::size_t n = 20'000;
+    const Symmetric<> m =
+        generate("", n, constant(0), [](double i) { return i == 0 ? std::sqrt(0.5) : 0.5; });
+    const AllocationMeter meter;
+    const GaussRule<double> rule = gauss_rule(m.view(), n, {.accuracy = Accuracy::estimated});
+    CHECK(meter.peak_bytes() <= 400 * n);
+    for (std::size_t k = 0; k < n; ++k) {
+        const double angle = std::numbers::pi * (static_cast<double>(k) + 0.5) / n;
+        CHECK(std::abs(rule.nodes[k] + std::cos(angle)) < 3e-15);
+        CHECK(std::abs(rule.weights[k] - 1) < 10 * detail::epsilon<double> * n / std::sin(angle));
+    }
+}
+
+TEST_CASE("a rule's arguments are checked") {
+    Symmetric<float> m = laplacian(5).as<float>();
+    for (const double weight : {0.0, -1.0, 1e39, double{NAN}})
+        check_error("total_weight is", [&] { gauss_rule(m.view(), weight); });
+    m.e[2] = NAN;
+    check_error("e[2] is NaN", [&] { gauss_rule(m.view(), 1); });
+}
+
+}  // namespace
+}  // namespace stripwise::testing

@@ -1,0 +1,124 @@
+// Whole spectra by divide and conquer.
+#include <numbers>
+
+#include "eigen/guesses.hpp"
+#include "eigen/scaled_copy.hpp"
+#include "support/allocations.hpp"
+#include "support/eigen_oracle.hpp"
+#include "support/errors.hpp"
+
+namespace stripwise::testing {
+namespace {
+
+constexpr Options estimated{.accuracy = Accuracy::estimated};
+
+/// The usual families, and spectra that give the multipole sum boxes of very different widths.
+std::vector<Symmetric<>> uneven_families(std::size_t n) {
+    std::vector<Symmetric<>> all = symmetric_families(n);
+    const auto dimers = [](double i) { return std::fmod(i, 2) == 0 ? 1 : 1e-7 + 1e-12 * i; };
+    all.push_back(generate("two narrow bands", n, constant(0), dimers));
+    all.push_back(generate(
+        "outliers", n, [](double i) { return std::fmod(i, 190) == 7 ? 1e4 + i : 0; }, constant(1)));
+    all.push_back(generate(
+        "Cantor", n,
+        [](double i) { return 2 * std::cos(2 * i * std::numbers::pi * std::numbers::phi); },
+        constant(1)));
+    all.push_back(lanczos(n / 5, n));
+    return all;
+}
+
+TEST_CASE_TEMPLATE("merged spectra keep the promise, proved or estimated", T, float, double) {
+    for (const std::size_t n : {512, 771, 1090}) {
+        for (const Symmetric<>& original : uneven_families(n)) {
+            const auto m = original.as<T>();
+            INFO(m.name);
+            CHECK(worst_error(m, eigenvalues(m.view())) <= 8);
+            CHECK(worst_error(m, eigenvalues(m.view(), estimated)) <= 16);
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("they take selections, brackets, tolerances and any scale", T, float, double) {
+    constexpr std::size_t n = 900;
+    const double extreme = sizeof(T) == sizeof(float) ? 1e33 : 1e300;
+    for (const double factor : {1.0, extreme, 1 / extreme}) {
+        for (const Symmetric<>& original :
+             {clement(n), random_symmetric(n), glued_wilkinson(n, 1e3)}) {
+            const auto m = original.as<T>(factor);
+            INFO(m.name, " times ", factor);
+            CHECK(worst_error(m, eigenvalues(m.view(), Indices{70, n - 3}), 70) <= 8);
+            const auto tolerance = static_cast<double>(1e-4 * m.norm());
+            const auto rough = eigenvalues(m.view(), {.tolerance = tolerance});
+            const auto found = bracketed_eigenvalues(m.view(), All{}, estimated);
+            for (std::size_t k = 0; k < n; ++k) {
+                CHECK(encloses(m, k, found[k].lower, found[k].upper));
+                CHECK(found[k].upper - found[k].lower <= 18 * m.unit());
+                CHECK(std::abs(rough[k] - found[k].value) <= tolerance);
+            }
+        }
+    }
+}
+
+TEST_CASE("counts mend any guesses, and spot checks see bad ones") {
+    const auto m = random_symmetric(300).as<double>(0.25);
+    const detail::MatrixRows<double> rows{m.d.data(), m.e.data(), 1};
+    const detail::SturmEngine engine(rows, m.size());
+    const detail::ScaledCopy copy(rows, m.size());
+    const auto unit = static_cast<double>(m.unit());
+    const std::vector<double> good = eigenvalues(m.view());
+    const auto passes = [&](const std::vector<double>& values) {
+        return detail::passes_spot_checks(copy.view(), engine, 60 * unit, values, 1);
+    };
+    CHECK(passes(good));
+
+    std::vector<std::vector<double>> bad(6, good);
+    bad[0][0] -= 100 * unit;
+    bad[1][2] += 1e-11;
+    bad[2][2] += 1e-8;
+    bad[2][150] -= 1e-8;
+    bad[3][17] = NAN;
+    for (double& value : bad[4]) value += 20 * unit;
+    bad[5] = Random(1).vector(m.size(), -5, 5);
+    for (std::vector<double>& values : bad) {
+        CHECK_FALSE(passes(values));
+        detail::prove_guesses(engine, 0, 5 * unit, values, {}, 1);
+        CHECK(worst_error(m, values) <= 8);
+    }
+}
+
+TEST_CASE("long estimated spectra match closed forms, in 400 bytes a row" *
+          doctest::test_suite("large")) {
+    constexpr std::size_t n = 60'001;
+    const auto worst_of = [&](const Symmetric<>& m, const auto& exact) {
+        const AllocationMeter meter;
+        const std::vector<double> values = eigenvalues(m.view(), estimated);
+        CHECK(meter.peak_bytes() <= 400 * n);
+        long double worst = 0;
+        for (std::size_t k = 0; k < n; ++k)
+            worst = std::max(worst, std::abs(values[k] - exact(static_cast<long double>(k))));
+        return worst / m.unit();
+    };
+    CHECK(worst_of(clement(n), [](long double k) { return 2 * k + 1 - n; }) <= 8);
+    CHECK(worst_of(laplacian(n), [](long double k) {
+              return 2 - 2 * std::cos((k + 1) * std::numbers::pi_v<long double> / (n + 1));
+          }) <= 8);
+}
+
+TEST_CASE("merging gives the same bits on any number of threads" * doctest::test_suite("large")) {
+    for (const Symmetric<>& m : {clement(9001), random_symmetric(9001)}) {
+        for (const int threads : {2, 5}) {
+            CHECK(eigenvalues(m.view(), estimated) ==
+                  eigenvalues(m.view(), {.threads = threads, .accuracy = Accuracy::estimated}));
+        }
+        CHECK(gauss_rule(m.view(), 1, estimated).weights ==
+              gauss_rule(m.view(), 1, {.threads = 3, .accuracy = Accuracy::estimated}).weights);
+    }
+    const Symmetric<> m = lanczos(300, 1300);
+    const Eigenpairs<double> one = eigenpairs(m.view()),
+                             three = eigenpairs(m.view(), {.threads = 3});
+    CHECK(one.values == three.values);
+    CHECK(one.vectors == three.vectors);
+}
+
+}  // namespace
+}  // namespace stripwise::testing
