@@ -53,7 +53,8 @@ public:
 
     /// A workspace that is allocated after the first write could fail too.
     bool cannot_fail(int threads) const {
-        return shared_ && is_in_lanes() && (threads == 1 || n_ <= most_rows_inline) &&
+        return shared_ && shared_->order != Elimination::with_pivots && is_in_lanes() &&
+               (threads == 1 || n_ <= most_rows_inline) &&
                cannot_overflow<T>(growth_of(*shared_), rhs_.data, n_ * shape_.count);
     }
 

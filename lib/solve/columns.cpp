@@ -15,6 +15,10 @@ public:
         : factors_(factors), n_(factors.rows.count), rhs_(rhs), x_(x), columns_(columns) {}
 
     bool solve(KnownGrowth& growth, int threads) const {
+        for (std::size_t k = 0; k < columns_.count && factors_.order == Elimination::with_pivots;
+             ++k) {
+            if (may_be_tiny(factors_.rows, rhs_ + k * columns_.leading_dimension)) return false;
+        }
         if (x_ != rhs_) return run(Pass::whole_units, threads);
         const bool is_one_unit =
             in_lanes() == 0 ? columns_.count <= per_pair && !is_too_long_to_copy()

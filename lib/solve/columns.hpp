@@ -17,8 +17,8 @@ inline constexpr std::size_t longest_for_columns_in_lanes = 16'384;
 using KnownGrowth = std::atomic<double>;
 
 /// Solves for any number of columns with serial factors: in lanes while they fill them, and then
-/// in pairs. A Value is T or its complex type. x may be rhs. If a solution is not finite, this
-/// returns false with rhs as it was.
+/// in pairs. A Value is T or its complex type. x may be rhs. If a solution is not finite or may be
+/// tiny, this returns false with rhs as it was.
 template <class T, class Value>
 bool substitute_columns(const SerialFactors<T>& factors, KnownGrowth& growth, const Value* rhs,
                         Value* x, Columns columns, int threads);

@@ -24,7 +24,7 @@ void solve_by_parts(const char* name, std::span<const std::complex<T>> rhs,
             try {
                 solve(spare, real);
                 solve(imaginary, spare);
-            } catch (const InvalidArgument&) {
+            } catch (...) {
                 check_finite(name, rhs.subspan(first, n), first);
                 throw;
             }

@@ -119,10 +119,13 @@ private:
     /// The second pass. It begins with the blocks that are still at hand.
     void finish(const T* joints, Real norm) {
         for_each_worker([&](Worker& worker, std::size_t first, std::size_t last) {
+            const auto bytes_of = [&](const T* values) {
+                return std::as_bytes(std::span(values, cut_.strips() + 1));
+            };
             const auto visit = [&](std::size_t k) {
                 const std::size_t j = cut_.joint_before(k);
                 if (guessed_[k] == 0 ||
-                    !std::equal(joints + j, joints + j + cut_.strips() + 1, &guesses_[j])) {
+                    !std::ranges::equal(bytes_of(joints + j), bytes_of(&guesses_[j]))) {
                     finish_block(worker, k, joints + j, norm);
                 }
             };

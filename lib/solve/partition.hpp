@@ -33,6 +33,7 @@ public:
 
     /// Whether the strips stayed finite and, if they are direct, did not grow.
     bool is_sound() const { return solver_.has_value(); }
+    bool is_pivoted() const { return method_ == Method::pivoted; }
     /// Of the strips and the joints.
     const Findings& findings() const { return findings_; }
 

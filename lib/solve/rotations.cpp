@@ -80,7 +80,8 @@ bool solve_rescaled(const System<T>& system, std::span<const T> rhs, std::span<T
         !solve_by_rotations<W>(copy.system, copy.rhs.span(), values.span())) {
         return false;
     }
-    for (std::size_t i = 0; i < x.size(); ++i) x[i] = static_cast<T>(values[i]);
+    for (std::size_t i = 0; i < x.size(); ++i)
+        x[i] = static_cast<T>(times_power_of_two(values[i], -copy.exponent));
     return system.everywhere(std::all_of(x.begin(), x.end(), is_finite<T>));
 }
 

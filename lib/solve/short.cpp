@@ -22,6 +22,8 @@ ShortOutcome solve_open(const System<T>& system, const Value* rhs, Value* x) {
     Findings findings;
     findings.add(solve_kernels<T>().solve_serially[parts - 1](
         system.rows(0, system.size()), ratios.data(), columns_of<T>(rhs, x).data()));
+    if (findings.grows && may_be_tiny(system.rows(0, system.size()), rhs))
+        return ShortOutcome::undecided;
     return outcome_of(system, findings);
 }
 

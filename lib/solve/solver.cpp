@@ -79,7 +79,8 @@ std::optional<CheckedSolution<T>> StripSolver<T>::factor_strips(bool keeps, cons
     // Where direct strips were sound, and failed all the same, pivots would not help.
     const bool needs_pivots = !partition_->is_sound() || !partition_->findings().finite;
     // Pivoted strips keep no factors, so serial ones that are kept beat them.
-    const bool has_better = keeps && system_.is_open_and_whole();
+    const bool has_better =
+        keeps ? system_.is_open_and_whole() : needs_pivots && is_tiny(rhs.values);
     for (const std::size_t length : lengths_by_promise(system_)) {
         if (!needs_pivots || has_better) break;
         if (attempt(Method::pivoted, length, true)) return solution;
@@ -87,6 +88,12 @@ std::optional<CheckedSolution<T>> StripSolver<T>::factor_strips(bool keeps, cons
     }
     partition_.reset();
     return std::nullopt;
+}
+
+template <class T>
+bool StripSolver<T>::is_tiny(std::span<const T> rhs) const {
+    const bool is_zero = std::ranges::all_of(rhs, [](T value) { return value == T{0}; });
+    return system_.everywhere(is_zero || may_be_tiny(system_.rows(0, rhs.size()), rhs.data()));
 }
 
 template <class T>
@@ -181,8 +188,10 @@ void StripSolver<T>::solve_one_by_one(std::span<const T> rhs, std::span<T> x, Co
         for (std::size_t k = 0; k < columns.count; ++k) {
             const Named column{rhs.subspan(k * distance, n), "rhs", k * distance};
             T* target = apart == nullptr ? nullptr : apart + column.offset;
+            const bool by_strips =
+                partition_ && !(partition_->is_pivoted() && is_tiny(column.values));
             auto solution =
-                partition_ ? partition_->solve(column.values, target, threads) : std::nullopt;
+                by_strips ? partition_->solve(column.values, target, threads) : std::nullopt;
             if (!solution) solution = solve_whole(column, target);
             if (apart == nullptr) waiting.push_back(std::move(*solution));
         }

@@ -44,6 +44,8 @@ public:
         if (!whole_ || !system_.is_open_and_whole() || !whole_->findings().finite ||
             (x == rhs && n > most_rows_inline))
             return false;
+        if (whole_->findings().grows && may_be_tiny(whole_->inner_factors().rows, rhs))
+            return false;
         InlineVector<Value, most_rows_inline> apart(x == rhs ? n : 0);
         if (solve_kernels<T>().substitute[parts - 1](
                 whole_->inner_factors(), columns_of<T>(rhs, x == rhs ? apart.data() : x).data()) !=
@@ -71,6 +73,8 @@ private:
     /// solution for rhs.
     std::optional<CheckedSolution<T>> factor_strips(bool keeps, const Named& rhs, T* x,
                                                     int threads);
+    /// On all peers. Pivoted strips would not notice an underflow.
+    bool is_tiny(std::span<const T> rhs) const;
     void factor_whole(const Named& rhs);
     void rule_out_singularity(const Findings& findings, const Named& rhs);
 

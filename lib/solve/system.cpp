@@ -107,14 +107,27 @@ RescaledSystem<T>::RescaledSystem(const System<T>& original, std::span<const T> 
       system{{std::span<const W>{}, std::span<const W>{}, std::span<const W>{}},
              original.peers,
              original.total_rows} {
+    const auto exponent_of = [&](std::size_t row) -> std::int64_t {
+        return -binary_exponent(
+            std::max<double>({magnitude(original.lower(row)), magnitude(original.diagonal(row)),
+                              magnitude(original.upper(row))}));
+    };
+    // The right-hand side is kept well away from both ends of the range.
+    constexpr std::int64_t none = -10'000;
+    std::int64_t top = none;
     for (std::size_t row = 0; row < original.size(); ++row) {
-        const W l = original.lower(row), d = original.diagonal(row), u = original.upper(row);
-        const auto exponent =
-            -binary_exponent(std::max({magnitude(l), magnitude(d), magnitude(u)}));
-        lower[row] = times_power_of_two(l, exponent);
-        diagonal[row] = times_power_of_two(d, exponent);
-        upper[row] = times_power_of_two(u, exponent);
-        rhs[row] = times_power_of_two<W>(original_rhs[row], exponent);
+        if (original_rhs[row] != T{0})
+            top =
+                std::max(top, binary_exponent(magnitude(W(original_rhs[row]))) + exponent_of(row));
+    }
+    for (const std::int64_t other : original.peers->gather(top)) top = std::max(top, other);
+    exponent = top == none ? 0 : std::clamp<std::int64_t>(top, -64, 900) - top;
+    for (std::size_t row = 0; row < original.size(); ++row) {
+        const std::int64_t own = exponent_of(row);
+        lower[row] = times_power_of_two<W>(original.lower(row), own);
+        diagonal[row] = times_power_of_two<W>(original.diagonal(row), own);
+        upper[row] = times_power_of_two<W>(original.upper(row), own);
+        rhs[row] = times_power_of_two<W>(original_rhs[row], own + exponent);
     }
     system.m = matrix_by_rows<W>(lower.span(), diagonal.span(), upper.span());
 }

@@ -30,6 +30,27 @@ std::array<Column<T>, 2> columns_of(const Value* rhs, Value* x) {
              {{sides + parts - 1}, solutions + parts - 1, parts, parts}}};
 }
 
+/// Whether a right-hand side leaves room for a solution below least_safe_size, in any part. The
+/// solution for a part that is all zero is safe.
+template <class T, class Value>
+bool may_be_tiny(const Rows<T>& rows, const Value* rhs) {
+    constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
+    const auto is_tiny = [&](const T* part) {
+        bool is_zero = true;
+        for (std::size_t i = 0; i < rows.count; ++i) {
+            if (part[i * parts] == T{0}) continue;
+            const RealOf<T> row = magnitude(i == 0 ? rows.first_lower : rows.lower[i - 1]) +
+                                  magnitude(rows.diagonal[i]) +
+                                  magnitude(i + 1 == rows.count ? rows.last_upper : rows.upper[i]);
+            if (magnitude(part[i * parts]) / (4 * least_safe_size<T>) > row) return false;
+            is_zero = false;
+        }
+        return !is_zero;
+    };
+    const auto* first = reinterpret_cast<const T*>(rhs);
+    return is_tiny(first) || (parts == 2 && is_tiny(first + 1));
+}
+
 /// Which promises a solution keeps, on all peers.
 struct Standing {
     bool row_wise, componentwise;
@@ -146,7 +167,7 @@ private:
 };
 
 /// A system in double with every row scaled to a size near 1, for entries whose quotients or
-/// inverses are out of range.
+/// inverses are out of range. Its solution is the true one times 2^exponent.
 template <class T>
 struct RescaledSystem {
     using W = Wide<T>;
@@ -155,6 +176,7 @@ struct RescaledSystem {
 
     Buffer<W> lower, diagonal, upper, rhs;
     System<W> system;
+    std::int64_t exponent = 0;
 };
 
 /// A view of arrays that have an entry for every row, corners included.

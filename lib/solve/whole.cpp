@@ -128,7 +128,11 @@ bool WholeSolver<T>::superpose(std::span<const T> rhs, std::span<T> x) const {
 template <class T>
 bool WholeSolver<T>::solve(std::span<const T> rhs, std::span<T> x) const {
     if (!findings_.finite) return false;
-    if (!joints_) return substitute({rhs.data()}, x.data()) == 0;
+    if (!joints_) {
+        return substitute({rhs.data()}, x.data()) == 0 &&
+               (!findings_.grows || !may_be_tiny(serial_.rows, rhs.data()) ||
+                system_.judge(rhs, x, nullptr).tolerable);
+    }
     if (!superpose(rhs, x)) return false;
 
     if (system_.judge(rhs, x, nullptr).componentwise) return true;

@@ -195,18 +195,16 @@ void add_symmetric(std::vector<Call>& calls, Symmetric<T> matrix, Indices some) 
         eigenpairs(m->view(), Indices{0, 1}, value, vector, o);
         return numbers(pairs.values, pairs.vectors, value, vector);
     });
-    const auto rows = [=](std::size_t most) {
-        const std::size_t size = std::min(n, most);
-        return SymmetricTridiagonal(std::span(m->d).first(size), std::span(m->e).first(size - 1));
-    };
-    add_sensitive("gauss_rule", [=](auto& o) {
-        const auto rule = gauss_rule(rows(600), 1, o);
-        return numbers(rule.nodes, rule.weights);
-    });
-    add_sensitive("crowded eigenpairs", [=](auto& o) {
-        const auto pairs = eigenpairs(rows(200), o);
-        return numbers(pairs.values, pairs.vectors);
-    });
+    if (n < 5000) {
+        add_sensitive("gauss_rule", [=](auto& o) {
+            const auto rule = gauss_rule(m->view(), 1, o);
+            return numbers(rule.nodes, rule.weights);
+        });
+        add_sensitive("many eigenpairs", [=](auto& o) {
+            return numbers(
+                eigenpairs(m->view(), Indices{0, std::min<std::size_t>(n, 100)}, o).vectors);
+        });
+    }
     add_sensitive("determinant", [=](auto&) { return numbers(determinant(m->view(), 1)); });
     add_sensitive("SturmSequence", [=](auto& o) {
         const SturmSequence sturm(m->view());

@@ -110,6 +110,25 @@ TEST_CASE_TEMPLATE("the exact test sees through every exponent, at every length"
     }
 }
 
+TEST_CASE_TEMPLATE("badly scaled columns do not hide a singular matrix", T, float, double) {
+    constexpr std::size_t n = 2100;
+    const int widest = sizeof(T) == sizeof(float) ? 40 : 300;
+    for (std::uint64_t seed = 0; seed < 60; ++seed) {
+        Random random(seed);
+        std::vector<double> columns(n);
+        for (double& scale : columns)
+            scale = std::ldexp(1, static_cast<int>(random.below(2 * widest)) - widest);
+        Banded<T> m = balanced<T>(n, seed, true);
+        for (std::size_t i = 0; i + 1 < n && seed % 2 != 0; i += 1 + random.below(9)) {
+            m.diagonal[i] += 2 * m.upper[i];
+            m.diagonal[i + 1] += 2 * m.lower[i];
+            m.upper[i] = m.lower[i] = -m.upper[i];
+        }
+        check_failure<NumericalFailure>("singular", scaled_by(m, Vector(n, 1), columns),
+                                        std::vector<T>(n, 1));
+    }
+}
+
 TEST_CASE("a singular pair of rows is found wherever it lies") {
     for (const std::size_t n : {12, 200, 420}) {
         for (std::size_t row = 0; row + 1 < n; ++row) {

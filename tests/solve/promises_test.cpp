@@ -109,6 +109,43 @@ TEST_CASE("a point source has its tails down to underflow") {
     }
 }
 
+TEST_CASE_TEMPLATE("tiny pivots lose no solution that is near either end of the range", T, float,
+                   double) {
+    using Limits = std::numeric_limits<T>;
+    constexpr std::size_t count = 17;
+    for (const std::size_t n : {2, 4, 10, 1500}) {
+        for (const T pivot : {T{0}, T{1e-8F}, T{1e-25F}}) {
+            for (const T size : {Limits::min() * T{1e10F}, Limits::min() * T{1e20F}, T{1e-16F},
+                                 Limits::max() / 1.5F}) {
+                if (size > 1 && n > 2) continue;
+                const Banded<T> m = toeplitz<T>("tiny pivots", n, 1, pivot, 1);
+                INFO("n = ", n, ", pivot ", pivot, ", size ", size);
+                std::vector<T> rhs = Random(n).vector<T>(n * count);
+                for (std::size_t i = 0; i < rhs.size(); ++i) rhs[i] *= i % 3 == 0 ? 0 : size;
+                const auto holds = [&](const std::vector<T>& x) {
+                    for (std::size_t first = 0; first < x.size(); first += n)
+                        CHECK(m.backward_error({&x[first], n}, {&rhs[first], n}) <= 30);
+                };
+                const Factorization factors(m.view());
+                std::vector<T> x(rhs.size()), one_by_one = x, off((n - 1) * count, 1),
+                                              diagonal(n * count, pivot);
+                for (std::size_t first = 0; first < x.size(); first += n) {
+                    solve(m.view(), {&rhs[first], n}, {&x[first], n});
+                    factors.solve(std::span(&rhs[first], n), std::span(&one_by_one[first], n));
+                }
+                holds(x);
+                holds(one_by_one);
+                factors.solve(x = rhs, x, Columns{count, n});
+                holds(x);
+                solve(TridiagonalBatch(m.lower, m.diagonal, m.upper, {n, count}), x = rhs, x);
+                holds(x);
+                solve(TridiagonalBatch(off, diagonal, off, {n, count}), rhs, x);
+                holds(x);
+            }
+        }
+    }
+}
+
 TEST_CASE("marching keeps the promises too, or refuses") {
     int solved = 0;
     for (std::uint64_t seed = 0; seed < 400; ++seed) {

@@ -79,6 +79,8 @@ public:
             [&](std::size_t first, std::size_t last)
                 STRIPWISE_INLINE_LAMBDA { rows = chunk(first, last); },
             [&](std::size_t i) STRIPWISE_INLINE_LAMBDA { return rows.row(i, false); });
+        for (std::size_t g = 0; g < registers_; ++g)
+            seen_[g].largest_noise = seen_[g].largest_noise + values_.tiny_lanes(g);
         return doubtful | finish(~grown);
     }
 

@@ -67,7 +67,9 @@ std::uint64_t substitute_in_lanes(const SerialFactors<T>& factors, const LaneSid
     } else {
         values.ascend(ratios_of, middle);
     }
-    return values.finish([](std::size_t) STRIPWISE_INLINE_LAMBDA { return SizeOf<Number>(0); });
+    return values.finish([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
+        return factors.order == Elimination::with_pivots ? values.tiny_lanes(g) : SizeOf<Number>(0);
+    });
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::solve

@@ -54,6 +54,7 @@ template <class T, bool kept>
     LaneRow<T> ratio = {}, own = {}, before, reach, first_own = {}, first_before = {};
     for (std::size_t g = 0; g < groups<T>; ++g) before[g] = reach[g] = one;
     V least = Real{0}, largest_share = Real{0}, largest_pivot = Real{0};
+    std::size_t first_drop = block.rows;
 
     for (std::size_t first = 0; first < block.rows; first += tile_rows<T>) {
         const auto read = [&](const T* data, std::size_t g, Number* tile) STRIPWISE_INLINE_LAMBDA {
@@ -108,8 +109,11 @@ template <class T, bool kept>
                 reach[g] = fnma(step.ratio, reach[g], zero);
             }
             if ((first + tile_rows<T>) % chunk_rows != 0) return;
-            if constexpr (!kept) before[g] = unless_faint<T>(before[g]);
-            reach[g] = unless_faint<T>(reach[g]);
+            const bool dropped_reach = drop_faint<T>(reach[g]);
+            if constexpr (!kept) {
+                if (drop_faint<T>(before[g]) || dropped_reach)
+                    first_drop = lesser(first_drop, first + tile_rows<T> - 1);
+            }
         });
     }
 
@@ -126,9 +130,18 @@ template <class T, bool kept>
     if constexpr (kept) return gauges;
     gauges.fault = lane_sum(add_pivot_fault(V(0), largest_pivot));
     gauges.grows = any(least < least_share);
+    // Badly scaled columns can make a coupling faint. What it is worth is the product of the
+    // shares.
+    if (first_drop < block.rows) {
+        V worth = Real{1}, power = max(largest_share, -least);
+        for (std::size_t rest = first_drop; rest > 0;
+             rest /= 2, power = max(power * power, V(epsilon<T>)))
+            worth = rest % 2 != 0 ? max(worth * power, V(epsilon<T>)) : worth;
+        if (any(worth > epsilon<T>)) gauges.largest_noise = 1;
+    }
     if (gauges.grows || all(largest_share <= Real{1})) return gauges;
     measure_noise(rows, reduced);
-    gauges.largest_noise = lane_sum(reduced[0].total_noise + reduced[groups<T> - 1].total_noise);
+    gauges.largest_noise += lane_sum(reduced[0].total_noise + reduced[groups<T> - 1].total_noise);
     return gauges;
 }
 

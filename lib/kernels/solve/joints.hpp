@@ -23,10 +23,13 @@ struct ReducedStrips {
 
 /// Couplings below this are dropped before they go subnormal, which is slow. If one mattered after
 /// all, to a solution's far tail, its joint's check shows that.
+/// It may matter to the test for singularity too, so this returns whether one was dropped.
 template <class T>
-STRIPWISE_INLINE Lanes<T> unless_faint(Lanes<T> coupling) {
+STRIPWISE_INLINE bool drop_faint(Lanes<T>& coupling) {
     constexpr RealOf<T> faint = sizeof(RealOf<T>) == sizeof(float) ? 0x1p-56F : RealOf<T>(0x1p-480);
-    return select(magnitude(coupling) < faint, Lanes<T>{}, coupling);
+    const auto size = magnitude(coupling);
+    coupling = select(size < faint, Lanes<T>{}, coupling);
+    return any((size < faint) & (size > RealOf<T>{0}));
 }
 
 /// Lane i takes lane i + 1.

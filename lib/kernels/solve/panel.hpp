@@ -129,6 +129,19 @@ public:
         }
     }
 
+    /// 1 in the lanes with a part that is below least_safe_size but not zero, else 0.
+    STRIPWISE_INLINE SizeOf<Lanes<T>> tiny_lanes(std::size_t g) const {
+        using Size = SizeOf<Lanes<T>>;
+        Size tiny = 0;
+        for (std::size_t part = 0; part < parts_; ++part) {
+            Size largest = 0;
+            for (std::size_t i = 0; i < n_ && any(largest < least_safe_size<T>); ++i)
+                largest = max_magnitude(largest, row(i, part)[g]);
+            tiny = select((largest < least_safe_size<T>)&(largest > RealOf<T>{0}), Size(1), tiny);
+        }
+        return tiny;
+    }
+
     /// Writes the systems whose noise(g) is harmless and whose solution is finite. Returns the
     /// rest. It neither writes nor returns those that are `skipped`.
     template <class NoiseOf>

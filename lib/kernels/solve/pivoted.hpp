@@ -56,6 +56,7 @@ template <class T>
 struct Sweep {
     Descent<T, Lanes<T>> descent;
     Lanes<T> own{}, behind = from_real<T>(RealOf<T>{1});
+    bool has_dropped = false;
 
     STRIPWISE_INLINE void take(const Row<Lanes<T>>& row) {
         const Step<Lanes<T>> step = descent.take(row);
@@ -82,7 +83,9 @@ template <class T>
                     {behind[i][g], staged.diagonal[i][g], ahead[i][g], staged.rhs[i][g]});
         }
         STRIPWISE_UNROLL
-        for (Sweep<T>& sweep : sweeps) sweep.behind = unless_faint<T>(sweep.behind);
+        for (Sweep<T>& sweep : sweeps) {
+            if (drop_faint<T>(sweep.behind)) sweep.has_dropped = true;
+        }
     }
     STRIPWISE_UNROLL
     for (std::size_t g = 0; g < groups<T>; ++g) result[g] = sweeps[g];
@@ -105,6 +108,7 @@ Gauges<RealOf<T>> reduce_pivoted(const SystemBlock<T>& block, T* workspace,
                       above.noise.total + below.noise.total};
         gauges.fault += lane_sum(above.fault() + below.fault());
         gauges.largest_noise += lane_sum(reduced[g].total_noise);
+        if (down[g].has_dropped || up[g].has_dropped) gauges.largest_noise += 1;
     }
     gauges.fault += write_joint_rows(reduced, joints, head);
     return gauges;

@@ -156,6 +156,11 @@ struct MiddleRow {
     }
 };
 
+template <class Size>
+inline constexpr auto least_normal = 0;
+template <template <class> class Holder, class Real>
+inline constexpr Real least_normal<Holder<Real>> = std::numeric_limits<Real>::min();
+
 /// The way back.
 template <class Number>
 struct Ascent {
@@ -173,7 +178,9 @@ struct Ascent {
         const Number inverse = reciprocal(below.lower);
         const Number diagonal = below.diagonal * inverse, upper = below.upper * inverse;
         const Size excess = fms(magnitude(ratio), Size(0.5), magnitude(diagonal));
-        const auto swaps = magnitude(upper) * magnitude(beyond) < excess * magnitude(next);
+        // An unknown that has underflowed is no better known than the least normal number.
+        const Size known = max_magnitude(Size(least_normal<Size>), next);
+        const auto swaps = magnitude(upper) * magnitude(beyond) < excess * known;
         return move_to(select(swaps, fnma(diagonal, next, fnma(upper, beyond, below.rhs * inverse)),
                               fnma(ratio, next, side)));
     }

@@ -44,6 +44,12 @@ struct Gauges {
 /// Pivots with less noise than this cannot be zero in exact arithmetic.
 inline constexpr float harmless_noise = 0.125F;
 
+/// Where pivots grow, some numbers on the way are smaller than the solution by that growth. So a
+/// solution below this size may have lost them to underflow.
+template <class T>
+inline constexpr RealOf<T> least_safe_size = sizeof(RealOf<T>) == sizeof(float) ? 0x1p-30F
+                                                                                : 0x1p-100F;
+
 /// At least one consecutive row, for a serial loop.
 template <class T>
 struct Rows {
@@ -241,8 +247,8 @@ struct SolveKernels {
     Residuals<Real> (*measure)(const Rows<T>& rows, const Side<T>& side, const T* x, T* residual);
 
     /// The same arithmetic on up to widest_panel systems, one to a lane. These return a bit for
-    /// each that has a fault or may be singular, and leave its x as it was. The workspace starts on
-    /// a cache line.
+    /// each that has a fault, may be singular or is tiny, and leave its x as it was. The workspace
+    /// starts on a cache line.
     std::uint64_t (*solve_in_lanes)(const LaneMatrices<T>& matrices, const LaneSides<T>& sides,
                                     T* workspace);
     std::uint64_t (*substitute_in_lanes)(const SerialFactors<T>& factors, const LaneSides<T>& sides,
