@@ -34,6 +34,7 @@ driver_sources = files(
   'eigen/qr_vectors.cpp',
   'eigen/spectrum.cpp',
   'eigen/sturm_sequence.cpp',
+  'eigen/tiny_pairs.cpp',
   'eigen/whole_spectrum.cpp',
   'matching/joint_tree.cpp',
   'matching/panel_merge.cpp',

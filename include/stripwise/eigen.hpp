@@ -110,6 +110,7 @@ struct STRIPWISE_API Eigenpairs {
 
 /// Residuals are at most 30·n·eps·‖T‖, and inner products are off by at most 30·n·eps; otherwise
 /// it throws NumericalFailure. The vectors need full accuracy, so options.tolerance is ignored.
+/// With Accuracy::relative, tiny eigenvalues with a large relative gap get their own vectors.
 /// Throws OutOfMemory, before the search, if they cannot fit.
 template <class T>
 STRIPWISE_API Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>& t,
@@ -134,10 +135,10 @@ struct STRIPWISE_API GaussRule {
     std::vector<T> weights;
 };
 
-/// The Gauss rule of a Jacobi matrix, in O(n) memory. The nodes are its eigenvalues, and a weight is
-/// `total_weight` times the square of a unit eigenvector's first entry. However tiny a weight is,
-/// its relative error is about eps·‖T‖ over the gap to the nearest node. The weights of nodes that
-/// all but coincide are accurate only in their sum. options.tolerance is ignored.
+/// The Gauss rule of a Jacobi matrix, in O(n) memory. The nodes are its eigenvalues, and a weight
+/// is `total_weight` times the square of a unit eigenvector's first entry. However tiny a weight
+/// is, its relative error is about eps·‖T‖ over the gap to the nearest node. The weights of nodes
+/// that all but coincide are accurate only in their sum. options.tolerance is ignored.
 template <class T>
 STRIPWISE_API GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
                                       const Options& options = {});

@@ -59,7 +59,7 @@ private:
 template <class D, class E>
 SymmetricTridiagonal(MPI_Comm, D&&, E&&) -> SymmetricTridiagonal<detail::ElementOf<D>>;
 
-/// Accuracy::relative is not offered.
+/// Accuracy::relative is not offered, and estimated values are proved all the same.
 template <class T>
 STRIPWISE_API std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t,
                                          const Selection& selection = {},

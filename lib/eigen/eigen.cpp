@@ -3,6 +3,7 @@
 
 #include "eigen/eigenvectors.hpp"
 #include "eigen/spectrum.hpp"
+#include "eigen/tiny_pairs.hpp"
 #include "eigen/two_rows.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
@@ -20,11 +21,20 @@ void check_output(const char* name, std::span<T> output, const SymmetricTridiago
     check_apart(name, output, "e", t.off_diagonal());
 }
 
+/// Whether a call asks for all pairs of a tiny matrix.
+bool is_tiny_job(std::size_t n, const Selection& selection, const Options& options) {
+    check_options(options);
+    const auto* indices = std::get_if<Indices>(&selection);
+    const bool is_all = std::holds_alternative<All>(selection) ||
+                        (indices != nullptr && indices->first == 0 && indices->last == n);
+    return n >= 2 && n <= most_rows_for_tiny_pairs && is_all &&
+           options.accuracy != Accuracy::relative;
+}
+
 /// Eigenvalues in full double precision, whatever T is, as their vectors need.
 template <class T>
 Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection& selection,
                               Options options, const std::function<void(std::size_t)>& on_count) {
-    check_options(options);
     options.tolerance = 0;
     if (options.accuracy == Accuracy::estimated) options.accuracy = Accuracy::absolute;
     const SpectrumRequest request{options, epsilon<double>, false, true};
@@ -41,7 +51,8 @@ Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection&
 /// The vectors of the eigenvalues at `members`, which all belong to one unreduced part.
 template <class T>
 void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
-                          std::span<const std::size_t> members, double* vectors, const Options& options) {
+                          std::span<const std::size_t> members, double* vectors,
+                          const Options& options) {
     const auto [rows, first_index] = spectrum.parts[members[0]];
     InlineVector<double*, 64> targets;
     for (const std::size_t k : members) {
@@ -54,8 +65,10 @@ void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spec
         return;
     }
     if (rows.size() == 2) {
-        const ScaledTwoRows pairs(t.diagonal()[rows.first], t.diagonal()[rows.first + 1], t.off_diagonal()[rows.first]);
-        for (std::size_t k = 0; k < targets.size(); ++k) pairs.write_vector(first_index + k, targets[k]);
+        const ScaledTwoRows pairs(t.diagonal()[rows.first], t.diagonal()[rows.first + 1],
+                                  t.off_diagonal()[rows.first]);
+        for (std::size_t k = 0; k < targets.size(); ++k)
+            pairs.write_vector(first_index + k, targets[k]);
         return;
     }
     const SymmetricTridiagonal<T> part = rows_of(t, rows);
@@ -64,7 +77,8 @@ void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spec
     for (const std::size_t k : members)
         values.push_back(spectrum.values[k] * (scale.factor / spectrum.magnification));
     // In float, rounding the results takes one more eps.
-    const double allowed_residual = std::max(25 * static_cast<double>(t.size()) * scale.unit(), 2.0 * epsilon<T>);
+    const double allowed_residual =
+        std::max(25 * static_cast<double>(t.size()) * scale.unit(), 2.0 * epsilon<T>);
     find_eigenvectors(ScaledCopy(part, scale.factor).view(),
                       {values, first_index, targets, allowed_residual, epsilon<T>,
                        options.accuracy == Accuracy::relative, options.threads});
@@ -73,7 +87,8 @@ void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spec
 template <class T>
 void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum, T* vectors,
                   const Options& options) {
-    InlineVector<double, 256> wide(std::is_same_v<T, double> ? 0 : spectrum.values.size() * t.size());
+    InlineVector<double, 256> wide(std::is_same_v<T, double> ? 0
+                                                             : spectrum.values.size() * t.size());
     double* target = wide.data();
     if constexpr (std::is_same_v<T, double>) target = vectors;
 
@@ -142,6 +157,10 @@ template <class T>
 Eigenpairs<T> eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& selection,
                          const Options& options) {
     const QuietArithmetic quiet;
+    if (const std::size_t n = t.size(); is_tiny_job(n, selection, options)) {
+        Eigenpairs<T> pairs{std::vector<T>(n), std::vector<T>(n * n)};
+        if (find_tiny_pairs<T>(t, pairs.values, pairs.vectors)) return pairs;
+    }
     const Spectrum spectrum = spectrum_for_vectors(t, selection, options, {});
     Eigenpairs<T> pairs{rounded_values<T>(spectrum.values, spectrum.magnification, selection),
                         large_vector<T>(spectrum.values.size() * t.size())};
@@ -156,6 +175,10 @@ std::size_t eigenpairs(const SymmetricTridiagonal<T>& t, const Selection& select
     check_output("values", values, t);
     check_output("vectors", vectors, t);
     check_apart("values", values, "vectors", vectors);
+    if (const std::size_t n = t.size(); is_tiny_job(n, selection, options) && values.size() >= n &&
+                                        vectors.size() >= n * n &&
+                                        find_tiny_pairs<T>(t, values, vectors))
+        return t.size();
     const Spectrum spectrum = spectrum_for_vectors(t, selection, options, [&](std::size_t count) {
         check_room("values", values.size(), count);
         check_room("vectors", vectors.size(), count * t.size());

@@ -81,7 +81,8 @@ private:
         const auto all = std::views::iota(std::size_t{0}, values_.size());
         const auto is_crowded = [&](std::size_t k) { return gap_at(k) < 32 * tight_gap; };
         if (request_.is_relative || std::ranges::none_of(all, is_crowded) ||
-            !find_vectors_by_qr(t_, request_))
+            !find_pairs_by_qr(t_, request_.precision, request_.first_index, request_.vectors,
+                              nullptr))
             return false;
         return std::ranges::all_of(all, [&](std::size_t k) {
             set_.normalise(k);

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "eigen/two_rows.hpp"
+#include "support/numbers.hpp"
 
 namespace stripwise::detail {
 namespace {
@@ -36,12 +37,14 @@ public:
         return steps_left > 0;
     }
 
-    void write(std::size_t first_index, std::span<double* const> targets) const {
+    void write(std::size_t first_index, std::span<double* const> targets, double* values) const {
         std::size_t order[most_rows_for_qr_vectors];
         std::iota(order, order + n_, 0);
         std::sort(order, order + n_, [&](std::size_t a, std::size_t b) { return d_[a] < d_[b]; });
-        for (std::size_t k = 0; k < targets.size(); ++k)
+        for (std::size_t k = 0; k < targets.size(); ++k) {
             std::copy_n(&vectors_[order[first_index + k] * n_], n_, targets[k]);
+            if (values != nullptr) values[k] = d_[order[first_index + k]];
+        }
     }
 
 private:
@@ -57,7 +60,8 @@ private:
         double pivot = d_[first] - corner.bottom, bulge = e_[first + 1];
         for (std::size_t i = first; i < last; ++i) {
             const double length = std::sqrt(pivot * pivot + bulge * bulge);
-            const double cosine = length > 0x1p-500 ? pivot / length : 1, sine = length > 0x1p-500 ? bulge / length : 0;
+            const double cosine = length > 0x1p-500 ? pivot / length : 1,
+                         sine = length > 0x1p-500 ? bulge / length : 0;
             if (i > first) e_[i] = length;
             const double turn = sine * (d_[i + 1] - d_[i]) + 2 * cosine * e_[i + 1];
             d_[i] += sine * turn;
@@ -72,7 +76,9 @@ private:
     }
 
     void rotate(std::size_t k, double cosine, double sine) {
-        const RowRange rows = rows_[k] = rows_[k + 1] = {std::min(rows_[k].first, rows_[k + 1].first), std::max(rows_[k].last, rows_[k + 1].last)};
+        const RowRange rows = rows_[k] =
+            rows_[k + 1] = {std::min(rows_[k].first, rows_[k + 1].first),
+                            std::max(rows_[k].last, rows_[k + 1].last)};
         double *p = &vectors_[k * n_], *q = p + n_;
         for (std::size_t i = rows.first; i < rows.last; ++i) {
             const double x = p[i], y = q[i];
@@ -90,10 +96,11 @@ private:
 
 }  // namespace
 
-bool find_vectors_by_qr(PaddedMatrix t, const VectorRequest& request) {
+bool find_pairs_by_qr(PaddedMatrix t, double precision, std::size_t first_index,
+                      std::span<double* const> vectors, double* values) {
     Diagonalisation matrix(t);
-    if (!matrix.run(std::max(epsilon<double>, request.precision / 16))) return false;
-    matrix.write(request.first_index, request.vectors);
+    if (!matrix.run(std::max(epsilon<double> / 2, precision / 16))) return false;
+    matrix.write(first_index, vectors, values);
     return true;
 }
 

@@ -24,14 +24,17 @@ struct TwoRows {
     double cosine() const { return 1 / std::sqrt(1 + tangent * tangent); }
 };
 
-/// The same for any finite entries with a coupling, in ascending order.
+/// The same for any finite entries, in ascending order.
 class ScaledTwoRows {
 public:
     ScaledTwoRows(double upper, double lower, double coupling)
         : factor_(factor_for(std::max(std::abs(lower / 2 - upper / 2), std::abs(coupling)))),
-          upper_(upper), lower_(lower), coupling_(coupling),
+          upper_(upper),
+          lower_(lower),
+          coupling_(coupling),
           // Only the angle is taken from these.
-          rows_(0, (factor_ < 1 ? lower * factor_ - upper * factor_ : (lower - upper) * factor_), coupling * factor_) {}
+          rows_(0, (factor_ < 1 ? lower * factor_ - upper * factor_ : (lower - upper) * factor_),
+                coupling * factor_) {}
 
     double value(std::size_t index) const {
         const double push = rows_.tangent * coupling_;
@@ -39,15 +42,18 @@ public:
     }
 
     /// The first entry that reaches a tenth of the larger is positive.
-    void write_vector(std::size_t index, double* vector) const {
+    template <class T>
+    void write_vector(std::size_t index, T* vector) const {
         const double cosine = rows_.cosine(), sine = rows_.tangent * cosine;
         const double sign = !is_top(index) && -sine >= cosine / 10 ? -1 : 1;
-        vector[0] = is_top(index) ? cosine : sign * sine;
-        vector[1] = is_top(index) ? -sine : sign * cosine;
+        vector[0] = static_cast<T>(is_top(index) ? cosine : sign * sine);
+        vector[1] = static_cast<T>(is_top(index) ? -sine : sign * cosine);
     }
 
 private:
-    static double factor_for(double size) { return size > 0x1p400 ? 0x1p-600 : size < 0x1p-400 ? 0x1p600 : 1; }
+    static double factor_for(double size) {
+        return size > 0x1p400 ? 0x1p-600 : size < 0x1p-400 ? 0x1p600 : 1;
+    }
     bool is_top(std::size_t index) const { return (index == 0) == (rows_.top <= rows_.bottom); }
 
     double factor_, upper_, lower_, coupling_;

@@ -59,7 +59,7 @@ TEST_CASE("Gauss-Laguerre integrates every power that it should") {
 }
 
 TEST_CASE("tiny weights keep their relative accuracy") {
-    for (const std::size_t n : {1, 2, 3, 5, 20, 33, 150, 700}) {
+    for (const std::size_t n : {1, 2, 3, 5, 8, 20, 33, 150, 700}) {
         for (const Symmetric<>& m : {laguerre(n), hermite(n), laplacian(n)}) {
             const GaussRule<double> rule = gauss_rule(m.view(), 3);
             const std::vector<double> from_pairs = weights_from_pairs(m);
@@ -74,6 +74,19 @@ TEST_CASE("tiny weights keep their relative accuracy") {
                 CHECK(std::abs(rule.weights[k] / 3 - weight) <= allowed);
                 CHECK(std::abs(from_pairs[k] - weight) <= allowed);
             }
+        }
+    }
+}
+
+TEST_CASE("so do those of a weakly coupled ramp") {
+    for (const std::size_t n : {2, 3, 4, 8, 9, 12}) {
+        const Symmetric<> m = generate(
+            "ramp", n, [](double i) { return i; }, constant(1e-9));
+        for (const auto& weights : {gauss_rule(m.view(), 1).weights, weights_from_pairs(m)}) {
+            // To first order, the entry is the product of coupling over gap.
+            double entry = 1;
+            for (std::size_t k = 0; k < n; entry *= 1e-9 / static_cast<double>(++k))
+                CHECK(std::abs(weights[k] / (entry * entry) - 1) < 1e-13);
         }
     }
 }
