@@ -28,9 +28,10 @@ public:
     int stemr(testing::Symmetric<T>& m) {
         const T zero = 0;
         int found = 0, relative = 0, info = 0;
-        by_precision<T>(sstemr_, dstemr_)("V", "A", &n_, m.d.data(), m.e.data(), &zero, &zero, &n_, &n_, &found,
-                                          values_.data(), vectors_.data(), &n_, &n_, supports_.data(), &relative,
-                                          reals_.data(), &reals_size_, integers_.data(), &integers_size_, &info, 1, 1);
+        by_precision<T>(sstemr_, dstemr_)("V", "A", &n_, m.d.data(), m.e.data(), &zero, &zero, &n_,
+                                          &n_, &found, values_.data(), vectors_.data(), &n_, &n_,
+                                          supports_.data(), &relative, reals_.data(), &reals_size_,
+                                          integers_.data(), &integers_size_, &info, 1, 1);
         return info;
     }
 
@@ -38,7 +39,8 @@ private:
     int n_;
     std::vector<T> values_, vectors_, reals_;
     std::vector<int> integers_, supports_;
-    int reals_size_ = static_cast<int>(reals_.size()), integers_size_ = static_cast<int>(integers_.size());
+    int reals_size_ = static_cast<int>(reals_.size()),
+        integers_size_ = static_cast<int>(integers_.size());
 };
 
 }  // namespace stripwise::bench

@@ -8,11 +8,13 @@ namespace {
 
 /// A routine that fails counts as taking for ever.
 template <class T>
-Trial pairs_by(int (LapackPairs<T>::*routine)(Symmetric<T>&), LapackPairs<T>& lapack, const Symmetric<T>& padded) {
+Trial pairs_by(int (LapackPairs<T>::*routine)(Symmetric<T>&), LapackPairs<T>& lapack,
+               const Symmetric<T>& padded) {
     const auto failed = std::make_shared<bool>(false);
-    return [failed, trial = timed_on_copies(padded, 2 * padded.size(), [=, &lapack](Symmetric<T>& own) {
-                        *failed = (lapack.*routine)(own) != 0;
-                    })] {
+    return [failed,
+            trial = timed_on_copies(padded, 2 * padded.size(), [=, &lapack](Symmetric<T>& own) {
+                *failed = (lapack.*routine)(own) != 0;
+            })] {
         const double seconds = trial();
         return *failed ? std::numeric_limits<double>::max() : seconds;
     };
@@ -31,9 +33,10 @@ void measure_pairs(const Measure& measure, const Case& input, const Symmetric<T>
 }
 
 void survey_pairs(const Measure& measure) {
-    for_each_case(symmetric_families(), sizes(2, 1024), [&]<class T>(const Case& input, auto& family, T) {
-        measure_pairs(measure, input, family.template make<T>(input));
-    });
+    for_each_case(symmetric_families(), sizes(2, 1024),
+                  [&]<class T>(const Case& input, auto& family, T) {
+                      measure_pairs(measure, input, family.template make<T>(input));
+                  });
 }
 
 void survey_collection(const Measure& measure) {

@@ -10,8 +10,7 @@ template <class T>
 void measure_all(const Measure& measure, const Case& input, const Symmetric<T>& m) {
     const SymmetricTridiagonal<T> t = m.view();
     std::vector<T> values(m.size());
-    measure(input, timed([&] { return eigenvalues(t, All{}, values); }),
-            {{"sterf", sterf_on(m)}});
+    measure(input, timed([&] { return eigenvalues(t, All{}, values); }), {{"sterf", sterf_on(m)}});
 }
 
 void survey_all(const Measure& measure) {

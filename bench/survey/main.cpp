@@ -31,7 +31,8 @@ struct Cell {
     double ratio_for(const Target& target) const {
         const bool applies = input.n >= target.least_n && input.n <= target.most_n &&
                              (target.family.empty() || target.family == input.family);
-        return applies && baselines.contains(target.baseline) ? baselines.at(target.baseline) / ours : HUGE_VAL;
+        return applies && baselines.contains(target.baseline) ? baselines.at(target.baseline) / ours
+                                                              : HUGE_VAL;
     }
 
     std::string name() const {
@@ -73,7 +74,8 @@ public:
             theirs += cell.fastest().second;
         }
         const bool is_enough = theirs >= scaled_to_lanes(job_.in_total) * ours;
-        std::printf("    %-25s %7.2f of %-4g %s\n", "in total", theirs / ours, scaled_to_lanes(job_.in_total), is_enough ? "met" : "MISSED");
+        std::printf("    %-25s %7.2f of %-4g %s\n", "in total", theirs / ours,
+                    scaled_to_lanes(job_.in_total), is_enough ? "met" : "MISSED");
         return met && is_enough;
     }
 
@@ -136,7 +138,8 @@ private:
 
 std::vector<Job> all_jobs() {
     std::vector<Job> all;
-    for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs, recurrence_jobs, radial_jobs})
+    for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs,
+                            recurrence_jobs, radial_jobs})
         std::ranges::move(jobs(), std::back_inserter(all));
     return all;
 }

@@ -11,21 +11,26 @@ void survey_long(const Measure& measure, std::size_t n, const Options& options) 
         if (sizeof(T) < sizeof(double)) return;
         const Symmetric<> m = family.template make<double>(input);
         std::vector<double> values(n);
-        measure(input, timed([&] { return eigenvalues(m.view(), All{}, values, options); }), {{"sterf", sterf_on(m)}});
+        measure(input, timed([&] { return eigenvalues(m.view(), All{}, values, options); }),
+                {{"sterf", sterf_on(m)}});
     });
 }
 
-/// sterf would take hours, so the baselines are sterf on 40,000 rows, and 15 times our own time on a
-/// tenth of the rows. The first is nearly the same for every seed, and is taken once.
+/// sterf would take hours, so the baselines are sterf on 40,000 rows, and 15 times our own time on
+/// a tenth of the rows. The first is nearly the same for every seed, and is taken once.
 void survey_million(const Measure& measure) {
     constexpr std::size_t n = 1'000'000;
-    for (const auto& family : only(symmetric_families(), {"Laplacian", "Clement", "Legendre", "random"})) {
+    for (const auto& family :
+         only(symmetric_families(), {"Laplacian", "Clement", "Legendre", "random"})) {
         const double sterf_seconds = sterf_on(family.matrix(40'000, 1))();
-        for (std::uint64_t seed = family.is_random ? 1 : 0; seed <= (family.is_random ? 8 : 0); ++seed) {
+        for (std::uint64_t seed = family.is_random ? 1 : 0; seed <= (family.is_random ? 8 : 0);
+             ++seed) {
             const Symmetric<> m = family.matrix(n, seed), tenth = family.matrix(n / 10, seed);
             const Trial on_tenth = timed([&] { return eigenvalues(tenth.view(), estimated); });
-            measure({family.name, n, seed, "double"}, timed([&] { return eigenvalues(m.view(), estimated); }),
-                    {{"sterf on 40000", [=] { return sterf_seconds; }}, {"15 tenths", [&] { return 15 * on_tenth(); }}});
+            measure({family.name, n, seed, "double"},
+                    timed([&] { return eigenvalues(m.view(), estimated); }),
+                    {{"sterf on 40000", [=] { return sterf_seconds; }},
+                     {"15 tenths", [&] { return 15 * on_tenth(); }}});
         }
     }
 }
@@ -33,8 +38,12 @@ void survey_million(const Measure& measure) {
 }  // namespace
 
 std::vector<Job> spectrum_jobs() {
-    return {{"proved-8001", [](auto& measure) { survey_long(measure, 8001, {}); }, {{40, "sterf", 0, any_size, "random"}}},
-            {"estimated-16001", [](auto& measure) { survey_long(measure, 16'001, estimated); }, {{200, "sterf", 0, any_size, "random"}}},
+    return {{"proved-8001",
+             [](auto& measure) { survey_long(measure, 8001, {}); },
+             {{40, "sterf", 0, any_size, "random"}}},
+            {"estimated-16001",
+             [](auto& measure) { survey_long(measure, 16'001, estimated); },
+             {{200, "sterf", 0, any_size, "random"}}},
             {.name = "estimated-million", .run = survey_million, .floor = 1}};
 }
 

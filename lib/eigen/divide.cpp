@@ -21,7 +21,14 @@ class Merger {
 public:
     /// e[i] joins rows i - 1 and i, and both ends are zero.
     Merger(const double* d, const double* e, std::size_t n, const DivideRequest& request)
-        : d_(d), e_(e), n_(n), request_(request), pairs_(n), deflated_(n), slots_(n), numbers_(arrays * n) {}
+        : d_(d),
+          e_(e),
+          n_(n),
+          request_(request),
+          pairs_(n),
+          deflated_(n),
+          slots_(n),
+          numbers_(arrays * n) {}
 
     Buffer<EndPair> run() && {
         // A tree is written in order.
@@ -32,7 +39,8 @@ public:
         } else {
             std::vector<std::vector<Strip>> levels;
             list_strips({0, n_}, 0, levels);
-            for (auto level = levels.rbegin(); level != levels.rend(); ++level) run_level(*level, threads);
+            for (auto level = levels.rbegin(); level != levels.rend(); ++level)
+                run_level(*level, threads);
         }
         return std::move(pairs_);
     }
@@ -45,7 +53,8 @@ private:
         std::size_t cut = strip.first + (strip.size() + 2) / 4 * 2;
         if (strip.size() < 12) return std::min(cut, strip.last - 1);
         double weakest = std::abs(e_[cut]) / 16;
-        for (std::size_t i = strip.first + strip.size() / 3; i <= strip.last - strip.size() / 3; ++i) {
+        for (std::size_t i = strip.first + strip.size() / 3; i <= strip.last - strip.size() / 3;
+             ++i) {
             if (std::abs(e_[i]) < weakest) {
                 weakest = std::abs(e_[i]) / 2;
                 cut = i;
@@ -54,7 +63,8 @@ private:
         return cut;
     }
 
-    void list_strips(Strip strip, std::size_t depth, std::vector<std::vector<Strip>>& levels) const {
+    void list_strips(Strip strip, std::size_t depth,
+                     std::vector<std::vector<Strip>>& levels) const {
         if (levels.size() == depth) levels.emplace_back();
         levels[depth].push_back(strip);
         if (strip.size() <= longest_task_) return;
@@ -91,7 +101,8 @@ private:
             pairs_[i] = {top - strength_at(i + 1), 1, 1, i};
             return;
         }
-        const TwoRows rows(top, d_[i + 1] - strength_at(i + 2), strength_at(i + 1) == 0 ? 0 : e_[i + 1]);
+        const TwoRows rows(top, d_[i + 1] - strength_at(i + 2),
+                           strength_at(i + 1) == 0 ? 0 : e_[i + 1]);
         const double cosine = rows.cosine(), sine = rows.tangent * cosine;
         const EndPair upper{rows.top, cosine, -sine, i}, lower{rows.bottom, sine, cosine, i + 1};
         const std::size_t swapped = upper.value > lower.value ? 1 : 0;
@@ -118,7 +129,11 @@ private:
               negligible_(merger.request_.negligible),
               tree_(merger.request_.tree) {
             const auto array = [&](std::size_t k) { return poles_ + k * strip.size(); };
-            equation = {0, 0, poles_, array(1), array(2), {array(3), array(4)}, array(5), array(6), array(7), {array(8), array(9)}};
+            equation = {0,        0,
+                        poles_,   array(1),
+                        array(2), {array(3), array(4)},
+                        array(5), array(6),
+                        array(7), {array(8), array(9)}};
         }
 
         /// In ascending order.
@@ -129,7 +144,8 @@ private:
             }
             if (is_waiting_) {
                 const double p = waiting_.coupling, q = pole.coupling;
-                if ((pole.value - waiting_.value) * std::abs(p * q) <= negligible_ * (p * p + q * q))
+                if ((pole.value - waiting_.value) * std::abs(p * q) <=
+                    negligible_ * (p * p + q * q))
                     return rotate(pole);
                 keep_waiting();
             }
@@ -141,7 +157,8 @@ private:
             if (!is_waiting_) return;
             const std::size_t k = equation.size++;
             poles_[k] = waiting_.value;
-            equation.total_weight += equation.weights[k] = strength_ * waiting_.coupling * waiting_.coupling;
+            equation.total_weight += equation.weights[k] =
+                strength_ * waiting_.coupling * waiting_.coupling;
             equation.coupling[k] = waiting_.coupling;
             equation.old_rows[0][k] = waiting_.first;
             equation.old_rows[1][k] = waiting_.last;
@@ -157,18 +174,22 @@ private:
         /// Two poles are so close that one combination of them can do without the coupling.
         void rotate(const Pole& pole) {
             const Pole p = waiting_;
-            const double length = std::sqrt(p.coupling * p.coupling + pole.coupling * pole.coupling);
+            const double length =
+                std::sqrt(p.coupling * p.coupling + pole.coupling * pole.coupling);
             const double cosine = pole.coupling / length, sine = p.coupling / length;
             const double gap = pole.value - p.value;
             const bool stays = std::abs(sine) < std::abs(cosine);
             const double shift = (stays ? sine * sine : cosine * cosine) * gap;
-            const EndPair freed{stays ? p.value + shift : pole.value - shift, cosine * p.first - sine * pole.first,
+            const EndPair freed{stays ? p.value + shift : pole.value - shift,
+                                cosine * p.first - sine * pole.first,
                                 cosine * p.last - sine * pole.last, p.slot};
-            waiting_ = {{stays ? pole.value - shift : p.value + shift, sine * p.first + cosine * pole.first,
-                         sine * p.last + cosine * pole.last, pole.slot},
-                        length};
+            waiting_ = {
+                {stays ? pole.value - shift : p.value + shift, sine * p.first + cosine * pole.first,
+                 sine * p.last + cosine * pole.last, pole.slot},
+                length};
             std::size_t place = deflated_count++;
-            for (; place > 0 && deflated[place - 1].value > freed.value; --place) deflated[place] = deflated[place - 1];
+            for (; place > 0 && deflated[place - 1].value > freed.value; --place)
+                deflated[place] = deflated[place - 1];
             deflated[place] = freed;
             ++rotations;
             if (tree_ != nullptr) tree_->rotations.push_back({{p.slot, pole.slot}, cosine, sine});
@@ -186,19 +207,22 @@ private:
         const double sign = std::copysign(1.0, e_[cut]);
         // Without branches, which could not be predicted.
         for (std::size_t upper = strip.first, lower = cut; upper < cut || lower < strip.last;) {
-            const std::size_t is_lower =
-                upper == cut || lower == strip.last ? upper == cut : pairs_[lower].value < pairs_[upper].value;
+            const std::size_t is_lower = upper == cut || lower == strip.last
+                                             ? upper == cut
+                                             : pairs_[lower].value < pairs_[upper].value;
             const EndPair& pair = pairs_[upper + (-is_lower & (lower - upper))];
             const auto from_lower = static_cast<double>(static_cast<int>(is_lower));
             const double first = pair.first * from_lower, last = pair.last * from_lower;
-            deflation.take({{pair.value, pair.first - first, last, pair.slot}, sign * first + (pair.last - last)});
+            deflation.take({{pair.value, pair.first - first, last, pair.slot},
+                            sign * first + (pair.last - last)});
             lower += is_lower;
             upper += 1 - is_lower;
         }
         deflation.keep_waiting();
 
         const SecularEquation& equation = deflation.equation;
-        const bool with_vectors = strip.size() < n_ || request_.with_ends || request_.tree != nullptr;
+        const bool with_vectors =
+            strip.size() < n_ || request_.with_ends || request_.tree != nullptr;
         if (equation.size > 1) solve_secular(equation, with_vectors, threads);
         if (request_.tree != nullptr) record(strip, equation, deflation.slots, deflation.rotations);
 
@@ -216,14 +240,17 @@ private:
     }
 
     /// The rotations are in the tree already.
-    void record(Strip strip, const SecularEquation& equation, const std::size_t* slots, std::size_t rotations) const {
+    void record(Strip strip, const SecularEquation& equation, const std::size_t* slots,
+                std::size_t rotations) const {
         MergeTree& tree = *request_.tree;
         const std::size_t size = equation.size > 1 ? equation.size : 0;
         if (size == 0 && rotations == 0) return;
-        tree.merges.push_back({strip.first, strip.last, tree.rotations.size() - rotations, rotations, tree.slots.size(), size});
+        tree.merges.push_back({strip.first, strip.last, tree.rotations.size() - rotations,
+                               rotations, tree.slots.size(), size});
         tree.slots.insert(tree.slots.end(), slots, slots + size);
         for (const double* array : std::initializer_list<const double*>{
-                 equation.poles, equation.coupling, equation.origins, equation.offsets, equation.scales})
+                 equation.poles, equation.coupling, equation.origins, equation.offsets,
+                 equation.scales})
             tree.numbers.insert(tree.numbers.end(), array, array + size);
     }
 

@@ -16,7 +16,8 @@ namespace {
 /// each other entry. But its errors agree with each other, so that the weights of close nodes add
 /// up rightly, and a weight that is more than its gap is left to it.
 std::vector<std::size_t> nodes_with_tiny_entries(std::span<const double> nodes,
-                                                 std::span<const double> entries, bool is_relative) {
+                                                 std::span<const double> entries,
+                                                 bool is_relative) {
     const std::size_t n = nodes.size();
     const auto pull = [&](std::size_t from, std::size_t on) {
         return entries[from] / std::abs(nodes[from] - nodes[on]);
@@ -32,21 +33,25 @@ std::vector<std::size_t> nodes_with_tiny_entries(std::span<const double> nodes,
     }
     std::vector<std::size_t> chosen;
     for (std::size_t k = 0; k < n; ++k) {
-        const double gap = std::min({k > 0 ? nodes[k] - nodes[k - 1] : 1, k + 1 < n ? nodes[k + 1] - nodes[k] : 1, 1.0});
+        const double gap = std::min(
+            {k > 0 ? nodes[k] - nodes[k - 1] : 1, k + 1 < n ? nodes[k + 1] - nodes[k] : 1, 1.0});
         const double size = is_relative ? std::abs(nodes[k]) : 1;
         const bool is_apart = gap > 1024 * epsilon<double> * size;
-        const bool is_tiny = 8 * entries[k] * size < gap * errors[k] && entries[k] * entries[k] * size < gap;
+        const bool is_tiny =
+            8 * entries[k] * size < gap * errors[k] && entries[k] * entries[k] * size < gap;
         if (is_apart && is_tiny) chosen.push_back(k);
     }
     return chosen;
 }
 
 void find_entries_by_twists(PaddedMatrix t, std::span<const double> nodes,
-                            std::span<const std::size_t> chosen, std::span<double> entries, int threads) {
+                            std::span<const std::size_t> chosen, std::span<double> entries,
+                            int threads) {
     const VectorKernels& table = kernels<VectorKernels>();
     const std::size_t lanes = table.vectors_in_lanes;
     for_each_task(divide_up(chosen.size(), lanes), t.n < 200 ? 1 : threads, [&](std::size_t task) {
-        const auto batch = chosen.subspan(task * lanes, std::min(lanes, chosen.size() - task * lanes));
+        const auto batch =
+            chosen.subspan(task * lanes, std::min(lanes, chosen.size() - task * lanes));
         InlineVector<double, 16> shifts, found(batch.size());
         for (const std::size_t k : batch) shifts.push_back(nodes[k]);
         InlineVector<double, 128> workspace(table.workspace(t.n));
@@ -60,28 +65,33 @@ void find_entries_by_twists(PaddedMatrix t, std::span<const double> nodes,
 }  // namespace
 
 template <class T>
-GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight, const Options& options) {
+GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
+                        const Options& options) {
     const QuietArithmetic quiet;
     check_options(options);
     if (!(total_weight > 0 && total_weight <= std::numeric_limits<T>::max()))
-        reject("total_weight is ", total_weight, "; expected a positive number that is finite in the matrix's type");
+        reject("total_weight is ", total_weight,
+               "; expected a positive number that is finite in the matrix's type");
     const std::size_t n = t.size();
     if (n == 0) return {};
-    const Spectrum spectrum =
-        find_spectrum(t, All{}, {{.threads = options.threads, .accuracy = options.accuracy}, epsilon<double>});
-    GaussRule<T> rule{rounded_values<T>(spectrum.values, spectrum.magnification, All{}), std::vector<T>(n)};
+    const Spectrum spectrum = find_spectrum(
+        t, All{}, {{.threads = options.threads, .accuracy = options.accuracy}, epsilon<double>});
+    GaussRule<T> rule{rounded_values<T>(spectrum.values, spectrum.magnification, All{}),
+                      std::vector<T>(n)};
 
     const MatrixScale scale = scale_of(t, options.threads);
     const ScaledCopy copy(t, scale.factor);
     std::vector<double> nodes(n), entries(n);
     {
-        const Buffer<EndPair> pairs = divide_and_conquer(copy.view(), {scale.unit(), options.threads, true});
+        const Buffer<EndPair> pairs =
+            divide_and_conquer(copy.view(), {scale.unit(), options.threads, true});
         for (std::size_t k = 0; k < n; ++k) {
             nodes[k] = spectrum.values[k] * (scale.factor / spectrum.magnification);
             entries[k] = std::abs(pairs[k].first);
         }
     }
-    const auto tiny = nodes_with_tiny_entries(nodes, entries, options.accuracy == Accuracy::relative);
+    const auto tiny =
+        nodes_with_tiny_entries(nodes, entries, options.accuracy == Accuracy::relative);
     find_entries_by_twists(copy.view(), nodes, tiny, entries, options.threads);
     for (std::size_t k = 0; k < n; ++k) {
         const double entry = std::min(entries[k], 1.0);

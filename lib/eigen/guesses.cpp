@@ -7,7 +7,8 @@
 namespace stripwise::detail {
 namespace {
 
-std::vector<std::size_t> counts_at(const SturmEngine& engine, std::span<const double> shifts, int threads) {
+std::vector<std::size_t> counts_at(const SturmEngine& engine, std::span<const double> shifts,
+                                   int threads) {
     std::vector<SturmState> ends(shifts.size(), sturm_start);
     engine.advance_in_lanes(shifts, ends, threads);
     std::vector<std::size_t> counts(shifts.size());
@@ -32,7 +33,11 @@ class Proof {
 public:
     Proof(const SturmEngine& engine, std::size_t first, double window, std::span<double> values,
           std::span<Enclosure> enclosures)
-        : engine_(engine), first_(first), window_(window), values_(values), enclosures_(enclosures) {}
+        : engine_(engine),
+          first_(first),
+          window_(window),
+          values_(values),
+          enclosures_(enclosures) {}
 
     void run() {
         count_around_guesses();
@@ -46,7 +51,8 @@ private:
         std::vector<std::size_t> starts{0};
         for (std::size_t k = 1; k <= values_.size(); ++k) {
             if (k < values_.size() && values_[k] - values_[starts.back()] <= window_ / 4) continue;
-            shifts.insert(shifts.end(), {values_[k - 1] - window_, values_[starts.back()] + window_});
+            shifts.insert(shifts.end(),
+                          {values_[k - 1] - window_, values_[starts.back()] + window_});
             starts.push_back(k);
         }
         const std::vector<std::size_t> counts = counts_at(engine_, shifts, 1);
@@ -71,7 +77,8 @@ private:
         std::size_t open = 0;
         for (std::size_t k = 0; k < shifts.size(); ++k) {
             Stray stray = strays_[k];
-            (counts[k] > first_ + stray.position ? stray.bracket.upper : stray.bracket.lower) = shifts[k];
+            (counts[k] > first_ + stray.position ? stray.bracket.upper : stray.bracket.lower) =
+                shifts[k];
             stray.stride *= 4;
             if (stray.bracket.upper - stray.bracket.lower > 1.5 * window_) {
                 strays_[open++] = stray;
@@ -112,7 +119,8 @@ void prove_guesses(const SturmEngine& engine, std::size_t first, double window,
     for (double& value : values) value = least = value > least ? std::min(value, 2.0) : least;
     constexpr std::size_t values_per_task = 1024;
     for_each_task(divide_up(values.size(), values_per_task), threads, [&](std::size_t task) {
-        const std::size_t done = task * values_per_task, count = std::min(values_per_task, values.size() - done);
+        const std::size_t done = task * values_per_task,
+                          count = std::min(values_per_task, values.size() - done);
         Proof(engine, first + done, window, values.subspan(done, count),
               enclosures.empty() ? enclosures : enclosures.subspan(done, count))
             .run();
@@ -130,7 +138,8 @@ bool passes_spot_checks(PaddedMatrix t, const SturmEngine& engine, double window
         squares.add(-values[i] * values[i]);
     }
     const double allowed = window / 8 * static_cast<double>(t.n);
-    if (!(trace.size() <= allowed && squares.size() <= 2 * allowed) || !std::ranges::is_sorted(values))
+    if (!(trace.size() <= allowed && squares.size() <= 2 * allowed) ||
+        !std::ranges::is_sorted(values))
         return false;
 
     constexpr std::size_t samples = 64;

@@ -14,7 +14,8 @@ class MergedVectors::Panel {
 public:
     explicit Panel(const MergedVectors& plan) : plan_(plan), tree_(plan.tree_), vectors_(plan.n_) {}
 
-    void write(std::size_t first_row, std::span<double* const> targets, std::span<RowRange> supports) {
+    void write(std::size_t first_row, std::span<double* const> targets,
+               std::span<RowRange> supports) {
         const std::size_t rows = std::min(panel_rows, plan_.n_ - first_row);
         for (std::size_t i = 0; i < rows; ++i) {
             PanelVector& unit = *(vectors_[first_row + i] = take()) = zero_vector;
@@ -22,7 +23,8 @@ public:
         }
         for (const MergeTree::Merge& merge : tree_.merges) {
             if (merge.last_row <= first_row || merge.first_row >= first_row + rows) continue;
-            for (const auto& rotation : std::span(tree_.rotations).subspan(merge.first_rotation, merge.rotations))
+            for (const auto& rotation :
+                 std::span(tree_.rotations).subspan(merge.first_rotation, merge.rotations))
                 rotate(rotation);
             merge_.first_row = merge.first_row - std::min(merge.first_row, first_row);
             merge_.last_row = merge.last_row - first_row;
@@ -31,7 +33,8 @@ public:
         for (std::size_t k = 0; k < targets.size(); ++k) {
             const PanelVector* vector = vectors_[plan_.wanted_slots_[k]];
             std::copy_n(or_zero(vector).entries, rows, targets[k] + first_row);
-            if (vector != nullptr) supports[k] = {std::min(supports[k].first, first_row), first_row + rows};
+            if (vector != nullptr)
+                supports[k] = {std::min(supports[k].first, first_row), first_row + rows};
         }
         for (PanelVector*& vector : vectors_) release(vector);
     }
@@ -72,13 +75,15 @@ private:
         merge_.targets.clear();
         for (std::size_t i = 0; i < merge.size; ++i) {
             if (vectors_[slots[i]] != nullptr)
-                merge_.sources.add(i, merge_.poles[i], 0, array(MergeTree::coupling)[i], std::exchange(vectors_[slots[i]], nullptr));
+                merge_.sources.add(i, merge_.poles[i], 0, array(MergeTree::coupling)[i],
+                                   std::exchange(vectors_[slots[i]], nullptr));
         }
         const PanelPoints sources = merge_.sources.all();
         if (sources.count == 0) return;
         for (std::size_t j = 0; j < merge.size; ++j) {
             if (plan_.is_needed_[merge.first_slot + j] != 0)
-                merge_.targets.add(j, array(MergeTree::origins)[j], array(MergeTree::offsets)[j], array(MergeTree::scales)[j], vectors_[slots[j]] = take());
+                merge_.targets.add(j, array(MergeTree::origins)[j], array(MergeTree::offsets)[j],
+                                   array(MergeTree::scales)[j], vectors_[slots[j]] = take());
         }
         merge_.run();
         free_.insert(free_.end(), sources.vectors, sources.vectors + sources.count);
@@ -92,9 +97,11 @@ private:
     PanelMerge merge_{};
 };
 
-MergedVectors::MergedVectors(PaddedMatrix t, std::span<const std::size_t> indices, double negligible)
+MergedVectors::MergedVectors(PaddedMatrix t, std::span<const std::size_t> indices,
+                             double negligible)
     : n_(t.n) {
-    const Buffer<EndPair> pairs = divide_and_conquer(t, {.negligible = negligible, .threads = 1, .tree = &tree_});
+    const Buffer<EndPair> pairs =
+        divide_and_conquer(t, {.negligible = negligible, .threads = 1, .tree = &tree_});
     for (const std::size_t index : indices) wanted_slots_.push_back(pairs[index].slot);
     prune();
 }
@@ -123,19 +130,25 @@ void MergedVectors::prune() {
         }
         merge->first_rotation = first_kept;
         merge->rotations = last - first_kept;
-        const double mixing = targets == 0 ? 0 : PanelMerge::cost(merge->size, merge->size / 2, targets);
-        cost_ += static_cast<double>(merge->last_row - merge->first_row) * (mixing + per_rotation * static_cast<double>(merge->rotations));
+        const double mixing =
+            targets == 0 ? 0 : PanelMerge::cost(merge->size, merge->size / 2, targets);
+        cost_ += static_cast<double>(merge->last_row - merge->first_row) *
+                 (mixing + per_rotation * static_cast<double>(merge->rotations));
     }
-    std::erase_if(tree_.merges, [](const auto& merge) { return merge.size + merge.rotations == 0; });
-    cost_ += static_cast<double>(n_) * (per_move * static_cast<double>(wanted_slots_.size()) + static_cast<double>(n_) / 2);
+    std::erase_if(tree_.merges,
+                  [](const auto& merge) { return merge.size + merge.rotations == 0; });
+    cost_ += static_cast<double>(n_) *
+             (per_move * static_cast<double>(wanted_slots_.size()) + static_cast<double>(n_) / 2);
 }
 
 std::vector<RowRange> MergedVectors::write(std::span<double* const> vectors, int threads) const {
-    const std::size_t panels = divide_up(n_, panel_rows), workers = std::min<std::size_t>(threads, panels);
+    const std::size_t panels = divide_up(n_, panel_rows),
+                      workers = std::min<std::size_t>(threads, panels);
     std::vector supports(workers, std::vector(vectors.size(), RowRange{n_, 0}));
     for_each_task(workers, threads, [&](std::size_t worker) {
         Panel panel(*this);
-        for (std::size_t k = worker; k < panels; k += workers) panel.write(k * panel_rows, vectors, supports[worker]);
+        for (std::size_t k = worker; k < panels; k += workers)
+            panel.write(k * panel_rows, vectors, supports[worker]);
     });
     for (const std::vector<RowRange>& other : supports) {
         std::ranges::transform(supports[0], other, supports[0].begin(), [](RowRange a, RowRange b) {

@@ -34,7 +34,8 @@ double OrthogonalSet::normalise(std::size_t k, RowRange rows) {
     const std::size_t first = support.first - (support.first > 0 ? 1 : 0);
     const PaddedMatrix around{t_.d + first, t_.e + first, std::min(t_.n, support.last + 1) - first};
     // The rounding of the residual itself is about one eps.
-    const double residual = std::sqrt(kernels_.squared_residual(around, request_.values[k], x + first));
+    const double residual =
+        std::sqrt(kernels_.squared_residual(around, request_.values[k], x + first));
     facts_[k] = {residual + eps, support, false, false};
     return length;
 }
@@ -44,12 +45,13 @@ bool OrthogonalSet::remove(std::size_t j, Members targets) {
     const Facts& facts = facts_[j];
     bool is_within_reach = false;
     for (const std::size_t k : targets) {
-        const double slack =
-            std::abs(request_.values[k] - request_.values[j]) * allowed_overlap_ - facts_[k].residual;
+        const double slack = std::abs(request_.values[k] - request_.values[j]) * allowed_overlap_ -
+                             facts_[k].residual;
         is_within_reach = is_within_reach || slack <= largest_residual_;
         if (!facts.is_finished || slack > facts.residual) continue;
         const RowRange rows = facts.support, own_rows = facts_[k].support;
-        if (!facts_[k].changed && (rows.last <= own_rows.first || own_rows.last <= rows.first)) continue;
+        if (!facts_[k].changed && (rows.last <= own_rows.first || own_rows.last <= rows.first))
+            continue;
         const double* finished = request_.vectors[j] + rows.first;
         double* own = request_.vectors[k] + rows.first;
         const double overlap = kernels_.dot(finished, own, rows.size());
@@ -65,7 +67,8 @@ void OrthogonalSet::remove_neighbours(Members targets) {
     for (std::size_t j = targets.front(); j-- > 0 && remove(j, targets);) {
     }
     for (std::size_t j = targets.front(); j < facts_.size(); ++j) {
-        if (facts_[j].is_finished ? !remove(j, targets) && j > targets.back() : j > last_finished_) break;
+        if (facts_[j].is_finished ? !remove(j, targets) && j > targets.back() : j > last_finished_)
+            break;
     }
 }
 

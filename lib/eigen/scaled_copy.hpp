@@ -21,7 +21,8 @@ public:
 
     template <class T>
     ScaledCopy(const SymmetricTridiagonal<T>& t, double factor)
-        : ScaledCopy(MatrixRows<T>{t.diagonal().data(), t.off_diagonal().data(), factor}, t.size()) {}
+        : ScaledCopy(MatrixRows<T>{t.diagonal().data(), t.off_diagonal().data(), factor},
+                     t.size()) {}
 
     PaddedMatrix view() const {
         const std::size_t n = numbers_.size() / 2;

@@ -184,7 +184,8 @@ private:
         const ScaledTwoRows pairs(upper, lower, coupling);
         for (std::size_t k = 0; k < values.size(); ++k) values[k] = pairs.value(first + k);
         const double margin = 6 * scale_.unit() * (spectrum_.magnification / scale_.factor);
-        for (std::size_t k = 0; k < enclosures.size(); ++k) enclosures[k] = {values[k] - margin, values[k] + margin};
+        for (std::size_t k = 0; k < enclosures.size(); ++k)
+            enclosures[k] = {values[k] - margin, values[k] + margin};
     }
 
     void append(RowRange rows, Indices indices) {

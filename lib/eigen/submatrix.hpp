@@ -58,7 +58,8 @@ public:
             uncertainty = 2.5 * scale_.unit();
             const MergeGoal goal(scale_, request_.precision, search_for(indices).absolute_tolerance,
                                  options.accuracy == Accuracy::estimated);
-            find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values, enclosures, options.threads);
+            find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values,
+                            enclosures, options.threads);
         } else if (!is_short()) {
             with_counter([&](const Counter& counter) {
                 find_roots(counter, search_for(indices), values, enclosures, options.threads);

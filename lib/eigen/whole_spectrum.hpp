@@ -6,8 +6,8 @@ namespace stripwise::detail {
 
 /// How good the eigenvalues from divide and conquer must be, in scaled units.
 struct MergeGoal {
-    double negligible;  ///< What a merge may drop.
-    double window;      ///< How far a value may be from the counts that prove it.
+    double negligible;   ///< What a merge may drop.
+    double window;       ///< How far a value may be from the counts that prove it.
     double spot_window;  ///< The same for spot checks, or 0 to prove every value.
 
     /// `precision` is the epsilon of the caller's type, and `tolerance` is the search's.

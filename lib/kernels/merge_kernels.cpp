@@ -12,7 +12,9 @@ constexpr MergeKernels table{{find_roots, find_weights, find_rows},
                              gather_poles,
                              gather_halves,
                              find_field,
-                             chebyshev.points, multiply, rotate};
+                             chebyshev.points,
+                             multiply,
+                             rotate};
 
 }  // namespace
 }  // namespace STRIPWISE_TARGET::merge

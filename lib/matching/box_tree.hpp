@@ -71,7 +71,8 @@ private:
     /// Files a box as far from the target or as close to it, in halves if it is the wider.
     void sort_out(Lists& lists, Node source, Node target) const {
         const Box from = box_of(source), to = box_of(target);
-        const double distance = std::abs(from.left - to.left) - (from.left < to.left ? from : to).width;
+        const double distance =
+            std::abs(from.left - to.left) - (from.left < to.left ? from : to).width;
         if (distance >= least_separation * std::max(from.width, to.width)) {
             lists.far.push_back(source);
         } else if (source.leaves > 1 && (target.leaves == 1 || from.width > 1.4 * to.width)) {
@@ -89,13 +90,15 @@ private:
         if (!visitor.wants(node)) return;
         const std::size_t last_close = lists.close.size();
         lists.far.clear();
-        for (std::size_t k = first_close; k < last_close; ++k) sort_out(lists, lists.close[k], node);
+        for (std::size_t k = first_close; k < last_close; ++k)
+            sort_out(lists, lists.close[k], node);
         typename Visitor::Field own;
         if (!lists.far.empty()) visitor.find_field(node, outer, lists.far, own);
         const auto* field = lists.far.empty() ? outer : &own;
         if (node.leaves == 1) {
             lists.near.clear();
-            for (std::size_t k = last_close; k < lists.close.size(); ++k) lists.add_near(poles_of(lists.close[k]));
+            for (std::size_t k = last_close; k < lists.close.size(); ++k)
+                lists.add_near(poles_of(lists.close[k]));
             lists.add_near(last_pole());
             visitor.act_on(node, lists.near, field);
         } else {

@@ -31,7 +31,8 @@ public:
 
     PanelPoints within(PoleRange range) const {
         const auto place = [&](std::size_t index) {
-            return static_cast<std::size_t>(std::ranges::lower_bound(indices_, index) - indices_.begin());
+            return static_cast<std::size_t>(std::ranges::lower_bound(indices_, index) -
+                                            indices_.begin());
         };
         return between(place(range.first), place(range.last));
     }

@@ -69,10 +69,12 @@ private:
         Expansion& own = charges_[node.index];
         if (node.leaves <= done_leaves) return;
         own.box = tree_.box_of(node);
-        if (node.leaves == 1) return kernels_.gather_poles(pass_, equation_, tree_.poles_of(node), own);
+        if (node.leaves == 1)
+            return kernels_.gather_poles(pass_, equation_, tree_.poles_of(node), own);
         gather(node.left(), done_leaves);
         gather(node.right(), done_leaves);
-        kernels_.gather_halves(pass_, charges_[node.left().index], charges_[node.right().index], own);
+        kernels_.gather_halves(pass_, charges_[node.left().index], charges_[node.right().index],
+                               own);
     }
 
     void run_on(const SecularTargets& targets) const {

@@ -28,9 +28,9 @@ void dstemr_(const char* jobz, const char* range, const int* n, double* d, doubl
              const int* lwork, int* iwork, const int* liwork, int* info, std::size_t, std::size_t);
 void dstedc_(const char* compz, const int* n, double* d, double* e, double* z, const int* ldz,
              double* work, const int* lwork, int* iwork, const int* liwork, int* info, std::size_t);
-void sstemr_(const char* jobz, const char* range, const int* n, float* d, float* e,
-             const float* vl, const float* vu, const int* il, const int* iu, int* m, float* w,
-             float* z, const int* ldz, const int* nzc, int* isuppz, int* tryrac, float* work,
+void sstemr_(const char* jobz, const char* range, const int* n, float* d, float* e, const float* vl,
+             const float* vu, const int* il, const int* iu, int* m, float* w, float* z,
+             const int* ldz, const int* nzc, int* isuppz, int* tryrac, float* work,
              const int* lwork, int* iwork, const int* liwork, int* info, std::size_t, std::size_t);
 void sstedc_(const char* compz, const int* n, float* d, float* e, float* z, const int* ldz,
              float* work, const int* lwork, int* iwork, const int* liwork, int* info, std::size_t);

@@ -18,7 +18,8 @@ struct Chebyshev {
     constexpr Chebyshev() {
         for (std::size_t i = 0; i < terms; ++i) {
             points[i] = static_cast<double>((1 + cosine(2 * i + 1)) / 2);
-            barycentric[i] = static_cast<double>(cosine(2 * i + 1 + 3 * terms)) * (i % 2 == 0 ? 1 : -1);
+            barycentric[i] =
+                static_cast<double>(cosine(2 * i + 1 + 3 * terms)) * (i % 2 == 0 ? 1 : -1);
             for (std::size_t k = 0; k < terms; ++k) {
                 series_from_values[i][k] = charges_from_moments[k][i] =
                     static_cast<double>(cosine(k * (2 * i + 1)) * (k == 0 ? 1 : 2) / terms);
@@ -45,7 +46,8 @@ constexpr std::size_t charges_in(SecularPass pass) { return pass == SecularPass:
 constexpr std::size_t fields_in(SecularPass pass) { return pass == SecularPass::weights ? 1 : 3; }
 
 /// to = Σ from[i] · matrix[i].
-[[gnu::noinline]] inline void transform(const double (*matrix)[terms], const double* from, double* to) {
+[[gnu::noinline]] inline void transform(const double (*matrix)[terms], const double* from,
+                                        double* to) {
     V sums[terms / V::width];
     STRIPWISE_UNROLL
     for (V& sum : sums) sum = 0.0;
@@ -125,8 +127,9 @@ inline void gather_poles(SecularPass pass, const SecularEquation& equation, Pole
     for (std::size_t k = 0; k < charges_in(pass); ++k) {
         Moments moments;
         for (std::size_t at = poles.first; at < poles.last; at += V::width) {
-            const auto load = [&](const double* array)
-                                  STRIPWISE_INLINE_LAMBDA { return load_until(array, at, poles.last); };
+            const auto load = [&](const double* array) STRIPWISE_INLINE_LAMBDA {
+                return load_until(array, at, poles.last);
+            };
             const V present = lanes_from<double>(
                 [&](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return at + lane < poles.last; });
             const V pole = load(equation.poles), place = place_in(to.box, pole, 0.0);
@@ -166,7 +169,8 @@ inline void find_field(SecularPass pass, const Expansion* outer, const Expansion
         V sums[3] = {0.0, 0.0, 0.0};
         if (outer != nullptr) {
             const V place = place_in(outer->box, to.box.left, points_of(to.box, i));
-            pass == SecularPass::weights ? evaluate<1>(*outer, place, sums) : evaluate<3>(*outer, place, sums);
+            pass == SecularPass::weights ? evaluate<1>(*outer, place, sums)
+                                         : evaluate<3>(*outer, place, sums);
         }
         STRIPWISE_UNROLL
         for (std::size_t k = 0; k < 3; ++k) sums[k].store(values[k] + i);
@@ -182,7 +186,8 @@ inline void find_field(SecularPass pass, const Expansion* outer, const Expansion
                 const VectorEnds ends{from.terms[0], {from.terms[1], from.terms[2]}};
                 add_poles(poles, {0, terms}, ends, 0.0, points_of(to.box, i), totals);
             } else {
-                add_poles(poles, {0, terms}, Powers{from.terms[0]}, 0.0, points_of(to.box, i), totals);
+                add_poles(poles, {0, terms}, Powers{from.terms[0]}, 0.0, points_of(to.box, i),
+                          totals);
             }
             STRIPWISE_UNROLL
             for (std::size_t k = 0; k < 3; ++k)

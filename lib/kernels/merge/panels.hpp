@@ -34,7 +34,8 @@ using Tile = double[tile_sources][tile_targets];
         V sums[tile_targets * tile_registers];
         STRIPWISE_UNROLL
         for (std::size_t k = 0; k < tile_targets * tile_registers; ++k)
-            sums[k] = V::load(before[k / tile_registers]->entries + row + k % tile_registers * V::width);
+            sums[k] =
+                V::load(before[k / tile_registers]->entries + row + k % tile_registers * V::width);
         for (std::size_t j = 0; j < (is_zero ? 0 : sources); ++j) {
             V entries[tile_registers];
             STRIPWISE_UNROLL
@@ -61,13 +62,15 @@ struct PointLanes {
 };
 
 /// Lagrange's polynomials at some points, times their factors, by the barycentric formula.
-[[gnu::noinline]] inline void lagrange(Box box, const PanelPoints& points, std::size_t first, V* weights) {
+[[gnu::noinline]] inline void lagrange(Box box, const PanelPoints& points, std::size_t first,
+                                       V* weights) {
     const PointLanes at(points, first);
     const V place = ((at.origin - box.left) + at.offset) / box.width;
     V sum = 0.0;
     for (std::size_t k = 0; k < terms; ++k) {
         const V distance = place - chebyshev.points[k];
-        weights[k] = V(chebyshev.barycentric[k]) / select(equal(distance, V(0)), V(0x1p-200), distance);
+        weights[k] =
+            V(chebyshev.barycentric[k]) / select(equal(distance, V(0)), V(0x1p-200), distance);
         sum = sum + weights[k];
     }
     const V factor = at.factor / sum;
@@ -80,7 +83,8 @@ inline void multiply(const PanelProduct& product) {
         const std::size_t count = lesser(tile_sources, sources.count - first);
         double gathered[terms][tile_sources];
         V weights[terms];
-        for (std::size_t j = 0; j < count && product.weights == PanelProduct::gather; j += V::width) {
+        for (std::size_t j = 0; j < count && product.weights == PanelProduct::gather;
+             j += V::width) {
             lagrange(product.box, sources, first + j, weights);
             for (std::size_t k = 0; k < terms; ++k) weights[k].store(gathered[k] + j);
         }
@@ -90,7 +94,8 @@ inline void multiply(const PanelProduct& product) {
                 if (product.weights == PanelProduct::cauchy) {
                     const PointLanes at(targets, target + i);
                     for (std::size_t j = first; j < first + count; ++j) {
-                        const V distance = (V(sources.origins[j]) - at.origin) + (V(sources.offsets[j]) - at.offset);
+                        const V distance = (V(sources.origins[j]) - at.origin) +
+                                           (V(sources.offsets[j]) - at.offset);
                         (at.factor * sources.factors[j] / distance).store(tile[j - first] + i);
                     }
                 } else if (product.weights == PanelProduct::interpolate) {

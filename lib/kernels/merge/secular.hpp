@@ -42,7 +42,8 @@ inline void find_roots(const SecularEquation& equation, const SecularTargets& ta
     const double total_weight = equation.total_weight;
 
     for (std::size_t first = targets.own.first; first < last; first += most_registers * V::width) {
-        const std::size_t registers = lesser(most_registers, (last - first + V::width - 1) / V::width);
+        const std::size_t registers =
+            lesser(most_registers, (last - first + V::width - 1) / V::width);
         RootSearch searches[most_registers];
         for (std::size_t round = 0, open = 1; open > 0 && round < most_rounds; ++round) {
             open = 0;
@@ -69,8 +70,9 @@ inline void find_roots(const SecularEquation& equation, const SecularTargets& ta
                     const auto is_upper = value < 0.0;
                     s.origin = select(is_upper, above, s.origin);
                     s.side = select(is_upper, V(-1), V(1));
-                    s.own_weight = select(is_upper, load_until(weights, at + 1, lesser(last + 1, m)),
-                                          load_until(weights, at, last));
+                    s.own_weight =
+                        select(is_upper, load_until(weights, at + 1, lesser(last + 1, m)),
+                               load_until(weights, at, last));
                 }
                 s.step(value, sums[1], sums[2], total_weight);
             }

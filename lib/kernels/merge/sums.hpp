@@ -11,8 +11,9 @@ using V = Pack<double>;
 /// Entries `first` on of an array. Spare lanes repeat entry `last` - 1.
 STRIPWISE_INLINE V load_until(const double* array, std::size_t first, std::size_t last) {
     if (first + V::width <= last) return V::load(array + first);
-    return lanes_from<double>(
-        [&](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return array[lesser(first + lane, last - 1)]; });
+    return lanes_from<double>([&](std::size_t lane) STRIPWISE_INLINE_LAMBDA {
+        return array[lesser(first + lane, last - 1)];
+    });
 }
 
 STRIPWISE_INLINE void store_until(V values, double* array, std::size_t first, std::size_t last) {
@@ -110,8 +111,8 @@ STRIPWISE_INLINE void evaluate(const Expansion& field, V place, V* sums) {
 
 /// The three sums over all poles, at origin + offset.
 template <class Terms>
-STRIPWISE_INLINE void sum_all(const double* poles, const SecularTargets& targets,
-                              const Terms& kind, V origin, V offset, V* sums) {
+STRIPWISE_INLINE void sum_all(const double* poles, const SecularTargets& targets, const Terms& kind,
+                              V origin, V offset, V* sums) {
     Total totals[3];
     for (std::size_t k = 0; k < targets.near_count; ++k)
         add_poles(poles, targets.near[k], kind, origin, offset, totals);

@@ -24,7 +24,8 @@ struct SecularEquation {
 enum class SecularPass {
     /// Writes the origins and offsets.
     roots,
-    /// Replaces the weights and the coupling by those for which the roots are exact, which makes the
+    /// Replaces the weights and the coupling by those for which the roots are exact, which makes
+    /// the
     /// vectors orthogonal. It also multiplies the old rows by the coupling.
     weights,
     /// Writes the scales and the new rows.
@@ -108,7 +109,8 @@ struct MergeKernels {
     /// From 0 to 1.
     const double* chebyshev_points;
     void (*multiply)(const PanelProduct& product);
-    /// (p, q) becomes (cosine·p - sine·q, sine·p + cosine·q), from the vectors at `old_p` and `old_q`.
+    /// (p, q) becomes (cosine·p - sine·q, sine·p + cosine·q), from the vectors at `old_p` and
+    /// `old_q`.
     void (*rotate)(double cosine, double sine, const PanelVector& old_p, const PanelVector& old_q,
                    PanelVector& p, PanelVector& q);
 };
