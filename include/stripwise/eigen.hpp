@@ -97,7 +97,7 @@ STRIPWISE_API std::vector<Bracketed<T>> bracketed_eigenvalues(const SymmetricTri
                                                               const Options& options = {});
 
 /// Eigenvalues with their vectors. The vectors are orthonormal. In each, the first entry that
-/// reaches a tenth of the largest magnitude is positive.
+/// reaches a tenth of the largest magnitude, to rounding, is positive.
 template <class T>
 struct STRIPWISE_API Eigenpairs {
     std::vector<T> values;
@@ -138,7 +138,8 @@ struct STRIPWISE_API GaussRule {
 /// The Gauss rule of a Jacobi matrix, in O(n) memory. The nodes are its eigenvalues, and a weight
 /// is `total_weight` times the square of a unit eigenvector's first entry. However tiny a weight
 /// is, its relative error is about eps·‖T‖ over the gap to the nearest node. The weights of nodes
-/// that all but coincide are accurate only in their sum. options.tolerance is ignored.
+/// that all but coincide are accurate only in their sum. Accuracy::relative applies to the nodes
+/// alone, and options.tolerance is ignored.
 template <class T>
 STRIPWISE_API GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
                                       const Options& options = {});

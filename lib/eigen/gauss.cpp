@@ -10,14 +10,15 @@ using namespace detail;
 
 namespace {
 
-/// The nodes whose first entry is better found by a twisted factorisation.
-///
-/// That errs by eps/gap of the entry itself. Divide and conquer errs by eps, plus eps/distance of
-/// each other entry. But its errors agree with each other, so that the weights of close nodes add
-/// up rightly, and a weight that is more than its gap is left to it.
+double gap_at(std::span<const double> nodes, std::size_t k) {
+    return std::min(k > 0 ? nodes[k] - nodes[k - 1] : 1,
+                    k + 1 < nodes.size() ? nodes[k + 1] - nodes[k] : 1);
+}
+
+/// The nodes whose first entry is better found by a twisted factorisation. That errs by eps/gap of
+/// the entry itself. Divide and conquer errs by eps, plus eps/distance of each other entry.
 std::vector<std::size_t> nodes_with_tiny_entries(std::span<const double> nodes,
-                                                 std::span<const double> entries,
-                                                 bool is_relative) {
+                                                 std::span<const double> entries) {
     const std::size_t n = nodes.size();
     const auto pull = [&](std::size_t from, std::size_t on) {
         return entries[from] / std::abs(nodes[from] - nodes[on]);
@@ -33,13 +34,8 @@ std::vector<std::size_t> nodes_with_tiny_entries(std::span<const double> nodes,
     }
     std::vector<std::size_t> chosen;
     for (std::size_t k = 0; k < n; ++k) {
-        const double gap = std::min(
-            {k > 0 ? nodes[k] - nodes[k - 1] : 1, k + 1 < n ? nodes[k + 1] - nodes[k] : 1, 1.0});
-        const double size = is_relative ? std::abs(nodes[k]) : 1;
-        const bool is_apart = gap > 1024 * epsilon<double> * size;
-        const bool is_tiny =
-            8 * entries[k] * size < gap * errors[k] && entries[k] * entries[k] * size < gap;
-        if (is_apart && is_tiny) chosen.push_back(k);
+        const double gap = gap_at(nodes, k);
+        if (gap > 64 * epsilon<double> && 8 * entries[k] < gap * errors[k]) chosen.push_back(k);
     }
     return chosen;
 }
@@ -60,6 +56,27 @@ void find_entries_by_twists(PaddedMatrix t, std::span<const double> nodes,
             if (found[j] <= 1) entries[batch[j]] = found[j];
         }
     });
+}
+
+/// The errors of divide and conquer only move weight between close nodes. So what a twist has taken
+/// from one weight goes back to its neighbours, the closest first, each within its own error.
+void restore_sums(std::span<const double> nodes, std::span<const double> merged,
+                  std::span<double> entries) {
+    const auto room = [&](std::size_t k) {
+        return std::min(1.0, 16 * epsilon<double> / gap_at(nodes, k));
+    };
+    for (const double reach : {0x1p-40, 0x1p-30, 0x1p-20, 0x1p-10, 2.0}) {
+        for (std::size_t first = 0, last = 0; first < nodes.size(); first = last) {
+            double missing = 0, capacity = 0;
+            do {
+                missing += (merged[last] - entries[last]) * (merged[last] + entries[last]);
+                capacity += entries[last] * entries[last] * room(last);
+            } while (++last < nodes.size() && nodes[last] - nodes[last - 1] < reach);
+            if (std::abs(missing) < epsilon<double> || std::abs(missing) > capacity) continue;
+            for (std::size_t k = first; k < last; ++k)
+                entries[k] *= std::sqrt(1 + missing / capacity * room(k));
+        }
+    }
 }
 
 }  // namespace
@@ -90,9 +107,10 @@ GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
             entries[k] = std::abs(pairs[k].first);
         }
     }
-    const auto tiny =
-        nodes_with_tiny_entries(nodes, entries, options.accuracy == Accuracy::relative);
-    find_entries_by_twists(copy.view(), nodes, tiny, entries, options.threads);
+    const std::vector<double> merged = entries;
+    find_entries_by_twists(copy.view(), nodes, nodes_with_tiny_entries(nodes, merged), entries,
+                           options.threads);
+    restore_sums(nodes, merged, entries);
     for (std::size_t k = 0; k < n; ++k) {
         const double entry = std::min(entries[k], 1.0);
         rule.weights[k] = static_cast<T>(total_weight * entry * entry);

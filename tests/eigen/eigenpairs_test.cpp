@@ -67,6 +67,14 @@ TEST_CASE_TEMPLATE("relative accuracy parts the vectors of two tiny eigenvalues"
     }
 }
 
+TEST_CASE("and that of an exact zero from its tiny neighbours") {
+    const Symmetric<> m{"", {0, 0, 0, 0, 0}, {1e-25, 1e-20, 1e-4, 1}};
+    const Eigenpairs<double> pairs = eigenpairs(m.view(), {.accuracy = Accuracy::relative});
+    CHECK(std::abs(pairs.vector(2)[0] - 1) < 1e-9);
+    for (const std::size_t k : {1, 3})
+        CHECK(std::abs(std::abs(pairs.vector(k)[1]) - std::sqrt(0.5)) < 1e-14);
+}
+
 TEST_CASE("relative accuracy leaves clusters orthonormal") {
     for (const Symmetric<>& m : symmetric_families(150))
         check_pairs(m, {0, 150}, {.accuracy = Accuracy::relative});

@@ -117,6 +117,31 @@ TEST_CASE_TEMPLATE("any matrix has a rule with its first moments", T, float, dou
     }
 }
 
+TEST_CASE("a tiny weight beside a close, heavy one") {
+    const Symmetric<> m{"", {1e-12, 1e-6, 1e-6, 0}, {1e-14, 1, 1e-10}};
+    CHECK(std::abs(gauss_rule(m.view(), 1).weights[1] / 1e-24 - 1) < 0.01);
+}
+
+TEST_CASE("weights add up, whatever the sizes of the entries") {
+    Random random(4);
+    const auto entry = [&](double) {
+        return random.below(4) == 0 ? 1 : std::pow(10, -2 * static_cast<double>(random.below(12)));
+    };
+    for (int round = 0; round < 20'000; ++round) {
+        const Symmetric<> m = generate("mixed", 2 + random.below(9), entry, entry);
+        const GaussRule<double> rule = gauss_rule(
+            m.view(), 1, {.accuracy = round % 2 == 0 ? Accuracy::absolute : Accuracy::relative});
+        long double sum = 0, mean = 0;
+        for (std::size_t k = 0; k < m.size(); ++k) {
+            sum += rule.weights[k];
+            mean += rule.weights[k] * static_cast<long double>(rule.nodes[k]);
+        }
+        INFO("round ", round);
+        REQUIRE(std::abs(sum - 1) <= 30 * detail::epsilon<double>);
+        REQUIRE(std::abs(mean - m.d[0]) <= 30 * m.unit());
+    }
+}
+
 TEST_CASE("a long Gauss-Chebyshev rule takes linear memory" * doctest::test_suite("large")) {
     constexpr std::size_t n = 20'000;
     const Symmetric<> m =

@@ -59,7 +59,7 @@ private:
         for (std::size_t k = 0; k < lanes; ++k) padded[k] = shifts[lesser(k, count - 1)];
         for (std::size_t r = 0; r < registers; ++r) {
             const V shift = shift_.part[r] = V::load(padded + r * width);
-            least_pivot_.part[r] = select(equal(shift, V(0)), V(0x1p-300),
+            least_pivot_.part[r] = select(abs(shift) < 0x1p-1000, V(0x1p-700),
                                           min(max(abs(shift) * 0x1p-60, V(0x1p-990)), V(0x1p-300)));
         }
     }
