@@ -1,4 +1,4 @@
-"""plots.py BUILD DOCS: draws the heat map of BUILD/survey.csv, and the Woods-Saxon states."""
+"""plots.py BUILD DOCS: draws the heat map of BUILD/survey.csv, and the examples' plots."""
 import csv
 import math
 import subprocess
@@ -67,6 +67,21 @@ def draw_states(scratch: Path) -> None:
     save(figure, "woods_saxon.svg")
 
 
+def draw_equaliser(scratch: Path) -> None:
+    table = scratch / "gains.csv"
+    subprocess.run([build / "docs/examples/equaliser", table], check=True, capture_output=True)
+    with table.open() as file:
+        rows = [[float(x) for x in row] for row in list(csv.reader(file))[1:]]
+    frequencies, designed, measured = zip(*rows, strict=True)
+    figure, axis = plt.subplots(figsize=(7, 3.5))
+    axis.semilogx(frequencies, designed, "k", linewidth=1, label="designed")
+    axis.semilogx(frequencies, measured, "C0.", label="measured on a stream of chunks")
+    axis.set(xlabel="Hz", ylabel="dB", title="A four-band equaliser")
+    axis.legend()
+    save(figure, "equaliser.svg")
+
+
 with tempfile.TemporaryDirectory() as folder:
     draw_states(Path(folder))
+    draw_equaliser(Path(folder))
 draw_survey()

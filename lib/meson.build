@@ -36,6 +36,8 @@ driver_sources = files(
   'eigen/sturm_sequence.cpp',
   'eigen/tiny_pairs.cpp',
   'eigen/whole_spectrum.cpp',
+  'filter/bases.cpp',
+  'filter/filter.cpp',
   'matching/joint_tree.cpp',
   'matching/panel_merge.cpp',
   'matching/secular.cpp',
@@ -47,8 +49,10 @@ driver_sources = files(
   'radial/radial.cpp',
   'radial/roughness.cpp',
   'radial/wave_functions.cpp',
+  'recurrence/batch.cpp',
   'recurrence/engine.cpp',
   'recurrence/recurrence.cpp',
+  'recurrence/scaled.cpp',
   'recurrence/serial.cpp',
   'roots/bracket.cpp',
   'roots/counter.cpp',
@@ -73,6 +77,7 @@ driver_sources = files(
 )
 kernel_sources = files(
   'kernels/eigen_kernels.cpp',
+  'kernels/filter_kernels.cpp',
   'kernels/merge_kernels.cpp',
   'kernels/recurrence_kernels.cpp',
   'kernels/solve_kernels.cpp',

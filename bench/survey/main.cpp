@@ -30,7 +30,8 @@ struct Cell {
     /// Infinite if the target is not about this cell.
     double ratio_for(const Target& target) const {
         const bool applies = input.n >= target.least_n && input.n <= target.most_n &&
-                             (target.family.empty() || target.family == input.family);
+                             (target.family.empty() || target.family == input.family) &&
+                             (target.type.empty() || target.type == input.type);
         return applies && baselines.contains(target.baseline) ? baselines.at(target.baseline) / ours
                                                               : HUGE_VAL;
     }
@@ -139,7 +140,7 @@ private:
 std::vector<Job> all_jobs() {
     std::vector<Job> all;
     for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs,
-                            recurrence_jobs, radial_jobs})
+                            recurrence_jobs, scan_jobs, filter_jobs, radial_jobs})
         std::ranges::move(jobs(), std::back_inserter(all));
     return all;
 }

@@ -31,6 +31,7 @@ struct Target {
     std::string baseline;
     std::size_t least_n = 0, most_n = any_size;
     std::string family{};  ///< Empty for all.
+    std::string type{};    ///< Likewise.
 };
 
 /// Times stripwise and its baselines on one input.
@@ -49,6 +50,8 @@ std::vector<Job> spectrum_jobs();
 std::vector<Job> eigenpair_jobs();
 std::vector<Job> radial_jobs();
 std::vector<Job> recurrence_jobs();
+std::vector<Job> scan_jobs();
+std::vector<Job> filter_jobs();
 std::vector<Job> solve_jobs();
 std::vector<Job> batch_jobs();
 

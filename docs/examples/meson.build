@@ -7,7 +7,7 @@ eigenvalues_example = executable('eigenvalues', 'eigenvalues.cpp',
 )
 
 # Each of these checks its own results, so running it is a test.
-examples = ['cubic_spline', 'gauss_legendre', 'recurrences', 'wave_packet', 'woods_saxon']
+examples = ['cubic_spline', 'equaliser', 'gauss_legendre', 'recurrences', 'wave_packet', 'woods_saxon']
 
 foreach name : examples
   test('example ' + name, executable(name, name + '.cpp', dependencies: stripwise_dep),

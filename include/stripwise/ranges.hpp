@@ -39,14 +39,17 @@ using Value = std::type_identity_t<T>;
 template <class T>
 using Output = std::span<std::type_identity_t<T>>;
 
-/// A span that cannot be made from `{}`, so that a call with empty braces means the real overload.
+/// A span that cannot be made from `{}`, so that a call with empty braces means another overload.
 template <class Entry>
-struct STRIPWISE_API ComplexSpan : std::span<Entry> {
+struct STRIPWISE_API GivenSpan : std::span<Entry> {
     template <class First, class... Rest>
-    requires std::constructible_from<std::span<Entry>, First, Rest...> ComplexSpan(First&& first,
-                                                                                   Rest... rest)
+    requires std::constructible_from<std::span<Entry>, First, Rest...> GivenSpan(First&& first,
+                                                                                 Rest... rest)
         : std::span<Entry>(std::forward<First>(first), rest...) {}
 };
+
+template <class T>
+using State = GivenSpan<std::type_identity_t<T>>;
 
 /// Complex parameters for a real T. For any other T they are declared, but never used.
 template <class T>
@@ -54,7 +57,7 @@ using ComplexOf = std::conditional_t<Real<T>, std::complex<T>, T>;
 template <class T>
 using ComplexInput = std::span<const ComplexOf<T>>;
 template <class T>
-using ComplexOutput = ComplexSpan<ComplexOf<T>>;
+using ComplexOutput = GivenSpan<ComplexOf<T>>;
 
 /// Column k of a column-major block with `columns` of them.
 template <class T>

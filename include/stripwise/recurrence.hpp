@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "stripwise/batch.hpp"
 #include "stripwise/coefficients.hpp"
 #include "stripwise/errors.hpp"
 #include "stripwise/options.hpp"
@@ -80,6 +81,13 @@ STRIPWISE_API LastValues<T> last_values(const Recurrence<T>& r, const LastValues
 template <class T>
 STRIPWISE_API void all_values(const Recurrence<T>& r, detail::Value<T> x0, detail::Value<T> x1,
                               detail::Output<T> x, const Options& options = {});
+
+/// The long form that cannot overflow: x[i] = mantissas[i]·2^exponents[i]. It is the plain loop,
+/// rescaled now and then, so neighbours mostly share their exponent. No overlap is allowed.
+template <class T>
+STRIPWISE_API void all_values(const Recurrence<T>& r, detail::Value<T> x0, detail::Value<T> x1,
+                              detail::Output<T> mantissas, detail::State<std::int64_t> exponents,
+                              const Options& options = {});
 
 /// A copy of a recurrence in lane order, which is faster to run. Copies of it share the data.
 template <detail::Number T>
@@ -183,6 +191,11 @@ template <class T>
 STRIPWISE_API void all_values(const OrderKRecurrence<T>& r, detail::Input<T> start,
                               detail::Output<T> x, const Options& options = {});
 
+template <detail::Number T>
+class BackwardFirstOrderRecurrence;
+template <detail::Number T>
+class RecurrenceBatch;
+
 /// x[i+1] = a[i]·x[i] + c[i]. A view: nothing is copied.
 template <detail::Number T>
 class STRIPWISE_API FirstOrderRecurrence {
@@ -195,8 +208,14 @@ public:
 
     std::size_t size() const { return terms_[0].size(); }
 
+    /// x[i] = a[i]·x[i+1] + c[i] for i = n - 1 … 0, as discounted returns use it.
+    BackwardFirstOrderRecurrence<T> backward() const {
+        return BackwardFirstOrderRecurrence<T>(*this);
+    }
+
 private:
     friend detail::Access;
+    friend RecurrenceBatch<T>;
     Coefficients<T> terms_[1];
     std::optional<Coefficients<T>> driving_;
 };
@@ -212,5 +231,72 @@ STRIPWISE_API Scaled<T> last_value(const FirstOrderRecurrence<T>& r, detail::Val
 template <class T>
 STRIPWISE_API void all_values(const FirstOrderRecurrence<T>& r, detail::Value<T> x0,
                               detail::Output<T> x, const Options& options = {});
+
+/// What FirstOrderRecurrence::backward() returns.
+template <detail::Number T>
+class STRIPWISE_API BackwardFirstOrderRecurrence {
+public:
+    std::size_t size() const { return recurrence_.size(); }
+
+private:
+    friend detail::Access;
+    friend FirstOrderRecurrence<T>;
+    friend RecurrenceBatch<T>;
+    explicit BackwardFirstOrderRecurrence(FirstOrderRecurrence<T> r) : recurrence_(std::move(r)) {}
+
+    FirstOrderRecurrence<T> recurrence_;
+};
+
+/// x[0], from x[n] = last.
+template <class T>
+STRIPWISE_API Scaled<T> last_value(const BackwardFirstOrderRecurrence<T>& r, detail::Value<T> last,
+                                   const Options& options = {});
+template <class T>
+STRIPWISE_API void all_values(const BackwardFirstOrderRecurrence<T>& r, detail::Value<T> last,
+                              detail::Output<T> x, const Options& options = {});
+
+/// A view of shape.count recurrences of shape.size steps each, which run one to a lane. The
+/// coefficients of `all` are arrays in the shape's storage, or constants, of size·count steps.
+/// Each result is the plain loop's own, and overflows where that does.
+template <detail::Number T>
+class STRIPWISE_API RecurrenceBatch {
+public:
+    RecurrenceBatch(Recurrence<T> all, BatchShape shape)
+        : RecurrenceBatch(std::move(all), 2, shape) {}
+    RecurrenceBatch(const FirstOrderRecurrence<T>& all, BatchShape shape)
+        : RecurrenceBatch(padded(all), 1, shape) {}
+    RecurrenceBatch(const BackwardFirstOrderRecurrence<T>& all, BatchShape shape)
+        : RecurrenceBatch(padded(all.recurrence_).backward(), 1, shape) {}
+
+    std::size_t order() const { return order_; }
+    BatchShape shape() const { return shape_; }
+
+private:
+    friend detail::Access;
+
+    RecurrenceBatch(Recurrence<T> all, std::size_t order, BatchShape shape)
+        : recurrence_(std::move(all)), order_(order), shape_(shape) {
+        check_arrays();
+    }
+    static Recurrence<T> padded(const FirstOrderRecurrence<T>& r) {
+        const Coefficients<T>& a = r.terms_[0];
+        return r.driving_ ? Recurrence<T>(a, a, *r.driving_) : Recurrence<T>(a, a);
+    }
+    void check_arrays() const;
+
+    Recurrence<T> recurrence_;
+    std::size_t order_;
+    BatchShape shape_;
+};
+
+/// `starts` has x0, and at order 2 also x1, for each recurrence. x has size + order entries for
+/// each. Both are in the batch's storage, and x must overlap nothing.
+template <class T>
+STRIPWISE_API void all_values(const RecurrenceBatch<T>& batch, detail::Input<T> starts,
+                              detail::Output<T> x, const Options& options = {});
+/// `ends` lies as `starts` does, with the very last value second, and may be that array itself.
+template <class T>
+STRIPWISE_API void last_values(const RecurrenceBatch<T>& batch, detail::Input<T> starts,
+                               detail::Output<T> ends, const Options& options = {});
 
 }  // namespace stripwise

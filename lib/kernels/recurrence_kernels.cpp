@@ -1,5 +1,7 @@
 // The recurrence kernels, compiled once per instruction set.
+#include "kernels/recurrence/batch.hpp"
 #include "kernels/recurrence/lockstep.hpp"
+#include "kernels/recurrence/scaled.hpp"
 #include "kernels/recurrence/serial.hpp"
 #include "simd/kernel_table.hpp"
 
@@ -26,14 +28,24 @@ FindEnds<T> second_order_pass(Wanted wanted, bool packed) {
 template <class T>
 void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) -> FindEnds<T> {
+        if constexpr (order <= 2 && !is_complex<T>) {
+            const bool is_driven =
+                wanted == Wanted::both || (order == 1 && wanted == Wanted::driven);
+            if (is_driven && !ends.forms.any_slope && packing_of(block) == Packing::constant_terms)
+                return find_ends_of<T, order, Wanted::both, false, Packing::constant_terms>;
+            if (is_driven && !ends.forms.any_slope && packing_of(block) == Packing::plain)
+                return find_ends_of<T, order, Wanted::both, false, Packing::plain>;
+        }
         if constexpr (order == 2) {
             return (ends.forms.any_slope ? second_order_pass<T, true>
                                          : second_order_pass<T, false>)(wanted, block.packed);
         } else if constexpr (order == 1) {
-            return wanted == Wanted::both ? find_ends_of<T, 1, Wanted::both>
-                                          : find_ends_of<T, 1, Wanted::bases>;
+            return wanted == Wanted::both || wanted == Wanted::driven
+                       ? find_ends_of<T, 1, Wanted::both>
+                       : find_ends_of<T, 1, Wanted::bases>;
         } else {
-            return find_ends_of<T, order, Wanted::both>;
+            return wanted == Wanted::driven ? find_ends_of<T, order, Wanted::driven>
+                                            : find_ends_of<T, order, Wanted::both>;
         }
     })(block, ends);
 }
@@ -47,12 +59,19 @@ void rerun(const BlockSteps<T>& block, const StripForms<T>& forms, bool driven, 
 
 template <class T>
 void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripStates<T>& starts,
-          T* x) {
+          Strided<T> x) {
     const bool driven = block.steps.driving.data != nullptr;
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) {
         if constexpr (order == 2) {
             if (forms.any_slope)
                 return driven ? fill_of<T, 2, true, true> : fill_of<T, 2, false, true>;
+        }
+        if constexpr (order <= 2 && !is_complex<T>) {
+            if (x.step == 1 && packing_of(block) == Packing::constant_terms)
+                return fill_of<T, order, true, false, Packing::constant_terms>;
+            if (x.step == 1 && packing_of(block) == Packing::plain)
+                return driven ? fill_of<T, order, true, false, Packing::plain>
+                              : fill_of<T, order, false, false, Packing::plain>;
         }
         return driven ? fill_of<T, order, true> : fill_of<T, order, (order > 2)>;
     })(block, forms, starts, x);
@@ -60,9 +79,15 @@ void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripSta
 
 template <class T>
 constexpr RecurrenceKernels<T> table = [] {
-    RecurrenceKernels<T> entries{
-        shape<T>, highest_lockstep_order<T>,           nullptr, nullptr, nullptr,
-        loop<T>,  {short_loop<T, 1>, short_loop<T, 2>}};
+    RecurrenceKernels<T> entries{shape<T>,
+                                 highest_lockstep_order<T>,
+                                 nullptr,
+                                 nullptr,
+                                 nullptr,
+                                 loop<T>,
+                                 {short_loop<T, 1>, short_loop<T, 2>},
+                                 scaled_loop<T>,
+                                 {run_members<T, 1>, run_members<T, 2>}};
     if constexpr (highest_lockstep_order<T> != 0) {
         entries.find_ends = find_ends<T>;
         entries.rerun = rerun<T>;

@@ -14,18 +14,24 @@ class BlockWork {
 public:
     using Real = RealOf<T>;
 
-    BlockWork() {}  // leaves the large arrays unset
+    BlockWork() { block_.strip_length = 0; }  // leaves the large arrays unset
 
     /// The first pass.
     void find_ends(const Source<T>& source, const RecurrenceCut& cut, std::size_t index,
                    Layout layout) {
+        const bool has_same_bases =
+            source.has_constant_terms() && block_.strip_length == cut.block(index).strip_length;
         strips_ = cut.strips();
         block_.strip_length = cut.block(index).strip_length;
         block_.packed = source.packed;
-        source.read(cut.rows_of(index), true, scratch_, block_.steps);
+        source.read(cut.rows_of(index), false, scratch_, block_.steps);
         if (source.bases != nullptr) {
             ends_ = source.bases[index];
             return table().find_ends(block_, Wanted::driven, ends_);
+        }
+        if (has_same_bases) {
+            if (source.driving != nullptr) table().find_ends(block_, Wanted::driven, ends_);
+            return;
         }
         const Wanted wanted = source.driving != nullptr        ? Wanted::both
                               : layout == Layout::paired_bases ? Wanted::paired_bases
@@ -96,13 +102,7 @@ public:
     std::int64_t rerun_exponent(std::size_t strip) const { return rerun_exponents_[strip]; }
 
     /// The last pass. `x` points at the block's first new value.
-    void fill(Strided<T> x) {
-        if (x.step == 1) return table().fill(block_, ends_.forms, starts_, x.data);
-        const std::size_t rows = block_.strip_length * strips_;
-        T* forwards = reversed_.slot(0, 1, rows);
-        table().fill(block_, ends_.forms, starts_, forwards);
-        std::reverse_copy(forwards, forwards + rows, x.data - (rows - 1));
-    }
+    void fill(Strided<T> x) { table().fill(block_, ends_.forms, starts_, x); }
 
     static Wide<T> read(const PerStrip<T>* parts, std::size_t strip) {
         Wide<T> value = parts[0][strip];
@@ -118,14 +118,18 @@ private:
         if constexpr (is_complex<T>) parts[1][strip] = value.imag();
     }
 
+    T term(std::size_t j, std::size_t row) const {
+        return block_.steps.terms[j]
+            .data[static_cast<std::ptrdiff_t>(row) * block_.steps.terms[j].step];
+    }
+
     /// Whether the difference form has exact terms, at a few rows along a strip.
     bool stays_near(Real slope, Stretch rows) const {
         constexpr std::size_t gaps = 7;
         bool exact = true;
         for (std::size_t k = 0; k <= gaps; ++k) {
             const std::size_t row = rows.first + k * (rows.rows - 1) / gaps * rows.stride;
-            const T a = slope * block_.steps.terms[0].data[row] - Real{1},
-                    b = block_.steps.terms[1].data[row];
+            const T a = slope * term(0, row) - Real{1}, b = term(1, row);
             exact = exact && magnitude(a + b) <= std::min(magnitude(b), std::real(a));
         }
         return exact;
@@ -137,13 +141,12 @@ private:
         StripForms<T>& forms = ends_.forms;
         forms.any_slope = forms.any_jump = false;
         if (block_.steps.order != 2) return;
-        const T *a = block_.steps.terms[0].data, *b = block_.steps.terms[1].data;
         const Real slowest = 1 / static_cast<Real>(block_.strip_length);
         for (std::size_t strip = 0; strip < strips_; ++strip) {
             const Stretch rows = strip_of({0, block_.strip_length}, strips_, strip, block_.packed);
             std::size_t row = rows.first + (rows.rows - 1) * rows.stride;
-            if (slope_near(a[row], b[row]) == 0) row = rows.first;
-            Real s = slope_near(a[row], b[row]);
+            if (slope_near(term(0, row), term(1, row)) == 0) row = rows.first;
+            Real s = slope_near(term(0, row), term(1, row));
             if (s != 0 && !stays_near(s, rows)) {
                 s = 0;
                 forms.any_jump = true;
@@ -152,8 +155,9 @@ private:
             forms.paces[strip] = 1;
             if (s == 0) continue;
             forms.any_slope = true;
-            forms.paces[strip] = std::max({std::sqrt(magnitude(s * (a[row] - s) + b[row])),
-                                           magnitude(a[row] - 2 * s), slowest});
+            forms.paces[strip] =
+                std::max({std::sqrt(magnitude(s * (term(0, row) - s) + term(1, row))),
+                          magnitude(term(0, row) - 2 * s), slowest});
         }
     }
 
@@ -163,7 +167,7 @@ private:
     StripStates<T> starts_;
     Rerun<T> rerun_;
     std::int64_t rerun_exponents_[most_strips<T>];
-    Scratch<T> scratch_, reversed_;
+    Scratch<T> scratch_;
 };
 
 /// Finds the ends of a few blocks at a time, on threads, and calls use(first, works) for each such

@@ -105,6 +105,13 @@ PairTransfer<T> find_wide_transfer(const Source<T>& source, const Options& optio
 }
 
 template <class T>
+Source<T> source_of(const BackwardFirstOrderRecurrence<T>& r) {
+    Source<T> source = Source<T>::of(Access::recurrence(r));
+    source.backward = true;
+    return source;
+}
+
+template <class T>
 void check_order(const OrderKRecurrence<T>& r) {
     if (r.order() == 0 || r.order() > highest_order) {
         reject("terms has ", r.order(), " entries; expected an order from 1 to ", highest_order);
@@ -327,6 +334,19 @@ void all_values(const FirstOrderRecurrence<T>& r, Value<T> x0, Output<T> x,
     all_from_pair(Source<T>::of(r), x0, {}, x, options);
 }
 
+template <class T>
+Scaled<T> last_value(const BackwardFirstOrderRecurrence<T>& r, Value<T> last,
+                     const Options& options) {
+    const LastValues<T> end = last_pair<T>(source_of(r), {last}, options);
+    return {end.previous, end.exponent};
+}
+
+template <class T>
+void all_values(const BackwardFirstOrderRecurrence<T>& r, Value<T> last, Output<T> x,
+                const Options& options) {
+    all_from_pair(source_of(r), last, {}, x, options);
+}
+
 #define STRIPWISE_INSTANTIATE(T)                                                                   \
     template class PackedRecurrence<T>;                                                            \
     template class RecurrenceBases<T>;                                                             \
@@ -341,6 +361,9 @@ void all_values(const FirstOrderRecurrence<T>& r, Value<T> x0, Output<T> x,
                                                 const Options&);                                   \
     template Scaled<T> last_value(const FirstOrderRecurrence<T>&, T, const Options&);              \
     template void all_values(const Recurrence<T>&, T, T, Output<T>, const Options&);               \
+    template Scaled<T> last_value(const BackwardFirstOrderRecurrence<T>&, T, const Options&);      \
+    template void all_values(const BackwardFirstOrderRecurrence<T>&, T, Output<T>,                 \
+                             const Options&);                                                      \
     template void all_values(const PackedRecurrence<T>&, T, T, Output<T>, const Options&);         \
     template void all_values(const RecurrenceBases<T>&, Input<T>, T, T, Output<T>,                 \
                              const Options&);                                                      \

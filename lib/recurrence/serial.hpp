@@ -13,6 +13,42 @@ struct LoopState {
     std::int64_t exponent;
 };
 
+/// Calls visit(steps, first, count) for consecutive stretches of the first `total` steps, which are
+/// all of them or those of the head.
+template <class T, class Visit>
+void for_each_stretch(const Source<T>& source, std::size_t total, const Visit& visit) {
+    Scratch<T> scratch;
+    Steps<T> steps;
+    std::size_t done = 0;
+    const auto run = [&](Stretch stretch) {
+        source.read(stretch, false, scratch, steps);
+        visit(steps, done, stretch.rows);
+        done += stretch.rows;
+    };
+    if (source.packed) {
+        const RecurrenceCut cut(source);
+        if (cut.head() > 0) run({0, cut.head()});
+        const std::size_t strips = total > cut.head() ? cut.blocks() * cut.strips() : 0;
+        for (std::size_t strip = 0; strip < strips; ++strip) {
+            run(strip_of(cut.block(strip / cut.strips()), cut.strips(), strip % cut.strips(),
+                         true));
+        }
+        return;
+    }
+    const std::size_t longest = source.has_computed() ? 4096 : total;
+    for (std::size_t first = 0; first < total; first += longest)
+        run({first, std::min(longest, total - first)});
+}
+
+template <class T>
+void skip(Steps<T>& steps, std::size_t count) {
+    const auto move = [&](Strided<const T>& c) {
+        c.data += static_cast<std::ptrdiff_t>(count) * c.step;
+    };
+    std::for_each(steps.terms, steps.terms + steps.order, move);
+    if (steps.driving.data != nullptr) move(steps.driving);
+}
+
 /// The short form over the first `steps` steps. It rescales as it must, and otherwise has the bits
 /// of the plain loop.
 template <class T>

@@ -65,6 +65,13 @@ struct Source {
         return any_array([](const auto& c) { return Access::fill(c) != nullptr; });
     }
 
+    /// Whether all strips of one length have the same bases.
+    bool has_constant_terms() const {
+        return std::ranges::none_of(terms, [](const auto& c) {
+            return Access::array(c) != nullptr || Access::fill(c) != nullptr;
+        });
+    }
+
     [[gnu::always_inline]] bool overlaps(std::span<T> x) const {
         return any_array([&](const auto& c) {
             return Access::array(c) != nullptr && overlap(x, std::span(Access::array(c), c.size()));
@@ -83,7 +90,7 @@ struct Source {
         steps.driving = driving != nullptr ? in_place(*driving, stretch) : Strided<const T>{};
     }
 
-    /// Steps of any kind. If `contiguous`, each has a step of 1, as lanes need.
+    /// Steps of any kind. If `contiguous`, each has a step of 1.
     void read(Stretch stretch, bool contiguous, Scratch<T>& scratch, Steps<T>& steps) const {
         read_in_place(stretch, steps);
         // The plain loop needs one step for all arrays.
@@ -144,7 +151,9 @@ public:
             return false;
         // Beyond the cache, memory cannot feed the strips of so many arrays at once.
         constexpr std::size_t cached_bytes = 1 << 20;
-        if (order > 3 && !forced && source.size() * sizeof(T) > cached_bytes) return false;
+        if (order > 3 && !forced && source.size() * sizeof(T) > cached_bytes &&
+            !source.has_constant_terms())
+            return false;
         const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
         return order <= table.highest_lockstep_order &&
                (forced || source.size() >= 32 * order * table.shape.strips);

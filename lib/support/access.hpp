@@ -32,6 +32,10 @@ struct Access {
         return false;
     }
     template <class R>
+    static const auto& recurrence(const R& r) {
+        return r.recurrence_;
+    }
+    template <class R>
     static const auto& data(const R& r) {
         return *r.data_;
     }

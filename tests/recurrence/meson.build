@@ -1,1 +1,1 @@
-suites += {'recurrence': files('accuracy_test.cpp', 'calls_test.cpp', 'fuzz_test.cpp')}
+suites += {'recurrence': files('accuracy_test.cpp', 'calls_test.cpp', 'forms_test.cpp', 'fuzz_test.cpp')}

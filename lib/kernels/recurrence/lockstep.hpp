@@ -264,10 +264,12 @@ template <class T, std::size_t order, bool driven>
 }
 
 /// The last pass of the long form.
-template <class T, std::size_t order, bool driven, bool sloped = false>
+template <class T, std::size_t order, bool driven, bool sloped = false,
+          Packing packing = Packing::either>
 [[gnu::noinline]] void fill_of(const BlockSteps<T>& block, const StripForms<T>& forms,
-                               const StripStates<T>& starts, T* x) {
-    using Reader = TileReader<T, order, driven>;
+                               const StripStates<T>& starts, Strided<T> x) {
+    using Reader = TileReader<T, order, driven, packing>;
+    if (packing != Packing::either) x.step = 1;
     const Reader reader(block);
     // On wide lanes the transposes hide the latency, and fewer streams suit the cache better.
     constexpr std::size_t together = lane_count<T> >= 8 ? 1 : groups<T>;
@@ -290,8 +292,11 @@ template <class T, std::size_t order, bool driven, bool sloped = false>
                                         form[g].template advance<driven>(terms, state[g]);
                                         values[i] = form[g].newest(state[g]);
                                     });
-                store_tile(x + (first + g) * lane_count<T> * reader.length + row,
-                           static_cast<std::ptrdiff_t>(reader.length), values);
+                if (x.step < 0) reverse_tile<Reader::rows>(values);
+                store_tile(
+                    x.data + place_of_tile<T>((first + g) * lane_count<T> * reader.length + row,
+                                              x.step < 0),
+                    static_cast<std::ptrdiff_t>(reader.length) * x.step, values);
             });
         }
     }

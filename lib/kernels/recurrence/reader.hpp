@@ -1,11 +1,43 @@
 #pragma once
 
 #include "kernels/recurrence/basis.hpp"
+#include "kernels/staging.hpp"
 
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
-/// Whether a block is packed. Most loops ask at run time, which halves their number.
-enum class Packing { either, packed };
+/// How a block lies. Most loops ask at run time, and only the commonest have a copy for each way.
+enum class Packing { either, packed, plain, constant_terms };
+
+/// Forward arrays are plain, and `constant_terms` has one for its driving term.
+template <class T>
+STRIPWISE_INLINE Packing packing_of(const BlockSteps<T>& block) {
+    const Steps<T>& steps = block.steps;
+    const std::ptrdiff_t step = steps.terms[0].step;
+    if (block.packed) return Packing::packed;
+    if (steps.terms[steps.order - 1].step != step || step < 0 ||
+        (steps.driving.data != nullptr && steps.driving.step != 1))
+        return Packing::either;
+    return step == 1                       ? Packing::plain
+           : steps.driving.data != nullptr ? Packing::constant_terms
+                                           : Packing::either;
+}
+
+/// Where a tile starts in memory, for strips that run forwards or backwards from their first rows.
+template <class T>
+STRIPWISE_INLINE std::ptrdiff_t place_of_tile(std::size_t first_row, bool backward) {
+    const auto row = static_cast<std::ptrdiff_t>(first_row);
+    return backward ? 1 - static_cast<std::ptrdiff_t>(tile_rows<T>) - row : row;
+}
+
+template <std::size_t rows, class Number>
+STRIPWISE_INLINE void reverse_tile(Number* tile) {
+    STRIPWISE_UNROLL
+    for (std::size_t i = 0; i < rows / 2; ++i) {
+        const Number early = tile[i];
+        tile[i] = tile[rows - 1 - i];
+        tile[rows - 1 - i] = early;
+    }
+}
 
 /// Reads tiles of the terms and, if `driven`, of the driving term.
 template <class T, std::size_t order, bool driven, Packing packing = Packing::either>
@@ -13,16 +45,26 @@ struct TileReader {
     static constexpr std::size_t arrays = order + driven;
     static constexpr std::size_t rows = packing == Packing::packed ? 4 : tile_rows<T>;
 
+    static constexpr RealOf<T> zero[2] = {};
+
     const T* data[arrays];
     std::size_t length;
-    bool packed;
+    bool packed, backward = false, is_constant[arrays];
 
     STRIPWISE_INLINE explicit TileReader(const BlockSteps<T>& block)
         : length(block.strip_length),
-          packed(packing == Packing::packed || (order == 2 && block.packed)) {
+          packed(packing == Packing::packed ||
+                 (packing == Packing::either && order == 2 && block.packed)) {
         STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < arrays; ++j)
-            data[j] = j < order ? block.steps.terms[j].data : block.steps.driving.data;
+        for (std::size_t j = 0; j < arrays; ++j) {
+            const Strided<const T> array = j < order ? block.steps.terms[j] : block.steps.driving;
+            // Above order 2 the driven loops also serve recurrences with no driving term.
+            data[j] = array.data != nullptr ? array.data : reinterpret_cast<const T*>(zero);
+            is_constant[j] = packing == Packing::either
+                                 ? array.step == 0
+                                 : packing == Packing::constant_terms && j < order;
+            backward = backward || (packing == Packing::either && array.step < 0);
+        }
     }
 
     /// Calls visit(i, terms) for each row of the tile that starts at `row`.
@@ -37,14 +79,17 @@ struct TileReader {
                 tiles[k % arrays][k / arrays] = load_lanes(data[k % arrays] + at);
             }
         } else {
+            const std::ptrdiff_t place =
+                place_of_tile<T>(group * lane_count<T> * length + row, backward);
+            const auto stride = static_cast<std::ptrdiff_t>(length) * (backward ? -1 : 1);
             STRIPWISE_UNROLL
             for (std::size_t j = 0; j < arrays; ++j) {
-                // Above order 2 the driven loops also serve recurrences with no driving term.
-                if (order > 2 && j == order && data[j] == nullptr) {
-                    for (Lanes<T>& term : tiles[j]) term = Lanes<T>{};
+                if (is_constant[j]) {
+                    STRIPWISE_UNROLL
+                    for (Lanes<T>& term : tiles[j]) term = in_all_lanes<T>(load_single(data[j]));
                 } else {
-                    load_tile(data[j] + group * lane_count<T> * length + row,
-                              static_cast<std::ptrdiff_t>(length), tiles[j]);
+                    load_tile(data[j] + place, stride, tiles[j]);
+                    if (backward) reverse_tile<rows>(tiles[j]);
                 }
             }
         }

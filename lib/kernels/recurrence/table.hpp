@@ -29,7 +29,7 @@ struct Steps {
     Strided<const T> driving;  ///< Null data for a homogeneous recurrence.
 };
 
-/// The steps of one block, all with a step of 1.
+/// The steps of one block. Its arrays share a step of 1 or -1.
 template <class T>
 struct BlockSteps {
     Steps<T> steps;
@@ -108,6 +108,31 @@ inline constexpr RealOf<T> safe_size = sizeof(RealOf<T>) == sizeof(float) ? 0x1p
 /// The serial short form commits this many steps at a time.
 inline constexpr std::size_t serial_chunk = 32;
 
+/// The last two values times 2^exponent, and where the next go.
+template <class T>
+struct ScaledRun {
+    T values[2];
+    std::int64_t exponent;
+    RealOf<T> driving_factor;  ///< 2^-exponent, or 0 if that is far below the range.
+    Strided<T> x;
+    std::int64_t* exponents;  ///< With the step of x.
+};
+
+/// Some recurrences of a batch, as the strips of tables.
+template <class T>
+struct MemberTables {
+    std::size_t steps, count;
+    bool backward;
+    bool writes_all;  ///< Otherwise x takes the last values.
+    /// The terms and then the driving term. A constant has a row_step of 0.
+    Table2D<const T> arrays[3];
+    Table2D<const T> starts;
+    Table2D<T> x;
+    /// Where the next job's arrays start, if they are worth prefetching.
+    std::uintptr_t next[4] = {};
+    std::size_t next_arrays = 0;
+};
+
 template <class T>
 struct RecurrenceKernels {
     StripShape shape;
@@ -119,7 +144,7 @@ struct RecurrenceKernels {
                   Rerun<T>& run);
     /// Runs each strip from its start and writes every new value. x may be the driving term itself.
     void (*fill)(const BlockSteps<T>& block, const StripForms<T>& forms,
-                 const StripStates<T>& starts, T* x);
+                 const StripStates<T>& starts, Strided<T> x);
 
     /// The plain loop, with the driving term times a factor. The arrays share one step, which must
     /// be ±1 if any coefficient is constant. It writes every new value to x, leaves the last ones
@@ -132,6 +157,11 @@ struct RecurrenceKernels {
     /// The same at orders 1 and 2 on plain arrays, with nothing to set up and no chunks. c and x
     /// may be null. Returns whether the last values are of a safe size.
     bool (*short_loop[2])(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x);
+    /// The long form of order 2, rescaled as it goes. It returns the steps done, and stops before
+    /// one that would overflow or lose digits. It leaves the pointers as they were.
+    std::size_t (*scaled_loop)(const Steps<T>& steps, std::size_t count, ScaledRun<T>& run);
+    /// For up to shape.strips recurrences of order 1 or 2.
+    void (*run_members[2])(const MemberTables<T>& job);
 };
 
 }  // namespace stripwise::detail

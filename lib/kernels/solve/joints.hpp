@@ -1,10 +1,29 @@
 #pragma once
 
-#include "kernels/solve/staging.hpp"
 #include "kernels/solve/step.hpp"
+#include "kernels/staging.hpp"
 
 // The rows at the joints of a block, for both kinds of strip.
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
+
+template <class T>
+inline constexpr std::size_t strips = groups<T>* lane_count<T>;
+
+/// One row of every strip.
+template <class T>
+using LaneRow = Lanes<T>[groups<T>];
+
+/// Asks for the share of the next block that falls to some rows of this one. Strips are too many
+/// and too short for the hardware's prefetchers.
+template <std::size_t rows, class T>
+STRIPWISE_INLINE void prefetch_next_block(const T* block, std::size_t strip_step,
+                                          std::size_t first) {
+    constexpr std::size_t row_bytes = strips<T> * sizeof(T);
+    const std::uintptr_t start = address_of(block) + (strip_step + first) * row_bytes;
+    STRIPWISE_UNROLL
+    for (std::size_t offset = 0; offset < rows * row_bytes; offset += cache_line)
+        prefetch_for_later(start + offset);
+}
 
 /// An unknown next to a joint is own + before·(the joint before the strip) + after·(its own joint).
 template <class T>

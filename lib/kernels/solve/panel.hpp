@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kernels/solve/staging.hpp"
 #include "kernels/solve/step.hpp"
+#include "kernels/staging.hpp"
 
 // A right-hand side in each lane. A panel of several registers goes row by row, so that none waits
 // for its own step.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/solve/serial.hpp"
-#include "kernels/solve/staging.hpp"
+#include "kernels/staging.hpp"
 
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 

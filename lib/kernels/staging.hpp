@@ -1,25 +1,17 @@
 #pragma once
 
+#include "kernels/block.hpp"
 #include "kernels/prefetch.hpp"
 #include "kernels/single.hpp"
-#include "kernels/solve/table.hpp"
 #include "kernels/tiles.hpp"
 
-// Moves a few rows at a time between any layout and lane order. The eliminations wait on a
-// division at every step, which leaves time for this.
-namespace stripwise::detail::STRIPWISE_TARGET::solve {
-
-template <class T>
-inline constexpr std::size_t strips = groups<T>* lane_count<T>;
-
-/// One row of every strip.
-template <class T>
-using LaneRow = Lanes<T>[groups<T>];
+// Moves a few rows at a time between any layout and lane order.
+namespace stripwise::detail::STRIPWISE_TARGET {
 
 /// Some strips in lane order, whose rows are `pitch` registers apart.
 template <class T>
 struct Panel {
-    std::size_t count = strips<T>, pitch = groups<T>;
+    std::size_t count = groups<T> * lane_count<T>, pitch = groups<T>;
 };
 
 template <class T>
@@ -29,18 +21,6 @@ STRIPWISE_INLINE Lanes<T> in_all_lanes(Single<T> value) {
     } else {
         return value.raw;
     }
-}
-
-/// Asks for the share of the next block that falls to some rows of this one. Strips are too many
-/// and too short for the hardware's prefetchers.
-template <std::size_t rows, class T>
-STRIPWISE_INLINE void prefetch_next_block(const T* block, std::size_t strip_step,
-                                          std::size_t first) {
-    constexpr std::size_t row_bytes = strips<T> * sizeof(T);
-    const std::uintptr_t start = address_of(block) + (strip_step + first) * row_bytes;
-    STRIPWISE_UNROLL
-    for (std::size_t offset = 0; offset < rows * row_bytes; offset += cache_line)
-        prefetch_for_later(start + offset);
 }
 
 /// One register of any table. Spare lanes repeat the last of `count` strips.
@@ -112,6 +92,13 @@ template <class T>
                            static_cast<std::ptrdiff_t>(strip_step), tile);
             }
         }
+    } else if (skipped == 0 && !is_complex<T>) {
+        for (std::size_t s = 0; s < panel.count; ++s) {
+            const auto* lane = reinterpret_cast<const unsigned char*>(from) + s * sizeof(T);
+            for (std::size_t i = 0; i < rows; ++i)
+                __builtin_memcpy(static_cast<void*>(table + i * row_step + s * strip_step),
+                                 lane + i * panel.pitch * sizeof *from, sizeof(T));
+        }
     } else {
         for (std::size_t i = 0; i < rows; ++i) {
             const auto* lanes = reinterpret_cast<const unsigned char*>(from + i * panel.pitch);
@@ -127,4 +114,4 @@ template <class T>
     }
 }
 
-}  // namespace stripwise::detail::STRIPWISE_TARGET::solve
+}  // namespace stripwise::detail::STRIPWISE_TARGET

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "stripwise/batch.hpp"
+#include "stripwise/errors.hpp"
+#include "stripwise/options.hpp"
+#include "stripwise/ranges.hpp"
+
+// Recursive digital filters in float and double.
+//
+// At any length, the error is at most 10 times that of the transposed direct form II loop in the
+// same type, plus 16·eps·max|y|. NaN and infinity in a signal are not errors: they propagate as in
+// that loop, and leave earlier output untouched. On one thread a call allocates nothing and takes
+// no lock, unless it throws.
+//
+// y may be x itself. No other overlap is allowed.
+namespace stripwise {
+
+/// A cascade of second-order sections. It owns its coefficients, and its copies share them.
+template <detail::Real T>
+class STRIPWISE_API Filter {
+public:
+    /// `sos` has b0 b1 b2 a0 a1 a2 for each section, as in SciPy. They are divided by a0.
+    explicit Filter(std::span<const T> sos);
+    Filter(const Filter&) = default;  // also serves moves, so none is left empty
+    Filter& operator=(const Filter&) = default;
+
+    std::size_t sections() const;
+
+private:
+    friend detail::Access;
+    struct STRIPWISE_PRIVATE Data;
+    std::shared_ptr<const Data> data_;
+};
+
+template <class Array>
+Filter(const Array&) -> Filter<detail::ElementOf<Array>>;
+
+/// From rest.
+template <class T>
+STRIPWISE_API void filter(const Filter<T>& f, detail::Input<T> x, detail::Output<T> y,
+                          const Options& options = {});
+
+/// From a state of two numbers for each section, as SciPy's zi, which it brings up to date.
+template <class T>
+STRIPWISE_API void filter(const Filter<T>& f, detail::Input<T> x, detail::Output<T> y,
+                          detail::State<T> state, const Options& options = {});
+
+/// Several signals of one length in one array.
+struct Channels {
+    explicit Channels(std::size_t how_many, Storage layout = Storage::contiguous)
+        : count(how_many), storage(layout) {}
+
+    std::size_t count;
+    Storage storage;
+};
+
+/// Threads share the channels.
+template <class T>
+STRIPWISE_API void filter(const Filter<T>& f, detail::Input<T> x, detail::Output<T> y,
+                          Channels channels, const Options& options = {});
+
+/// The state has the shape of SciPy's zi for such a signal: [section][channel][2] if the channels
+/// are contiguous, and [section][2][channel] if they are interleaved.
+template <class T>
+STRIPWISE_API void filter(const Filter<T>& f, detail::Input<T> x, detail::Output<T> y,
+                          Channels channels, detail::State<T> state, const Options& options = {});
+
+}  // namespace stripwise

@@ -1,0 +1,1 @@
+suites += {'filter': files('filter_test.cpp')}
