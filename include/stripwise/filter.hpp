@@ -11,9 +11,9 @@
 // Recursive digital filters in float and double.
 //
 // At any length, the error is at most 10 times that of the transposed direct form II loop in the
-// same type, plus 16·eps·max|y|. NaN and infinity in a signal are not errors: they propagate as in
-// that loop, and leave earlier output untouched. On one thread a call allocates nothing and takes
-// no lock, unless it throws.
+// same type, plus 16·eps·max|y|. That is tested, not proved. NaN and infinity in a signal are not
+// errors: they propagate as in that loop, and leave earlier output untouched. On one thread a call
+// allocates nothing and takes no lock, unless it throws.
 //
 // y may be x itself. No other overlap is allowed.
 namespace stripwise {

@@ -71,7 +71,8 @@ void restore_sums(std::span<const double> nodes, std::span<const double> merged,
             do {
                 missing += (merged[last] - entries[last]) * (merged[last] + entries[last]);
                 capacity += entries[last] * entries[last] * room(last);
-            } while (++last < nodes.size() && nodes[last] - nodes[last - 1] < reach);
+                ++last;
+            } while (last < nodes.size() && nodes[last] - nodes[last - 1] < reach);
             if (std::abs(missing) < epsilon<double> || std::abs(missing) > capacity) continue;
             for (std::size_t k = first; k < last; ++k)
                 entries[k] *= std::sqrt(1 + missing / capacity * room(k));

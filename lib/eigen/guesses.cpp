@@ -72,6 +72,7 @@ private:
 
     void narrow_strays() {
         std::vector<double> shifts;
+        shifts.reserve(strays_.size());
         for (const Stray& stray : strays_) shifts.push_back(stray.next_shift());
         const std::vector<std::size_t> counts = counts_at(engine_, shifts, 1);
         std::size_t open = 0;

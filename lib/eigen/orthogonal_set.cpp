@@ -64,7 +64,7 @@ bool OrthogonalSet::remove(std::size_t j, Members targets) {
 
 void OrthogonalSet::remove_neighbours(Members targets) {
     if (targets.empty()) return;
-    for (std::size_t j = targets.front(); j-- > 0 && remove(j, targets);) {
+    for (std::size_t j = targets.front(); j > 0 && remove(j - 1, targets); --j) {
     }
     for (std::size_t j = targets.front(); j < facts_.size(); ++j) {
         if (facts_[j].is_finished ? !remove(j, targets) && j > targets.back() : j > last_finished_)

@@ -20,7 +20,8 @@ public:
             std::size_t done =
                 apart_ ? 0 : kernels<RecurrenceKernels<T>>().scaled_loop(steps, count, run_);
             if (done < count) take_carefully(steps, static_cast<std::ptrdiff_t>(done++));
-            if ((count -= done) > 0) skip(steps, done);
+            count -= done;
+            if (count > 0) skip(steps, done);
             run_.x.data += static_cast<std::ptrdiff_t>(done) * run_.x.step;
             run_.exponents += static_cast<std::ptrdiff_t>(done) * run_.x.step;
         }

@@ -50,7 +50,7 @@ public:
 
 private:
     struct Free {
-        void operator()(T* data) const { free_aligned(data); }
+        void operator()(T* data) const { free_aligned(static_cast<void*>(data)); }
     };
     std::unique_ptr<T, Free> data_;
     std::size_t size_ = 0;

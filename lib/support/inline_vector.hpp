@@ -60,7 +60,8 @@ private:
 
     [[gnu::noinline]] void grow(std::size_t size) {
         Buffer<T> larger(std::max(size, 2 * size_));
-        std::memcpy(static_cast<void*>(larger.data()), data_, size_ * sizeof(T));
+        std::memcpy(static_cast<void*>(larger.data()), static_cast<const void*>(data_),
+                    size_ * sizeof(T));
         heap_ = std::move(larger);
         data_ = heap_.data();
         room_ = heap_.size();

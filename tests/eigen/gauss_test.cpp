@@ -19,9 +19,8 @@ Symmetric<> hermite(std::size_t n) {
 template <class T>
 std::vector<T> weights_from_pairs(const Symmetric<T>& m) {
     const Eigenpairs<T> pairs = eigenpairs(m.view());
-    std::vector<T> weights;
-    for (std::size_t k = 0; k < m.size(); ++k)
-        weights.push_back(pairs.vector(k)[0] * pairs.vector(k)[0]);
+    std::vector<T> weights(m.size());
+    for (std::size_t k = 0; k < m.size(); ++k) weights[k] = pairs.vector(k)[0] * pairs.vector(k)[0];
     return weights;
 }
 

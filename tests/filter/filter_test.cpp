@@ -179,11 +179,10 @@ TEST_CASE_TEMPLATE("each channel is filtered as it would be alone", T, float, do
                                 own.push_back(all[is_interleaved ? i * count + c : c * length + i]);
                             return own;
                         };
-                        std::vector<T> own_start;
+                        std::vector<T> own_start(2 * sections);
                         for (std::size_t i = 0; i < 2 * sections; ++i)
-                            own_start.push_back(
-                                start[is_interleaved ? i * count + c
-                                                     : (i / 2 * count + c) * 2 + i % 2]);
+                            own_start[i] = start[is_interleaved ? i * count + c
+                                                                : (i / 2 * count + c) * 2 + i % 2];
                         CHECK(Promise(sos, channel(more, channel(x)), own_start)
                                   .share(channel(later, channel(y))) <= 1);
                         CHECK(Promise(sos, channel(x)).share(channel(from_rest)) <= 1);

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "stripwise/stripwise.h"
+#include "support/filters.hpp"
 #include "support/linear_systems.hpp"
 #include "support/potentials.hpp"
 #include "support/recurrences.hpp"
@@ -69,6 +70,11 @@ void add_any_order(std::vector<Call>& calls, Sequence<T> sequence, Condition con
     add("first-order all_values", [=](auto& o) {
         return written<T>(n + 1, [&](auto& x) { all_values(r, s->start[0], x, o); });
     });
+    add("first-order backward", [=](auto& o) {
+        std::vector<T> x(n + 1);
+        all_values(r.backward(), s->start[0], x, o);
+        return numbers(x, last_value(r.backward(), s->start[0], o));
+    });
 }
 
 template <class T>
@@ -83,6 +89,19 @@ void add_second_order(std::vector<Call>& calls, Sequence<T> sequence, Condition 
     };
     add("Recurrence", [=](auto& o) { return both_forms(s->view(), o); });
     add("backward", [=](auto& o) { return both_forms(s->view().backward(), o); });
+    add("with exponents", [=](auto& o) {
+        std::vector<std::int64_t> exponents(n + 2);
+        return written<T>(n + 2, [&](auto& x) {
+            all_values(s->view(), s->start[0], s->start[1], x, exponents, o);
+        });
+    });
+    add("RecurrenceBatch", [=](auto& o) {
+        const std::size_t count = n % 25 == 0 ? 25 : 1;
+        const std::vector<T> starts(2 * count, s->start[1]);
+        return written<T>(n + 2 * count, [&](auto& x) {
+            all_values(RecurrenceBatch(s->view(), {n / count, count}), starts, x, o);
+        });
+    });
     add("PackedRecurrence", [=](auto& o) { return both_forms(PackedRecurrence(s->view()), o); });
     add("RecurrenceBases", [=](auto& o) {
         const RecurrenceBases bases(Recurrence(s->terms[0], s->terms[1]), o);
@@ -107,6 +126,21 @@ void add_second_order(std::vector<Call>& calls, Sequence<T> sequence, Condition 
             return Numbers{};
         }
     });
+}
+
+template <class T>
+void add_filter(std::vector<Call>& calls, std::size_t n, std::size_t count) {
+    const Design design = digital("Butterworth", chebyshev_poles(3), 0.1, false);
+    const auto sos = kept(design.as<T>());
+    const auto x = kept(driven(random_sequence<T>(1, n * count, 0.6)).c);
+    for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
+        adder<T>(calls, design.name, n, Condition::good)("filter", [=](auto& o) {
+            std::vector<T> whole(x->size()), y(x->size()), state(6 * count);
+            filter(Filter(*sos), *x, whole, o);
+            filter(Filter(*sos), *x, y, Channels(count, storage), state, o);
+            return numbers(whole, y, state);
+        });
+    }
 }
 
 template <class T>
@@ -314,6 +348,7 @@ void add_varied(std::vector<Call>& calls) {
         for (const std::size_t n : {1, 2, 43, 1100}) {
             for (const Symmetric<>& m : symmetric_families(n))
                 add_symmetric(calls, m.as<T>(), {0, n < 100 ? n : 1});
+            add_filter<T>(calls, n, 19);
         }
         for (const double factor :
              {double{std::numeric_limits<T>::min()} * 1e6, std::numeric_limits<T>::max() / 4.5})
@@ -362,6 +397,7 @@ const std::vector<Call>& large_calls() {
         constexpr std::size_t n = 270'000;
         add_large<double>(calls, n);
         add_marching<double>(calls, n);
+        add_filter<double>(calls, n / 40, 40);
         add_symmetric(calls, random_symmetric(520), {0, 520});
         const auto m = kept(random_symmetric(n));
         adder<double>(calls, m->name, n, Condition::good)("eigenvalues", [=](auto& o) {
