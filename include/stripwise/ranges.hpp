@@ -52,8 +52,13 @@ template <class T>
 using State = GivenSpan<std::type_identity_t<T>>;
 
 /// Complex parameters for a real T. For any other T they are declared, but never used.
+/// A struct keeps the condition out of the symbols, as compilers spell expressions differently.
 template <class T>
-using ComplexOf = std::conditional_t<Real<T>, std::complex<T>, T>;
+struct Complexified {
+    using Type = std::conditional_t<Real<T>, std::complex<T>, T>;
+};
+template <class T>
+using ComplexOf = typename Complexified<T>::Type;
 template <class T>
 using ComplexInput = std::span<const ComplexOf<T>>;
 template <class T>

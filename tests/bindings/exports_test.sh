@@ -2,8 +2,9 @@
 # $1 is the shared library.
 symbols=$(nm --dynamic --defined-only --demangle --format=just-symbols "$1")
 grep -q '^stripwise_solve$' <<<"$symbols" || exit 1
-# The headers' inline checks call the two reject functions.
+# The headers' inline checks call the two reject functions, and two helper types occur in parameters.
 strays=$(grep -vE 'stripwise::detail::reject_(length|index)' <<<"$symbols" |
+    sed -E 's/(\(.*)detail::(GivenSpan|Complexified)/\1/; T; :more; s//\1/; t more' |
     awk '!/stripwise(::|_)/ || /detail::|::Data/')
 if [ -n "$strays" ]; then
     printf 'private symbols are exported:\n%s\n' "$strays"
