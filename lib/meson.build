@@ -38,6 +38,7 @@ driver_sources = files(
   'eigen/whole_spectrum.cpp',
   'filter/bases.cpp',
   'filter/filter.cpp',
+  'filter/noise.cpp',
   'matching/joint_tree.cpp',
   'matching/panel_merge.cpp',
   'matching/secular.cpp',

@@ -32,17 +32,28 @@ double pole_radius(const Section<T>& s) {
     return discriminant < 0 ? std::sqrt(double{s.a2}) : middle + std::sqrt(discriminant);
 }
 
+/// Designs often put the whole gain, however tiny, into the first section.
+template <class T>
+T response_unit(const Section<T>& s) {
+    const T size = std::max({std::abs(s.b0), std::abs(s.b1), std::abs(s.b2)});
+    if (size == 0 || size >= T{0x1p-40}) return 1;
+    return std::ldexp(T{1}, std::ilogb(size) + 40);
+}
+
 }  // namespace
 
 template <class T>
 bool make_bases(const Section<T>& section, std::size_t strips, SectionBases<T>& bases) {
     if (!(pole_radius(section) < 1.001)) return false;
     bases.shear = section.a1 / -2;
-    const DoubleDouble shear{bases.shear}, b0{section.b0}, a1{section.a1}, a2{section.a2};
+    bases.unit = response_unit(section);
+    const auto in_units = [&](double b) { return DoubleDouble{b / bases.unit}; };
+    const DoubleDouble shear{bases.shear}, b0 = in_units(section.b0), a1{section.a1},
+                                           a2{section.a2};
     const Matrix step{shear, {1}, shear * shear - a2, shear};
 
-    DoubleDouble first = DoubleDouble{section.b1} - a1 * b0;
-    DoubleDouble second = shear * first + (DoubleDouble{section.b2} - a2 * b0);
+    DoubleDouble first = in_units(section.b1) - a1 * b0;
+    DoubleDouble second = shear * first + (in_units(section.b2) - a2 * b0);
     for (std::size_t row = longest_filter_strip; row-- > 0;) {
         bases.responses[row][0] = table_entry<T>(first.high);
         bases.responses[row][1] = table_entry<T>(second.high);

@@ -2,6 +2,7 @@
 #include "stripwise/filter.hpp"
 
 #include "filter/bases.hpp"
+#include "filter/noise.hpp"
 #include "simd/kernel_table.hpp"
 #include "strips/batch.hpp"
 #include "strips/threads.hpp"
@@ -60,9 +61,10 @@ struct Filter<T>::Data {
         for (std::size_t k = 0; k < sos.size() / 6; ++k)
             sections.push_back(checked_section(sos, k));
         bases = Buffer<SectionBases<T>>(sections.size());
-        bool has_strips = table.lanes > 1;
+        bool has_strips = table.lanes > 1 && !sections_cancel<T>(sections);
         for (std::size_t k = 0; k < sections.size() && has_strips; ++k)
             has_strips = make_bases(sections[k], table.strips, bases[k]);
+        if (has_strips) mark_harmful_jumps<T>(sections, bases.data());
         whole = {sections.data(), has_strips ? bases.data() : nullptr, sections.size()};
     }
 

@@ -76,6 +76,16 @@ std::vector<Design> designs() {
             }
         }
     }
+    for (const std::size_t sections : {1, 2, 4}) {
+        for (const auto& [low, high] : {std::pair{0.005, 0.499}, {0.005, 0.495}, {0.015, 0.11}}) {
+            all.push_back(band(chebyshev_poles(sections), low, high, true));
+            all.push_back(band(chebyshev_poles(sections), low, high, false));
+        }
+    }
+    // The first b0 goes down to a subnormal float.
+    for (const std::size_t sections : {4, 6, 7, 8})
+        all.push_back(
+            with_gain_in_front(digital("Butterworth", chebyshev_poles(sections), 0.001, false)));
     return all;
 }
 
@@ -124,6 +134,26 @@ TEST_CASE_TEMPLATE("every design keeps the promise", T, float, double) {
         }
     }
     std::printf("worst share of the filters' promise in %zu bytes: %.2f\n", sizeof(T), worst);
+}
+
+TEST_CASE("a high-pass removes an offset as well as the loop does") {
+    const std::vector<float> x = signal<float>(2, 5003);
+    for (int k = 0; k < 200; ++k) {
+        const Design design =
+            with_gain_in_front(digital("", chebyshev_poles(3), 0.004 + k * 1e-5, true));
+        INFO(design.name);
+        const std::vector<float> sos = design.as<float>();
+        CHECK(Promise(sos, x).share(in_chunks(Filter(sos), x, x.size())) <= 0.5);
+    }
+}
+
+TEST_CASE_TEMPLATE("a tiny gain loses nothing", T, float, double) {
+    std::vector<T> x = signal<T>(0, 5003);
+    for (T& value : x) value *= T{1e30F};
+    for (const T factor : {T{1e-3F}, T{2}, T{1e5}}) {
+        const std::vector<T> sos{factor * std::numeric_limits<T>::min(), 0, 0, 1, T{-0.99F}, 0};
+        CHECK(Promise(sos, x).share(in_chunks(Filter(sos), x, x.size())) <= 1);
+    }
 }
 
 TEST_CASE_TEMPLATE("at lengths around every boundary, and from any state", T, float, double) {
@@ -194,7 +224,11 @@ TEST_CASE_TEMPLATE("each channel is filtered as it would be alone", T, float, do
 }
 
 TEST_CASE_TEMPLATE("a NaN or an infinity leaves earlier output untouched", T, float, double) {
-    const Filter f(digital("", chebyshev_poles(5), 0.1, false).as<T>());
+    bool is_high_pass = false;
+    SUBCASE("with plain joints") {}
+    SUBCASE("with mended joints") { is_high_pass = true; }
+    const Filter f(
+        digital("", chebyshev_poles(5), is_high_pass ? 0.01 : 0.1, is_high_pass).as<T>());
     const std::vector<T> x = signal<T>(0, 3000), clean = in_chunks(f, x, x.size());
     for (std::size_t place = 0; place < x.size(); place += 83) {
         for (const T bad : {T{NAN}, T{HUGE_VALF}}) {

@@ -44,6 +44,39 @@ inline Design digital(const std::string& name, const std::vector<Resonance>& pai
     return design;
 }
 
+/// A band-pass or band-stop of twice the order, from a low-pass with no zeros.
+inline Design band(const std::vector<Resonance>& pairs, double low, double high, bool is_stop) {
+    const double from = std::tan(std::numbers::pi * low), to = std::tan(std::numbers::pi * high),
+                 centre = from * to;
+    Design design{(is_stop ? "band-stop from " : "band-pass from ") + std::to_string(low) + " to " +
+                      std::to_string(high) + ", order " + std::to_string(4 * pairs.size()),
+                  {}};
+    for (const Resonance& pair : pairs) {
+        const std::complex<double> half = (to - from) / 2 * (is_stop ? 1.0 / pair.pole : pair.pole),
+                                   root = std::sqrt(half * half - centre);
+        for (const std::complex<double> s : {half + root, half - root}) {
+            const std::complex<double> z = (1.0 + s) / (1.0 - s);
+            design.sos.insert(design.sos.end(),
+                              {1, is_stop ? 2 * (centre - 1) / (centre + 1) : 0,
+                               is_stop ? 1.0 : -1.0, 1, -2 * z.real(), std::norm(z)});
+        }
+    }
+    return design;
+}
+
+/// As SciPy's designs have it: b0 is 1 in every later section.
+inline Design with_gain_in_front(Design design) {
+    design.name += ", gain in front";
+    for (std::size_t k = 6; k < design.sos.size(); k += 6) {
+        const double gain = design.sos[k];
+        for (std::size_t i = 0; i < 3; ++i) {
+            design.sos[k + i] /= gain;
+            design.sos[i] *= gain;
+        }
+    }
+    return design;
+}
+
 /// With no ripple this is Butterworth's.
 inline std::vector<Resonance> chebyshev_poles(std::size_t sections, double ripple = 0) {
     const auto order = static_cast<double>(2 * sections);

@@ -23,6 +23,10 @@ struct States {
         second[g] = fma(sample, Pack<T>(response[1]), second[g]);
     }
 
+    STRIPWISE_INLINE void scale(Pack<T> factor) {
+        *this = {{first[0] * factor, first[1] * factor}, {second[0] * factor, second[1] * factor}};
+    }
+
     /// Adds a matrix, whose entry k is entry(k), times a state.
     template <class Entry>
     STRIPWISE_INLINE void add_product(std::size_t g, const Entry& entry, Pack<T> p, Pack<T> q) {
@@ -60,22 +64,42 @@ STRIPWISE_INLINE States<T> find_ends(const T (*responses)[2], const Row<T>* rows
             {early.second[0] + late.second[0], early.second[1] + late.second[1]}};
 }
 
-/// Matching is a scan across the strips, which doubles its reach at each step.
 template <class T>
-STRIPWISE_INLINE States<T> match(const StripBases<T>& bases, Pack<T> shear, const States<T>& ends,
-                                 const T* state) {
-    using V = Pack<T>;
-    States<T> starts{{moved_on<1>(ends.first, 0), moved_on<1>(ends.first, 1)},
-                     {moved_on<1>(ends.second, 0), moved_on<1>(ends.second, 1)}};
+STRIPWISE_INLINE States<T> moved_on_by_one(const States<T>& states) {
+    return {{moved_on<1>(states.first, 0), moved_on<1>(states.first, 1)},
+            {moved_on<1>(states.second, 0), moved_on<1>(states.second, 1)}};
+}
+
+/// Adds to each strip's sheared state what those of the earlier strips have become there. The scan
+/// doubles its reach at each step.
+template <class T>
+STRIPWISE_INLINE void carry_forward(const StripBases<T>& bases, States<T>& starts) {
     unroll<__builtin_ctzll(strips<T>)>([&](auto doubling) STRIPWISE_INLINE_LAMBDA {
         constexpr std::size_t distance = std::size_t{1} << doubling;
-        const auto entry = [&](std::size_t k)
-                               STRIPWISE_INLINE_LAMBDA { return V(bases.doublings[doubling][k]); };
+        const auto entry = [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            return Pack<T>(bases.doublings[doubling][k]);
+        };
         STRIPWISE_UNROLL
         for (std::size_t g = 2; g > 0; --g)
             starts.add_product(g - 1, entry, moved_on<distance>(starts.first, g - 1),
                                moved_on<distance>(starts.second, g - 1));
     });
+}
+
+template <class T>
+STRIPWISE_INLINE Pack<T> with_first_lane(T value, Pack<T> others) {
+    const Pack<T> marks =
+        lanes_from<T>([](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return lane == 0; });
+    return select(marks > T{0}, Pack<T>(value), others);
+}
+
+/// The start of each strip, from where each would end from rest and the state before the block.
+template <class T>
+STRIPWISE_INLINE States<T> match(const StripBases<T>& bases, Pack<T> shear, const States<T>& ends,
+                                 const T* state) {
+    using V = Pack<T>;
+    States<T> starts = moved_on_by_one(ends);
+    carry_forward(bases, starts);
     // Without the remainders, a filter that never forgets would drift by a rounding in each block.
     const V first = state[0], second = fma(shear, first, V(state[1]));
     STRIPWISE_UNROLL
@@ -93,9 +117,7 @@ STRIPWISE_INLINE States<T> match(const StripBases<T>& bases, Pack<T> shear, cons
         starts.second[g] = fnma(shear, starts.first[g], starts.second[g]);
     }
     // The first strip starts as the loop would, with no rounding.
-    const auto is_first =
-        lanes_from<T>([](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return lane == 0; }) > T{0};
-    starts.second[0] = select(is_first, V(state[1]), starts.second[0]);
+    starts.second[0] = with_first_lane(state[1], starts.second[0]);
     return starts;
 }
 
@@ -108,7 +130,7 @@ struct NextBlock {
 template <class T>
 STRIPWISE_INLINE States<T> run_strips(const Section<T> section, const T (*responses)[2],
                                       Row<T>* rows, std::size_t length, States<T>& states,
-                                      NextBlock next = {}) {
+                                      NextBlock next) {
     States<T> sums{};
     for (std::size_t i = 0; i < length; ++i) {
         if (next.x != 0) {
@@ -125,6 +147,57 @@ STRIPWISE_INLINE States<T> run_strips(const Section<T> section, const T (*respon
     return sums;
 }
 
+/// The same, and then closes the gap between each strip's end and the next one's start by adding a
+/// solution with no input.
+template <class T>
+[[gnu::noinline]] States<T> run_and_mend(const Section<T> section, const SectionBases<T>& bases,
+                                         std::size_t level, const T (*responses)[2], Row<T>* rows,
+                                         States<T>& given, NextBlock next) {
+    using V = Pack<T>;
+    const std::size_t length = longest_filter_strip >> level;
+    States<T> ends = given;
+    run_strips(section, responses, rows, length, ends, next);
+
+    States<T> gaps = moved_on_by_one(ends), sums{};
+    const V shear = bases.shear;
+    STRIPWISE_UNROLL
+    for (std::size_t g = 0; g < 2; ++g) {
+        gaps.first[g] = gaps.first[g] - given.first[g];
+        gaps.second[g] = fma(shear, gaps.first[g], gaps.second[g] - given.second[g]);
+    }
+    gaps.first[0] = with_first_lane(T{0}, gaps.first[0]);
+    gaps.second[0] = with_first_lane(T{0}, gaps.second[0]);
+    carry_forward(bases.lengths[level], gaps);
+    STRIPWISE_UNROLL
+    for (std::size_t g = 0; g < 2; ++g) gaps.second[g] = fnma(shear, gaps.first[g], gaps.second[g]);
+
+    for (std::size_t i = 0; i < length; ++i) {
+        STRIPWISE_UNROLL
+        for (std::size_t g = 0; g < 2; ++g) {
+            const V change = gaps.first[g], y = rows[i][g] + change;
+            gaps.first[g] = fnma(V(section.a1), change, gaps.second[g]);
+            gaps.second[g] = V(-section.a2) * change;
+            rows[i][g] = y;
+            sums.add_sample(g, y, responses[i]);
+        }
+    }
+    given = {{ends.first[0] + gaps.first[0], ends.first[1] + gaps.first[1]},
+             {ends.second[0] + gaps.second[0], ends.second[1] + gaps.second[1]}};
+    return sums;
+}
+
+template <class T>
+STRIPWISE_INLINE States<T> run_section(const Section<T>& section, const SectionBases<T>& bases,
+                                       std::size_t level, const T (*responses)[2], Row<T>* rows,
+                                       States<T>& states, NextBlock next = {}) {
+    if (!bases.mends_joints)
+        return run_strips(section, responses, rows, longest_filter_strip >> level, states, next);
+    States<T> in_memory = states;
+    const States<T> sums = run_and_mend(section, bases, level, responses, rows, in_memory, next);
+    states = in_memory;
+    return sums;
+}
+
 template <class T>
 STRIPWISE_INLINE T strip_of(const Row<T>& row, std::size_t strip) {
     T value;
@@ -137,14 +210,15 @@ STRIPWISE_INLINE T strip_of(const Row<T>& row, std::size_t strip) {
 /// infinity, and may not overflow where the sums did.
 template <class T>
 [[gnu::noinline, gnu::cold]] States<T> run_with_faults(const Section<T>& section,
-                                                       const T (*responses)[2], Row<T>* rows,
-                                                       std::size_t length, States<T> states,
-                                                       T* state) {
+                                                       const SectionBases<T>& bases,
+                                                       std::size_t level, const T (*responses)[2],
+                                                       Row<T>* rows, States<T> states, T* state) {
+    const std::size_t length = longest_filter_strip >> level;
     std::size_t first = 0;
     while (strip_of<T>(states.second, first) * 0 == 0) ++first;
     T values[longest_filter_strip * strips<T>] = {};
     __builtin_memcpy(values, rows, length * sizeof *rows);
-    run_strips(section, responses, rows, length, states);
+    run_section(section, bases, level, responses, rows, states);
     if (first > 0) {
         state[0] = strip_of<T>(states.first, first - 1);
         state[1] = strip_of<T>(states.second, first - 1);
@@ -172,15 +246,17 @@ template <class T>
     };
     States<T> ends = find_ends<T>(responses(0), rows, length);
     for (std::size_t k = 0; k < cascade.size; ++k, state += 2, next = {}) {
-        States<T> states =
-            match<T>(cascade.bases[k].lengths[level], cascade.bases[k].shear, ends, state);
+        const SectionBases<T>& bases = cascade.bases[k];
+        if (bases.unit != 1) [[unlikely]]
+            ends.scale(bases.unit);
+        States<T> states = match<T>(bases.lengths[level], bases.shear, ends, state);
         const Pack<T> zero = T{0};
         if (!all(equal(add_fault(add_fault(zero, states.second[0]), states.second[1]), zero))) {
-            ends =
-                run_with_faults(cascade.sections[k], responses(k + 1), rows, length, states, state);
+            ends = run_with_faults(cascade.sections[k], bases, level, responses(k + 1), rows,
+                                   states, state);
             continue;
         }
-        ends = run_strips(cascade.sections[k], responses(k + 1), rows, length, states, next);
+        ends = run_section(cascade.sections[k], bases, level, responses(k + 1), rows, states, next);
         const Row<T> last = {states.first[1], states.second[1]};
         state[0] = strip_of<T>(last, Pack<T>::width - 1);
         state[1] = strip_of<T>(last, strips<T> - 1);

@@ -26,10 +26,12 @@ struct StripBases {
 
 template <class T>
 struct alignas(64) SectionBases {
-    /// For each row of the longest strip, what a unit sample adds to the final state.
+    /// For each row of the longest strip, what a unit sample adds to the final state, in units.
     T responses[longest_filter_strip][2];
     StripBases<T> lengths[strip_lengths];
     T shear;
+    T unit;             ///< A power of two. It is 1 unless the responses would be near underflow.
+    bool mends_joints;  ///< Whether each strip's roundings are to be carried into the next.
 };
 
 template <class T>
