@@ -40,7 +40,11 @@ inline std::vector<SymmetricFamily> symmetric_families() {
         {"graded", [](std::size_t n, std::uint64_t) { return testing::graded(n, 12); }},
         {"Wilkinson", wilkinson},
         {"glued", [](std::size_t n, std::uint64_t) { return testing::glued_wilkinson(n, 1e-8); }},
-        {"Lanczos", [](std::size_t n, std::uint64_t) { return testing::lanczos(n / 5 + 2, n); }},
+        // Making it takes n times the order of the matrix that it comes from.
+        {"Lanczos",
+         [](std::size_t n, std::uint64_t) {
+             return testing::lanczos(n > 20'000 ? 100 : n / 5 + 2, n);
+         }},
         {"random", testing::random_symmetric, true}};
 }
 
