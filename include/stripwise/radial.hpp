@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <span>
 #include <variant>
@@ -12,10 +13,58 @@
 #include "stripwise/ranges.hpp"
 #include "stripwise/selection.hpp"
 
-// -u'' + (v(r) + l(l+1)/r²)·u = E·u, with u = 0 at both ends of a grid, by Numerov's method.
-// Level k has k nodes. A grid needs six points to a wavelength everywhere; a call that asks for a
-// higher level or energy than that allows throws InvalidArgument.
+// Bound states of -u'' + (v(r) + l(l+1)/r²)·u = E·u. Level k has k nodes.
 namespace stripwise {
+
+using Levels = std::variant<Indices, Interval>;
+
+/// What u does at a finite end.
+enum class Wall { zero_value, zero_slope };
+
+/// A potential as a function. With l = 0 it may lie anywhere on the line.
+struct Potential {
+    /// It is never called at an end, at a break or at 0. It may be +infinity, for a wall.
+    std::function<double(double)> v{};
+    double first = -std::numeric_limits<double>::infinity();
+    double last = std::numeric_limits<double>::infinity();
+    /// Jumps, kinks and singularities, in any order. One also marks a narrow or distant well.
+    std::vector<double> breaks{};
+    /// Any number from -1/2. At r = 0, u starts as r^(l+1), and v may have a term in 1/r.
+    double l = 0;
+    Wall first_wall = Wall::zero_value, last_wall = Wall::zero_value;
+};
+
+class BoundStates;
+
+/// In ascending order, with no level missed or repeated. Every error is at most options.tolerance,
+/// which with Accuracy::relative is a share of the energy. 0 asks for what double precision allows.
+///
+/// The bounds rest on samples of v, and cannot allow for a feature that no sample meets.
+///
+/// Throws NumericalFailure, with what it reached and why, if rounding or a million samples do not
+/// allow the tolerance. Throws InvalidArgument for a NaN from v, and for a level that is not bound.
+/// v is called on the caller's thread only, and its exceptions pass through.
+STRIPWISE_API BoundStates converged_energies(const Potential& potential, const Levels& levels,
+                                             const Options& options = {});
+
+class STRIPWISE_API BoundStates {
+public:
+    std::vector<double> energies;
+    std::vector<double> errors;  ///< energies[k] is within errors[k] of the truth.
+
+    /// The wave function of energies[k] at any points between the ends. It has unit norm, and is
+    /// positive up to its first node. This does not call v.
+    std::vector<double> function(std::size_t k, std::span<const double> points) const;
+
+private:
+    friend BoundStates converged_energies(const Potential&, const Levels&, const Options&);
+    struct STRIPWISE_PRIVATE Data;
+    std::shared_ptr<const Data> data_;
+};
+
+// The rest is for a potential on a grid, with u = 0 at both ends, by Numerov's method. A grid needs
+// six points to a wavelength everywhere; a call that asks for a higher level or energy than that
+// allows throws InvalidArgument.
 
 /// Evenly spaced points, both ends included. With l = 0 they may lie anywhere on the line.
 struct UniformGrid {
@@ -29,7 +78,6 @@ struct LogarithmicGrid {
 };
 
 using Grid = std::variant<UniformGrid, LogarithmicGrid>;
-using Levels = std::variant<Indices, Interval>;
 
 /// It owns what it needs of the potential, and copies share that.
 class STRIPWISE_API RadialProblem {

@@ -3,6 +3,7 @@
 #include "kernels/eigen/matrix.hpp"
 #include "kernels/eigen/twisted.hpp"
 #include "kernels/eigen/vectors.hpp"
+#include "kernels/radial/shots.hpp"
 #include "kernels/sturm/matrix_source.hpp"
 #include "kernels/sturm/numerov_source.hpp"
 #include "simd/kernel_table.hpp"
@@ -25,6 +26,8 @@ constexpr VectorKernels vector_table{eigen::ManyTwisted::lanes,
                                      eigen::scale,
                                      eigen::squared_residual};
 
+constexpr CellKernels cell_table{Pack<double>::width, radial::find_transfers, radial::shoot};
+
 }  // namespace
 }  // namespace STRIPWISE_TARGET
 
@@ -36,5 +39,6 @@ STRIPWISE_PROVIDE_KERNELS(eigen::matrix_table<float>, MatrixKernels<float>)
 STRIPWISE_PROVIDE_KERNELS(eigen::matrix_table<double>, MatrixKernels<double>)
 STRIPWISE_PROVIDE_KERNELS(short_table, ShortKernels)
 STRIPWISE_PROVIDE_KERNELS(vector_table, VectorKernels)
+STRIPWISE_PROVIDE_KERNELS(cell_table, CellKernels)
 
 }  // namespace stripwise::detail

@@ -1,0 +1,87 @@
+#include "radial/adaptive/phase.hpp"
+
+#include <numbers>
+
+namespace stripwise::detail {
+
+Phase phase_at(const std::list<Piece>& pieces, double energy) {
+    double angle = 0, weighted = 0;
+    for (const Piece& piece : pieces) {
+        const ValueRange& range = piece.typical;
+        if (!(range.least < energy)) continue;
+        // V is taken as a straight line across its range.
+        const double fast = std::sqrt(energy - range.least),
+                     slow = std::sqrt(std::max(0.0, energy - range.most));
+        const double mean = 2 * (fast * fast + fast * slow + slow * slow) / (3 * (fast + slow));
+        const double share = range.most > energy ? (energy - range.least) / range.span() : 1;
+        angle += piece.width() * share * mean;
+        weighted += piece.width() * share * mean * mean;
+    }
+    return {angle / std::numbers::pi, angle > 0 ? weighted / angle * (weighted / angle) : 0};
+}
+
+double energy_with_phase(const std::list<Piece>& pieces, double levels, double ceiling,
+                         double guess) {
+    const double most = 1.03 * levels + 0.5;
+    const auto levels_at = [&](double energy) { return phase_at(pieces, energy).levels; };
+    if (guess < ceiling) {
+        const double found = levels_at(guess);
+        if (found >= levels && found <= most) return guess;
+    }
+    if (!(levels_at(ceiling) > levels)) return ceiling;
+
+    const Piece& lowest =
+        *std::ranges::min_element(pieces, {}, [](const Piece& p) { return p.typical.least; });
+    const double base = lowest.typical.least;
+    double lower = base, upper = ceiling;
+    // Climb from the bottom, since the ceiling may be out of all proportion. Then bisect.
+    for (double reach = 1 / (lowest.width() * lowest.width());;) {
+        const double middle = lower + (upper - lower) / 2;
+        if (!(middle > lower && middle < upper)) return upper;
+        const double trial = std::min(base + reach, middle), found = levels_at(trial);
+        if (found >= levels && found <= most) return trial;
+        (found < levels ? lower : upper) = trial;
+        reach *= found < levels  ? std::clamp(levels / found, 2.0, 64.0)
+                 : lower == base ? 1.0 / 16
+                                 : 1;
+        reach = std::min(reach, 4 * (ceiling - base));
+    }
+}
+
+void mark_depths(std::list<Piece>& pieces, double energy) {
+    Piece* lowest = &pieces.front();
+    Piece* previous = nullptr;
+    for (Piece& piece : pieces) {
+        piece.low = piece.bottom;
+        const bool is_dip = piece.rises[0] > 0 && (piece.is_first_open ||
+                                                   (previous != nullptr && previous->rises[1] > 0));
+        piece.joint_dips = is_dip ? 1 : 0;
+        if (is_dip) piece.low = std::min(piece.low, piece.all.least - piece.rises[0]);
+        const auto dip_at_last = [](Piece& own) {
+            ++own.joint_dips;
+            own.low = std::min(own.low, own.all.least - own.rises[1]);
+        };
+        if (is_dip && !piece.is_first_open) dip_at_last(*previous);
+        if (piece.is_last_open && piece.rises[1] > 0) dip_at_last(piece);
+        if (piece.typical.least < lowest->typical.least) lowest = &piece;
+        previous = &piece;
+    }
+    double decay = HUGE_VAL;
+    const auto cross = [&](Piece& piece) {
+        const bool is_allowed = piece.low < energy || &piece == lowest;
+        piece.depth = is_allowed ? 0 : std::min(piece.depth, decay);
+        if (is_allowed) decay = 0;
+        if (is_allowed || decay > deepest) return;
+        // An atom becomes one cell, however tall it is.
+        const double across = piece.width() * std::sqrt(piece.low - energy);
+        decay += piece.is_atom() ? std::min(across, 2.0) : across;
+    };
+    for (Piece& piece : pieces) {
+        piece.depth = HUGE_VAL;
+        cross(piece);
+    }
+    decay = HUGE_VAL;
+    for (auto piece = pieces.rbegin(); piece != pieces.rend(); ++piece) cross(*piece);
+}
+
+}  // namespace stripwise::detail

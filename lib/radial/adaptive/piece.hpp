@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "radial/adaptive/chebyshev.hpp"
+#include "radial/adaptive/sampler.hpp"
+
+namespace stripwise::detail {
+
+/// v is sampled just inside an open end, where it may jump or be singular.
+struct Extent {
+    double first, last;
+    bool is_first_open = false, is_last_open = false;
+
+    double width() const { return last - first; }
+};
+
+using Points = std::array<Point, potential_terms>;
+
+struct ValueRange {
+    double least = HUGE_VAL, most = -HUGE_VAL;
+
+    void include(double value) { *this = {std::min(least, value), std::max(most, value)}; }
+    double span() const { return most - least; }
+    double size() const { return std::max(-least, most); }
+};
+
+/// A stretch of the line with a polynomial through samples of V, the potential with its centrifugal
+/// term. A piece at the origin has one through r·v instead, which is smooth for Coulomb's law.
+struct Piece : Extent {
+    /// `inherited` are earlier samples, which the polynomial must fit too if they lie in the piece.
+    Piece(const Extent& extent, const Points& samples, const Sampler& sampler,
+          std::span<const Point> inherited = {});
+    static Piece at_origin(const Extent& extent, Sampler& sampler,
+                           std::span<const Point> inherited = {});
+
+    /// Too narrow to halve.
+    bool is_atom() const;
+    std::pair<Piece, Piece> halves(Sampler& sampler) const;
+
+    /// r·v by powers of r/last, for a piece at the origin.
+    Terms origin_powers() const;
+
+    Points points;
+    ChebyshevSeries series;
+    double error;
+    Point witness;  ///< The earlier sample that fits worst, lest halving lose a narrow feature.
+    ValueRange all, typical;  ///< The second is semiclassical, and without open ends.
+    double bottom;            ///< How low V may go between the samples.
+    int dips = 0;             ///< Its local minima.
+    /// How far V rises over the next two nodes from each end, or 0 if it falls first.
+    std::array<double, 2> rises;
+    bool is_origin = false;
+    bool is_stalled = false;  ///< Halving did little for it and for its twin, as with noise.
+
+    // For the energy in hand.
+    int joint_dips = 0;  ///< Local minima at its ends.
+    double low = 0;      ///< `bottom`, allowing for those.
+    double depth = 0;    ///< By how many factors of e a wave function has decayed on getting here.
+
+private:
+    explicit Piece(const Extent& extent) : Extent(extent) {}
+    void describe(const Sampler& sampler);
+};
+
+/// Where a piece is sampled.
+Terms nodes_of(const Extent& extent);
+
+}  // namespace stripwise::detail

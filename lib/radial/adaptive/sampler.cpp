@@ -1,0 +1,50 @@
+#include "radial/adaptive/sampler.hpp"
+
+#include "support/checks.hpp"
+
+namespace stripwise::detail {
+
+Sampler::Sampler(const Potential& potential)
+    : potential_(potential), barrier_(potential.l * (potential.l + 1)) {
+    const auto& [v, first, last, breaks, l, first_wall, last_wall] = potential;
+    if (!v) reject("potential.v is an empty function");
+    if (!(first < last))
+        reject("the potential goes from ", first, " to ", last, "; expected first < last");
+    for (const double end : {first, last}) {
+        if (std::isfinite(end) && std::abs(end) > 1e40)
+            reject("the potential has an end at ", end,
+                   "; expected infinity, or at most 1e40 in size");
+    }
+    if (last - first < 1e-40)
+        reject("the potential is ", last - first, " long; expected at least 1e-40");
+    for (std::size_t k = 0; k < breaks.size(); ++k) {
+        if (!(breaks[k] >= first && breaks[k] <= last && std::abs(breaks[k]) <= 1e40))
+            reject("potential.breaks[", k, "] is ", breaks[k], "; expected a finite place from ",
+                   first, " to ", last);
+    }
+    if (!(l >= -0.5 && std::isfinite(barrier_)))
+        reject("potential.l is ", l, "; expected a finite number, -1/2 or more");
+    if (l != 0 && first < 0)
+        reject("potential.l is ", l, " and potential.first is ", first,
+               "; expected a radius, 0 or more");
+    if (l != 0 && first == 0 && !has_origin())
+        reject("potential.first_wall is zero_slope at r = 0; expected zero_value, as l is ", l);
+}
+
+std::vector<double> Sampler::landmarks() const {
+    std::vector<double> places = potential_.breaks;
+    places.insert(places.end(), {potential_.first, potential_.last});
+    if (potential_.first < 0 && potential_.last > 0) places.push_back(0);
+    std::erase_if(places, [](double x) { return std::isinf(x); });
+    std::sort(places.begin(), places.end());
+    places.erase(std::unique(places.begin(), places.end()), places.end());
+    return places;
+}
+
+void Sampler::reject_sample(Point point) {
+    if (std::isnan(point.v)) reject("v(", point.x, ") is NaN; expected a number");
+    reject("v(", point.x,
+           ") is -1e100 or less; expected a finite depth, or a break at a singularity");
+}
+
+}  // namespace stripwise::detail

@@ -1,0 +1,128 @@
+#include "radial/adaptive/scouting.hpp"
+
+#include <numbers>
+
+#include "support/numbers.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+/// Samples a piece. `shared` is the sample at a joint with a piece that is already there.
+template <class Sample>
+Points sample_nodes(const Extent& extent, const Point* shared, const Sample& sample) {
+    const Terms nodes = nodes_of(extent);
+    Points points;
+    for (std::size_t j = 0; j < potential_terms; ++j)
+        points[j] = shared != nullptr && shared->x == nodes[j] ? *shared : sample(nodes[j]);
+    return points;
+}
+
+void cover(double first, double last, double share, Sampler& sampler, std::list<Piece>& pieces) {
+    const bool is_narrow = last - first < 0x1p-40 * std::max(std::abs(first), std::abs(last));
+    const int count =
+        is_narrow ? 1 : std::max(1, static_cast<int>(std::ceil(least_pieces * share)));
+    const auto joint = [&](int k) {
+        return k == count ? last : first + (last - first) * k / count;
+    };
+    for (int k = 0; k < count; ++k) {
+        const Extent extent{joint(k), joint(k + 1), k == 0, k == count - 1};
+        if (pieces.empty() && sampler.has_origin()) {
+            pieces.push_back(Piece::at_origin(extent, sampler));
+        } else {
+            const Point* shared = k == 0 ? nullptr : &pieces.back().points.back();
+            pieces.emplace_back(extent,
+                                sample_nodes(extent, shared, [&](double x) { return sampler(x); }),
+                                sampler);
+        }
+    }
+}
+
+/// Goes from a landmark towards an infinite end, in steps that grow as wells become less likely.
+class Scout {
+public:
+    Scout(double start, std::size_t end, Sampler& sampler, Terrain& terrain)
+        : start_(start),
+          unit_(std::max(1.0, 0x1p-20 * std::abs(start))),
+          end_(end),
+          sampler_(sampler),
+          pieces_(terrain.pieces),
+          horizon_(terrain.horizons[end]) {}
+
+    void advance() {
+        while (done_ < 0x1p70) {
+            const double next = done_ == 0 ? 1
+                                           : done_ * (done_ < 1000  ? std::numbers::sqrt2
+                                                      : done_ < 1e9 ? 4
+                                                                    : 32);
+            if (!add_piece(next)) return;
+            done_ = next;
+        }
+    }
+
+    /// After a NaN it goes on only if V had come to rest, within rounding of the range `seen`.
+    void finish(const ValueRange& seen) {
+        horizon_.is_infinite = true;
+        if (horizon_.failure) {
+            const ValueRange range = outermost().all;
+            if (range.span() > epsilon<double> * (range.size() + (range.most - seen.least))) return;
+            horizon_.settled_length = outermost().width();
+            sampler_.hold(end_, outermost_point());
+            advance();
+        }
+        horizon_.limit = sampler_.effective(outermost_point());
+    }
+
+private:
+    const Piece& outermost() const { return end_ == 0 ? pieces_.front() : pieces_.back(); }
+    const Point& outermost_point() const {
+        return end_ == 0 ? outermost().points.front() : outermost().points.back();
+    }
+
+    bool add_piece(double distance) {
+        const bool is_nearest = done_ == 0;
+        const Extent extent =
+            end_ == 0
+                ? Extent{start_ - unit_ * distance, start_ - unit_ * done_, false, is_nearest}
+                : Extent{start_ + unit_ * done_, start_ + unit_ * distance, is_nearest, false};
+        if (pieces_.empty() && sampler_.has_origin()) {
+            pieces_.push_back(Piece::at_origin(extent, sampler_));
+            return true;
+        }
+        const Points points = sample_nodes(
+            extent, is_nearest ? nullptr : &outermost_point(),
+            [&](double x) { return is_nearest ? sampler_(x) : sampler_.unchecked(x); });
+        for (std::size_t j = 0; j < potential_terms; ++j) {
+            const Point& point = points[end_ == 0 ? potential_terms - 1 - j : j];
+            if (!std::isnan(point.v)) continue;
+            horizon_.failure = point;
+            return false;
+        }
+        pieces_.emplace(end_ == 0 ? pieces_.begin() : pieces_.end(), extent, points, sampler_);
+        return true;
+    }
+
+    double start_, unit_, done_ = 0;
+    std::size_t end_;
+    Sampler& sampler_;
+    std::list<Piece>& pieces_;
+    Horizon& horizon_;
+};
+
+}  // namespace
+
+Terrain::Terrain(Sampler& sampler) {
+    const std::vector<double> marks = sampler.landmarks();
+    for (std::size_t k = 1; k < marks.size(); ++k)
+        cover(marks[k - 1], marks[k], (marks[k] - marks[k - 1]) / (marks.back() - marks.front()),
+              sampler, pieces);
+    std::vector<Scout> scouts;
+    if (std::isinf(sampler.potential().first))
+        scouts.emplace_back(marks.front(), 0, sampler, *this);
+    if (std::isinf(sampler.potential().last)) scouts.emplace_back(marks.back(), 1, sampler, *this);
+    for (Scout& scout : scouts) scout.advance();
+    ValueRange seen;
+    for (const Piece& piece : pieces) seen.include(piece.typical.least);
+    for (Scout& scout : scouts) scout.finish(seen);
+}
+
+}  // namespace stripwise::detail

@@ -1,0 +1,221 @@
+#include "radial/adaptive/search.hpp"
+
+#include "radial/adaptive/cell_counter.hpp"
+#include "roots/root_finder.hpp"
+#include "support/checks.hpp"
+#include "support/numbers.hpp"
+
+namespace stripwise::detail {
+namespace {
+
+constexpr double eps = epsilon<double>;
+
+/// A level nearer to the continuum than this share of the well's depth is lost in rounding.
+constexpr double closest = 0x1p-42;
+
+/// Works down from the highest level that is wanted, a window at a time.
+class ConvergedSearch {
+public:
+    ConvergedSearch(const Potential& potential, const Options& options)
+        : outline_(potential),
+          options_(options),
+          is_relative_(options.accuracy == Accuracy::relative) {}
+
+    /// The levels that are certainly below an energy.
+    std::size_t count_below(double energy) {
+        if (energy >= Sampler::tallest / 4 && outline_.threshold() >= Sampler::tallest / 4)
+            reject("the interval reaches ", energy,
+                   ", and there is no end to the levels below that");
+        if (energy >= outline_.threshold()) comb_once();
+        const Reach reach = outline_.refine(goal({.highest = energy, .closeness = closest}));
+        const Window window(outline_, reach);
+        return CellCounter(window).sample_at(reach.top, Side::upper).count;
+    }
+
+    std::vector<LevelRun> find(Indices indices, Interval bounds = {-HUGE_VAL, HUGE_VAL}) {
+        auto [first, last] = indices;
+        if (first < last && last > most_cells / 2)
+            reject("level ", last - 1, " is too high; expected one below ", most_cells / 2);
+        std::vector<LevelRun> runs;
+        for (double highest = HUGE_VAL; last > first;) {
+            runs.push_back(highest_run(first, last, highest, bounds));
+            last -= runs.back().energies.size();
+            highest = runs.back().window.floor;
+        }
+        std::ranges::reverse(runs);
+        return runs;
+    }
+
+private:
+    Goal goal(Goal given) const {
+        given.tolerance = options_.tolerance * strictness_;
+        given.is_relative = is_relative_;
+        return given;
+    }
+
+    bool comb_once() {
+        if (is_combed_) return false;
+        outline_.comb();
+        return is_combed_ = true;
+    }
+
+    /// Level last - 1, and as many of the wanted ones below it as its window holds.
+    LevelRun highest_run(std::size_t first, std::size_t last, double highest, Interval bounds) {
+        Goal aim{.levels = static_cast<double>(last) + 0.3, .highest = highest};
+        double worst_so_far = HUGE_VAL;
+        for (int attempt = 0; attempt < 1000; ++attempt) {
+            const Reach reach = outline_.refine(goal(aim));
+            LevelRun run{Window(outline_, reach), {}, {}};
+            const CellCounter counter(run.window);
+            const std::size_t certain = counter.sample_at(reach.top, Side::upper).count;
+            if (certain < last) {
+                aim_higher(reach, certain, last, aim);
+                continue;
+            }
+            std::array<Sample, 2> ends{{{.shift = run.window.floor}, {.shift = reach.top}}};
+            counter.sample_side(ends, Side::middle);
+            if (ends[0].count >= last) {
+                aim.highest = run.window.floor;
+                continue;
+            }
+            const std::size_t lowest = std::max(first, ends[0].count);
+            run.energies.resize(last - lowest);
+            find_roots(
+                counter,
+                {ends[0], ends[1], lowest, last, 64 * eps * reach.kinetic, 4 * eps, HUGE_VAL},
+                run.energies, {}, options_.threads);
+            for (double& energy : run.energies)
+                energy = std::clamp(energy, bounds.lower, std::nextafter(bounds.upper, -HUGE_VAL));
+            outline_.check_known(run.energies.back());
+            run.errors = error_bounds(counter, run, lowest);
+
+            const auto [at, excess] = worst_excess(run);
+            if (excess <= 1) return run;
+            if (options_.tolerance == 0 || outline_.sampler().is_spent() ||
+                !(excess < worst_so_far / 2 || worst_so_far == HUGE_VAL) || strictness_ < 1e-30) {
+                fail("level ", lowest + at, " reached ", run.energies[at],
+                     " with an error of up to ", run.errors[at],
+                     ", short of the tolerance: ", outline_.obstacle(reach));
+            }
+            worst_so_far = excess;
+            strictness_ *=
+                std::min(1.0, reach.tolerance /
+                                  (goal({}).tolerance * (is_relative_ ? std::abs(reach.top) : 1))) /
+                std::clamp(16 * excess, 64.0, 1e12);
+        }
+        fail("level ", last - 1, " could not be found; v may fall without limit");
+    }
+
+    /// For when the top had only `found` levels below it.
+    void aim_higher(const Reach& reach, std::size_t found, std::size_t last, Goal& aim) {
+        if (outline_.sampler().is_spent() && reach.is_at_continuum)
+            fail("no level could be found: ", outline_.obstacle(reach));
+        if (!reach.is_at_continuum) {
+            if (reach.top == aim.highest) {
+                aim.highest = HUGE_VAL;
+            } else {
+                aim.levels = 1.2 * aim.levels + static_cast<double>(last - found);
+            }
+        } else if (reach.top >= Sampler::tallest / 8) {
+            reject("level ", last - 1,
+                   " lies beyond 1e99; expected v to be less than that somewhere");
+        } else if (aim.closeness > closest && reach.kinetic > 0) {
+            aim.closeness /= 64;
+        } else if (comb_once()) {
+            aim.closeness = Goal{}.closeness;
+        } else {
+            reject("level ", last - 1, " is not bound: the potential has ", found,
+                   found == 1 ? " bound state" : " bound states", ", below the continuum at ",
+                   outline_.threshold());
+        }
+    }
+
+    /// With a tolerance of 0, half of the digits are the least that will do.
+    double tolerance_at(double energy, const Window& window) const {
+        if (options_.tolerance == 0) return 0x1p-26 * window.kinetic + 256 * eps * std::abs(energy);
+        return options_.tolerance * (is_relative_ ? std::abs(energy) : 1);
+    }
+
+    std::pair<std::size_t, double> worst_excess(const LevelRun& run) const {
+        std::pair<std::size_t, double> worst{0, 0};
+        for (std::size_t k = 0; k < run.energies.size(); ++k) {
+            const double excess = run.errors[k] / tolerance_at(run.energies[k], run.window);
+            if (excess > worst.second) worst = {k, excess};
+        }
+        return worst;
+    }
+
+    /// Level k is no lower than E - error if the lower side has at most k levels below that, and no
+    /// higher than E + error if the upper side has more. Each error is doubled until both hold.
+    std::vector<double> error_bounds(const CellCounter& counter, const LevelRun& run,
+                                     std::size_t lowest) const {
+        const Window& window = run.window;
+        const double slack = (window.top - window.floor) / 16;
+        std::vector<double> errors(run.energies.size());
+        std::vector<std::size_t> open(errors.size());
+        for (std::size_t k = 0; k < errors.size(); ++k) {
+            const double least = 2 * eps * std::abs(run.energies[k]) + eps * window.kinetic / 64;
+            const double usual =
+                options_.tolerance == 0
+                    ? 0
+                    : std::min(tolerance_at(run.energies[k], window) / 8, slack / 8);
+            errors[k] = least > usual ? least : usual;
+            open[k] = k;
+        }
+        while (!open.empty()) {
+            PerProbe<Sample> below, above;
+            for (const std::size_t k : open) {
+                // Rounded inwards, so that the bound holds as it stands.
+                const double energy = run.energies[k],
+                             reach = errors[k] - eps * std::abs(energy) / 2;
+                below.push_back({.shift = energy - reach});
+                above.push_back({.shift = std::min(energy + reach, window.top)});
+            }
+            counter.sample_side(below, Side::lower);
+            counter.sample_side(above, Side::upper);
+            std::size_t kept = 0;
+            for (std::size_t i = 0; i < open.size(); ++i) {
+                const std::size_t k = open[i];
+                const bool is_beyond =
+                    below[i].shift < window.floor - slack - 16 * eps * std::abs(window.floor);
+                if (is_beyond) errors[k] = HUGE_VAL;
+                if (is_beyond || (below[i].count <= lowest + k && above[i].count > lowest + k))
+                    continue;
+                const double tolerance = tolerance_at(run.energies[k], window);
+                errors[k] =
+                    errors[k] < tolerance ? std::min(2 * errors[k], tolerance) : 2 * errors[k];
+                open[kept++] = k;
+            }
+            open.resize(kept);
+        }
+        return errors;
+    }
+
+    Outline outline_;
+    Options options_;
+    bool is_relative_, is_combed_ = false;
+    double strictness_ = 1.0 / 16;  ///< The share of the tolerance that V may be off by.
+};
+
+}  // namespace
+
+std::vector<LevelRun> find_converged(const Potential& potential, const Levels& levels,
+                                     const Options& options) {
+    check_options(options);
+    std::visit(
+        [](auto given) { check_selection(given, std::numeric_limits<std::ptrdiff_t>::max()); },
+        levels);
+    const auto* interval = std::get_if<Interval>(&levels);
+    if (interval == nullptr)
+        return ConvergedSearch(potential, options).find(std::get<Indices>(levels));
+
+    // Each count starts afresh, so that intervals that share an end get the same count there.
+    const auto count_below = [&](double energy) {
+        return energy == -HUGE_VAL ? 0 : ConvergedSearch(potential, options).count_below(energy);
+    };
+    const std::size_t last = count_below(interval->upper);
+    return ConvergedSearch(potential, options)
+        .find({count_below(interval->lower), last}, *interval);
+}
+
+}  // namespace stripwise::detail
