@@ -57,7 +57,7 @@ def draw_states(scratch: Path) -> None:
                              capture_output=True, text=True).stdout
     energies = [float(line.split()[1]) for line in printed.splitlines()[1:]]
     with table.open() as file:
-        rows = [[float(x) for x in row] for row in list(csv.reader(file))[1::20]]
+        rows = [[float(x) for x in row] for row in list(csv.reader(file))[1:]]
     r, v, *states = zip(*rows, strict=True)
     figure, axis = plt.subplots(figsize=(7, 6))
     axis.plot(r, v, "k")

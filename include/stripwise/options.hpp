@@ -35,7 +35,7 @@ struct Options {
     /// Eigenvalues and energies: the absolute error to accept, in the units of the result.
     /// 0 asks for full accuracy.
     double tolerance = 0.0;
-    /// Eigenvalues.
+    /// Eigenvalues, and converged_energies.
     Accuracy accuracy = Accuracy::absolute;
     /// Recurrences.
     Layout layout = Layout::automatic;

@@ -4,7 +4,7 @@ snippets = custom_target('snippets',
   depend_files: files(
     '../../README.md', '../../docs/eigenvalues.md', '../../docs/embedding.md',
     '../../docs/linear-systems.md', '../../docs/parallel.md', '../../docs/radial.md',
-    '../../docs/recurrences.md',
+    '../../docs/recurrences.md', '../../docs/filters.md', '../../docs/grids.md',
   ),
 )
 test('C++ snippets', executable('snippets_cpp', snippets[0], dependencies: stripwise_dep), suite: 'docs')

@@ -268,6 +268,13 @@ void add_radial(std::vector<Call>& calls, const char* name, Grid grid, std::size
     });
 }
 
+void add_converged(std::vector<Call>& calls, const char* name, const Potential& potential) {
+    adder<double>(calls, name, 0, Condition::good)("converged_energies", [=](auto& o) {
+        const BoundStates states = converged_energies(potential, Indices{0, 3}, o);
+        return numbers(states.energies, states.function(2, Vector{0.5, 1, 4}));
+    });
+}
+
 /// The calls in C, with `middle` halfway along each diagonal or potential.
 void add_c_calls(std::vector<Call>& calls, std::size_t n, double middle) {
     Vector diagonal(n, 1);
@@ -387,6 +394,10 @@ const std::vector<Call>& varied_calls() {
         }
         add_radial(calls, "hydrogen", UniformGrid{0, 80}, 3001, hydrogen, 0);
         add_radial(calls, "hydrogen", LogarithmicGrid{1e-10, 80}, 3001, hydrogen, 0);
+        add_converged(calls, "Woods-Saxon", {woods_saxon, 0});
+        add_converged(calls, "Morse", {morse});
+        add_converged(calls, "hydrogen", {.v = hydrogen, .first = 0, .l = 0.5});
+        add_converged(calls, "walls", {[](double x) { return x < 0.25 || x > 5 ? HUGE_VAL : 0; }});
         add_c_calls(calls, 1200, 2);
     });
     return all;
@@ -432,6 +443,10 @@ const std::vector<Call>& refused_calls() {
             add("determinant", [=](auto&) { return numbers(determinant(m->view(), nan)); });
             add("grid", [=](auto&) {
                 return numbers(RadialProblem(UniformGrid{0, nan}, m->d).size());
+            });
+            add("v", [=](auto&) {
+                return numbers(
+                    converged_energies({[=](double) { return nan; }}, Indices{0, 1}).energies);
             });
             add("energy", [=](auto&) {
                 return numbers(RadialProblem(UniformGrid{0, 1}, m->d).count_below(nan));

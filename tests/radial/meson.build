@@ -1,1 +1,2 @@
-suites += {'radial': files('energies_test.cpp', 'energy_errors_test.cpp', 'functions_test.cpp')}
+suites += {'radial': files('converged_test.cpp', 'energies_test.cpp', 'energy_errors_test.cpp', 'functions_test.cpp',
+  'state_functions_test.cpp')}

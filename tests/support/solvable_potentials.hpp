@@ -79,10 +79,11 @@ inline Solvable square_well(WellShape s, bool declares_breaks) {
     const auto level = [&](long double k) {
         long double low = 0, high = most;
         for (int step = 0; step < 100; ++step) {
-            const long double q = (low + high) / 2;
-            (q * half + std::asin(q / most) < (k + 1) * pi_long / 2 ? low : high) = q;
+            const long double decay = (low + high) / 2,
+                              q = std::sqrt((most - decay) * (most + decay));
+            (q * half - std::atan2(decay, q) > k * pi_long / 2 ? low : high) = decay;
         }
-        return bottom + low * low;
+        return s.offset - low * low;
     };
     return {declares_breaks ? "square well" : "square well with no breaks",
             {.v = [=](double x) { return x > left && x < right ? bottom : s.offset; },

@@ -24,6 +24,16 @@ struct Divisors {
     }
 };
 
+/// Adds w[j] times the terms j places before `newest`, for both bases.
+template <std::size_t most, std::size_t least>
+STRIPWISE_INLINE void add_products(const V* w, const V (*newest)[2], V (&sums)[2]) {
+    STRIPWISE_UNROLL
+    for (std::size_t j = most; j >= least; --j) {
+        sums[0] = fma(w[j], (*(newest - j))[0], sums[0]);
+        sums[1] = fma(w[j], (*(newest - j))[1], sums[1]);
+    }
+}
+
 /// The terms with one power of z drive those with the next, which begin two powers of t later.
 inline void sum_bases(const V (&w)[potential_terms], BasesAtEnd& left, BasesAtEnd& right) {
     static constexpr Divisors divisors;
@@ -35,17 +45,12 @@ inline void sum_bases(const V (&w)[potential_terms], BasesAtEnd& left, BasesAtEn
         if (power == 0) terms[0][0] = terms[1][1] = 1.0;
         for (std::size_t k = 0; k < 8 && power > 1; ++k) terms[2 * power - 4 + k / 2][k % 2] = 0.0;
         for (std::size_t n = power == 0 ? 2 : 2 * power; n < series_terms; ++n) {
-            STRIPWISE_UNROLL
-            for (std::size_t b = 0; b < 2; ++b) {
-                const V(*before)[2] = terms + n - 2;
-                V odd = 0.0, even = driving[n - 2][b];
-                STRIPWISE_UNROLL
-                for (std::size_t j = potential_terms - 1; j > 0; j -= 2) {
-                    even = fma(w[j], (*(before - j))[b], even);
-                    odd = fma(w[j - 1], (*(before - j + 1))[b], odd);
-                }
-                terms[n][b] = (even + odd) * divisors.of[n];
-            }
+            const V(*before)[2] = terms + n - 2;
+            V sums[2] = {driving[n - 2][0], driving[n - 2][1]}, older[2] = {0.0, 0.0};
+            if (n > 2 * power + 8) add_products<potential_terms - 1, 7>(w, before, older);
+            add_products<6, 1>(w, before, sums);
+            terms[n][0] = (sums[0] + older[0]) * divisors.of[n];
+            terms[n][1] = (sums[1] + older[1]) * divisors.of[n];
         }
         V sums[2][4] = {};  // even and odd parts of the value, and of the slope
         for (std::size_t n = series_terms + 1; n > 2 * power;) {

@@ -34,14 +34,14 @@ Reach Outline::aim(const Goal& goal, double guess) const {
     double ceiling = Sampler::tallest / 4;
     if (threshold() < ceiling) {
         const double edge = threshold() - 256 * eps * std::abs(threshold());
-        const double depth = phase_at(pieces(), edge).kinetic;
+        const double depth = kinetic_at(pieces(), edge);
         if (depth == 0) return {.top = edge, .is_at_continuum = true};
         ceiling = edge - goal.closeness * depth;
     }
     Reach reach{energy_with_phase(pieces(), goal.levels, std::min(ceiling, goal.highest), guess)};
     reach.is_at_continuum = reach.top == ceiling;
     const double gap = threshold() - reach.top;
-    reach.kinetic = phase_at(pieces(), reach.top).kinetic;
+    reach.kinetic = kinetic_at(pieces(), reach.top);
     if (reach.kinetic == 0) {
         const double width = std::ranges::min_element(pieces(), {}, [](const Piece& p) {
                                  return p.typical.least;
@@ -74,11 +74,7 @@ double Outline::weight(const Piece& piece, const Reach& reach) const {
 bool Outline::needs_halving(const Piece& piece, const Reach& reach, double widest,
                             bool is_best_effort) const {
     if (may_hide_well(piece, reach.top)) return true;
-    if (reach.kinetic == 0)
-        return piece.low < reach.top &&
-               (piece.all.least < reach.top || piece.error > noise_of(piece, 0, true) ||
-                piece.all.least - reach.top < piece.all.span() / 4) &&
-               piece.all.span() > 256 * eps * piece.all.size();
+    if (reach.kinetic == 0) return piece.low < reach.top && piece.dips + piece.joint_dips > 0;
     if (!is_live(piece)) return false;
     const double width = piece.width();
     if (width > widest) return true;
@@ -123,9 +119,28 @@ Reach Outline::refine(const Goal& goal) {
                 return needs_halving(piece, reach, widest, goal.tolerance == 0);
             }))
             continue;
-        if (reach.kinetic > 0) check_ends();
-        return reach;
+        if (reach.kinetic == 0) return reach;
+        if (phase_at(pieces(), reach.top) > most_cells && goal.levels > most_cells)
+            reject("over ", most_cells, " levels lie below the interval's end, or infinitely many");
+        check_ends();
+        if (!audit(reach.top)) return reach;
     }
+}
+
+bool Outline::audit(double top) {
+    // Where the wave functions oscillate, and where they have fallen by less than 10⁵.
+    const auto zone_of = [&](const Piece& piece) {
+        return piece.all.least < top ? 0 : piece.depth < deepest / 2 ? 1 : 2;
+    };
+    std::array<double, 3> lengths{};
+    for (const Piece& piece : pieces()) lengths[zone_of(piece)] += piece.width();
+    lengths[1] = std::max(lengths[0], lengths[1]);
+    bool has_found = false;
+    for (Piece& piece : terrain_.pieces) {
+        if (zone_of(piece) == 2 || sampler_.is_spent()) continue;
+        has_found = piece.audit(lengths[zone_of(piece)] / 512, sampler_) || has_found;
+    }
+    return has_found;
 }
 
 void Outline::comb() {

@@ -61,6 +61,8 @@ private:
                        bool is_best_effort) const;
     template <class Test>
     bool halve_where(const Test& test);
+    /// Samples between the nodes, for narrow features. Returns whether it found any.
+    bool audit(double top);
     void check_ends() const;
 
     Sampler sampler_;

@@ -4,31 +4,51 @@
 
 namespace stripwise::detail {
 
-Phase phase_at(const std::list<Piece>& pieces, double energy) {
-    double angle = 0, weighted = 0;
+namespace {
+
+struct Passage {
+    double wave_number, angle;
+};
+
+/// V is taken as a straight line across its range, which must begin below the energy.
+Passage passage_of(const Piece& piece, double energy) {
+    const ValueRange& range = piece.typical;
+    const double fast = std::sqrt(energy - range.least),
+                 slow = std::sqrt(std::max(0.0, energy - range.most));
+    const double mean = 2 * (fast * fast + fast * slow + slow * slow) / (3 * (fast + slow));
+    const double share = range.most > energy ? (energy - range.least) / range.span() : 1;
+    return {mean, piece.width() * share * mean};
+}
+
+}  // namespace
+
+double phase_at(const std::list<Piece>& pieces, double energy) {
+    double angle = 0;
+    for (const Piece& piece : pieces)
+        angle += piece.typical.least < energy ? passage_of(piece, energy).angle : 0;
+    return angle / std::numbers::pi;
+}
+
+// The mean is geometric, or a singularity would rule it.
+double kinetic_at(const std::list<Piece>& pieces, double energy) {
+    double total = 0, weighted = 0;
     for (const Piece& piece : pieces) {
-        const ValueRange& range = piece.typical;
-        if (!(range.least < energy)) continue;
-        // V is taken as a straight line across its range.
-        const double fast = std::sqrt(energy - range.least),
-                     slow = std::sqrt(std::max(0.0, energy - range.most));
-        const double mean = 2 * (fast * fast + fast * slow + slow * slow) / (3 * (fast + slow));
-        const double share = range.most > energy ? (energy - range.least) / range.span() : 1;
-        angle += piece.width() * share * mean;
-        weighted += piece.width() * share * mean * mean;
+        if (!(piece.typical.least < energy)) continue;
+        const auto [wave_number, angle] = passage_of(piece, energy);
+        total += angle;
+        weighted += angle * std::log(wave_number);
     }
-    return {angle / std::numbers::pi, angle > 0 ? weighted / angle * (weighted / angle) : 0};
+    return total > 0 ? std::exp(2 * weighted / total) * std::min(1.0, total * total) : 0;
 }
 
 double energy_with_phase(const std::list<Piece>& pieces, double levels, double ceiling,
                          double guess) {
     const double most = 1.03 * levels + 0.5;
-    const auto levels_at = [&](double energy) { return phase_at(pieces, energy).levels; };
     if (guess < ceiling) {
-        const double found = levels_at(guess);
+        const double found = phase_at(pieces, guess);
         if (found >= levels && found <= most) return guess;
     }
-    if (!(levels_at(ceiling) > levels)) return ceiling;
+    if (!(phase_at(pieces, ceiling) > levels)) return ceiling;
 
     const Piece& lowest =
         *std::ranges::min_element(pieces, {}, [](const Piece& p) { return p.typical.least; });
@@ -38,7 +58,7 @@ double energy_with_phase(const std::list<Piece>& pieces, double levels, double c
     for (double reach = 1 / (lowest.width() * lowest.width());;) {
         const double middle = lower + (upper - lower) / 2;
         if (!(middle > lower && middle < upper)) return upper;
-        const double trial = std::min(base + reach, middle), found = levels_at(trial);
+        const double trial = std::min(base + reach, middle), found = phase_at(pieces, trial);
         if (found >= levels && found <= most) return trial;
         (found < levels ? lower : upper) = trial;
         reach *= found < levels  ? std::clamp(levels / found, 2.0, 64.0)

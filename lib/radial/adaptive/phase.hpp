@@ -8,12 +8,12 @@
 // them.
 namespace stripwise::detail {
 
-struct Phase {
-    double levels = 0;   ///< ∫√(E - V)/π, about the number of levels below E.
-    double kinetic = 0;  ///< A typical E - V, or 0 if V is nowhere below E.
-};
+/// ∫√(E - V)/π, about the number of levels below E.
+double phase_at(const std::list<Piece>& pieces, double energy);
 
-Phase phase_at(const std::list<Piece>& pieces, double energy);
+/// A typical E - V, or 0 if V is nowhere below E. In a well too weak to turn the phase, it is about
+/// the energy that binds a level.
+double kinetic_at(const std::list<Piece>& pieces, double energy);
 
 /// An energy whose phase is a little more than `levels`, or `ceiling` if that is lower.
 double energy_with_phase(const std::list<Piece>& pieces, double levels, double ceiling,

@@ -61,8 +61,14 @@ Piece::Piece(const Extent& extent, const Points& samples, const Sampler& sampler
         series = ChebyshevSeries::through(values);
         error = series.error();
     }
+    check(inherited, sampler);
+    describe(sampler);
+    error += epsilon<double> * all.size();
+}
+
+void Piece::check(std::span<const Point> samples, const Sampler& sampler) {
     const double scale = 2 / width();
-    for (const Point& point : inherited) {
+    for (const Point& point : samples) {
         if (!(point.x > first && point.x < last)) continue;
         const double miss =
             2 * std::abs(sampler.effective(point) - series((point.x - first) * scale - 1));
@@ -70,8 +76,21 @@ Piece::Piece(const Extent& extent, const Points& samples, const Sampler& sampler
         error = miss;
         witness = point;
     }
-    describe(sampler);
-    error += epsilon<double> * all.size();
+}
+
+bool Piece::audit(double spacing, Sampler& sampler) {
+    if (is_origin || is_atom() || widest_gap_ <= spacing) return false;
+    const double count = std::ceil(width() / spacing), before = error;
+    widest_gap_ = width() / count;
+    std::array<Point, 16> samples;
+    for (double done = 0; done < count;) {
+        std::size_t used = 0;
+        for (; used < samples.size() && done < count; ++used, ++done)
+            samples[used] = sampler(first + (done + 0.5) * widest_gap_);
+        check(std::span(samples).first(used), sampler);
+    }
+    if (error > before) describe(sampler);
+    return error > 4 * before;
 }
 
 Piece Piece::at_origin(const Extent& extent, Sampler& sampler, std::span<const Point> inherited) {
@@ -116,6 +135,7 @@ Piece Piece::at_origin(const Extent& extent, Sampler& sampler, std::span<const P
 }
 
 void Piece::describe(const Sampler& sampler) {
+    dips = 0;
     Terms values;
     for (std::size_t j = 0; j <= last_node; ++j) values[j] = sampler.effective(points[j]);
     for (std::size_t j = is_first_open ? 1 : 0; j <= last_node - (is_last_open ? 1 : 0); ++j)

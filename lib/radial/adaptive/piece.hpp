@@ -39,6 +39,10 @@ struct Piece : Extent {
     bool is_atom() const;
     std::pair<Piece, Piece> halves(Sampler& sampler) const;
 
+    /// Makes sure that samples are at most `spacing` apart. Returns whether the error has grown
+    /// much.
+    bool audit(double spacing, Sampler& sampler);
+
     /// r·v by powers of r/last, for a piece at the origin.
     Terms origin_powers() const;
 
@@ -61,7 +65,11 @@ struct Piece : Extent {
 
 private:
     explicit Piece(const Extent& extent) : Extent(extent) {}
+    /// Takes the worst of the samples as the witness, if it is outside the error.
+    void check(std::span<const Point> samples, const Sampler& sampler);
     void describe(const Sampler& sampler);
+
+    double widest_gap_ = 0.13 * width();  ///< Between samples.
 };
 
 /// Where a piece is sampled.

@@ -44,7 +44,8 @@ std::vector<double> Sampler::landmarks() const {
 void Sampler::reject_sample(Point point) {
     if (std::isnan(point.v)) reject("v(", point.x, ") is NaN; expected a number");
     reject("v(", point.x,
-           ") is -1e100 or less; expected a finite depth, or a break at a singularity");
+           ") is -1e100 or less, so it falls too steeply. A weak singularity needs a break, and a "
+           "term in 1/r² must be given as l");
 }
 
 }  // namespace stripwise::detail

@@ -37,12 +37,21 @@ void cover(double first, double last, double share, Sampler& sampler, std::list<
     }
 }
 
+/// About 1, unless v has already overflowed to NaN there, as it may in SI units.
+double first_step(double start, double direction, Sampler& sampler) {
+    const double usual = std::max(1.0, 0x1p-20 * std::abs(start)),
+                 least = std::max(1e-30, 0x1p-30 * std::abs(start));
+    double step = usual;
+    while (step > least && std::isnan(sampler.unchecked(start + direction * step).v)) step /= 16;
+    return step == usual ? step : step / 16;
+}
+
 /// Goes from a landmark towards an infinite end, in steps that grow as wells become less likely.
 class Scout {
 public:
     Scout(double start, std::size_t end, Sampler& sampler, Terrain& terrain)
         : start_(start),
-          unit_(std::max(1.0, 0x1p-20 * std::abs(start))),
+          unit_(first_step(start, end == 0 ? -1 : 1, sampler)),
           end_(end),
           sampler_(sampler),
           pieces_(terrain.pieces),

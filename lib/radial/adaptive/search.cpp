@@ -23,9 +23,6 @@ public:
 
     /// The levels that are certainly below an energy.
     std::size_t count_below(double energy) {
-        if (energy >= Sampler::tallest / 4 && outline_.threshold() >= Sampler::tallest / 4)
-            reject("the interval reaches ", energy,
-                   ", and there is no end to the levels below that");
         if (energy >= outline_.threshold()) comb_once();
         const Reach reach = outline_.refine(goal({.highest = energy, .closeness = closest}));
         const Window window(outline_, reach);
@@ -125,8 +122,7 @@ private:
             aim.closeness = Goal{}.closeness;
         } else {
             reject("level ", last - 1, " is not bound: the potential has ", found,
-                   found == 1 ? " bound state" : " bound states", ", below the continuum at ",
-                   outline_.threshold());
+                   found == 1 ? " bound state" : " bound states");
         }
     }
 
