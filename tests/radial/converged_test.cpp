@@ -207,6 +207,44 @@ TEST_CASE("v is not called at an end, at a break or at 0") {
           doctest::Approx(1).epsilon(1e-5));
 }
 
+TEST_CASE("a formula may overflow where the functions have died out") {
+    for (const double charge : {0.0, 2.0}) {
+        const auto v = [=](double r) {
+            const double t = std::exp((r - 7) / 0.5);
+            return -20 * t / ((1 + t) * (1 + t)) + charge / r;
+        };
+        const BoundStates near = converged_energies({v, 0, 100, {}, 3}, Indices{0, 2});
+        check_at_each_tolerance(
+            {"a surface well", {.v = v, .first = 0, .l = 3}, {near.energies[0], near.energies[1]}},
+            near.errors[0] + near.errors[1]);
+    }
+}
+
+TEST_CASE("a strong singularity ends in an error or in a true bound") {
+    int successes = 0;
+    for (const double a : {1.02, 1.1, 1.5}) {
+        for (const double g : {-0.01, 1e-4}) {
+            // The ground state is exp(-y²/2 - g·y^a).
+            const auto v = [=](double x) {
+                const double y = std::abs(x - 1);
+                return std::pow(y + g * a * std::pow(y, a - 1), 2) -
+                       g * a * (a - 1) * std::pow(y, a - 2);
+            };
+            for (const double tolerance : {1e-2, 1e-4}) {
+                try {
+                    check_levels(
+                        {"a power of " + std::to_string(a - 2), {.v = v, .breaks = {1}}, {1}},
+                        tolerance);
+                    ++successes;
+                } catch (const NumericalFailure&) {
+                    CHECK(a < 1.5);
+                }
+            }
+        }
+    }
+    CHECK(successes >= 6);
+}
+
 TEST_CASE("a tolerance out of reach says what was reached, and why") {
     const auto check_failure = [](const char* text, const Potential& potential, double tolerance) {
         check_error<NumericalFailure>(text, [&] {
@@ -215,7 +253,7 @@ TEST_CASE("a tolerance out of reach says what was reached, and why") {
     };
     const Potential noisy{[](double x) { return static_cast<float>(x * x); }};
     check_levels({"in float", noisy, {1, 3}}, 1e-5);
-    check_failure("too noisy for 1048576 samples", noisy, 1e-10);
+    check_failure("noisy for 1048576 samples", noisy, 1e-10);
     check_failure("level 0 reached 1e+08 with an error of up to",
                   {[](double x) { return 1e8 - 1 + x * x; }}, 1e-10);
     check_failure("rounding", {oscillator}, 1e-20);
@@ -241,6 +279,8 @@ TEST_CASE("bad potentials get clear errors") {
     check_bad("v(-0.9", {[](double x) { return std::sqrt(x); }, -1, 1});
     check_bad("falls too steeply", {[](double r) { return -1 / (r * r); }, 0});
     check_bad("infinitely many", {hydrogen, 0}, Interval{-1, 0});
+    check_bad("infinitely many", {[](double x) { return -5 / (1 + x * x); }}, Interval{-9, 0});
+    check_bad("is NaN", {[](double r) { return r > 50 ? NAN : 1 / r; }, 0});
     check_bad("too high", {oscillator}, Indices{0, 1'000'000'000});
     check_error("tolerance", [] {
         converged_energies({oscillator}, Indices{0, 1}, {.tolerance = -1});

@@ -145,7 +145,8 @@ struct MiddleRow {
             fnma(row.upper, ratio_below, fnma(row.lower, ratio_above, row.diagonal));
         // Each half may take what least_share allows.
         const Size taken = magnitude(row.lower * ratio_above) + magnitude(row.upper * ratio_below);
-        grows = (Size(2.5) * magnitude(row.diagonal) < taken) | equal(magnitude(pivot), Size(0));
+        const auto vanishes = equal(magnitude(pivot), Size(0));
+        grows = (Size(2.5) * magnitude(row.diagonal) < taken) | vanishes;
         step = step_with(pivot, row, ratio_above);
         const Size share_below = modulus_bound(step.ratio * ratio_below);
         PivotNoise<T, Size> above{noise_above}, below{noise_below};

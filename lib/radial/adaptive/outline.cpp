@@ -28,6 +28,11 @@ double noise_of(const Piece& piece, double kinetic, bool is_best_effort) {
            64 * eps * std::max(-piece.first, piece.last) * piece.typical.span() / piece.width();
 }
 
+[[noreturn]] void reject_far(Point point) {
+    reject("v(", point.x,
+           ") is NaN; expected a number. If its formula overflows, give it a finite end");
+}
+
 }  // namespace
 
 Reach Outline::aim(const Goal& goal, double guess) const {
@@ -49,9 +54,9 @@ Reach Outline::aim(const Goal& goal, double guess) const {
         reach.kinetic = 1 / (width * width);
     }
     // Loose tolerances save little, and must not make or lose a level that is barely bound.
-    const double asked = goal.tolerance * (goal.is_relative ? std::abs(reach.top) : 1);
-    reach.tolerance =
-        std::max(std::min({asked, 1e-5 * reach.kinetic, gap / 16}), eps * reach.kinetic / 256);
+    reach.asked = goal.tolerance * (goal.is_relative ? std::abs(reach.top) : 1);
+    reach.tolerance = std::max(std::min({reach.asked, 1e-5 * reach.kinetic, gap / 16}),
+                               eps * reach.kinetic / 256);
     return reach;
 }
 
@@ -120,8 +125,9 @@ Reach Outline::refine(const Goal& goal) {
             }))
             continue;
         if (reach.kinetic == 0) return reach;
-        if (phase_at(pieces(), reach.top) > most_cells && goal.levels > most_cells)
-            reject("over ", most_cells, " levels lie below the interval's end, or infinitely many");
+        if (goal.levels == HUGE_VAL && phase_at(pieces(), reach.top) > 0.5 * most_cells)
+            reject("over ", most_cells / 2,
+                   " levels lie below the interval's end, or infinitely many");
         check_ends();
         if (!audit(reach.top)) return reach;
     }
@@ -155,17 +161,25 @@ void Outline::check_ends() const {
         const Horizon& horizon = terrain_.horizons[end];
         if (!horizon.is_infinite || !is_live(end == 0 ? pieces().front() : pieces().back()))
             continue;
-        if (horizon.failure) Sampler::reject_sample(*horizon.failure);
+        if (horizon.failure) reject_far(*horizon.failure);
         fail("v neither rises nor comes to rest towards ", end == 0 ? "-" : "",
              "infinity, so it may have no bound states; give it a finite end");
     }
+}
+
+bool Outline::has_last_level() const {
+    return std::ranges::none_of(terrain_.horizons, [&](const Horizon& horizon) {
+        if (horizon.limit > threshold()) return false;
+        if (horizon.failure && horizon.settled_length == 0) reject_far(*horizon.failure);
+        return horizon.binds_without_end;
+    });
 }
 
 void Outline::check_known(double energy) const {
     for (const Horizon& horizon : terrain_.horizons) {
         if (horizon.failure && horizon.settled_length > 0 &&
             std::sqrt(horizon.limit - energy) * horizon.settled_length < deepest / 2)
-            Sampler::reject_sample(*horizon.failure);
+            reject_far(*horizon.failure);
     }
 }
 
@@ -177,10 +191,10 @@ std::string Outline::obstacle(const Reach& reach) const {
     const Piece& worst = *std::ranges::max_element(pieces(), {}, harm);
     const std::string place = MessagePart(worst.first + worst.width() / 2).text();
     if (sampler_.is_spent())
-        return "v is too rough or too noisy for " + std::to_string(Sampler::budget) +
+        return "v is too wavy, rough or noisy for " + std::to_string(Sampler::budget) +
                " samples, most of all near " + place;
     if (worst.width() < 0x1p-44 * std::max(-worst.first, worst.last) || worst.is_atom())
-        return "v has a jump or a singularity near " + place + ", which may need a break";
+        return "v has a jump or a singularity near " + place + ". It is best as a break, and at 0";
     return "rounding in v and in the energy allows no better";
 }
 

@@ -24,7 +24,7 @@ struct Goal {
 struct Reach {
     double top = 0;      ///< The highest energy.
     double kinetic = 0;  ///< A typical E - V there. It is 0 if V is nowhere below the continuum.
-    double tolerance = 0;
+    double asked = 0, tolerance = 0;  ///< For V: the goal's, and the one that was used.
     bool is_at_continuum = false;
 };
 
@@ -46,6 +46,9 @@ public:
     double threshold() const {
         return std::min(terrain_.horizons[0].limit, terrain_.horizons[1].limit);
     }
+
+    /// Whether finitely many levels are bound. Throws if a NaN hides the answer.
+    bool has_last_level() const;
 
     /// Throws if a level's wave function reaches a NaN that was met far away.
     void check_known(double energy) const;

@@ -26,6 +26,23 @@ void move_to_nodes(const Extent& extent, const Points& points, const ChebyshevSe
     }
 }
 
+/// `end` is the node at an open end that the two share. ∫|x|^-p falls by 2^(p-1) with each halving,
+/// and the rest is a geometric series.
+void follow_singularity(const Piece& parent, Piece& child, std::size_t end) {
+    // In a wider piece the nearest sample makes the error large enough.
+    if (child.width() > 0x1p30 * rounding_of_place(child)) return;
+    const auto rise = [&](const Piece& piece) {
+        return piece.points[middle_node].v - piece.points[last_node - end].v;
+    };
+    const bool is_measurable = child.width() > 0x1p16 * rounding_of_place(child);
+    child.persistence = is_measurable ? rise(child) / rise(parent) / 2 : parent.persistence;
+    const double nearest = child.points[end].v - child.points[middle_node].v;
+    if (child.persistence > 0.6 && (!is_measurable || nearest / rise(child) > 16))
+        child.hidden = 2 * rise(child) / std::max(1 - child.persistence, 1e-6);
+    else
+        child.persistence = 0;
+}
+
 }  // namespace
 
 Terms nodes_of(const Extent& extent) {
@@ -190,6 +207,8 @@ std::pair<Piece, Piece> Piece::halves(Sampler& sampler) const {
         both.first.is_stalled = both.second.is_stalled =
             std::min(both.first.error, both.second.error) > error / 16;
     }
+    if (is_first_open && !is_origin) follow_singularity(*this, both.first, 0);
+    if (is_last_open) follow_singularity(*this, both.second, last_node);
     return both;
 }
 

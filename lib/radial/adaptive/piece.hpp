@@ -55,6 +55,9 @@ struct Piece : Extent {
     int dips = 0;             ///< Its local minima.
     /// How far V rises over the next two nodes from each end, or 0 if it falls first.
     std::array<double, 2> rises;
+    /// For a singularity at an open end: how much of ∫V is left after a halving, and the mean of V
+    /// that may then lie nearer to the end than any sample.
+    double persistence = 0, hidden = 0;
     bool is_origin = false;
     bool is_stalled = false;  ///< Halving did little for it and for its twin, as with noise.
 

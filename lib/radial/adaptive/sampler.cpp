@@ -44,8 +44,8 @@ std::vector<double> Sampler::landmarks() const {
 void Sampler::reject_sample(Point point) {
     if (std::isnan(point.v)) reject("v(", point.x, ") is NaN; expected a number");
     reject("v(", point.x,
-           ") is -1e100 or less, so it falls too steeply. A weak singularity needs a break, and a "
-           "term in 1/r² must be given as l");
+           ") falls too steeply, to -1e100 or less. A term in 1/r needs a wall of zero value, and "
+           "one in 1/r² must be given as l. A weaker singularity needs a break");
 }
 
 }  // namespace stripwise::detail

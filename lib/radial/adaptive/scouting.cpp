@@ -68,17 +68,22 @@ public:
         }
     }
 
-    /// After a NaN it goes on only if V had come to rest, within rounding of the range `seen`.
+    /// After a NaN it goes on only if v had come to rest, within rounding of the range `seen`.
     void finish(const ValueRange& seen) {
         horizon_.is_infinite = true;
-        if (horizon_.failure) {
-            const ValueRange range = outermost().all;
-            if (range.span() > epsilon<double> * (range.size() + (range.most - seen.least))) return;
+        ValueRange range;
+        for (const Point& point : outermost().points) range.include(point.v);
+        if (horizon_.failure &&
+            range.span() <= epsilon<double> * (range.size() + std::abs(range.most - seen.least))) {
             horizon_.settled_length = outermost().width();
             sampler_.hold(end_, outermost_point());
             advance();
         }
         horizon_.limit = sampler_.effective(outermost_point());
+        const Point inner = end_ == 0 ? outermost().points.back() : outermost().points.front();
+        const double below = horizon_.limit - sampler_.effective(inner) -
+                             256 * epsilon<double> * std::abs(horizon_.limit);
+        horizon_.binds_without_end = below * (inner.x - start_) * (inner.x - start_) > 0.25;
     }
 
 private:

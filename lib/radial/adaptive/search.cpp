@@ -23,7 +23,10 @@ public:
 
     /// The levels that are certainly below an energy.
     std::size_t count_below(double energy) {
-        if (energy >= outline_.threshold()) comb_once();
+        if (energy >= outline_.threshold()) {
+            if (!outline_.has_last_level()) reject("the interval holds infinitely many levels");
+            comb_once();
+        }
         const Reach reach = outline_.refine(goal({.highest = energy, .closeness = closest}));
         const Window window(outline_, reach);
         return CellCounter(window).sample_at(reach.top, Side::upper).count;
@@ -88,19 +91,18 @@ private:
 
             const auto [at, excess] = worst_excess(run);
             if (excess <= 1) return run;
-            if (options_.tolerance == 0 || outline_.sampler().is_spent() ||
-                !(excess < worst_so_far / 2 || worst_so_far == HUGE_VAL) || strictness_ < 1e-30) {
+            const bool is_improving = worst_so_far == HUGE_VAL || excess < worst_so_far / 2;
+            if (!is_improving || !(reach.tolerance < 1e6 * reach.asked) ||
+                outline_.sampler().is_spent()) {
                 fail("level ", lowest + at, " reached ", run.energies[at],
                      " with an error of up to ", run.errors[at],
                      ", short of the tolerance: ", outline_.obstacle(reach));
             }
             worst_so_far = excess;
             strictness_ *=
-                std::min(1.0, reach.tolerance /
-                                  (goal({}).tolerance * (is_relative_ ? std::abs(reach.top) : 1))) /
-                std::clamp(16 * excess, 64.0, 1e12);
+                std::min(1.0, reach.tolerance / reach.asked) / std::clamp(16 * excess, 64.0, 1e12);
         }
-        fail("level ", last - 1, " could not be found; v may fall without limit");
+        fail("level ", last - 1, " could not be found; v may be too singular");
     }
 
     /// For when the top had only `found` levels below it.
@@ -120,6 +122,8 @@ private:
             aim.closeness /= 64;
         } else if (comb_once()) {
             aim.closeness = Goal{}.closeness;
+        } else if (!outline_.has_last_level()) {
+            fail("level ", last - 1, " is too close to the continuum to be found");
         } else {
             reject("level ", last - 1, " is not bound: the potential has ", found,
                    found == 1 ? " bound state" : " bound states");

@@ -76,6 +76,7 @@ public:
         for (CellFunction* each : {&function, &moments})
             for_each_term(*each, *each, [&](double& term, double) { term *= scale; });
         std::vector<double> squares;
+        squares.reserve(function.in_cells.size());
         for (const CellSeries& series : function.in_cells)
             squares.push_back(std::pow(value_of(series, -1), 2));
         return members_

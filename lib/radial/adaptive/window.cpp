@@ -59,6 +59,11 @@ Cell atom_cell(const Piece& piece, double floor, double top) {
             piece.all.span(), {}};
 }
 
+Cell with_hidden(const Piece& piece, Cell cell) {
+    (piece.hidden < 0 ? cell.below : cell.above) += std::abs(piece.hidden);
+    return cell;
+}
+
 void append_cells(const Piece& piece, const Terms& powers, std::size_t count,
                   std::vector<Cell>& cells) {
     const auto parts = static_cast<double>(count);
@@ -67,8 +72,9 @@ void append_cells(const Piece& piece, const Terms& powers, std::size_t count,
         const auto before = static_cast<double>(2 * k);
         const Terms own =
             count == 1 ? powers : substituted(powers, (before + 1 - parts) / parts, 1 / parts);
-        Cell& cell = cells.emplace_back(Cell{
-            piece.first + before * half_width, half_width, own[0], piece.error, piece.error, {}});
+        Cell& cell = cells.emplace_back(with_hidden(
+            piece,
+            {piece.first + before * half_width, half_width, own[0], piece.error, piece.error, {}}));
         for (std::size_t j = 1; j < potential_terms; ++j)
             cell.w[j] = own[j] * (half_width * half_width);
     }
@@ -95,8 +101,9 @@ Window::Window(const Outline& outline, const Reach& reach)
     cells.reserve(4 * least_pieces);
     for (const Piece& piece : outline.pieces()) {
         if (!is_live(piece) || piece.is_origin) continue;
+        if (piece.hidden * piece.width() * piece.width() < -0.04) fail_at_singularity(piece.first);
         if (piece.is_atom()) {
-            cells.push_back(atom_cell(piece, floor, top));
+            cells.push_back(with_hidden(piece, atom_cell(piece, floor, top)));
             continue;
         }
         const Terms powers = piece.series.powers();
