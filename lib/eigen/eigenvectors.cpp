@@ -1,7 +1,6 @@
 #include "eigen/eigenvectors.hpp"
 
 #include <cmath>
-#include <ranges>
 
 #include "eigen/band_filter.hpp"
 #include "eigen/merged_vectors.hpp"
@@ -78,16 +77,17 @@ private:
     }
 
     bool find_by_qr() {
-        const auto all = std::views::iota(std::size_t{0}, values_.size());
-        const auto is_crowded = [&](std::size_t k) { return gap_at(k) < 32 * tight_gap; };
-        if (request_.is_relative || std::ranges::none_of(all, is_crowded) ||
+        bool is_crowded = false;
+        for (std::size_t k = 0; k < values_.size(); ++k) is_crowded |= gap_at(k) < 32 * tight_gap;
+        if (request_.is_relative || !is_crowded ||
             !find_pairs_by_qr(t_, request_.precision, request_.first_index, request_.vectors,
                               nullptr))
             return false;
-        return std::ranges::all_of(all, [&](std::size_t k) {
+        for (std::size_t k = 0; k < values_.size(); ++k) {
             set_.normalise(k);
-            return set_.residual(k) <= request_.allowed_residual;
-        });
+            if (!(set_.residual(k) <= request_.allowed_residual)) return false;
+        }
+        return true;
     }
 
     /// The costs are in multiply-adds of a matrix product. Merging must save more than all twisted

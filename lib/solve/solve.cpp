@@ -122,25 +122,25 @@ void Factorization<T>::solve_transposed(std::span<const T> rhs, std::span<T> x, 
 template <Number T>
 void Factorization<T>::solve(ComplexInput<T> rhs, ComplexOutput<T> x,
                              const Options& options) const requires Real<T> {
-    data_->template solve<std::complex<T>>(false, rhs, x, options);
+    data_->solve(false, rhs, x, options);
 }
 
 template <Number T>
 void Factorization<T>::solve(ComplexInput<T> rhs, ComplexOutput<T> x, Columns columns,
                              const Options& options) const requires Real<T> {
-    data_->template solve<std::complex<T>>(false, rhs, x, columns, options);
+    data_->solve(false, rhs, x, columns, options);
 }
 
 template <Number T>
 void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x,
                                         const Options& options) const requires Real<T> {
-    data_->template solve<std::complex<T>>(true, rhs, x, options);
+    data_->solve(true, rhs, x, options);
 }
 
 template <Number T>
 void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x, Columns columns,
                                         const Options& options) const requires Real<T> {
-    data_->template solve<std::complex<T>>(true, rhs, x, columns, options);
+    data_->solve(true, rhs, x, columns, options);
 }
 
 template <Number T>

@@ -101,7 +101,9 @@ TEST_CASE("close levels have orthonormal functions that solve the equation") {
     for (const double height : {500, 2000, 3000, 4000, 6000})
         problems.push_back(
             {{[=](double x) { return height * std::pow(std::sin(pi * x), 2); }, -0.5, 5.5}, 8});
-    for (const auto& [potential, count] : problems) {
+    for (const auto& problem : problems) {
+        const Potential& potential = problem.first;
+        const int count = problem.second;
         INFO("v(0.5) = ", potential.v(0.5));
         const BoundStates states = converged_energies(potential, Indices{0, count});
         const std::vector<double> x = even_points(potential.first, potential.last, 2000);
