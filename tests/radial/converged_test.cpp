@@ -218,6 +218,8 @@ TEST_CASE("a formula may overflow where the functions have died out") {
             {"a surface well", {.v = v, .first = 0, .l = 3}, {near.energies[0], near.energies[1]}},
             near.errors[0] + near.errors[1]);
     }
+    const auto rounded_down = [](double x) { return x < -707 ? -HUGE_VAL : morse(x); };
+    check_at_each_tolerance({"Morse", {rounded_down}, {-6.25, -2.25, -0.25}});
 }
 
 TEST_CASE("a strong singularity ends in an error or in a true bound") {

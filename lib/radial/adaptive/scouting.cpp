@@ -105,9 +105,14 @@ private:
         const Points points = sample_nodes(
             extent, is_nearest ? nullptr : &outermost_point(),
             [&](double x) { return is_nearest ? sampler_(x) : sampler_.unchecked(x); });
+        bool is_in_wall = false;
         for (std::size_t j = 0; j < potential_terms; ++j) {
             const Point& point = points[end_ == 0 ? potential_terms - 1 - j : j];
-            if (!std::isnan(point.v)) continue;
+            // Rounded downwards, a difference of two overflows can be -infinity in place of NaN.
+            const bool has_overflowed =
+                std::isnan(point.v) || (is_in_wall && point.v == -Sampler::tallest);
+            is_in_wall = point.v == Sampler::tallest;
+            if (!has_overflowed) continue;
             horizon_.failure = point;
             return false;
         }
