@@ -189,7 +189,7 @@ TEST_CASE_TEMPLATE("each channel is filtered as it would be alone", T, float, do
     for (const std::size_t sections : {1, 5, 35}) {
         const std::vector<T> sos = digital("", chebyshev_poles(sections), 0.2, false).as<T>();
         const Filter f(sos);
-        for (const std::size_t count : {1, 2, 3, 8, 19}) {
+        for (const std::size_t count : {1, 2, 3, 6, 8, 19}) {
             for (const std::size_t n : {0, 3, 130, sections > 5 ? 9 : 700}) {
                 for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
                     INFO(sections, " sections, ", count, " channels of ", n);

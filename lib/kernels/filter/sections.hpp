@@ -78,14 +78,36 @@ void run_in_lanes(const Cascade<T>& cascade, const Table2D<const T>& x, const Ta
             run_row(x.data + i * x.row_step, y.data + i * y.row_step);
         return;
     }
+    // Where rows lie end to end, a register may reach into the next rows, and the next store mends
+    // that. Only a chunk's last rows must then be moved lane by lane.
+    const bool is_dense = x.strip_step == 1 && x.row_step == signals;
+    const std::size_t last_rows = is_dense ? (registers * V::width - 1) / signals : chunk;
     V rows[chunk * channel_registers];
     for (std::size_t done = 0; done < n; done += chunk) {
-        const std::size_t count = lesser(n - done, chunk);
-        stage<T>(x, done, count, {signals, registers}, rows);
-        for (V* row = rows; row < rows + count * registers; row += registers)
-            run_row(reinterpret_cast<T*>(row), reinterpret_cast<T*>(row));
-        unstage<T>({y.data + done * y.row_step, y.row_step, y.strip_step}, count,
-                   {signals, registers}, 0, rows);
+        const std::size_t count = lesser(n - done, chunk), whole = count - lesser(count, last_rows);
+        V* const rest = rows + whole * registers;
+        stage<T>(x, done + whole, count - whole, {signals, registers}, rest);
+        const auto input = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
+            return i < whole ? x.data + (done + i) * signals
+                             : reinterpret_cast<const T*>(rows + i * registers);
+        };
+        if (size * registers == 1) {  // nothing hides the state's trip through memory
+            const Section<T> section = sections[0];
+            V first = values[0], second = values[1];
+            for (std::size_t i = 0; i < count; ++i)
+                rows[i] = step(section, V::load(input(i)), first, second);
+            values[0] = first;
+            values[1] = second;
+        } else {
+            for (std::size_t i = 0; i < count; ++i)
+                run_row(input(i), reinterpret_cast<T*>(rows + i * registers));
+        }
+        for (std::size_t i = 0; i < whole; ++i) {
+            for (std::size_t g = 0; g < registers; ++g)
+                rows[i * registers + g].store(y.data + (done + i) * signals + g * V::width);
+        }
+        unstage<T>({y.data + (done + whole) * y.row_step, y.row_step, y.strip_step}, count - whole,
+                   {signals, registers}, 0, rest);
     }
 }
 
