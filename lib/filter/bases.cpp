@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "filter/poles.hpp"
 #include "support/double_double.hpp"
 
 // An error in a table would be the same in every strip, and add up. So they are found in
@@ -26,12 +27,6 @@ T table_entry(double value) {
     return std::abs(value) < std::numeric_limits<T>::min() ? T{0} : static_cast<T>(value);
 }
 
-template <class T>
-double pole_radius(const Section<T>& s) {
-    const double middle = std::abs(s.a1 / 2.0), discriminant = middle * middle - s.a2;
-    return discriminant < 0 ? std::sqrt(double{s.a2}) : middle + std::sqrt(discriminant);
-}
-
 /// Designs often put the whole gain, however tiny, into the first section.
 template <class T>
 T response_unit(const Section<T>& s) {
@@ -44,7 +39,7 @@ T response_unit(const Section<T>& s) {
 
 template <class T>
 bool make_bases(const Section<T>& section, std::size_t strips, SectionBases<T>& bases) {
-    if (!(pole_radius(section) < 1.001)) return false;
+    if (!(std::abs(poles_of(section)[0]) < 1.001)) return false;
     bases.shear = section.a1 / -2;
     bases.unit = response_unit(section);
     const auto in_units = [&](double b) { return DoubleDouble{b / bases.unit}; };

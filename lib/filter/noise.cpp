@@ -1,10 +1,11 @@
 #include "filter/noise.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <complex>
 #include <vector>
+
+#include "filter/poles.hpp"
 
 // Gains are those of the power, so the thresholds are squares. They were found by measuring errors
 // on random designs.
@@ -14,14 +15,6 @@ namespace {
 using Complex = std::complex<double>;
 
 constexpr double squared(double x) { return x * x; }
-
-template <class T>
-std::array<Complex, 2> poles_of(const Section<T>& s) {
-    const double middle = s.a1 / -2.0, discriminant = middle * middle - s.a2,
-                 root = std::sqrt(std::abs(discriminant));
-    const Complex half = discriminant < 0 ? Complex(0, root) : std::copysign(root, middle);
-    return {middle + half, middle - half};
-}
 
 /// The gain of 1/A(z), kept finite for a pole on the circle.
 template <class T>

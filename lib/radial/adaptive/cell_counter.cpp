@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "strips/cut.hpp"
+#include "support/numbers.hpp"
 
 namespace stripwise::detail {
 

@@ -48,6 +48,14 @@ struct ChebyshevSeries {
     Terms terms;
 };
 
+/// Of any polynomial with terms by powers.
+template <std::size_t size>
+double value_of(const std::array<double, size>& powers, double t) {
+    double sum = 0;
+    for (std::size_t n = size; n-- > 0;) sum = sum * t + powers[n];
+    return sum;
+}
+
 /// p(centre + scale·t), from and to terms by powers.
 Terms substituted(Terms powers, double centre, double scale);
 

@@ -54,11 +54,7 @@ OriginCell::OriginCell(const Piece& piece, double l, double top)
 
 Shot OriginCell::start(double energy, double unit, Side side) const {
     const double z = radius_ * radius_ * (top_ - energy);
-    double value = 0, slope = 0;
-    for (std::size_t p = transfer_terms; p-- > 0;) {
-        value = value * z + value_[p];
-        slope = slope * z + slope_[p];
-    }
+    const double value = value_of(value_, z), slope = value_of(slope_, z);
     // An error in r·v moves u'/u by ∫error·u²/r over u(radius)². Tameness keeps that below this.
     const double doubt =
         2 * error_ * radius_ / exponent() * value + 4 * epsilon<double> * (std::abs(slope) + value);

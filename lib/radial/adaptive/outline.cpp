@@ -48,9 +48,7 @@ Reach Outline::aim(const Goal& goal, double guess) const {
     const double gap = threshold() - reach.top;
     reach.kinetic = kinetic_at(pieces(), reach.top);
     if (reach.kinetic == 0) {
-        const double width = std::ranges::min_element(pieces(), {}, [](const Piece& p) {
-                                 return p.typical.least;
-                             })->width();
+        const double width = lowest_of(pieces()).width();
         reach.kinetic = 1 / (width * width);
     }
     // Loose tolerances save little, and must not make or lose a level that is barely bound.

@@ -22,6 +22,10 @@ Passage passage_of(const Piece& piece, double energy) {
 
 }  // namespace
 
+const Piece& lowest_of(const std::list<Piece>& pieces) {
+    return *std::ranges::min_element(pieces, {}, [](const Piece& p) { return p.typical.least; });
+}
+
 double phase_at(const std::list<Piece>& pieces, double energy) {
     double angle = 0;
     for (const Piece& piece : pieces)
@@ -50,8 +54,7 @@ double energy_with_phase(const std::list<Piece>& pieces, double levels, double c
     }
     if (!(phase_at(pieces, ceiling) > levels)) return ceiling;
 
-    const Piece& lowest =
-        *std::ranges::min_element(pieces, {}, [](const Piece& p) { return p.typical.least; });
+    const Piece& lowest = lowest_of(pieces);
     const double base = lowest.typical.least;
     double lower = base, upper = ceiling;
     // Climb from the bottom, since the ceiling may be out of all proportion. Then bisect.
@@ -69,7 +72,6 @@ double energy_with_phase(const std::list<Piece>& pieces, double levels, double c
 }
 
 void mark_depths(std::list<Piece>& pieces, double energy) {
-    Piece* lowest = &pieces.front();
     Piece* previous = nullptr;
     for (Piece& piece : pieces) {
         piece.low = piece.bottom;
@@ -83,9 +85,9 @@ void mark_depths(std::list<Piece>& pieces, double energy) {
         };
         if (is_dip && !piece.is_first_open) dip_at_last(*previous);
         if (piece.is_last_open && piece.rises[1] > 0) dip_at_last(piece);
-        if (piece.typical.least < lowest->typical.least) lowest = &piece;
         previous = &piece;
     }
+    const Piece* lowest = &lowest_of(pieces);
     double decay = HUGE_VAL;
     const auto cross = [&](Piece& piece) {
         const bool is_allowed = piece.low < energy || &piece == lowest;

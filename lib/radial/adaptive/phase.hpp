@@ -8,6 +8,8 @@
 // them.
 namespace stripwise::detail {
 
+const Piece& lowest_of(const std::list<Piece>& pieces);
+
 /// ∫√(E - V)/π, about the number of levels below E.
 double phase_at(const std::list<Piece>& pieces, double energy);
 

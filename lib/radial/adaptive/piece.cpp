@@ -1,5 +1,7 @@
 #include "radial/adaptive/piece.hpp"
 
+#include <functional>
+
 #include "support/numbers.hpp"
 
 namespace stripwise::detail {
@@ -189,13 +191,8 @@ std::pair<Piece, Piece> Piece::halves(Sampler& sampler) const {
     std::copy(points.begin(), points.end(), inherited.begin());
     inherited.back() = witness;
     const auto half = [&](const Extent& extent, Point at_first, Point at_last) {
-        const Terms nodes = nodes_of(extent);
-        Points samples;
-        for (std::size_t j = 0; j <= last_node; ++j)
-            samples[j] = nodes[j] == at_first.x  ? at_first
-                         : nodes[j] == at_last.x ? at_last
-                                                 : sampler(nodes[j]);
-        return Piece(extent, samples, sampler, inherited);
+        return Piece(extent, sample_nodes(extent, std::array{at_first, at_last}, std::ref(sampler)),
+                     sampler, inherited);
     };
     const Extent left{first, centre.x, is_first_open, false},
         right{centre.x, last, false, is_last_open};

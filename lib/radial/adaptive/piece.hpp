@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <span>
 #include <utility>
 
 #include "radial/adaptive/chebyshev.hpp"
@@ -77,5 +77,17 @@ private:
 
 /// Where a piece is sampled.
 Terms nodes_of(const Extent& extent);
+
+/// Samples a piece, but for any node that is among the `known`, such as a joint with a neighbour.
+template <class Sample>
+Points sample_nodes(const Extent& extent, std::span<const Point> known, const Sample& sample) {
+    const Terms nodes = nodes_of(extent);
+    Points points;
+    for (std::size_t j = 0; j < potential_terms; ++j) {
+        const auto found = std::ranges::find(known, nodes[j], &Point::x);
+        points[j] = found != known.end() ? *found : sample(nodes[j]);
+    }
+    return points;
+}
 
 }  // namespace stripwise::detail

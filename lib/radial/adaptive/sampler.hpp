@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <optional>
 #include <vector>
 
 #include "stripwise/radial.hpp"
@@ -61,9 +60,9 @@ public:
 
     bool is_spent() const { return samples_ >= budget; }
 
+private:
     [[noreturn]] static void reject_sample(Point point);
 
-private:
     const Potential& potential_;
     double barrier_;
     std::array<Point, 2> held_{{{-HUGE_VAL, 0}, {HUGE_VAL, 0}}};

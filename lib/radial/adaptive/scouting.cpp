@@ -1,21 +1,12 @@
 #include "radial/adaptive/scouting.hpp"
 
+#include <functional>
 #include <numbers>
 
 #include "support/numbers.hpp"
 
 namespace stripwise::detail {
 namespace {
-
-/// Samples a piece. `shared` is the sample at a joint with a piece that is already there.
-template <class Sample>
-Points sample_nodes(const Extent& extent, const Point* shared, const Sample& sample) {
-    const Terms nodes = nodes_of(extent);
-    Points points;
-    for (std::size_t j = 0; j < potential_terms; ++j)
-        points[j] = shared != nullptr && shared->x == nodes[j] ? *shared : sample(nodes[j]);
-    return points;
-}
 
 void cover(double first, double last, double share, Sampler& sampler, std::list<Piece>& pieces) {
     const bool is_narrow = last - first < 0x1p-40 * std::max(std::abs(first), std::abs(last));
@@ -29,9 +20,9 @@ void cover(double first, double last, double share, Sampler& sampler, std::list<
         if (pieces.empty() && sampler.has_origin()) {
             pieces.push_back(Piece::at_origin(extent, sampler));
         } else {
-            const Point* shared = k == 0 ? nullptr : &pieces.back().points.back();
-            pieces.emplace_back(extent,
-                                sample_nodes(extent, shared, [&](double x) { return sampler(x); }),
+            const auto joint_sample =
+                k == 0 ? std::span<const Point>() : std::span(&pieces.back().points.back(), 1);
+            pieces.emplace_back(extent, sample_nodes(extent, joint_sample, std::ref(sampler)),
                                 sampler);
         }
     }
@@ -103,7 +94,7 @@ private:
             return true;
         }
         const Points points = sample_nodes(
-            extent, is_nearest ? nullptr : &outermost_point(),
+            extent, is_nearest ? std::span<const Point>() : std::span(&outermost_point(), 1),
             [&](double x) { return is_nearest ? sampler_(x) : sampler_.unchecked(x); });
         bool is_in_wall = false;
         for (std::size_t j = 0; j < potential_terms; ++j) {

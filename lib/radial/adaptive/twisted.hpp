@@ -12,13 +12,6 @@ struct CellFunction {
     std::vector<CellSeries> in_cells;
 };
 
-template <std::size_t size>
-double value_of(const std::array<double, size>& series, double t) {
-    double sum = 0;
-    for (std::size_t n = size; n-- > 0;) sum = sum * t + series[n];
-    return sum;
-}
-
 /// The solutions at one energy that satisfy the first wall and the last. Each is reliable only as
 /// far as it grows, so a wave function takes one up to a joint where it is large, and then the
 /// other.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "radial/adaptive/origin.hpp"
 #include "radial/adaptive/outline.hpp"
 
