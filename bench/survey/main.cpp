@@ -58,9 +58,11 @@ public:
     /// Returns whether every target is met.
     bool print() const {
         if (cells_.empty()) return std::printf("%-22s no cells\n", job_.name.c_str()) > 0;
+        const double median =
+            (cells_[(cells_.size() - 1) / 2].ratio() + cells_[cells_.size() / 2].ratio()) / 2;
         std::printf("%-22s %6zu %7.2f %7.2f %7.1f   %s\n", job_.name.c_str(), cells_.size(),
-                    cells_.front().ratio(), cells_[cells_.size() / 2].ratio(),
-                    cells_.back().ratio(), cells_.front().name().c_str());
+                    cells_.front().ratio(), median, cells_.back().ratio(),
+                    cells_.front().name().c_str());
         bool met = print_target("floor", job_.floor, &Cell::ratio_with_allowance);
         for (const Target& target : job_.targets) {
             met = print_target(target.baseline + " from n = " + std::to_string(target.least_n),
