@@ -12,15 +12,21 @@ baseline_settings = {
   'cpp_args': ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'] +
     cpp.get_supported_arguments('-fcx-fortran-rules'),
   'include_directories': include_directories('../tests'),
-  'dependencies': [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep],
+  'dependencies': [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep, cpp.find_library('dl', required: false)],
 }
 
 executable('bench', 'eigen.cpp', 'harness.cpp', 'radial.cpp', 'recurrence.cpp', 'solve.cpp',
   kwargs: baseline_settings,
 )
 
+# The survey loads the drop-in privately. Linked, it would replace the baselines.
+configure_file(
+  output: 'drop_in_path.hpp',
+  configuration: {'STRIPWISE_DROP_IN': '"@0@"'.format(lapack_drop_in.full_path())},
+)
 executable('bench_survey',
   'survey/batches.cpp',
+  'survey/drop_in.cpp',
   'survey/eigenpairs.cpp',
   'survey/eigenvalues.cpp',
   'survey/filters.cpp',
@@ -30,6 +36,7 @@ executable('bench_survey',
   'survey/scans.cpp',
   'survey/solves.cpp',
   'survey/spectra.cpp',
+  link_depends: lapack_drop_in,
   kwargs: baseline_settings,
 )
 

@@ -31,6 +31,7 @@ driver_sources = files(
   'eigen/matrix_scale.cpp',
   'eigen/merged_vectors.cpp',
   'eigen/orthogonal_set.cpp',
+  'eigen/pairs.cpp',
   'eigen/qr_vectors.cpp',
   'eigen/spectrum.cpp',
   'eigen/sturm_sequence.cpp',
@@ -100,21 +101,21 @@ kernel_sources = files(
 # Debug information for the optimised kernels would add half to the build time.
 optimised = ['optimization=2', 'debug=false']
 
+# Always optimised, so that no inline function is left out of line, where the linker could hand its
+# wide instructions to an older CPU.
+kernel_settings = {
+  'include_directories': private_includes,
+  'dependencies': xsimd_dep,
+  'gnu_symbol_visibility': 'inlineshidden',
+  'override_options': ['cpp_std=c++20'] + optimised,
+  'pic': true,
+}
 isa_args = {}
 kernel_libraries = []
 kernel_objects = []
 foreach isa, flags : isa_flags
   isa_args += {isa: library_args + flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
-  # Always optimised, so that no inline function is left out of line, where the linker could hand
-  # its wide instructions to an older CPU.
-  kernel_libraries += static_library('kernels_' + isa, kernel_sources,
-    cpp_args: isa_args[isa],
-    include_directories: private_includes,
-    dependencies: xsimd_dep,
-    gnu_symbol_visibility: 'inlineshidden',
-    override_options: ['cpp_std=c++20'] + optimised,
-    pic: true,
-  )
+  kernel_libraries += static_library('kernels_' + isa, kernel_sources, cpp_args: isa_args[isa], kwargs: kernel_settings)
   kernel_objects += kernel_libraries[-1].extract_all_objects(recursive: false)
 endforeach
 

@@ -142,7 +142,7 @@ private:
 std::vector<Job> all_jobs() {
     std::vector<Job> all;
     for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs,
-                            recurrence_jobs, scan_jobs, filter_jobs, radial_jobs})
+                            recurrence_jobs, scan_jobs, filter_jobs, radial_jobs, drop_in_jobs})
         std::ranges::move(jobs(), std::back_inserter(all));
     return all;
 }

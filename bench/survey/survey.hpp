@@ -54,6 +54,7 @@ std::vector<Job> scan_jobs();
 std::vector<Job> filter_jobs();
 std::vector<Job> solve_jobs();
 std::vector<Job> batch_jobs();
+std::vector<Job> drop_in_jobs();
 
 /// Powers of two and of ten. If `close`, also the neighbours of the powers of two.
 std::vector<std::size_t> sizes(std::size_t least, std::size_t most, bool close = false);

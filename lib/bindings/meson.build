@@ -2,16 +2,9 @@ stripwise_fortran_dep = declare_dependency(sources: files('stripwise.f90'), depe
 meson.override_dependency('stripwise-fortran', stripwise_fortran_dep)
 
 lapack_drop_in = []
-if get_option('lapack_drop_in').disable_auto_if(not top_level).allowed()
-  lapack_drop_in = shared_library('stripwise_lapack',
-    'lapack/entry_points.cpp', 'lapack/stebz.cpp', 'lapack/sterf.cpp',
-    dependencies: internal_dep,
-    link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'lapack/exports.map' : [],
-    link_depends: 'lapack/exports.map',
-    kwargs: library_settings,
-    version: meson.project_version(),
-    install: true,
-  )
+drop_in_kernels = []
+if get_option('lapack_drop_in').disable_auto_if(not top_level).allowed() or get_option('benchmarks').allowed()
+  subdir('lapack')
 endif
 
 if not top_level

@@ -80,8 +80,7 @@ private:
         bool is_crowded = false;
         for (std::size_t k = 0; k < values_.size(); ++k) is_crowded |= gap_at(k) < 32 * tight_gap;
         if (request_.is_relative || !is_crowded ||
-            !find_pairs_by_qr(t_, request_.precision, request_.first_index, request_.vectors,
-                              nullptr))
+            !find_pairs_by_qr(t_, request_.precision, request_.indices, request_.vectors, nullptr))
             return false;
         for (std::size_t k = 0; k < values_.size(); ++k) {
             set_.normalise(k);
@@ -114,7 +113,7 @@ private:
         for (std::size_t k = 0; k < values_.size(); ++k) {
             if (!is_for_merging(k)) continue;
             members.push_back(k);
-            indices.push_back(request_.first_index + k);
+            indices.push_back(request_.indices[k]);
             targets.push_back(request_.vectors[k]);
         }
         const MergedVectors merged(t_, indices, std::max(eps, request_.precision / 16));

@@ -9,7 +9,7 @@ namespace stripwise::detail {
 /// Some eigenvalues of an unreduced matrix, and the places for their vectors.
 struct VectorRequest {
     std::span<const double> values;  ///< Ascending, and good to a few eps·‖T‖.
-    std::size_t first_index;
+    std::span<const std::size_t> indices;
     std::span<double* const> vectors;
     double allowed_residual;
     double precision;  ///< The epsilon of the caller's type.

@@ -14,34 +14,42 @@ class MergedVectors::Panel {
 public:
     explicit Panel(const MergedVectors& plan) : plan_(plan), tree_(plan.tree_), vectors_(plan.n_) {}
 
-    void write(std::size_t first_row, std::span<double* const> targets,
-               std::span<RowRange> supports) {
-        const std::size_t rows = std::min(panel_rows, plan_.n_ - first_row);
-        for (std::size_t i = 0; i < rows; ++i) {
-            PanelVector& unit = *(vectors_[first_row + i] = take()) = zero_vector;
-            unit.entries[i] = 1;
+    /// Takes some rows of `left`, or of the identity if that is null, up the tree. Calls
+    /// take_out(k, vector) for each wanted vector, with null for zeros.
+    template <class T, class TakeOut>
+    void run(ColumnBlock<const T> left, RowRange rows, const TakeOut& take_out) {
+        const bool is_identity = left.data == nullptr;
+        const RowRange columns = is_identity ? rows : RowRange{0, plan_.n_};
+        for (std::size_t k = columns.first; k < columns.last; ++k) {
+            double* entries = (*(vectors_[k] = take()) = zero_vector).entries;
+            if (is_identity) {
+                entries[k - rows.first] = 1;
+            } else {
+                std::copy_n(left.column(k) + rows.first, rows.size(), entries);
+            }
         }
-        for (const MergeTree::Merge& merge : tree_.merges) {
-            if (merge.last_row <= first_row || merge.first_row >= first_row + rows) continue;
-            for (const auto& rotation :
-                 std::span(tree_.rotations).subspan(merge.first_rotation, merge.rotations))
-                rotate(rotation);
-            merge_.first_row = merge.first_row - std::min(merge.first_row, first_row);
-            merge_.last_row = merge.last_row - first_row;
-            if (merge.size > 0) mix(merge);
-        }
-        for (std::size_t k = 0; k < targets.size(); ++k) {
-            const PanelVector* vector = vectors_[plan_.wanted_slots_[k]];
-            std::copy_n(or_zero(vector).entries, rows, targets[k] + first_row);
-            if (vector != nullptr)
-                supports[k] = {std::min(supports[k].first, first_row), first_row + rows};
-        }
+        merge_up(columns, is_identity, rows.size());
+        for (std::size_t k = 0; k < plan_.wanted_slots_.size(); ++k)
+            take_out(k, vectors_[plan_.wanted_slots_[k]]);
         for (PanelVector*& vector : vectors_) release(vector);
     }
 
-private:
     static const PanelVector& or_zero(const PanelVector* vector) {
         return vector != nullptr ? *vector : zero_vector;
+    }
+
+private:
+    void merge_up(RowRange columns, bool is_identity, std::size_t rows) {
+        for (const MergeTree::Merge& merge : tree_.merges) {
+            if (merge.last_row <= columns.first || merge.first_row >= columns.last) continue;
+            for (const auto& rotation :
+                 std::span(tree_.rotations).subspan(merge.first_rotation, merge.rotations))
+                rotate(rotation);
+            merge_.first_row =
+                is_identity ? merge.first_row - std::min(merge.first_row, columns.first) : 0;
+            merge_.last_row = is_identity ? merge.last_row - columns.first : rows;
+            if (merge.size > 0) mix(merge);
+        }
     }
 
     PanelVector* take() {
@@ -102,7 +110,10 @@ MergedVectors::MergedVectors(PaddedMatrix t, std::span<const std::size_t> indice
     : n_(t.n) {
     const Buffer<EndPair> pairs =
         divide_and_conquer(t, {.negligible = negligible, .threads = 1, .tree = &tree_});
-    for (const std::size_t index : indices) wanted_slots_.push_back(pairs[index].slot);
+    for (const std::size_t index : indices) {
+        wanted_slots_.push_back(pairs[index].slot);
+        values_.push_back(pairs[index].value);
+    }
     prune();
 }
 
@@ -141,14 +152,37 @@ void MergedVectors::prune() {
              (per_move * static_cast<double>(wanted_slots_.size()) + static_cast<double>(n_) / 2);
 }
 
+template <class T>
+void MergedVectors::multiply(ColumnBlock<const T> left, ColumnBlock<T> product) const {
+    Panel panel(*this);
+    for (std::size_t first = 0; first < n_; first += panel_rows) {
+        const RowRange rows{first, std::min(n_, first + panel_rows)};
+        panel.run(left, rows, [&](std::size_t k, const PanelVector* vector) {
+            T* target = product.column(k) + first;
+            if (vector == nullptr) std::fill_n(target, rows.size(), T{0});
+            for (std::size_t i = 0; vector != nullptr && i < rows.size(); ++i)
+                target[i] = static_cast<T>(vector->entries[i]);
+        });
+    }
+}
+
+template void MergedVectors::multiply(ColumnBlock<const float>, ColumnBlock<float>) const;
+template void MergedVectors::multiply(ColumnBlock<const double>, ColumnBlock<double>) const;
+
 std::vector<RowRange> MergedVectors::write(std::span<double* const> vectors, int threads) const {
     const std::size_t panels = divide_up(n_, panel_rows),
                       workers = std::min<std::size_t>(threads, panels);
     std::vector supports(workers, std::vector(vectors.size(), RowRange{n_, 0}));
     for_each_task(workers, threads, [&](std::size_t worker) {
         Panel panel(*this);
-        for (std::size_t k = worker; k < panels; k += workers)
-            panel.write(k * panel_rows, vectors, supports[worker]);
+        for (std::size_t first = worker * panel_rows; first < n_; first += workers * panel_rows) {
+            const RowRange rows{first, std::min(n_, first + panel_rows)};
+            panel.run<double>({}, rows, [&](std::size_t k, const PanelVector* vector) {
+                std::copy_n(Panel::or_zero(vector).entries, rows.size(), vectors[k] + first);
+                RowRange& support = supports[worker][k];
+                if (vector != nullptr) support = {std::min(support.first, first), rows.last};
+            });
+        }
     });
     for (const std::vector<RowRange>& other : supports) {
         std::ranges::transform(supports[0], other, supports[0].begin(), [](RowRange a, RowRange b) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "eigen/divide.hpp"
+#include "support/column_block.hpp"
 
 namespace stripwise::detail {
 
@@ -17,6 +18,13 @@ public:
     /// In multiply-adds.
     double cost() const { return cost_; }
 
+    /// Of those vectors. Nothing has proved them.
+    std::span<const double> values() const { return values_; }
+
+    /// Writes `left` times the vectors, or the vectors alone if that is null.
+    template <class T>
+    void multiply(ColumnBlock<const T> left, ColumnBlock<T> product) const;
+
     /// Returns the rows outside which each is zero.
     std::vector<RowRange> write(std::span<double* const> vectors, int threads) const;
 
@@ -29,6 +37,7 @@ private:
     std::size_t n_;
     MergeTree tree_;
     std::vector<std::size_t> wanted_slots_;
+    std::vector<double> values_;
     /// For each entry of the tree's slots, whether a later step needs its vector.
     std::vector<char> is_needed_;
     double cost_ = 0;

@@ -61,8 +61,12 @@ bool find_tiny_pairs(const SymmetricTridiagonal<T>& t, std::span<T> values, std:
     const ScaledCopy copy(t, scale.factor);
     double found[most_rows], entries[most_rows][most_rows];
     double* targets[most_rows];
-    for (std::size_t k = 0; k < n; ++k) targets[k] = entries[k];
-    if (!find_pairs_by_qr(copy.view(), epsilon<T>, 0, {targets, n}, found)) return false;
+    std::size_t indices[most_rows];
+    for (std::size_t k = 0; k < n; ++k) {
+        targets[k] = entries[k];
+        indices[k] = k;
+    }
+    if (!find_pairs_by_qr(copy.view(), epsilon<T>, {indices, n}, {targets, n}, found)) return false;
 
     const ShortMatrix counter(t.diagonal().data(), t.off_diagonal().data(), n, scale.factor);
     const double window = 5 * epsilon<T> * scale.extent.norm;

@@ -6,9 +6,6 @@
 #include <utility>
 
 #include "drop_in_calls.hpp"
-#include "host/modes.hpp"
-#include "host/stack.hpp"
-#include "support/allocations.hpp"
 #include "support/eigen_oracle.hpp"
 
 namespace {
@@ -184,39 +181,18 @@ TEST_CASE_TEMPLATE("sterf keeps the small eigenvalues of graded definite matrice
 }
 
 TEST_CASE_TEMPLATE("a failure of any allocation changes no promise", T, float, double) {
-    using Lasting = MemoryShortage::Lasting;
-    std::size_t granted = 0;
-    Lasting lasting = Lasting::one_allocation;
-    bool has_struck = false;
-    const auto short_of_memory = [&](const auto& call) {
-        const MemoryShortage shortage(granted, lasting);
-        call();
-        has_struck |= shortage.has_struck();
-    };
-    const auto at_each_allocation = [&](const auto& check) {
-        for (granted = 0, has_struck = true; std::exchange(has_struck, false); ++granted) {
-            for (const Lasting each : {Lasting::one_allocation, Lasting::from_then_on}) {
-                lasting = each;
-                check();
-            }
-        }
-        CHECK(granted > 1);
-    };
+    const auto at_each = [](const auto& check) { CHECK(at_each_allocation(check) > 0); };
     const Symmetric<T> split = split_symmetric(12).as<T>();
-    at_each_allocation([&] { check_stebz<T>(split, "B", 0, short_of_memory); });
-    at_each_allocation([&] { check_stebz(split, "E", finest<T>, short_of_memory); });
-    at_each_allocation([&] { check_sterf(graded(97, 6).as<T>(), short_of_memory); });
+    at_each([&](const auto& short_of_memory) { check_stebz<T>(split, "B", 0, short_of_memory); });
+    at_each(
+        [&](const auto& short_of_memory) { check_stebz(split, "E", finest<T>, short_of_memory); });
+    at_each(
+        [&](const auto& short_of_memory) { check_sterf(graded(97, 6).as<T>(), short_of_memory); });
     const Symmetric<T> valley = definite<T>(3, [](double i) { return i == 1 ? 1e-20 : 1; });
-    at_each_allocation([&] { check_sterf(valley, short_of_memory); });
+    at_each([&](const auto& short_of_memory) { check_sterf(valley, short_of_memory); });
 }
 
 TEST_CASE_TEMPLATE("the host sees no trap, no flag and no deep stack", T, float, double) {
-    const auto watched = [](const auto& call) {
-        const PaintedStack stack;
-        const bool is_unchanged = leaves_state_alone({.traps = true}, call);
-        if (can_measure_stack) CHECK(stack.bytes_used() <= promised_stack);
-        CHECK(is_unchanged);
-    };
     for (const std::size_t n : {5, 101}) {
         for (const Symmetric<>& family : symmetric_families(n)) {
             INFO(family.name);

@@ -1,8 +1,9 @@
-// Linked with the drop-in ahead of LAPACK, whose xSTEIN must get along with our eigenvalues.
+// Linked with the drop-in ahead of LAPACK, whose own xSTEIN must get along with our eigenvalues.
+// The complex drivers still use its method.
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <doctest/doctest.h>
 
-#include "drop_in_calls.hpp"
+#include "lapacks_own.hpp"
 #include "support/eigen_oracle.hpp"
 
 template <class T>
@@ -22,15 +23,7 @@ constexpr double most_error = 50;
 template <class T>
 void check_stein(const Symmetric<T>& m, const Stebz<T>& values) {
     INFO(m.name);
-    const int n = static_cast<int>(m.size()), count = static_cast<int>(values.w.size());
-    Eigenpairs<T> pairs{values.w, std::vector<T>(m.size() * count)};
-    std::vector<T> work(5 * m.size());
-    std::vector<int> iwork(n), ifail(n);
-    int info = -1;
-    by_type<T>(sstein_, dstein_)(&n, m.d.data(), m.e.data(), &count, values.w.data(),
-                                 values.iblock.data(), values.isplit.data(), pairs.vectors.data(),
-                                 &n, work.data(), iwork.data(), ifail.data(), &info);
-    CHECK(info == 0);
+    const Eigenpairs<T> pairs = stein(lapacks_own<T>("stein", sstein_, dstein_), m, values);
     CHECK(loss_of_orthogonality(pairs) <= most_error);
     CHECK(worst_residual(m, pairs) <= most_error);
 }

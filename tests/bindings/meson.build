@@ -8,15 +8,15 @@ if get_option('lapack_drop_in').allowed() and not meson.is_cross_build()
   }
   test_headers_dep = test_support_dep.partial_dependency(includes: true, compile_args: true)
   drop_in_tests = {
-    'contracts': executable('test_drop_in', 'drop_in_test.cpp', '../support/allocations.cpp',
+    'contracts': executable('test_drop_in', 'drop_in_test.cpp', 'drop_in_pairs_test.cpp', '../support/allocations.cpp',
       dependencies: test_headers_dep,
       kwargs: drop_in_settings,
     ),
   }
   if lapack_dep.found()
     drop_in_tests += {
-      'eigenvectors': executable('test_drop_in_vectors', 'drop_in_vectors_test.cpp',
-        dependencies: [test_headers_dep, lapack_dep],
+      'beside LAPACK': executable('test_drop_in_beside', 'drop_in_beside_test.cpp', 'drop_in_vectors_test.cpp',
+        dependencies: [test_headers_dep, lapack_dep, cpp.find_library('dl', required: false)],
         kwargs: drop_in_settings,
       ),
     }
@@ -35,7 +35,7 @@ if meson.is_cross_build() or get_option('b_sanitize') != 'none'
 endif
 
 test('kernels define no shared symbol', find_program('kernel_symbols_test.sh'),
-  args: kernel_libraries,
+  args: kernel_libraries + drop_in_kernels,
   suite: 'bindings',
 )
 if get_option('default_library') == 'shared'

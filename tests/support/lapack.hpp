@@ -50,4 +50,10 @@ void dgttrf_(const int* n, double* dl, double* d, double* du, double* du2, int* 
 void dgttrs_(const char* trans, const int* n, const int* nrhs, const double* dl, const double* d,
              const double* du, const double* du2, const int* ipiv, double* b, const int* ldb,
              int* info, std::size_t);
+void spttrf_(const int* n, float* d, float* e, int* info);
+void spttrs_(const int* n, const int* nrhs, const float* d, const float* e, float* b,
+             const int* ldb, int* info);
+void dpttrf_(const int* n, double* d, double* e, int* info);
+void dpttrs_(const int* n, const int* nrhs, const double* d, const double* e, double* b,
+             const int* ldb, int* info);
 }

@@ -5,61 +5,80 @@
 #include <cmath>
 #include <limits>
 
-#include "bindings/lapack/blocks.hpp"
+#include "eigen/submatrix.hpp"
+#include "support/scaled.hpp"
 
 // Plain bisection in the caller's type and workspace. It cannot fail. Its first brackets, its
 // counts and its stopping rule are LAPACK's, so it ends on the same midpoints. Shifts are scaled by
 // the matrix's factor.
 namespace stripwise::detail::lapack {
 
+/// The power of two by which bisection multiplies a matrix with this largest entry. It is 1, unless
+/// a square would overflow, or that of an entry above eps·largest would underflow.
+template <class T>
+T bisection_factor(T largest) {
+    using Limits = std::numeric_limits<T>;
+    constexpr std::int64_t lowest = (Limits::min_exponent - 1) / 2 + Limits::digits;
+    constexpr std::int64_t highest = Limits::max_exponent / 2 - 2;
+    const std::int64_t exponent = binary_exponent(largest);
+    return static_cast<T>(power_of_two(std::clamp(exponent, lowest, highest) - exponent));
+}
+
+/// No square of a scaled coupling up to this one overflows when divided by the result.
+template <class T>
+T least_pivot_for(T coupling) {
+    return std::numeric_limits<T>::min() * std::max<T>(1, coupling * coupling);
+}
+
 /// The eigenvalues numbered first to last - 1 are those with lower < λ <= upper.
 template <class T>
 struct Slice {
     T lower, upper;
-    int first, last;
+    std::size_t first, last;
 };
 
 /// The slices that wait to be halved. They share no eigenvalue, so there are at most n.
-template <class T>
+template <class T, class Int>
 class SliceStack {
 public:
     /// Each array has 2n entries.
-    SliceStack(T* shifts, int* counts) : shifts_(shifts), counts_(counts) {}
+    SliceStack(T* shifts, Int* counts) : shifts_(shifts), counts_(counts) {}
 
     bool empty() const { return used_ == 0; }
 
     void push(const Slice<T>& slice) {
         shifts_[used_] = slice.lower;
-        counts_[used_++] = slice.first;
+        counts_[used_++] = static_cast<Int>(slice.first);
         shifts_[used_] = slice.upper;
-        counts_[used_++] = slice.last;
+        counts_[used_++] = static_cast<Int>(slice.last);
     }
 
     Slice<T> pop() {
         used_ -= 2;
-        return {shifts_[used_], shifts_[used_ + 1], counts_[used_], counts_[used_ + 1]};
+        return {shifts_[used_], shifts_[used_ + 1], static_cast<std::size_t>(counts_[used_]),
+                static_cast<std::size_t>(counts_[used_ + 1])};
     }
 
 private:
     T* shifts_;
-    int* counts_;
+    Int* counts_;
     std::size_t used_ = 0;
 };
 
-/// Counts and bisection on some rows of a split matrix.
+/// Counts and bisection on a matrix times a factor.
 template <class T>
 class Bisection {
 public:
-    Bisection(const Blocks<T>& blocks, RowRange rows)
-        : d_(blocks.matrix().diagonal().data() + rows.first),
-          e_(blocks.matrix().off_diagonal().data() + rows.first),
-          n_(rows.size()),
-          factor_(blocks.factor()),
-          least_pivot_(blocks.least_pivot()) {}
+    Bisection(const SymmetricTridiagonal<T>& t, T factor, T least_pivot)
+        : d_(t.diagonal().data()),
+          e_(t.off_diagonal().data()),
+          n_(t.size()),
+          factor_(factor),
+          least_pivot_(least_pivot) {}
 
     /// Gershgorin's bounds.
     Slice<T> bounds() const {
-        Slice<T> all{d_[0] * factor_, d_[0] * factor_, 0, static_cast<int>(n_)};
+        Slice<T> all{d_[0] * factor_, d_[0] * factor_, 0, n_};
         T before = 0;
         for (std::size_t i = 0; i < n_; ++i) {
             const T centre = d_[i] * factor_, after = i + 1 < n_ ? std::abs(e_[i] * factor_) : 0;
@@ -83,14 +102,14 @@ public:
 
     Slice<T> between(T lower, T upper) const {
         if (n_ == 1) return {lower, upper, d_[0] * factor_ <= lower, d_[0] * factor_ <= upper};
-        const std::array<int, 2> counts = counts_through(std::array{lower, upper});
+        const std::array<std::size_t, 2> counts = counts_through(std::array{lower, upper});
         return {lower, upper, counts[0], std::max(counts[0], counts[1])};
     }
 
     /// Halves `whole`, and calls visit(half, is_narrow) for both halves. Those that are not narrow
     /// are halved in turn if it returns true, which it may not do for an empty one.
-    template <class Visit>
-    void halve(const Slice<T>& whole, T tolerance, SliceStack<T> waiting,
+    template <class Int, class Visit>
+    void halve(const Slice<T>& whole, T tolerance, SliceStack<T, Int> waiting,
                const Visit& visit) const {
         waiting.push(whole);
         while (!waiting.empty()) {
@@ -107,10 +126,10 @@ public:
                 if (k >= taken) slices[k] = half(slices[(k - taken) / 2], (k - taken) % 2, 0);
                 middles[k] = middle(slices[k]);
             }
-            const std::array<int, lanes> counts = counts_through(middles);
+            const std::array<std::size_t, lanes> counts = counts_through(middles);
             for (std::size_t k = 0; k < lanes; ++k) {
                 if (!is_wanted[k]) continue;
-                const int count = std::clamp(counts[k], slices[k].first, slices[k].last);
+                const std::size_t count = std::clamp(counts[k], slices[k].first, slices[k].last);
                 for (std::size_t side = 0; side < 2; ++side) {
                     const Slice<T> part = half(slices[k], side, count);
                     const bool narrow = is_narrow(part, tolerance);
@@ -132,7 +151,7 @@ private:
     /// About as many divisions as fit into the latency of one step.
     static constexpr std::size_t lanes = 64 / sizeof(T);
 
-    static Slice<T> half(const Slice<T>& slice, std::size_t side, int count) {
+    static Slice<T> half(const Slice<T>& slice, std::size_t side, std::size_t count) {
         return side == 0 ? Slice<T>{slice.lower, middle(slice), slice.first, count}
                          : Slice<T>{middle(slice), slice.upper, count, slice.last};
     }
@@ -147,10 +166,10 @@ private:
     /// How many eigenvalues are at or below each shift. A pivot near zero is made negative, which
     /// counts a tie and keeps the next quotient finite.
     template <std::size_t size>
-    std::array<int, size> counts_through(const std::array<T, size>& shifts) const {
+    std::array<std::size_t, size> counts_through(const std::array<T, size>& shifts) const {
         const T least = least_pivot_;
         std::array<T, size> pivots;
-        std::array<int, size> counts{};
+        std::array<std::size_t, size> counts{};
         pivots.fill(1);
         for (std::size_t i = 0; i < n_; ++i) {
             const T centre = d_[i] * factor_, coupling = i == 0 ? 0 : e_[i - 1] * factor_;

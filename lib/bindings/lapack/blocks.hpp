@@ -5,8 +5,8 @@
 #include <limits>
 #include <span>
 
-#include "eigen/submatrix.hpp"
-#include "support/scaled.hpp"
+#include "bindings/graded.hpp"
+#include "bindings/lapack/bisection.hpp"
 
 // Where a matrix falls apart into blocks, and the scale at which LAPACK's rules apply to it.
 namespace stripwise::detail::lapack {
@@ -26,12 +26,6 @@ T largest_entry(std::span<const T> d, std::span<const T> e) {
     return std::max(on_diagonal, off_diagonal) + fault;
 }
 
-template <class T>
-T row_sum(std::span<const T> d, std::span<const T> e, std::size_t row) {
-    return std::abs(d[row]) + (row > 0 ? std::abs(e[row - 1]) : 0) +
-           (row < e.size() ? std::abs(e[row]) : 0);
-}
-
 /// Whether an off-diagonal is below eps times the geometric mean of its neighbours on the diagonal.
 template <class T>
 bool is_negligible(T coupling, T above, T below) {
@@ -40,13 +34,24 @@ bool is_negligible(T coupling, T above, T below) {
            (size == 0 || size < epsilon<T> * std::sqrt(upper) * std::sqrt(lower));
 }
 
+/// Calls solve(rows) for each unreduced block. Returns false as soon as that does.
+template <class T, class Solve>
+bool for_each_block(std::span<T> d, std::span<T> e, const Solve& solve) {
+    for (std::size_t first = 0, row = 0; row < d.size(); ++row) {
+        if (row < e.size() && !is_negligible(e[row], d[row], d[row + 1])) continue;
+        if (row > first && !solve(RowRange{first, row + 1})) return false;
+        first = row + 1;
+    }
+    return true;
+}
+
 /// A finite matrix with zeros between its blocks, kept in xSTEBZ's arrays. It never allocates.
-template <class T>
+template <class T, class Int>
 class Blocks {
 public:
     /// `couplings` and `ends` have room for a number a row. `ends` becomes ISPLIT.
-    Blocks(std::span<const T> d, std::span<const T> e, T largest, T* couplings, int* ends)
-        : d_(d), e_(e), factor_(factor_for(largest)), couplings_(couplings), ends_(ends) {}
+    Blocks(std::span<const T> d, std::span<const T> e, T largest, T* couplings, Int* ends)
+        : d_(d), e_(e), factor_(bisection_factor(largest)), couplings_(couplings), ends_(ends) {}
 
     /// Splits at the negligible off-diagonals, and at those whose squares underflow. xSTEIN does
     /// not scale, and makes NaN of a block that is near underflow.
@@ -79,7 +84,7 @@ public:
         }
         count_ = 0;
         for (std::size_t row = 0; row < d_.size(); ++row)
-            if (couplings_[row] == 0) ends_[count_++] = static_cast<int>(row + 1);
+            if (couplings_[row] == 0) ends_[count_++] = static_cast<Int>(row + 1);
     }
 
     std::size_t count() const { return count_; }
@@ -90,7 +95,7 @@ public:
     }
 
     std::size_t block_of(std::size_t row) const {
-        return std::upper_bound(ends_, ends_ + count_, static_cast<int>(row)) - ends_;
+        return std::upper_bound(ends_, ends_ + count_, static_cast<Int>(row)) - ends_;
     }
 
     /// Not scaled.
@@ -101,22 +106,13 @@ public:
     /// The power of two by which bisection multiplies the matrix.
     T factor() const { return factor_; }
 
-    /// No scaled square overflows when divided by this.
-    T least_pivot() const {
-        const T coupling = largest_coupling_ * factor_;
-        return std::numeric_limits<T>::min() * std::max<T>(1, coupling * coupling);
+    T least_pivot() const { return least_pivot_for(largest_coupling_ * factor_); }
+
+    Bisection<T> bisection(RowRange range) const {
+        return {rows_of(matrix(), range), factor_, least_pivot()};
     }
 
 private:
-    /// 1, unless a square would overflow, or that of an entry above eps·largest would underflow.
-    static T factor_for(T largest) {
-        using Limits = std::numeric_limits<T>;
-        constexpr std::int64_t lowest = (Limits::min_exponent - 1) / 2 + Limits::digits;
-        constexpr std::int64_t highest = Limits::max_exponent / 2 - 2;
-        const std::int64_t exponent = binary_exponent(largest);
-        return static_cast<T>(power_of_two(std::clamp(exponent, lowest, highest) - exponent));
-    }
-
     template <class Rule>
     void split(const Rule& splits_at) {
         std::size_t count = 0;
@@ -125,7 +121,7 @@ private:
             const bool ends_block = row == e_.size() || splits_at(e_[row], d_[row], d_[row + 1]);
             couplings_[row] = ends_block ? 0 : e_[row];
             largest = std::max(largest, std::abs(couplings_[row]));
-            if (ends_block) ends_[count++] = static_cast<int>(row + 1);
+            if (ends_block) ends_[count++] = static_cast<Int>(row + 1);
         }
         count_ = count;
         largest_coupling_ = largest;
@@ -134,7 +130,7 @@ private:
     std::span<const T> d_, e_;
     T factor_;
     T* couplings_;
-    int* ends_;
+    Int* ends_;
     std::size_t count_ = 0;
     T largest_coupling_ = 0;
 };

@@ -10,10 +10,10 @@ namespace stripwise::detail::lapack {
 
 /// The eigenvalues found so far and their blocks, kept in xSTEBZ's W and IBLOCK. It never
 /// allocates. Scratch arrays have room for a number a value.
-template <class T>
+template <class T, class Int>
 class Findings {
 public:
-    Findings(T* w, int* iblock) : w_(w), iblock_(iblock) {}
+    Findings(T* w, Int* iblock) : w_(w), iblock_(iblock) {}
 
     std::span<T> values() const { return {w_, size_}; }
     std::size_t block(std::size_t k) const { return static_cast<std::size_t>(iblock_[k] - 1); }
@@ -22,7 +22,7 @@ public:
 
     /// Returns the places of `count` more values of a block.
     std::span<T> append(std::size_t block, std::size_t count) {
-        std::fill_n(iblock_ + size_, count, static_cast<int>(block + 1));
+        std::fill_n(iblock_ + size_, count, static_cast<Int>(block + 1));
         size_ += count;
         return values().last(count);
     }
@@ -54,11 +54,11 @@ public:
     }
 
     /// Equal values stay in the order of their blocks.
-    void sort(T* scratch, int* positions) {
+    void sort(T* scratch, Int* positions) {
         if (std::is_sorted(w_, w_ + size_)) return;
-        std::iota(positions, positions + size_, 0);
+        std::iota(positions, positions + size_, Int{0});
         std::sort(positions, positions + size_,
-                  [&](int a, int b) { return std::pair(w_[a], a) < std::pair(w_[b], b); });
+                  [&](Int a, Int b) { return std::pair(w_[a], a) < std::pair(w_[b], b); });
         for (std::size_t k = 0; k < size_; ++k) {
             scratch[k] = w_[positions[k]];
             positions[k] = iblock_[positions[k]];
@@ -69,7 +69,7 @@ public:
 
 private:
     T* w_;
-    int* iblock_;
+    Int* iblock_;
     std::size_t size_ = 0;
 };
 

@@ -45,15 +45,22 @@ void qr_step(std::span<T> d, std::span<T> squares) {
     d[last] = static_cast<T>(corner + shift);
 }
 
+/// A graded matrix keeps its small eigenvalues only if the steps run from its large end. Returns
+/// whether the matrix was turned round.
+template <class T>
+bool put_large_end_first(std::span<T> d, std::span<T> e) {
+    if (std::pair(std::abs(d.front()), std::abs(e.front())) >=
+        std::pair(std::abs(d.back()), std::abs(e.back())))
+        return false;
+    std::reverse(d.begin(), d.end());
+    std::reverse(e.begin(), e.end());
+    return true;
+}
+
 /// Replaces d by the eigenvalues, in no order, and destroys e. Returns whether it converged.
 template <class T>
 bool eigenvalues_by_qr(std::span<T> d, std::span<T> e) {
-    // A graded matrix keeps its small eigenvalues only if the steps run from its large end.
-    if (std::pair(std::abs(d.front()), std::abs(e.front())) <
-        std::pair(std::abs(d.back()), std::abs(e.back()))) {
-        std::ranges::reverse(d);
-        std::ranges::reverse(e);
-    }
+    put_large_end_first(d, e);
     // As large as squares allow, which leaves small entries the most room.
     const std::int64_t exponent =
         std::numeric_limits<T>::max_exponent / 2 - 6 - binary_exponent(largest_entry<T>(d, e));

@@ -1,7 +1,7 @@
 // xSTEBZ: the library's search where its values suit the caller, and plain bisection elsewhere.
 #include <functional>
 
-#include "bindings/lapack/bisection.hpp"
+#include "bindings/lapack/blocks.hpp"
 #include "bindings/lapack/findings.hpp"
 #include "bindings/lapack/routines.hpp"
 #include "eigen/spectrum.hpp"
@@ -9,10 +9,10 @@
 namespace stripwise::detail::lapack {
 namespace {
 
-template <class T>
+template <class T, class Int>
 class Stebz {
 public:
-    Stebz(const StebzCall<T>& call, T largest)
+    Stebz(const StebzCall<T, Int>& call, T largest)
         : call_(call),
           n_(call.d.size()),
           largest_(largest),
@@ -37,8 +37,7 @@ public:
         }
         for (T& value : found_.values()) {
             if (!std::isfinite(value)) return {0, blocks_.count(), false};
-            if (call_.range != Range::values) continue;
-            value = std::clamp(value, std::nextafter(call_.lower, infinity), call_.upper);
+            value = call_.inside(value);
         }
         if (!by_block) found_.sort(scratch_, call_.iwork);
         return {found_.values().size(), blocks_.count(), true};
@@ -55,7 +54,7 @@ private:
 
     /// Both routes ask this which eigenvalues an interval holds, so that adjacent intervals agree.
     Slice<T> selected_values(std::size_t block) const {
-        return Bisection<T>(blocks_, blocks_.rows(block))
+        return blocks_.bisection(blocks_.rows(block))
             .between(call_.lower * blocks_.factor(), call_.upper * blocks_.factor());
     }
 
@@ -133,7 +132,7 @@ private:
     /// orthogonal for certain. But an interval must keep the eigenvalues that it had.
     void split_at_noise() {
         const auto counts_at_ends = [&] {
-            std::pair<int, int> counts;
+            std::pair<std::size_t, std::size_t> counts;
             for (std::size_t block = 0; call_.range == Range::values && block < blocks_.count();
                  ++block) {
                 const Slice<T> slice = selected_values(block);
@@ -167,7 +166,7 @@ private:
     std::size_t bisect_between(T lower, T upper) {
         std::size_t below = 0;
         for (std::size_t block = 0; block < blocks_.count(); ++block) {
-            const Bisection<T> bisection(blocks_, blocks_.rows(block));
+            const Bisection<T> bisection = blocks_.bisection(blocks_.rows(block));
             Slice<T> whole = bisection.between(lower, upper);
             below += whole.first;
             const std::span<T> values = found_.append(block, whole.last - whole.first);
@@ -187,7 +186,7 @@ private:
                 }
                 return slice.first < slice.last;
             };
-            bisection.halve(whole, tolerance(bounds), {scratch_, call_.iwork}, record);
+            bisection.halve(whole, tolerance(bounds), SliceStack(scratch_, call_.iwork), record);
         }
         return below;
     }
@@ -195,20 +194,19 @@ private:
     /// A shift with exactly `count` eigenvalues at or below it, as a slice of no width. Failing
     /// that, a narrow slice with the eigenvalues on both sides of that count.
     Slice<T> boundary(std::size_t count) const {
-        const Bisection<T> bisection(blocks_, {0, n_});
+        const Bisection<T> bisection = blocks_.bisection({0, n_});
         const Slice<T> bounds = bisection.bounds(), all = bisection.widened(bounds);
-        const auto goal = static_cast<int>(count);
-        if (count == 0) return {all.lower, all.lower, goal, goal};
-        if (count == n_) return {all.upper, all.upper, goal, goal};
+        if (count == 0) return {all.lower, all.lower, count, count};
+        if (count == n_) return {all.upper, all.upper, count, count};
         Slice<T> result = all;
         const auto follow = [&](const Slice<T>& slice, bool /*is_narrow*/) {
-            const bool straddles = slice.first < goal && goal < slice.last;
+            const bool straddles = slice.first < count && count < slice.last;
             if (straddles) result = slice;
-            if (slice.first < goal && goal == slice.last)
-                result = {slice.upper, slice.upper, goal, goal};
+            if (slice.first < count && count == slice.last)
+                result = {slice.upper, slice.upper, count, count};
             return straddles;
         };
-        bisection.halve(all, tolerance(bounds), {scratch_, call_.iwork}, follow);
+        bisection.halve(all, tolerance(bounds), SliceStack(scratch_, call_.iwork), follow);
         return result;
     }
 
@@ -228,25 +226,25 @@ private:
         found_.drop_extremes(high_left, std::greater{}, scratch_);
     }
 
-    const StebzCall<T>& call_;
+    const StebzCall<T, Int>& call_;
     std::size_t n_;
     T largest_;
-    Blocks<T> blocks_;
-    Findings<T> found_;
+    Blocks<T, Int> blocks_;
+    Findings<T, Int> found_;
     T* scratch_;  ///< 3n entries.
 };
 
 }  // namespace
 
-template <class T>
-StebzResult stebz(const StebzCall<T>& call) {
+template <class T, class Int>
+StebzResult stebz(const StebzCall<T, Int>& call) {
     const T largest = largest_entry(call.d, call.e);
-    if (!std::isnan(largest)) return Stebz<T>(call, largest).run();
-    call.isplit[0] = static_cast<int>(call.d.size());
+    if (!std::isnan(largest)) return Stebz<T, Int>(call, largest).run();
+    call.isplit[0] = static_cast<Int>(call.d.size());
     return {0, 1, false};
 }
 
-template StebzResult stebz(const StebzCall<float>&);
-template StebzResult stebz(const StebzCall<double>&);
+#define STRIPWISE_INSTANTIATE(T, Int) template StebzResult stebz(const StebzCall<T, Int>&);
+STRIPWISE_FOR_EACH_LAPACK_TYPE(STRIPWISE_INSTANTIATE)
 
 }  // namespace stripwise::detail::lapack

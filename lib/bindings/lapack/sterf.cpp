@@ -13,27 +13,12 @@ namespace {
 /// Up to this size a search is slower than the QR algorithm.
 constexpr std::size_t most_for_qr = 96;
 
-/// LAPACK finds the small eigenvalues of a graded matrix with small relative errors, and callers
-/// count on their signs. So if a row is below `fraction` of the norm, such values are found again.
-template <class T>
-void refine_small_values(const SymmetricTridiagonal<T>& t, std::span<T> ascending, T fraction) {
-    const T small = std::max(-ascending.front(), ascending.back()) * fraction;
-    bool is_graded = false;
-    for (std::size_t row = 0; row < t.size(); ++row)
-        is_graded |= row_sum(t.diagonal(), t.off_diagonal(), row) < small;
-    if (!is_graded) return;
-    const auto first = std::ranges::lower_bound(ascending, -small);
-    const auto last = std::ranges::upper_bound(ascending, small);
-    const Indices indices{first - ascending.begin(), last - ascending.begin()};
-    std::ranges::copy(eigenvalues(t, indices, Options{.accuracy = Accuracy::relative}), first);
-}
-
 template <class T>
 bool solve_large_block(std::span<T> d, std::span<T> e) {
     const bool found = library_can([&] {
         const SymmetricTridiagonal<T> t(d, e);
         std::vector<T> values = eigenvalues(t);
-        refine_small_values<T>(t, values, 0x1p-7);
+        refine_small_values<T>(t, values);
         std::ranges::copy(values, d.begin());
     });
     return found || eigenvalues_by_qr(d, e);
@@ -67,13 +52,11 @@ bool solve_small_block(std::span<T> d, std::span<T> e) {
 template <class T>
 bool sterf(std::span<T> d, std::span<T> e) {
     if (std::isnan(largest_entry<T>(d, e))) return false;
-    for (std::size_t first = 0, row = 0; row < d.size(); ++row) {
-        if (row < e.size() && !is_negligible(e[row], d[row], d[row + 1])) continue;
-        const std::size_t size = row + 1 - first;
-        const auto solve = size <= most_for_qr ? solve_small_block<T> : solve_large_block<T>;
-        if (size > 1 && !solve(d.subspan(first, size), e.subspan(first, size - 1))) return false;
-        first = row + 1;
-    }
+    const auto solve_block = [&](RowRange rows) {
+        const auto solve = rows.size() <= most_for_qr ? solve_small_block<T> : solve_large_block<T>;
+        return solve(d.subspan(rows.first, rows.size()), e.subspan(rows.first, rows.size() - 1));
+    };
+    if (!for_each_block(d, e, solve_block)) return false;
     std::ranges::sort(d);
     return true;
 }

@@ -1,0 +1,153 @@
+#pragma once
+
+#include <cmath>
+#include <numeric>
+
+#include "bindings/lapack/blocks.hpp"
+#include "support/column_block.hpp"
+
+namespace stripwise::detail::lapack {
+
+/// Eigenvectors of one block by inverse iteration, in the caller's workspace.
+template <class T, class Int>
+class InverseIteration {
+public:
+    /// `work` has 4 numbers for each row, and `swaps` one.
+    InverseIteration(const SymmetricTridiagonal<T>& t, T* work, Int* swaps)
+        : d_(t.diagonal()),
+          e_(t.off_diagonal()),
+          n_(t.size()),
+          factor_(power_of_two(
+              std::clamp<std::int64_t>(-binary_exponent(largest_entry(d_, e_)), -1022, 1022))),
+          multipliers_(work),
+          inverses_(work + n_),
+          upper_(work + 2 * n_),
+          second_upper_(work + 3 * n_),
+          swaps_(swaps) {}
+
+    /// Finds the vector of values[k], after those before it. Returns whether it converged.
+    bool find(std::span<const T> values, std::size_t k, ColumnBlock<T> z) {
+        T* x = z.column(k);
+        // Further apart than this, two vectors are orthogonal enough by themselves.
+        const double reach = std::min(0.25, 4 / static_cast<double>(n_)) / factor_;
+        std::size_t first = k;
+        while (first > 0 && double{values[k]} - values[first - 1] <= reach) --first;
+        const double aim = 2 * eps * std::sqrt(static_cast<double>(n_));
+        double shift = values[k] * factor_, residual = HUGE_VAL;
+        // A shift within a cluster can magnify the earlier vectors too much, so it backs away.
+        for (double offset = 0; offset < 1024 * eps; offset = 4 * offset + 2 * eps) {
+            for (std::size_t i = 0; i < n_; ++i) x[i] = static_cast<T>(next_random(seed_));
+            factorise(shift, offset);
+            for (int step = 0; step < 4; ++step) {
+                solve(x);
+                if (!orthonormalise(x, z, first, k)) break;
+                const double quotient = rayleigh_quotient(x);
+                residual = residual_at(quotient, x);
+                if (step > 0 && residual <= aim + 2 * offset) return true;
+                // The value may have come from a coarse bisection.
+                if (step > 0 && std::abs(quotient - shift) > 64 * eps + 2 * offset) {
+                    factorise(shift = quotient, offset);
+                    first = 0;
+                }
+            }
+        }
+        return false;
+    }
+
+private:
+    static constexpr double eps = epsilon<T>;
+    /// One division by this leaves room for the squares.
+    static constexpr double least_pivot = std::is_same_v<T, float> ? 0x1p-100 : 0x1p-480;
+
+    double coupling(std::size_t i) const { return i + 1 < n_ ? e_[i] * factor_ : 0; }
+
+    /// With partial pivoting. A pivot is kept from zero by `offset`, and one rounding of its row.
+    void factorise(double value, double offset) {
+        const double shift = value - offset;
+        double pivot = d_[0] * factor_ - shift, beside = coupling(0);
+        for (std::size_t i = 0; i < n_; ++i) {
+            double row[3] = {pivot, beside, 0};
+            double next[3] = {coupling(i), i + 1 < n_ ? d_[i + 1] * factor_ - shift : 0,
+                              coupling(i + 1)};
+            const double least =
+                offset +
+                std::max(eps * (std::abs(shift) + std::abs(next[0]) + std::abs(d_[i] * factor_)),
+                         least_pivot);
+            swaps_[i] = std::abs(next[0]) > std::max(std::abs(pivot), least);
+            if (swaps_[i] != 0) std::swap(row, next);
+            const double inverse = 1 / std::copysign(std::max(std::abs(row[0]), least), row[0]);
+            const double multiplier = next[0] * inverse;
+            multipliers_[i] = static_cast<T>(multiplier);
+            inverses_[i] = static_cast<T>(inverse);
+            upper_[i] = static_cast<T>(row[1]);
+            second_upper_[i] = static_cast<T>(row[2]);
+            pivot = next[1] - multiplier * row[1];
+            beside = next[2] - multiplier * row[2];
+        }
+    }
+
+    void solve(T* x) const {
+        for (std::size_t i = 0; i + 1 < n_; ++i) {
+            if (swaps_[i] != 0) std::swap(x[i], x[i + 1]);
+            x[i + 1] -= multipliers_[i] * x[i];
+        }
+        T newer = 0, older = 0;
+        for (std::size_t i = n_; i-- > 0;) {
+            x[i] = (x[i] - second_upper_[i] * older - upper_[i] * newer) * inverses_[i];
+            older = std::exchange(newer, x[i]);
+        }
+    }
+
+    double dot(const T* x, const T* y) const {
+        double sum = 0;
+        for (std::size_t i = 0; i < n_; ++i) sum += double{x[i]} * y[i];
+        return sum;
+    }
+
+    /// Against columns first to last - 1. Returns false if nothing is left.
+    bool orthonormalise(T* x, ColumnBlock<T> z, std::size_t first, std::size_t last) const {
+        for (int pass = 0; pass < 4; ++pass) {
+            double removed = 0;
+            for (std::size_t j = first; j < last; ++j) {
+                const double overlap = dot(x, z.column(j));
+                for (std::size_t i = 0; i < n_; ++i)
+                    x[i] = static_cast<T>(x[i] - overlap * z.column(j)[i]);
+                removed += overlap * overlap;
+            }
+            const double left = dot(x, x), scale = 1 / std::sqrt(left);
+            if (!std::isnormal(left)) return false;
+            for (std::size_t i = 0; i < n_; ++i) x[i] = static_cast<T>(x[i] * scale);
+            if (left > removed) return true;
+        }
+        return false;
+    }
+
+    double product_row(const T* x, std::size_t i) const {
+        return d_[i] * factor_ * x[i] + (i > 0 ? coupling(i - 1) * x[i - 1] : 0) +
+               (i + 1 < n_ ? coupling(i) * x[i + 1] : 0);
+    }
+
+    double rayleigh_quotient(const T* x) const {
+        double sum = 0;
+        for (std::size_t i = 0; i < n_; ++i) sum += x[i] * product_row(x, i);
+        return sum;
+    }
+
+    double residual_at(double value, const T* x) const {
+        double sum = 0;
+        for (std::size_t i = 0; i < n_; ++i) {
+            const double row = product_row(x, i) - value * x[i];
+            sum += row * row;
+        }
+        return std::sqrt(sum);
+    }
+
+    std::span<const T> d_, e_;
+    std::size_t n_;
+    double factor_;  ///< It brings the largest entry near 1.
+    T *multipliers_, *inverses_, *upper_, *second_upper_;
+    Int* swaps_;
+    std::uint64_t seed_ = 1;
+};
+
+}  // namespace stripwise::detail::lapack

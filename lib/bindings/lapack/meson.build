@@ -1,0 +1,17 @@
+foreach isa, args : isa_args
+  drop_in_kernels += static_library('lapack_kernels_' + isa, '../../kernels/lapack_kernels.cpp',
+    cpp_args: args,
+    kwargs: kernel_settings,
+  )
+endforeach
+
+lapack_drop_in = shared_library('stripwise_lapack',
+  'entry_points.cpp', 'nearest.cpp', 'stebz.cpp', 'stedc.cpp', 'stein.cpp', 'stemr.cpp', 'sterf.cpp',
+  link_whole: drop_in_kernels,
+  dependencies: internal_dep,
+  link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'exports.map' : [],
+  link_depends: 'exports.map',
+  kwargs: library_settings,
+  version: meson.project_version(),
+  install: true,
+)
