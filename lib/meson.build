@@ -20,7 +20,12 @@ endif
 library_args = ieee_args + cpp.get_supported_arguments('-fno-tree-slp-vectorize')
 
 driver_sources = files(
-  'bindings/c.cpp',
+  'bindings/c/boundary.cpp',
+  'bindings/c/eigen.cpp',
+  'bindings/c/filter.cpp',
+  'bindings/c/radial.cpp',
+  'bindings/c/recurrence.cpp',
+  'bindings/c/solve.cpp',
   'eigen/batch.cpp',
   'eigen/determinant.cpp',
   'eigen/divide.cpp',

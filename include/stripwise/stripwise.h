@@ -1,12 +1,44 @@
 #pragma once
 
-/* The main calls in C99, in double. The C++ headers state their contracts. Indices start at 0, and
- * ranges leave out their last index. An array with no entries may be NULL. */
+/* Every job in C99. The C++ headers state the contracts. Indices start at 0, and ranges leave out
+ * their last index. An array with no entries may be NULL.
+ *
+ * A call's suffix S gives its element type T: none for double, _s for float, _z for complex double
+ * and _c for complex float. */
 
 #include <stddef.h>
 #include <stdint.h>
 
 #include "stripwise/export.h"
+
+#if defined(__cplusplus)
+extern "C++" {
+#include <complex>
+}
+typedef std::complex<float> stripwise_complex_float;
+typedef std::complex<double> stripwise_complex_double;
+#elif defined(__STDC_NO_COMPLEX__) || defined(_MSC_VER)
+typedef struct stripwise_complex_float {
+    float real, imaginary;
+} stripwise_complex_float;
+typedef struct stripwise_complex_double {
+    double real, imaginary;
+} stripwise_complex_double;
+#else
+typedef float _Complex stripwise_complex_float;
+typedef double _Complex stripwise_complex_double;
+#endif
+
+#define STRIPWISE_C_REALS(calls) calls(double, ) calls(float, _s)
+#define STRIPWISE_C_NUMBERS(calls) \
+    STRIPWISE_C_REALS(calls) calls(stripwise_complex_double, _z) calls(stripwise_complex_float, _c)
+/* The types of a matrix and of its right-hand side. */
+#define STRIPWISE_C_SYSTEMS(calls)                                      \
+    calls(double, double, ) calls(float, float, _s)                     \
+        calls(stripwise_complex_double, stripwise_complex_double, _z)   \
+            calls(stripwise_complex_float, stripwise_complex_float, _c) \
+                calls(double, stripwise_complex_double, _dz)            \
+                    calls(float, stripwise_complex_float, _sc)
 
 #ifdef __cplusplus
 extern "C" {
@@ -28,54 +60,176 @@ typedef struct stripwise_context {
     char message[256]; /* Output: the cause of a failure, or empty. */
 } stripwise_context;
 
+/* `count` problems of one size. In an array with `length` entries for each, entry i of problem s is
+ * at [s·length + i], or at [i·count + s] if they are interleaved. */
+typedef struct stripwise_batch {
+    size_t size, count;
+    int interleaved;
+} stripwise_batch;
+
 /* NULL if STRIPWISE_ISA names no instruction set. */
 STRIPWISE_API const char* stripwise_active_isa(void);
 
-/* x[i+2] = a[i]·x[i+1] + b[i]·x[i] + c[i] for n steps. c may be NULL.
- * x[n] is last[0]·2^exponent, and x[n+1] is last[1]·2^exponent. */
-STRIPWISE_API stripwise_status stripwise_last_values(size_t n, const double* a, const double* b,
-                                                     const double* c, double x0, double x1,
-                                                     double last[2], int64_t* exponent,
-                                                     stripwise_context* context);
-/* x has n + 2 entries. */
-STRIPWISE_API stripwise_status stripwise_all_values(size_t n, const double* a, const double* b,
-                                                    const double* c, double x0, double x1,
-                                                    double* x, stripwise_context* context);
+/* Recurrences. c may always be NULL. */
 
-/* d has n entries and e has n - 1. values gets last - first of them. */
-STRIPWISE_API stripwise_status stripwise_eigenvalues(size_t n, const double* d, const double* e,
-                                                     size_t first, size_t last, double* values,
-                                                     stripwise_context* context);
-/* Those with lower <= λ < upper. values has room for n, and count gets how many there are. */
-STRIPWISE_API stripwise_status stripwise_eigenvalues_between(size_t n, const double* d,
-                                                             const double* e, double lower,
-                                                             double upper, double* values,
-                                                             size_t* count,
-                                                             stripwise_context* context);
-/* vectors gets last - first columns of n entries. */
-STRIPWISE_API stripwise_status stripwise_eigenpairs(size_t n, const double* d, const double* e,
-                                                    size_t first, size_t last, double* values,
-                                                    double* vectors, stripwise_context* context);
+/* Flags, to be added up. */
+enum {
+    /* x[i] = terms[0][i]·x[i+1] + terms[1][i]·x[i+2] + c[i] for i = n - 1 … 0, at order 1 or 2.
+     * The start and the last values are still in the order of iteration. */
+    STRIPWISE_BACKWARD = 1,
+    /* Each of the terms points to one number, which holds for every step. */
+    STRIPWISE_CONSTANT_TERMS = 2
+};
 
-/* lower and upper have n - 1 entries. x may be rhs. */
-STRIPWISE_API stripwise_status stripwise_solve(size_t n, const double* lower,
-                                               const double* diagonal, const double* upper,
-                                               const double* rhs, double* x,
-                                               stripwise_context* context);
+#define STRIPWISE_C_RECURRENCES(T, S)                                                           \
+    /* x[i+2] = a[i]·x[i+1] + b[i]·x[i] + c[i] for n steps. */                                \
+    /* x[n] is last[0]·2^exponent, and x[n+1] is last[1]·2^exponent. */                       \
+    STRIPWISE_API stripwise_status stripwise_last_values##S(                                    \
+        size_t n, const T* a, const T* b, const T* c, T x0, T x1, T last[2], int64_t* exponent, \
+        stripwise_context* context);                                                            \
+    /* x has n + 2 entries. */                                                                  \
+    STRIPWISE_API stripwise_status stripwise_all_values##S(size_t n, const T* a, const T* b,    \
+                                                           const T* c, T x0, T x1, T* x,        \
+                                                           stripwise_context* context);         \
+    /* x[i+k] = terms[0][i]·x[i+k-1] + ... + terms[k-1][i]·x[i] + c[i], of order k <= 8. */   \
+    /* `start` and `last` have k entries. */                                                    \
+    STRIPWISE_API stripwise_status stripwise_recurrence_ends##S(                                \
+        size_t order, size_t n, const T* const* terms, const T* c, int flags, const T* start,   \
+        T* last, int64_t* exponent, stripwise_context* context);                                \
+    /* x has n + k entries. At order 2, `exponents` may have as many, in place of NULL. */      \
+    /* The values are then x[i]·2^exponents[i]. */                                             \
+    STRIPWISE_API stripwise_status stripwise_recurrence_values##S(                              \
+        size_t order, size_t n, const T* const* terms, const T* c, int flags, const T* start,   \
+        T* x, int64_t* exponents, stripwise_context* context);                                  \
+    /* At order 1 or 2. A problem's size is its number of steps. */                             \
+    STRIPWISE_API stripwise_status stripwise_recurrence_batch##S(                               \
+        size_t order, stripwise_batch batch, const T* const* terms, const T* c, int flags,      \
+        const T* starts, T* x, stripwise_context* context);
+STRIPWISE_C_NUMBERS(STRIPWISE_C_RECURRENCES)
+
+/* Filters. */
+
+typedef struct stripwise_filter stripwise_filter;
+
+#define STRIPWISE_C_FILTERS(T, S)                                                               \
+    /* sos has b0 b1 b2 a0 a1 a2 for each section. On failure *filter is NULL. */               \
+    STRIPWISE_API stripwise_status stripwise_make_filter##S(                                    \
+        size_t sections, const T* sos, stripwise_filter** filter, stripwise_context* context);  \
+    /* y may be x. `state` is NULL to start from rest, or has 2 numbers for each section and */ \
+    /* channel, which the call brings up to date. */                                            \
+    STRIPWISE_API stripwise_status stripwise_apply_filter##S(                                   \
+        const stripwise_filter* filter, stripwise_batch channels, const T* x, T* y, T* state,   \
+        stripwise_context* context);
+STRIPWISE_C_REALS(STRIPWISE_C_FILTERS)
+
+STRIPWISE_API void stripwise_free_filter(stripwise_filter* filter);
+
+/* Eigenvalues. d has n entries and e has n - 1. */
+
+#define STRIPWISE_C_EIGENVALUES(T, S)                                                             \
+    /* values gets last - first of them. */                                                       \
+    STRIPWISE_API stripwise_status stripwise_eigenvalues##S(size_t n, const T* d, const T* e,     \
+                                                            size_t first, size_t last, T* values, \
+                                                            stripwise_context* context);          \
+    /* Those with lower <= value < upper. values has room for n, and count gets their number. */  \
+    STRIPWISE_API stripwise_status stripwise_eigenvalues_between##S(                              \
+        size_t n, const T* d, const T* e, double lower, double upper, T* values, size_t* count,   \
+        stripwise_context* context);                                                              \
+    /* All n, with Accuracy::estimated. */                                                        \
+    STRIPWISE_API stripwise_status stripwise_estimated_eigenvalues##S(                            \
+        size_t n, const T* d, const T* e, T* values, stripwise_context* context);                 \
+    /* All of each matrix. values lies as d does. */                                              \
+    STRIPWISE_API stripwise_status stripwise_batch_eigenvalues##S(                                \
+        stripwise_batch batch, const T* d, const T* e, T* values, stripwise_context* context);    \
+    /* vectors gets last - first columns of n entries. */                                         \
+    STRIPWISE_API stripwise_status stripwise_eigenpairs##S(                                       \
+        size_t n, const T* d, const T* e, size_t first, size_t last, T* values, T* vectors,       \
+        stripwise_context* context);                                                              \
+    /* How many eigenvalues lie below each of `count` shifts. */                                  \
+    STRIPWISE_API stripwise_status stripwise_count_below##S(                                      \
+        size_t n, const T* d, const T* e, size_t count, const T* shifts, size_t* counts,          \
+        stripwise_context* context);                                                              \
+    /* That of the matrix less shift·I is mantissa·2^exponent. */                               \
+    STRIPWISE_API stripwise_status stripwise_determinant##S(                                      \
+        size_t n, const T* d, const T* e, double shift, T* mantissa, int64_t* exponent,           \
+        stripwise_context* context);                                                              \
+    STRIPWISE_API stripwise_status stripwise_gauss_rule##S(                                       \
+        size_t n, const T* d, const T* e, double total_weight, T* nodes, T* weights,              \
+        stripwise_context* context);
+STRIPWISE_C_REALS(STRIPWISE_C_EIGENVALUES)
+
+/* Linear systems. lower and upper have n - 1 entries. x may be rhs. The two corners of a periodic
+ * matrix are its top right and its bottom left. */
+
+/* What became of one system of a batch. */
+enum {
+    STRIPWISE_SOLVED = 0,
+    STRIPWISE_SINGULAR = 1,
+    STRIPWISE_NOT_FINITE = 2,
+    STRIPWISE_OVERFLOW = 3
+};
+
+/* These also come as _dz and _sc, for a real matrix with a complex right-hand side. */
+#define STRIPWISE_C_SOLVES(T, X, S)                                                                \
+    STRIPWISE_API stripwise_status stripwise_solve##S(size_t n, const T* lower, const T* diagonal, \
+                                                      const T* upper, const X* rhs, X* x,          \
+                                                      stripwise_context* context);                 \
+    STRIPWISE_API stripwise_status stripwise_solve_periodic##S(                                    \
+        size_t n, const T* lower, const T* diagonal, const T* upper, const T corners[2],           \
+        const X* rhs, X* x, stripwise_context* context);                                           \
+    /* `matrices` is batch.count, or 1 if all share one. Unless `outcomes` is NULL, it gets */     \
+    /* one for each system, and the others are solved even if some fail. */                        \
+    STRIPWISE_API stripwise_status stripwise_solve_batch##S(                                       \
+        stripwise_batch batch, size_t matrices, const T* lower, const T* diagonal, const T* upper, \
+        const X* rhs, X* x, int* outcomes, stripwise_context* context);
+STRIPWISE_C_SYSTEMS(STRIPWISE_C_SOLVES)
 
 typedef struct stripwise_factorization stripwise_factorization;
 
-/* On failure *factors is NULL. */
-STRIPWISE_API stripwise_status stripwise_factor(size_t n, const double* lower,
-                                                const double* diagonal, const double* upper,
-                                                stripwise_factorization** factors,
-                                                stripwise_context* context);
-/* rhs and x are column-major. */
-STRIPWISE_API stripwise_status stripwise_solve_factored(const stripwise_factorization* factors,
-                                                        const double* rhs, double* x,
-                                                        size_t columns, size_t leading_dimension,
-                                                        stripwise_context* context);
+#define STRIPWISE_C_FACTORIZATIONS(T, S)                                                       \
+    /* On failure *factors is NULL. */                                                         \
+    STRIPWISE_API stripwise_status stripwise_factor##S(                                        \
+        size_t n, const T* lower, const T* diagonal, const T* upper,                           \
+        stripwise_factorization** factors, stripwise_context* context);                        \
+    STRIPWISE_API stripwise_status stripwise_factor_periodic##S(                               \
+        size_t n, const T* lower, const T* diagonal, const T* upper, const T corners[2],       \
+        stripwise_factorization** factors, stripwise_context* context);                        \
+    /* rhs and x are column-major. A complex call also takes real factors of its precision. */ \
+    STRIPWISE_API stripwise_status stripwise_solve_factored##S(                                \
+        const stripwise_factorization* factors, const T* rhs, T* x, size_t columns,            \
+        size_t leading_dimension, stripwise_context* context);                                 \
+    STRIPWISE_API stripwise_status stripwise_solve_transposed##S(                              \
+        const stripwise_factorization* factors, const T* rhs, T* x, size_t columns,            \
+        size_t leading_dimension, stripwise_context* context);
+STRIPWISE_C_NUMBERS(STRIPWISE_C_FACTORIZATIONS)
+
 STRIPWISE_API void stripwise_free_factorization(stripwise_factorization* factors);
+
+/* Bound states, in double. */
+
+typedef struct stripwise_potential {
+    double (*v)(double r, void* data);
+    void* data;
+    double first, last; /* They may be infinite. */
+    const double* breaks;
+    size_t break_count;
+    double l;
+    int zero_slope_at_first, zero_slope_at_last; /* Otherwise u is zero there. */
+} stripwise_potential;
+
+/* energies[k] is within errors[k] of the truth. For each of the last - first, `functions` gets a
+ * column with its values at `point_count` points, of which there may be none. */
+STRIPWISE_API stripwise_status stripwise_converged_energies(const stripwise_potential* potential,
+                                                            size_t first, size_t last,
+                                                            double* energies, double* errors,
+                                                            size_t point_count,
+                                                            const double* points, double* functions,
+                                                            stripwise_context* context);
+/* Those with lower <= E < upper. count gets their number, even if that is more than `room`, which
+ * is an error. */
+STRIPWISE_API stripwise_status stripwise_converged_energies_between(
+    const stripwise_potential* potential, double lower, double upper, size_t room, double* energies,
+    double* errors, size_t* count, stripwise_context* context);
 
 typedef struct stripwise_grid {
     double first, last;
@@ -88,6 +242,12 @@ typedef struct stripwise_grid {
 STRIPWISE_API stripwise_status stripwise_energies(stripwise_grid grid, const double* v, int l,
                                                   size_t first, size_t last, double* energies,
                                                   double* functions, stripwise_context* context);
+STRIPWISE_API stripwise_status stripwise_energy_errors(stripwise_grid grid, const double* v, int l,
+                                                       size_t first, size_t last, double* errors,
+                                                       stripwise_context* context);
+STRIPWISE_API stripwise_status stripwise_levels_below(stripwise_grid grid, const double* v, int l,
+                                                      double energy, size_t* count,
+                                                      stripwise_context* context);
 STRIPWISE_API stripwise_status stripwise_phase_shifts(stripwise_grid grid, const double* v, int l,
                                                       size_t count, const double* energies,
                                                       double* shifts, stripwise_context* context);

@@ -1,5 +1,5 @@
-stripwise_fortran_dep = declare_dependency(sources: files('stripwise.f90'), dependencies: stripwise_dep)
-meson.override_dependency('stripwise-fortran', stripwise_fortran_dep)
+fs = import('fs')
+subdir('fortran')
 
 lapack_drop_in = []
 drop_in_kernels = []
@@ -15,7 +15,7 @@ install_subdir(meson.project_source_root() / 'include/stripwise',
   install_dir: get_option('includedir'),
   exclude_files: mpi_dep.found() ? [] : ['mpi.hpp'],
 )
-install_headers('stripwise.f90', subdir: 'stripwise')
+install_headers(fortran_module, subdir: 'stripwise')
 
 # What a static library needs when a C or Fortran compiler links it.
 private_libraries = ['-lstdc++', '-lm']
@@ -40,7 +40,6 @@ if mpi_dep.found()
 endif
 
 # Relative, so that an installed tree can be moved.
-fs = import('fs')
 include_from_libdir = get_option('prefix') / get_option('includedir')
 if not (fs.is_absolute(get_option('libdir')) or fs.is_absolute(get_option('includedir')))
   include_from_libdir = get_option('includedir')

@@ -1,4 +1,4 @@
-// The C interface's statuses. tests/embedding has a C program that checks its results.
+// The C interface's statuses. c_calls.c checks its results.
 #include <doctest/doctest.h>
 
 #include <cmath>

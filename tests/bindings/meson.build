@@ -1,5 +1,23 @@
 suites += {'bindings': files('c_test.cpp', 'flush_to_zero_test.cpp')}
 
+if not meson.is_cross_build() and add_languages('c', 'fortran', required: false, native: false)
+  test('every C call',
+    executable('test_c_calls', 'c_calls.c',
+      dependencies: [stripwise_dep, cpp.find_library('m', required: false)],
+      override_options: ['c_std=c99'],
+    ),
+    suite: 'bindings',
+  )
+  test('every Fortran call',
+    executable('test_fortran_calls', 'fortran_calls.f90',
+      fortran_args: meson.get_compiler('fortran').get_supported_arguments('-fcheck=all,no-array-temps'),
+      dependencies: stripwise_fortran_dep,
+      override_options: ['fortran_std=f2018', 'optimization=0'],
+    ),
+    suite: 'bindings',
+  )
+endif
+
 if get_option('lapack_drop_in').allowed() and not meson.is_cross_build()
   drop_in_settings = {
     'link_with': lapack_drop_in,

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+
+#include "stripwise/recurrence.hpp"
+#include "support/checks.hpp"
+
+namespace stripwise::detail {
+
+/// A recurrence whose order and direction are known only at run time, as C and Python give them.
+template <class T>
+struct AnyRecurrence {
+    std::vector<Coefficients<T>> terms;
+    std::optional<Coefficients<T>> c;
+    bool backward;
+
+    /// Returns the exponent that the last values share.
+    std::int64_t find_last(std::span<const T> start, std::span<T> last,
+                           const Options& options) const {
+        if (!backward) {
+            const std::vector<Scaled<T>> ends =
+                last_values(OrderKRecurrence<T>(terms, c), start, options);
+            for (std::size_t j = 0; j < ends.size(); ++j) last[j] = ends[j].mantissa;
+            return ends[0].exponent;
+        }
+        if (terms.size() == 1) {
+            const Scaled<T> end = last_value(first_order().backward(), start[0], options);
+            last[0] = end.mantissa;
+            return end.exponent;
+        }
+        const Recurrence<T> r = second_order("going backward");
+        const LastValues<T> end = last_values(r, start[0], start[1], options);
+        last[0] = end.previous;
+        last[1] = end.last;
+        return end.exponent;
+    }
+
+    void find_all(std::span<const T> start, std::span<T> x, const Options& options) const {
+        if (!backward) return all_values(OrderKRecurrence<T>(terms, c), start, x, options);
+        if (terms.size() == 1) return all_values(first_order().backward(), start[0], x, options);
+        const Recurrence<T> r = second_order("going backward");
+        all_values(r, start[0], start[1], x, options);
+    }
+
+    void find_scaled(std::span<const T> start, std::span<T> mantissas,
+                     std::span<std::int64_t> exponents, const Options& options) const {
+        if (terms.size() != 2)
+            reject("the order is ", terms.size(), "; expected 2 for values with exponents");
+        all_values(second_order(""), start[0], start[1], mantissas, exponents, options);
+    }
+
+    RecurrenceBatch<T> batch(BatchShape shape) const {
+        if (terms.size() != 1) return {second_order("a batch"), shape};
+        if (backward) return {first_order().backward(), shape};
+        return {first_order(), shape};
+    }
+
+private:
+    FirstOrderRecurrence<T> first_order() const {
+        return c ? FirstOrderRecurrence<T>(terms[0], *c) : FirstOrderRecurrence<T>(terms[0]);
+    }
+
+    Recurrence<T> second_order(const char* purpose) const {
+        if (terms.size() != 2)
+            reject("the order is ", terms.size(), "; expected 1 or 2 for ", purpose);
+        const Recurrence<T> r =
+            c ? Recurrence<T>(terms[0], terms[1], *c) : Recurrence<T>(terms[0], terms[1]);
+        return backward ? r.backward() : r;
+    }
+};
+
+}  // namespace stripwise::detail

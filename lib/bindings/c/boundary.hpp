@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "stripwise/stripwise.h"
+#include "stripwise/stripwise.hpp"
+#include "support/checks.hpp"
+
+// What every call of the C interface does at its edge.
+namespace stripwise::detail::c {
+
+stripwise_status run_guarded(stripwise_context* context, void (*run)(const void*, const Options&),
+                             const void* call) noexcept;
+
+/// Runs call(options), and turns any exception into a status.
+template <class Call>
+stripwise_status guarded(stripwise_context* context, const Call& call) noexcept {
+    return run_guarded(
+        context,
+        [](const void* erased, const Options& options) {
+            (*static_cast<const Call*>(erased))(options);
+        },
+        &call);
+}
+
+void check_array(const char* name, const void* data, std::size_t size, std::size_t entry_bytes);
+
+template <class T>
+std::span<T> array(const char* name, T* data, std::size_t size) {
+    check_array(name, static_cast<const void*>(data), size, sizeof(T));
+    return {data, size};
+}
+
+template <class T>
+T& single(const char* name, T* data) {
+    return array(name, data, 1)[0];
+}
+
+template <class T>
+void copy_out(const std::vector<T>& values, const char* name, T* target) {
+    std::copy(values.begin(), values.end(), array(name, target, values.size()).begin());
+}
+
+/// rows·columns, unless no array can hold that many.
+std::size_t entries(std::size_t rows, std::size_t columns);
+
+inline std::size_t one_fewer(std::size_t n) { return n == 0 ? 0 : n - 1; }
+
+inline BatchShape shape_of(stripwise_batch batch) {
+    return {batch.size, batch.count,
+            batch.interleaved != 0 ? Storage::interleaved : Storage::contiguous};
+}
+
+}  // namespace stripwise::detail::c

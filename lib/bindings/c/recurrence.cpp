@@ -1,0 +1,87 @@
+#include "bindings/any_recurrence.hpp"
+#include "bindings/c/boundary.hpp"
+#include "kernels/recurrence/table.hpp"
+
+using namespace stripwise;
+using namespace stripwise::detail;
+using namespace stripwise::detail::c;
+
+namespace {
+
+template <class T>
+Recurrence<T> second_order(std::size_t n, const T* a, const T* b, const T* c) {
+    if (c == nullptr) return {array("a", a, n), array("b", b, n)};
+    return {array("a", a, n), array("b", b, n), array("c", c, n)};
+}
+
+template <class T>
+AnyRecurrence<T> any_order(std::size_t order, std::size_t n, const T* const* terms, const T* c,
+                           int flags) {
+    if (order == 0 || order > highest_order)
+        reject("order is ", order, "; expected 1 to ", highest_order);
+    if ((flags & ~(STRIPWISE_BACKWARD | STRIPWISE_CONSTANT_TERMS)) != 0)
+        reject("flags is ", flags,
+               "; expected a sum of STRIPWISE_BACKWARD and STRIPWISE_CONSTANT_TERMS");
+    entries(n, 1);
+    AnyRecurrence<T> r{{}, {}, (flags & STRIPWISE_BACKWARD) != 0};
+    for (const T* term : array("terms", terms, order)) {
+        r.terms.push_back((flags & STRIPWISE_CONSTANT_TERMS) != 0
+                              ? constant(single("one of the terms", term), n)
+                              : Coefficients<T>(array("one of the terms", term, n)));
+    }
+    if (c != nullptr) r.c = array("c", c, n);
+    return r;
+}
+
+}  // namespace
+
+#define STRIPWISE_DEFINE(T, S)                                                                     \
+    stripwise_status stripwise_last_values##S(size_t n, const T* a, const T* b, const T* c, T x0,  \
+                                              T x1, T last[2], int64_t* exponent,                  \
+                                              stripwise_context* context) {                        \
+        return guarded(context, [&](const Options& options) {                                      \
+            const LastValues<T> end = last_values(second_order(n, a, b, c), x0, x1, options);      \
+            single("exponent", exponent) = end.exponent;                                           \
+            single("last", last) = end.previous;                                                   \
+            last[1] = end.last;                                                                    \
+        });                                                                                        \
+    }                                                                                              \
+    stripwise_status stripwise_all_values##S(size_t n, const T* a, const T* b, const T* c, T x0,   \
+                                             T x1, T* x, stripwise_context* context) {             \
+        return guarded(context, [&](const Options& options) {                                      \
+            all_values(second_order(n, a, b, c), x0, x1, array("x", x, n + 2), options);           \
+        });                                                                                        \
+    }                                                                                              \
+    stripwise_status stripwise_recurrence_ends##S(size_t order, size_t n, const T* const* terms,   \
+                                                  const T* c, int flags, const T* start, T* last,  \
+                                                  int64_t* exponent, stripwise_context* context) { \
+        return guarded(context, [&](const Options& options) {                                      \
+            int64_t& shared = single("exponent", exponent);                                        \
+            shared =                                                                               \
+                any_order(order, n, terms, c, flags)                                               \
+                    .find_last(array("start", start, order), array("last", last, order), options); \
+        });                                                                                        \
+    }                                                                                              \
+    stripwise_status stripwise_recurrence_values##S(                                               \
+        size_t order, size_t n, const T* const* terms, const T* c, int flags, const T* start,      \
+        T* x, int64_t* exponents, stripwise_context* context) {                                    \
+        return guarded(context, [&](const Options& options) {                                      \
+            const AnyRecurrence<T> r = any_order(order, n, terms, c, flags);                       \
+            const std::span first = array("start", start, order);                                  \
+            const std::span all = array("x", x, n + order);                                        \
+            exponents == nullptr ? r.find_all(first, all, options)                                 \
+                                 : r.find_scaled(first, all, {exponents, all.size()}, options);    \
+        });                                                                                        \
+    }                                                                                              \
+    stripwise_status stripwise_recurrence_batch##S(                                                \
+        size_t order, stripwise_batch batch, const T* const* terms, const T* c, int flags,         \
+        const T* starts, T* x, stripwise_context* context) {                                       \
+        return guarded(context, [&](const Options& options) {                                      \
+            const AnyRecurrence<T> r =                                                             \
+                any_order(order, entries(batch.size, batch.count), terms, c, flags);               \
+            all_values(r.batch(shape_of(batch)),                                                   \
+                       array("starts", starts, entries(order, batch.count)),                       \
+                       array("x", x, entries(batch.size + order, batch.count)), options);          \
+        });                                                                                        \
+    }
+STRIPWISE_C_NUMBERS(STRIPWISE_DEFINE)
