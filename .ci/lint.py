@@ -23,11 +23,12 @@ def passes(root: Path, *command: str | Path) -> bool:
 
 
 def check_python(root: Path) -> bool:
-    files = find(root, ".py")
+    files = find(root, ".py", ".pyi")
     typed = [path for path in files if not path.is_relative_to(root / "tests")]
     ruff = passes(root, sys.executable, "-m", "ruff", "check", *files)
     mypy = passes(root, sys.executable, "-m", "mypy", *typed)
-    return ruff and mypy
+    layout = passes(root, sys.executable, "-m", "ruff", "format", "--check", *files)
+    return ruff and mypy and layout
 
 
 def write_database(build: Path, database: Path) -> set[Path]:

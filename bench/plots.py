@@ -1,4 +1,5 @@
 """plots.py BUILD DOCS: draws the heat map of BUILD/survey.csv, and the examples' plots."""
+
 import csv
 import math
 import subprocess
@@ -38,13 +39,26 @@ def save(figure: Figure, name: str) -> None:
 def draw_survey() -> None:
     worst = worst_ratios()
     figure, axis = plt.subplots(figsize=(10, 1 + 0.25 * len(worst)))
-    axis.imshow([[math.log2(ratio) for ratio in row] for row in worst.values()], cmap="RdBu",
-                vmin=-6, vmax=6, aspect="auto", interpolation="none")
+    axis.imshow(
+        [[math.log2(ratio) for ratio in row] for row in worst.values()],
+        cmap="RdBu",
+        vmin=-6,
+        vmax=6,
+        aspect="auto",
+        interpolation="none",
+    )
     for y, row in enumerate(worst.values()):
         for x, ratio in enumerate(row):
             if not math.isnan(ratio):
-                axis.text(x, y, f"{ratio:.2g}" if ratio < 10 else f"{ratio:.0f}", fontsize=8,
-                          ha="center", va="center", color="white" if ratio > 12 else "black")
+                axis.text(
+                    x,
+                    y,
+                    f"{ratio:.2g}" if ratio < 10 else f"{ratio:.0f}",
+                    fontsize=8,
+                    ha="center",
+                    va="center",
+                    color="white" if ratio > 12 else "black",
+                )
     axis.set_xticks(range(len(SIZES)), [f"{size:,}" for size in SIZES], fontsize=8)
     axis.set_yticks(range(len(worst)), list(worst), fontsize=8)
     axis.set(xlabel="n, up to", title="Speed-up of the worst family, seed and type")
@@ -53,8 +67,9 @@ def draw_survey() -> None:
 
 def draw_states(scratch: Path) -> None:
     table = scratch / "states.csv"
-    printed = subprocess.run([build / "docs/examples/woods_saxon", table], check=True,
-                             capture_output=True, text=True).stdout
+    printed = subprocess.run(
+        [build / "docs/examples/woods_saxon", table], check=True, capture_output=True, text=True
+    ).stdout
     energies = [float(line.split()[1]) for line in printed.splitlines()[1:]]
     with table.open() as file:
         rows = [[float(x) for x in row] for row in list(csv.reader(file))[1:]]

@@ -10,6 +10,11 @@
 // and callers count on their signs. So the layers that stand in for them must too.
 namespace stripwise::detail {
 
+/// Up to this size xSTEDC runs the QR algorithm.
+inline constexpr std::size_t most_rows_for_lapack_qr = 25;
+/// Beyond this share of the norm, an absolute error is a small relative one too.
+inline constexpr float small_share = 0x1p-7;
+
 template <class T>
 T row_sum(std::span<const T> d, std::span<const T> e, std::size_t row) {
     return std::abs(d[row]) + (row > 0 ? std::abs(e[row - 1]) : 0) +
@@ -27,7 +32,7 @@ bool has_row_below(const SymmetricTridiagonal<T>& t, T size) {
 /// If a row is below `fraction` of the norm, the values of that size are found again.
 template <class T>
 void refine_small_values(const SymmetricTridiagonal<T>& t, std::span<T> ascending,
-                         T fraction = 0x1p-7, int threads = 1) {
+                         T fraction = small_share, int threads = 1) {
     const T small = std::max(-ascending.front(), ascending.back()) * fraction;
     if (!has_row_below(t, small)) return;
     const auto first = std::lower_bound(ascending.begin(), ascending.end(), -small);

@@ -7,6 +7,10 @@ if get_option('lapack_drop_in').disable_auto_if(not top_level).allowed() or get_
   subdir('lapack')
 endif
 
+if get_option('python')
+  subdir('python')
+endif
+
 if not top_level
   subdir_done()
 endif

@@ -4,6 +4,22 @@
 #include "drop_in_calls.hpp"
 #include "support/eigen_oracle.hpp"
 
+using Wide = std::int64_t;
+
+extern "C" {
+void dstebz_64_(const char*, const char*, const Wide*, const double*, const double*, const Wide*,
+                const Wide*, const double*, const double*, const double*, Wide*, Wide*, double*,
+                Wide*, Wide*, double*, Wide*, Wide*);
+void dstein_64_(const Wide*, const double*, const double*, const Wide*, const double*, const Wide*,
+                const Wide*, double*, const Wide*, double*, Wide*, Wide*, Wide*);
+void scipy_dstemr_64_(const char*, const char*, const Wide*, const double*, const double*,
+                      const double*, const double*, const Wide*, const Wide*, Wide*, double*,
+                      double*, const Wide*, const Wide*, Wide*, Wide*, double*, const Wide*, Wide*,
+                      const Wide*, Wide*);
+void scipy_dgttrs_64_(const char*, const Wide*, const Wide*, const double*, const double*,
+                      const double*, const double*, const Wide*, double*, const Wide*, Wide*);
+}
+
 namespace stripwise::testing {
 namespace {
 
@@ -188,6 +204,30 @@ TEST_CASE_TEMPLATE("pairs show the host no trap, no flag and no deep stack", T, 
             check_all_three(family.as<T>(), watched);
         }
     }
+}
+
+TEST_CASE("the names for 64-bit integers read and write whole integers") {
+    const Symmetric<> m{"", {2, 2, 7}, {1, 0, 0}};
+    const Wide n = 3, first = 2, one = 1, room = 54, pivots[3] = {2, 2, 3};
+    const double zero = 0;
+    double w[3], z[9], work[54];
+    std::vector<Wide> iblock(3, -1), isplit(3, -1), isuppz(4, -1), ifail(2, -1), iwork(54);
+    Wide found = -1, blocks = -1, info = -1, tryrac = 1;
+    dstebz_64_("I", "B", &n, &zero, &zero, &first, &n, &zero, m.d.data(), m.e.data(), &found,
+               &blocks, w, iblock.data(), isplit.data(), work, iwork.data(), &info);
+    CHECK((info == 0 && found == 2 && blocks == 2 && iblock[1] == 2 && isplit[0] == 2 &&
+           isplit[1] == 3));
+    dstein_64_(&n, m.d.data(), m.e.data(), &found, w, iblock.data(), isplit.data(), z, &n, work,
+               iwork.data(), ifail.data(), &info);
+    CHECK((info == 0 && ifail == std::vector<Wide>{0, 0} &&
+           z[1] == doctest::Approx(std::sqrt(0.5)) && z[5] == 1));
+    scipy_dstemr_64_("V", "I", &n, m.d.data(), m.e.data(), &zero, &zero, &first, &n, &found, w, z,
+                     &n, &n, isuppz.data(), &tryrac, work, &room, iwork.data(), &room, &info);
+    CHECK((info == 0 && w[0] == 3 && isuppz == std::vector<Wide>{1, 2, 3, 3} && iwork[0] == 30));
+    std::array<double, 3> b{9, 5, 7};
+    scipy_dgttrs_64_("N", &n, &one, m.e.data(), m.d.data(), m.e.data(), &zero, pivots, b.data(), &n,
+                     &info);
+    CHECK((info == 0 && b == std::array{1.5, 2.0, 1.0}));
 }
 
 TEST_CASE("an entry that is not finite gives a positive info, and no plausible result") {

@@ -2,7 +2,7 @@
 # Links a program that calls only dsyevx to the drop-in, $1, by the line in the manual.
 set -eu
 libraries=$(dirname "$(realpath "$1")")
-line=$(grep '^cc program.c .*stripwise_lapack' "$(dirname "$0")/../../docs/embedding.md")
+line=$(grep '^cc program.c .*stripwise_lapack' "$(dirname "$0")/../../docs/lapack.md")
 [ -e "$(cc -print-file-name=liblapack.so)" ] || { echo 'LAPACK is not installed'; exit 77; }
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -52,6 +52,10 @@ if meson.is_cross_build() or get_option('b_sanitize') != 'none'
   subdir_done()
 endif
 
+if get_option('python')
+  subdir('python')
+endif
+
 test('kernels define no shared symbol', find_program('kernel_symbols_test.sh'),
   args: kernel_libraries + drop_in_kernels,
   suite: 'bindings',

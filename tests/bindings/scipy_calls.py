@@ -1,4 +1,5 @@
 """Checks and times eigh_tridiagonal on the paper's matrix. The argument labels the output."""
+
 import sys
 import time
 
@@ -25,5 +26,7 @@ def check(label, n, indices, **arguments):
 
 check("lowest 10 values", 200_001, range(10), eigvals_only=True, select="i", select_range=(0, 9))
 check("lowest 10 pairs", 200_001, range(10), select="i", select_range=(0, 9))
-check("an interval", 20_001, range(9998, 10003), eigvals_only=True, select="v", select_range=(-5, 5))
+check(
+    "an interval", 20_001, range(9998, 10003), eigvals_only=True, select="v", select_range=(-5, 5)
+)
 check("all by sterf", 4001, range(4001), eigvals_only=True, lapack_driver="sterf")

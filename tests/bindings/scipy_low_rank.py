@@ -1,4 +1,5 @@
 """Checks that eigh gives orthonormal eigenvectors for subsets of matrices of rank 1 and 2."""
+
 import sys
 
 import numpy as np
@@ -37,5 +38,7 @@ for n in range(2, 101):
                     error = worst_error(a.astype(dtype), lower, subset)
                     if not error <= 50:  # the threshold of LAPACK's own tests
                         failures += 1
-                        print(f"{name}, n = {n}, {dtype.__name__}, {lower = }, {subset}: {error:.3g} n·eps")
+                        print(
+                            f"{name}, n = {n}, {dtype.__name__}, {lower = }, {subset}: {error:.3g} n·eps"
+                        )
 sys.exit(failures > 0)

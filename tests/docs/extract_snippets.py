@@ -1,9 +1,10 @@
 """extract_snippets.py ROOT OUT: turns the code blocks of the README and docs/ into sources in OUT.
 
 A C++ block is a list of statements, and is run. One that includes mpi.hpp has declarations, and is
-only compiled. C and Fortran blocks are programs. Each line of a Meson or CMake block must be a line
-of the outside project that tests/embedding builds.
+only compiled. C, Fortran and Python blocks are programs. Each line of a Meson or CMake block must be
+a line of the outside project that tests/embedding builds.
 """
+
 import re
 import sys
 from pathlib import Path
@@ -17,7 +18,7 @@ namespace sw = stripwise;
 """
 PROJECTS = {"meson": "meson/meson.build", "cmake": "cmake/CMakeLists.txt"}
 
-sources = {"cpp": "", "mpi": "", "c": "", "fortran": ""}
+sources = {"cpp": "", "mpi": "", "c": "", "fortran": "", "python": ""}
 for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
         if language in PROJECTS:
@@ -36,3 +37,4 @@ for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
 (out / "mpi_snippets.cpp").write_text(PRELUDE + sources["mpi"], "utf-8")
 (out / "snippets.c").write_text(sources["c"], "utf-8")
 (out / "snippets.f90").write_text(sources["fortran"], "utf-8")
+(out / "snippets.py").write_text(sources["python"], "utf-8")

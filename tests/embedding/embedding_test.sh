@@ -1,19 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs outside projects against a copy of this tree.
 set -euo pipefail
-here=$(cd "$(dirname "$0")" && pwd)
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
-
-quietly() { "$@" >log 2>&1 || { cat log; echo "failed: $*"; exit 1; }; }
-
-mkdir source
-git -C "$here/../.." ls-files -z --cached --others --exclude-standard |
-    tar -C "$here/../.." --null --ignore-failed-read -T - -c | tar -C source -x
-git -C source init --quiet
-git -C source add --all
-git -C source -c user.name=test -c user.email=test@example.invalid commit --quiet --message copy
+. "$(dirname "$0")/scratch.sh"
 
 mkdir -p parent/subprojects
 cp "$here"/user.* "$here/meson/meson.build" parent

@@ -45,11 +45,11 @@ endif
 
 test('layouts of 1.0.0', find_program('layout_test.sh'), args: [layouts['binary'], layouts['source']], suite: 'release')
 
-python = find_program('python3')
-test('example flags of 1.0.0', python, args: [files('example_test.py'), eigenvalues_example], suite: 'release', timeout: 120)
+any_python = find_program('python3')
+test('example flags of 1.0.0', any_python, args: [files('example_test.py'), eigenvalues_example], suite: 'release', timeout: 120)
 meson_program = find_program('meson', required: false)
 if meson_program.found()
-  test('Meson options of 1.0.0', python,
+  test('Meson options of 1.0.0', any_python,
     args: [files('options_test.py'), meson_program.full_path(), files('../../meson.build')],
     suite: 'release',
     timeout: 120,

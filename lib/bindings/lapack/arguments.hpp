@@ -7,6 +7,7 @@
 #include <cstring>
 #include <string_view>
 
+#include "bindings/graded.hpp"
 #include "bindings/lapack/routines.hpp"
 #include "support/floating_point.hpp"
 
@@ -167,7 +168,7 @@ private:
 
     static Workspace stedc_workspace(char compz, std::int64_t n) {
         if (n <= 1 || is(compz, 'N')) return {1, 1};
-        if (n <= 25) return {2 * (n - 1), 1};
+        if (n <= std::int64_t{most_rows_for_lapack_qr}) return {2 * (n - 1), 1};
         if (is(compz, 'I')) return {1 + 4 * n + n * n, 3 + 5 * n};
         const auto levels =
             static_cast<std::int64_t>(std::bit_width(static_cast<std::uint64_t>(n - 1)));

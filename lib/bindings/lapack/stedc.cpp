@@ -13,9 +13,6 @@
 namespace stripwise::detail::lapack {
 namespace {
 
-/// Up to this size LAPACK runs the QR algorithm too, which keeps a graded matrix's small values.
-constexpr std::size_t most_for_qr = 25;
-
 /// Turns the columns of z that belong to one unreduced block. Only `length` rows of them, from
 /// z.data on, can be other than zero.
 template <class T>
@@ -81,7 +78,8 @@ void solve_by_merging(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work)
 template <class T>
 bool stedc(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work) {
     if (std::isnan(largest_entry<T>(d, e))) return false;
-    return (d.size() > most_for_qr && library_can([&] { solve_by_merging(d, e, z, work); })) ||
+    return (d.size() > most_rows_for_lapack_qr &&
+            library_can([&] { solve_by_merging(d, e, z, work); })) ||
            solve_by_rotations(d, e, z, work != nullptr);
 }
 

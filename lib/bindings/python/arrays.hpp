@@ -1,0 +1,90 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include <complex>
+#include <memory>
+#include <span>
+
+#include "stripwise/stripwise.hpp"
+
+// The package's Python chooses types and layouts. So here an array is its entries, whatever its
+// shape, and is never converted.
+namespace stripwise::python {
+
+namespace nb = nanobind;
+
+using In = nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>;
+using Out = nb::ndarray<nb::c_contig, nb::device::cpu>;
+using Result = nb::ndarray<nb::numpy>;
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+
+void bind_eigen(nb::module_& module);
+void bind_filter(nb::module_& module);
+void bind_radial(nb::module_& module);
+void bind_recurrence(nb::module_& module);
+void bind_solve(nb::module_& module);
+
+template <class T, class Array>
+bool holds(const Array& array) {
+    return array.dtype() == nb::dtype<T>();
+}
+
+template <class T, class Array>
+auto entries(const Array& array) {
+    if (!holds<T>(array)) throw std::invalid_argument("stripwise: an array has the wrong dtype");
+    using Entry = std::conditional_t<std::is_same_v<Array, Out>, T, const T>;
+    return std::span(static_cast<Entry*>(array.data()), array.size());
+}
+
+/// Calls use(T{}) with the array's element type.
+template <class Array, class Use>
+auto with_real(const Array& array, const Use& use) {
+    return holds<float>(array) ? use(float{}) : use(double{});
+}
+
+template <class Array, class Use>
+auto with_number(const Array& array, const Use& use) {
+    if (holds<std::complex<float>>(array)) return use(std::complex<float>{});
+    if (holds<std::complex<double>>(array)) return use(std::complex<double>{});
+    return with_real(array, use);
+}
+
+/// Hands a vector over to NumPy without a copy.
+template <class T>
+Result to_numpy(std::vector<T> values) {
+    auto kept = std::make_unique<std::vector<T>>(std::move(values));
+    kept->reserve(1);  // even an empty array needs an address
+    const nb::capsule owner(
+        kept.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+    std::vector<T>* vector = kept.release();
+    return {vector->data(), {vector->size()}, owner, {}, nb::dtype<T>()};
+}
+
+template <class Work>
+auto unlocked(const Work& work) {
+    const nb::gil_scoped_release release;
+    return work();
+}
+
+inline BatchShape batch_shape(std::size_t size, std::size_t count, bool interleaved) {
+    return {size, count, interleaved ? Storage::interleaved : Storage::contiguous};
+}
+
+/// A pair of integers is Indices, and a pair of floats an Interval.
+using Chosen = std::variant<std::pair<std::ptrdiff_t, std::ptrdiff_t>, std::pair<double, double>>;
+
+template <class Variant>
+Variant selected(const Chosen& chosen) {
+    if (const auto* indices = std::get_if<0>(&chosen))
+        return Indices{indices->first, indices->second};
+    return Interval{std::get<1>(chosen).first, std::get<1>(chosen).second};
+}
+
+}  // namespace stripwise::python

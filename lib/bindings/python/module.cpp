@@ -1,0 +1,27 @@
+#include "bindings/python/arrays.hpp"
+
+using namespace stripwise;
+using namespace stripwise::python;
+
+NB_MODULE(_core, module) {
+    module.attr("version") = STRIPWISE_VERSION;
+    // nanobind makes ValueError of InvalidArgument, and MemoryError of OutOfMemory.
+    nb::register_exception_translator(
+        [](const std::exception_ptr& thrown, void* type) {
+            try {
+                std::rethrow_exception(thrown);
+            } catch (const NumericalFailure& error) {
+                PyErr_SetString(static_cast<PyObject*>(type), error.what());
+            }
+        },
+        nb::object(nb::module_::import_("numpy.linalg").attr("LinAlgError")).release().ptr());
+    // Objects that outlive the interpreter, as a daemon thread's do, are no fault.
+    nb::set_leak_warnings(false);
+
+    module.def("active_isa", active_isa);
+    bind_eigen(module);
+    bind_filter(module);
+    bind_radial(module);
+    bind_recurrence(module);
+    bind_solve(module);
+}

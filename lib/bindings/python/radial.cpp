@@ -1,0 +1,76 @@
+#include "bindings/python/arrays.hpp"
+
+namespace stripwise::python {
+namespace {
+
+/// The math module raises where C would overflow. The search knows what to make of a NaN.
+double sample(const nb::callable& v, double r) {
+    try {
+        return static_cast<double>(nb::float_(v(r)));
+    } catch (const nb::python_error& error) {
+        if (!error.matches(PyExc_OverflowError)) throw;
+        return std::numeric_limits<double>::quiet_NaN();
+    }
+}
+
+/// It keeps the GIL: each sample would have to wait for it, and lets other threads run anyway.
+BoundStates bound_states(const nb::callable& v, const Chosen& levels, double first, double last,
+                         std::vector<double> breaks, double l, std::pair<bool, bool> zero_slopes,
+                         double tolerance, Accuracy accuracy) {
+    const auto wall = [](bool zero_slope) {
+        return zero_slope ? Wall::zero_slope : Wall::zero_value;
+    };
+    return converged_energies(
+        {[&](double r) { return sample(v, r); }, first, last, std::move(breaks), l,
+         wall(zero_slopes.first), wall(zero_slopes.second)},
+        selected<Levels>(levels), {.tolerance = tolerance, .accuracy = accuracy});
+}
+
+void bind_bound_states(nb::module_& module) {
+    module.def("bound_states", bound_states);
+    nb::class_<BoundStates>(module, "BoundStates")
+        .def("energies", [](const BoundStates& states) { return to_numpy(states.energies); })
+        .def("errors", [](const BoundStates& states) { return to_numpy(states.errors); })
+        .def("function", [](const BoundStates& states, std::size_t k, const In& points) {
+            return to_numpy(unlocked([&] { return states.function(k, entries<double>(points)); }));
+        });
+}
+
+template <auto find>
+Result for_levels(const RadialProblem& problem, const Chosen& levels, int threads) {
+    return to_numpy(unlocked([&] { return find(problem, selected<Levels>(levels), {threads}); }));
+}
+
+void bind_grid(nb::module_& module) {
+    nb::class_<RadialProblem>(module, "RadialProblem")
+        .def("__init__",
+             [](RadialProblem* self, double first, double last, bool logarithmic, const In& v,
+                int l) {
+                 const Grid grid =
+                     logarithmic ? Grid{LogarithmicGrid{first, last}} : UniformGrid{first, last};
+                 new (self) RadialProblem(
+                     unlocked([&] { return RadialProblem(grid, entries<double>(v), l); }));
+             })
+        .def("energies", for_levels<energies>)
+        .def("energy_errors", for_levels<energy_errors>)
+        .def("wave_functions",
+             [](const RadialProblem& problem, const Chosen& levels, int threads) {
+                 WaveFunctions found = unlocked(
+                     [&] { return wave_functions(problem, selected<Levels>(levels), {threads}); });
+                 return std::pair(to_numpy(std::move(found.energies)),
+                                  to_numpy(std::move(found.functions)));
+             })
+        .def("phase_shifts", [](const RadialProblem& problem, const In& at, int threads) {
+            return to_numpy(
+                unlocked([&] { return phase_shifts(problem, entries<double>(at), {threads}); }));
+        });
+}
+
+}  // namespace
+
+void bind_radial(nb::module_& module) {
+    bind_bound_states(module);
+    bind_grid(module);
+}
+
+}  // namespace stripwise::python

@@ -1,0 +1,42 @@
+"""Recurrences, tridiagonal problems, filters and bound states in SIMD lanes.
+
+eigh_tridiagonal, eigvalsh_tridiagonal, solve_banded and sosfilt stand in for SciPy's.
+
+A call works in single precision if all its arrays have it, and otherwise in double. It never
+changes its inputs. It raises ValueError for a bad argument, and numpy.linalg.LinAlgError where
+there is no trustworthy answer.
+"""
+
+from . import _core
+from ._eigen import count_below, eigh_tridiagonal, eigvalsh_tridiagonal, gauss_rule, spectra
+from ._filter import sosfilt
+from ._radial import BoundStates, RadialProblem, bound_states
+from ._recurrence import all_values, last_values, scaled_values
+from ._solve import Factorization, SolveStatus, solve, solve_banded, solve_each
+
+__version__ = _core.version
+__all__ = [
+    "BoundStates",
+    "Factorization",
+    "RadialProblem",
+    "SolveStatus",
+    "active_isa",
+    "all_values",
+    "bound_states",
+    "count_below",
+    "eigh_tridiagonal",
+    "eigvalsh_tridiagonal",
+    "gauss_rule",
+    "last_values",
+    "scaled_values",
+    "solve",
+    "solve_banded",
+    "solve_each",
+    "sosfilt",
+    "spectra",
+]
+
+
+def active_isa() -> str:
+    """The instruction set in use: "avx512", "avx2", "sse2", "neon" or "scalar"."""
+    return _core.active_isa()

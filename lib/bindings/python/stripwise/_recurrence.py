@@ -1,0 +1,149 @@
+"""Linear recurrences."""
+
+import operator
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, Batch, along, as_array, check_length, plain, working_type
+
+_EXPONENT = np.dtype(np.int64)
+# Fewer recurrences than this leave too many lanes idle, and are cut into strips one by one.
+_LEAST_FOR_LANES = 4
+
+
+def _listed(name: str, values: Iterable[ArrayLike]) -> dict[str, Array]:
+    if not np.iterable(values):
+        raise ValueError(f"{name} is {values!r}; expected a sequence with an entry for each order")
+    return {f"{name}[{j}]": as_array(f"{name}[{j}]", value) for j, value in enumerate(values)}
+
+
+def _count_steps(arrays: dict[str, Array], steps: int | None) -> int:
+    if steps is None and not arrays:
+        raise ValueError("every coefficient is a constant, so steps must be given")
+    steps = next(iter(arrays.values())).shape[-1] if steps is None else operator.index(steps)
+    if steps < 0:
+        raise ValueError(f"steps is {steps}; expected 0 or more")
+    for name, array in arrays.items():
+        check_length(name, array, steps)
+    return steps
+
+
+class _Problem:
+    def __init__(
+        self,
+        terms: Iterable[ArrayLike],
+        start: Iterable[ArrayLike],
+        c: ArrayLike | None,
+        steps: int | None,
+        backward: bool,
+        axis: int,
+        threads: int,
+        wants_lanes: bool = False,
+    ) -> None:
+        given, starts = _listed("terms", terms), list(_listed("start", start).values())
+        order = len(given)
+        if not 1 <= order <= 8 or len(starts) != order:
+            raise ValueError(
+                f"terms has {order} entries and start {len(starts)}; expected 1 to 8 in both alike"
+            )
+        if c is not None:
+            given["c"] = as_array("c", c)
+        arrays = {name: along(name, array, axis) for name, array in given.items() if array.ndim > 0}
+        self.steps = _count_steps(arrays, steps)
+        self.length, self.order = self.steps + order, order
+        self.dtype = dtype = working_type(*given.values(), *starts)
+        wants_lanes &= order <= 2
+        self.batch = batch = Batch(
+            *arrays.values(), *(x[..., None] for x in starts), may_interleave=wants_lanes
+        )
+        self.is_in_lanes = batch.interleaved or (wants_lanes and batch.count >= _LEAST_FOR_LANES)
+
+        first = batch.empty(order, dtype)
+        for j, value in enumerate(starts):
+            batch.result(first, -1)[..., j] = value
+        stored = [
+            batch.stored(arrays[name], dtype) if name in arrays else plain(array, dtype)
+            for name, array in given.items()
+        ]
+        driving = None if c is None else stored.pop()
+        self.core = _core.Recurrences(
+            stored, driving, bool(backward), first, self.steps, batch.count, threads
+        )
+
+
+def all_values(
+    terms: Iterable[ArrayLike],
+    start: Iterable[ArrayLike],
+    c: ArrayLike | None = None,
+    *,
+    steps: int | None = None,
+    backward: bool = False,
+    axis: int = -1,
+    threads: int = 1,
+) -> Array:
+    """All n + k values of x[i+k] = terms[0][i]·x[i+k-1] + … + terms[k-1][i]·x[i] + c[i].
+
+    `start` is x[0] … x[k-1], for an order k from 1 to 8. A coefficient is an array with n steps
+    along `axis`, or a constant. If all are constants, `steps` gives n. Other axes are a batch, and
+    broadcast with each other and with each entry of `start`.
+
+    At order 1 or 2 it can run backward: x[i] = terms[0][i]·x[i+1] + terms[1][i]·x[i+2] + c[i]. The
+    start is then x[n+k-1] … x[n].
+
+    The values are about as accurate as a loop's, and overflow where those do.
+    """
+    problem = _Problem(terms, start, c, steps, backward, axis, threads, wants_lanes=True)
+    x = problem.batch.empty(problem.length, problem.dtype)
+    if problem.is_in_lanes:
+        problem.core.all_in_lanes(x, problem.batch.interleaved)
+    else:
+        problem.core.all(x, None)
+    return problem.batch.result(x, axis)
+
+
+def scaled_values(
+    terms: Iterable[ArrayLike],
+    start: Iterable[ArrayLike],
+    c: ArrayLike | None = None,
+    *,
+    steps: int | None = None,
+    backward: bool = False,
+    axis: int = -1,
+) -> tuple[Array, Array]:
+    """As all_values at order 2, but as mantissas and exponents of 2, which cannot overflow."""
+    problem = _Problem(terms, start, c, steps, backward, axis, threads=1)
+    batch = problem.batch
+    mantissas, exponents = (
+        batch.empty(problem.length, problem.dtype),
+        batch.empty(problem.length, _EXPONENT),
+    )
+    problem.core.all(mantissas, exponents)
+    return batch.result(mantissas, axis), batch.result(exponents, axis)
+
+
+def last_values(
+    terms: Iterable[ArrayLike],
+    start: Iterable[ArrayLike],
+    c: ArrayLike | None = None,
+    *,
+    steps: int | None = None,
+    backward: bool = False,
+    axis: int = -1,
+    threads: int = 1,
+) -> tuple[Array, Array]:
+    """The last k values that all_values would find, as mantissas and their exponent of 2.
+
+    They cannot overflow. mantissas[j] lies as start[j] does, so the very last value is
+    numpy.ldexp(mantissas[-1], exponent).
+    """
+    problem = _Problem(terms, start, c, steps, backward, axis, threads)
+    batch = problem.batch
+    mantissas, exponents = (
+        batch.empty(problem.order, problem.dtype),
+        np.empty(batch.shape, _EXPONENT),
+    )
+    problem.core.last(mantissas, exponents)
+    return batch.result(mantissas, 0), exponents[()]
