@@ -223,7 +223,8 @@ TEST_CASE("the names for 64-bit integers read and write whole integers") {
            z[1] == doctest::Approx(std::sqrt(0.5)) && z[5] == 1));
     scipy_dstemr_64_("V", "I", &n, m.d.data(), m.e.data(), &zero, &zero, &first, &n, &found, w, z,
                      &n, &n, isuppz.data(), &tryrac, work, &room, iwork.data(), &room, &info);
-    CHECK((info == 0 && w[0] == 3 && isuppz == std::vector<Wide>{1, 2, 3, 3} && iwork[0] == 30));
+    CHECK((info == 0 && std::abs(w[0] - 3) < 1e-14 && isuppz == std::vector<Wide>{1, 2, 3, 3} &&
+           iwork[0] == 30));
     std::array<double, 3> b{9, 5, 7};
     scipy_dgttrs_64_("N", &n, &one, m.e.data(), m.d.data(), m.e.data(), &zero, pivots, b.data(), &n,
                      &info);
