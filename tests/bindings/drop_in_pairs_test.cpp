@@ -163,6 +163,30 @@ TEST_CASE_TEMPLATE("graded matrices keep their small eigenvalues, and their vect
     CHECK(Stemr<T>{.tryrac = 1}.run("N", "A", laplacian(9).as<T>()).tryrac == 0);
 }
 
+TEST_CASE_TEMPLATE("a small stedc keeps the values of any graded definite matrix", T, float,
+                   double) {
+    const char* isa = std::getenv("STRIPWISE_ISA");
+    if (isa != nullptr && isa == std::string_view("misspelt")) return;  // it needs the library
+    Random random(23);
+    for (int trial = 0; trial < 400; ++trial) {
+        const std::size_t n = 3 + trial % 23;
+        std::vector<double> roots = random.vector(n, by_type<T>(-8, -40), 0);
+        if (trial % 2 == 0) std::ranges::sort(roots);
+        const auto root = [&](double i) {
+            return std::pow(10, roots[static_cast<std::size_t>(i)]);
+        };
+        const Symmetric<T> m = generate(
+                                   "", n, [&](double i) { return 2.5 * root(i) * root(i); },
+                                   [&](double i) { return -root(i) * root(i + 1); })
+                                   .template as<T>(trial % 3 == 0 ? -1 : 1);
+        const std::vector<T> values = stedc("I", m).values;
+        for (std::size_t k = 0; k < n; ++k) {
+            const long double error = std::abs(values[k]) * by_type<T>(1e-2, 1e-5);
+            CHECK(encloses(m, k, values[k] - error, values[k] + error));
+        }
+    }
+}
+
 TEST_CASE_TEMPLATE("stein takes any choice of values, however rough", T, float, double) {
     Random random(17);
     for (const Symmetric<>& family : symmetric_families(90)) {
@@ -189,6 +213,31 @@ TEST_CASE_TEMPLATE("stein takes any choice of values, however rough", T, float, 
         CHECK(worst_residual(m, pairs) <= 30);
         for (std::size_t k = 0; k < exact.size(); ++k)
             CHECK(std::ranges::max(vector_of(pairs, k)) >= -std::ranges::min(vector_of(pairs, k)));
+    }
+}
+
+TEST_CASE_TEMPLATE("stein does not stray from a cluster to another eigenvalue", T, float, double) {
+    const auto check = [](const Symmetric<T>& m) {
+        check_pairs(m, our_stein(m, Stebz<T>{}.run("A", "B", m)));
+        check_pairs(m, our_stein(m, Stebz<T>{.il = 1, .iu = 2}.run("I", "B", m)));
+    };
+    check(Symmetric<float>{
+        "", {-1.1920929e-07F, 0.267576873F, 0.732422769F}, {-7.4505806e-09F, -0.442695737F}}
+              .as<T>());
+    // What the reduction leaves of a matrix of rank 1, with noise of about one rounding.
+    Random random(29);
+    for (int trial = 0; trial < 20'000; ++trial) {
+        INFO("trial ", trial);
+        const auto noise = [&](double) {
+            return detail::epsilon<T> * std::round(random.uniform(-16, 16)) / (1 << trial % 7);
+        };
+        Symmetric<> m = generate("", 3 + trial % 3, noise, noise);
+        const double angle = random.uniform(0, 3);
+        const std::size_t row = random.below(m.e.size());
+        m.d[row] = std::cos(angle) * std::cos(angle);
+        m.d[row + 1] = std::sin(angle) * std::sin(angle);
+        m.e[row] = std::cos(angle) * std::sin(angle);
+        check(m.as<T>());
     }
 }
 

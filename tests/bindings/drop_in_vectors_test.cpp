@@ -1,5 +1,5 @@
 // Linked with the drop-in ahead of LAPACK, whose own xSTEIN must get along with our eigenvalues.
-// The complex drivers still use its method.
+// A program may have bound that one early, or linked it statically.
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <doctest/doctest.h>
 

@@ -25,6 +25,7 @@ call succeeds(stripwise_factor([u, u], 4 * c, [2, 2] * u, factors))
 call succeeds(stripwise_solve_factored(factors, reshape([6, 13, 16] * u, [3, 1]), block(:3, :1), transposed=.true.))
 call near(maxval(abs(block(:3, 1) - [1, 2, 3])) + 0.0_dp)
 call stripwise_free_factorization(factors)
+call fails(stripwise_solve_factored(factors, terms, block(:3, :2), context), 'factors is NULL')
 call succeeds(stripwise_solve_batch(reshape([u, u], [1, 2]), reshape(4 * c, [1, 3]), reshape([2, 2] * u, [1, 2]), &
   spread([8, 15, 14] * u, 1, 2), block(:2, :3), interleaved=.true.))
 call near(maxval(abs(block(2, :3) - [1, 2, 3])) + 0.0_dp)

@@ -7,6 +7,7 @@ call succeeds(stripwise_eigenvalues_between(c, x(:2), u, 9 * u, some))
 call near(sum(some) - 4 - sqrt(2.0_dp))
 call succeeds(stripwise_eigenpairs(c, x(:2), 2, x(3:3), block(:3, :1)))
 call near(block(3, 1) + sqrt(0.5_dp))
+call fails(stripwise_eigenvalues(c, x(:2), 0, x(3:4), context), 'eigenvalues 0 to 1; expected some of 1 to 3')
 call succeeds(stripwise_batch_eigenvalues(reshape([1, 5, 1, 5] * u, [2, 2]), reshape([u, 2 * u], [2, 1]), &
   block(:2, :2), interleaved=.true.))
 call near(block(2, 2) - 7.0_dp)

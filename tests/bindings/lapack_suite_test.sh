@@ -41,5 +41,5 @@ for type in d s; do
     passes "xlintst$type" solves.in "$type"{gttrs,pttrs}
 done
 # The complex drivers call the real routines too.
-passes xeigtstz "$libraries/lapack/sep.in" dstebz dsterf
-passes xeigtstc "$libraries/lapack/sep.in" sstebz ssterf
+passes xeigtstz "$libraries/lapack/sep.in" dstebz dsterf zstein zstemr
+passes xeigtstc "$libraries/lapack/sep.in" sstebz ssterf cstein cstemr

@@ -21,7 +21,7 @@ using Xerbla = void(const char* routine, const Int* position, std::size_t routin
 template <class T, class Int>
 class Lapack {
 public:
-    /// `xerbla` may be null.
+    /// `xerbla` may be null. The names that start with C or Z have complex entries in z.
     Lapack(const char* routine, Xerbla<Int>* xerbla) : routine_(routine), xerbla_(xerbla) {}
 
     Int stebz(char range, char order, Int n, const T* vl, const T* vu, const Int* il, const Int* iu,
@@ -89,9 +89,11 @@ public:
         for (Int k = 0; n > 1 && k < iblock[m - 1]; ++k)
             if (isplit[k] <= (k > 0 ? isplit[k - 1] : 0) || isplit[k] > n) return bad(7);
         const QuietArithmetic quiet;
-        return static_cast<Int>(
+        const std::size_t failures =
             lapack::stein<T, Int>({array(d, n), array(e, n - 1), array(w, m), iblock, isplit,
-                                   block(z, ldz), work, iwork, ifail}));
+                                   vectors(z, ldz), work, iwork, ifail});
+        spread_if_complex(vectors(z, ldz), size(n), size(m));
+        return static_cast<Int>(failures);
     }
 
     Int stemr(char jobz, char range, Int n, const T* d, const T* e, const T* vl, const T* vu,
@@ -120,7 +122,10 @@ public:
         }
         const auto count = static_cast<Int>(some.last - some.first),
                    columns = has_vectors ? count : 0;
-        if (nzc == -1) *z = rounded_up(columns);
+        if (nzc == -1) {
+            *z = rounded_up(columns);
+            spread_if_complex(vectors(z, ldz), 1, 1);
+        }
         if (nzc != -1 && nzc < columns) return bad(14);
         if (is_query || nzc == -1) return 0;
         *m = count;
@@ -130,7 +135,8 @@ public:
         if (n > 2 && !is_relative) *tryrac = 0;
         const bool has_succeeded =
             lapack::stemr<T, Int>({some, array(d, n), array(e, n - 1), is_relative, w,
-                                   block(has_vectors ? z : nullptr, ldz), isuppz, work, iwork});
+                                   vectors(has_vectors ? z : nullptr, ldz), isuppz, work, iwork});
+        spread_if_complex(vectors(z, ldz), size(n), size(columns));
         needed.report(work, iwork);
         return has_succeeded ? 0 : 11;  // LAPACK's code for a failure to find the values
     }
@@ -205,6 +211,20 @@ private:
     }
     static ColumnBlock<T> block(T* data, Int leading_dimension) {
         return {data, size(leading_dimension)};
+    }
+
+    bool is_complex() const { return *routine_ == 'C' || *routine_ == 'Z'; }
+
+    /// Real vectors go to the fronts of the columns, and are then spread out.
+    ColumnBlock<T> vectors(T* z, Int ldz) const { return {z, size(ldz) * (is_complex() ? 2 : 1)}; }
+
+    void spread_if_complex(ColumnBlock<T> z, std::size_t rows, std::size_t columns) const {
+        for (std::size_t k = 0; k < columns && is_complex(); ++k) {
+            for (std::size_t i = rows; i-- > 0;) {
+                z.column(k)[2 * i] = z.column(k)[i];
+                z.column(k)[2 * i + 1] = 0;
+            }
+        }
     }
 
     Int bad(Int position) const {

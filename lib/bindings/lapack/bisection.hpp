@@ -76,6 +76,8 @@ public:
           factor_(factor),
           least_pivot_(least_pivot) {}
 
+    T factor() const { return factor_; }
+
     /// Gershgorin's bounds.
     Slice<T> bounds() const {
         Slice<T> all{d_[0] * factor_, d_[0] * factor_, 0, n_};
@@ -193,5 +195,12 @@ private:
     std::size_t n_;
     T factor_, least_pivot_;
 };
+
+/// For a finite matrix with this largest entry, which is not split.
+template <class T>
+Bisection<T> whole_bisection(const SymmetricTridiagonal<T>& t, T largest) {
+    const T factor = bisection_factor(largest);
+    return {t, factor, least_pivot_for(largest * factor)};
+}
 
 }  // namespace stripwise::detail::lapack

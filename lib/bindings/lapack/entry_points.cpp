@@ -6,6 +6,24 @@
 using stripwise::detail::lapack::Lapack;
 using stripwise::detail::lapack::Xerbla;
 
+// These take a real matrix in the complex types too.
+#define STRIPWISE_VECTOR_ROUTINES(name, Int, T, t, LETTER)                                       \
+    STRIPWISE_API void name(t##stein)(                                                           \
+        const Int* n, const T* d, const T* e, const Int* m, const T* w, const Int* iblock,       \
+        const Int* isplit, T* z, const Int* ldz, T* work, Int* iwork, Int* ifail, Int* info) {   \
+        *info = Lapack<T, Int>(LETTER "STEIN", name(xerbla))                                     \
+                    .stein(*n, d, e, *m, w, iblock, isplit, z, *ldz, work, iwork, ifail);        \
+    }                                                                                            \
+    STRIPWISE_API void name(t##stemr)(                                                           \
+        const char* jobz, const char* range, const Int* n, T* d, T* e, const T* vl, const T* vu, \
+        const Int* il, const Int* iu, Int* m, T* w, T* z, const Int* ldz, const Int* nzc,        \
+        Int* isuppz, Int* tryrac, T* work, const Int* lwork, Int* iwork, const Int* liwork,      \
+        Int* info) {                                                                             \
+        *info = Lapack<T, Int>(LETTER "STEMR", name(xerbla))                                     \
+                    .stemr(*jobz, *range, *n, d, e, vl, vu, il, iu, m, w, z, *ldz, *nzc, isuppz, \
+                           tryrac, work, *lwork, iwork, *liwork);                                \
+    }
+
 #define STRIPWISE_ROUTINES(name, Int, T, t, LETTER)                                                \
     STRIPWISE_API void name(t##stebz)(                                                             \
         const char* range, const char* order, const Int* n, const T* vl, const T* vu,              \
@@ -24,21 +42,7 @@ using stripwise::detail::lapack::Xerbla;
         *info = Lapack<T, Int>(LETTER "STEDC", name(xerbla))                                       \
                     .stedc(*compz, *n, d, e, z, *ldz, work, *lwork, iwork, *liwork);               \
     }                                                                                              \
-    STRIPWISE_API void name(t##stein)(                                                             \
-        const Int* n, const T* d, const T* e, const Int* m, const T* w, const Int* iblock,         \
-        const Int* isplit, T* z, const Int* ldz, T* work, Int* iwork, Int* ifail, Int* info) {     \
-        *info = Lapack<T, Int>(LETTER "STEIN", name(xerbla))                                       \
-                    .stein(*n, d, e, *m, w, iblock, isplit, z, *ldz, work, iwork, ifail);          \
-    }                                                                                              \
-    STRIPWISE_API void name(t##stemr)(                                                             \
-        const char* jobz, const char* range, const Int* n, T* d, T* e, const T* vl, const T* vu,   \
-        const Int* il, const Int* iu, Int* m, T* w, T* z, const Int* ldz, const Int* nzc,          \
-        Int* isuppz, Int* tryrac, T* work, const Int* lwork, Int* iwork, const Int* liwork,        \
-        Int* info) {                                                                               \
-        *info = Lapack<T, Int>(LETTER "STEMR", name(xerbla))                                       \
-                    .stemr(*jobz, *range, *n, d, e, vl, vu, il, iu, m, w, z, *ldz, *nzc, isuppz,   \
-                           tryrac, work, *lwork, iwork, *liwork);                                  \
-    }                                                                                              \
+    STRIPWISE_VECTOR_ROUTINES(name, Int, T, t, LETTER)                                             \
     STRIPWISE_API void name(t##gttrs)(const char* trans, const Int* n, const Int* nrhs,            \
                                       const T* dl, const T* d, const T* du, const T* du2,          \
                                       const Int* ipiv, T* b, const Int* ldb, Int* info) {          \
@@ -54,7 +58,9 @@ using stripwise::detail::lapack::Xerbla;
 #define STRIPWISE_INTERFACE(name, Int)                    \
     [[gnu::weak]] STRIPWISE_API Xerbla<Int> name(xerbla); \
     STRIPWISE_ROUTINES(name, Int, float, s, "S")          \
-    STRIPWISE_ROUTINES(name, Int, double, d, "D")
+    STRIPWISE_ROUTINES(name, Int, double, d, "D")         \
+    STRIPWISE_VECTOR_ROUTINES(name, Int, float, c, "C")   \
+    STRIPWISE_VECTOR_ROUTINES(name, Int, double, z, "Z")
 
 #define STRIPWISE_PLAIN(routine) routine##_
 #define STRIPWISE_PLAIN_64(routine) routine##_64_

@@ -33,7 +33,8 @@ public:
         std::size_t first = k;
         while (first > 0 && double{values[k]} - values[first - 1] <= reach) --first;
         const double aim = 2 * eps * std::sqrt(static_cast<double>(n_));
-        double shift = values[k] * factor_, residual = HUGE_VAL;
+        const double value = values[k] * factor_;
+        double shift = value, radius = 0;
         // A shift within a cluster can magnify the earlier vectors too much, so it backs away.
         for (double offset = 0; offset < 1024 * eps; offset = 4 * offset + 2 * eps) {
             for (std::size_t i = 0; i < n_; ++i) x[i] = static_cast<T>(next_random(seed_));
@@ -41,11 +42,16 @@ public:
             for (int step = 0; step < 4; ++step) {
                 solve(x);
                 if (!orthonormalise(x, z, first, k)) break;
+                if (step == 0) continue;
                 const double quotient = rayleigh_quotient(x);
-                residual = residual_at(quotient, x);
-                if (step > 0 && residual <= aim + 2 * offset) return true;
+                // A small residual is not enough: it may be the vector of another eigenvalue.
+                if (std::abs(quotient - value) > close) {
+                    if (radius == 0) radius = radius_of(values, k);
+                    if (std::abs(quotient - value) > radius) continue;
+                }
+                if (residual_at(quotient, x) <= aim + 2 * offset) return true;
                 // The value may have come from a coarse bisection.
-                if (step > 0 && std::abs(quotient - shift) > 64 * eps + 2 * offset) {
+                if (std::abs(quotient - shift) > close + 2 * offset) {
                     factorise(shift = quotient, offset);
                     first = 0;
                 }
@@ -56,10 +62,26 @@ public:
 
 private:
     static constexpr double eps = epsilon<T>;
+    /// As far as a value from a full bisection may be from its eigenvalue.
+    static constexpr double close = 16 * eps;
     /// One division by this leaves room for the squares.
     static constexpr double least_pivot = std::is_same_v<T, float> ? 0x1p-100 : 0x1p-480;
 
     double coupling(std::size_t i) const { return i + 1 < n_ ? e_[i] * factor_ : 0; }
+
+    /// A scaled distance from values[k] within which the values before it leave an eigenvalue.
+    double radius_of(std::span<const T> values, std::size_t k) const {
+        const Bisection<T> counts = whole_bisection<T>({d_, e_}, largest_entry(d_, e_));
+        double radius = close;
+        for (std::size_t first = k; radius < 1 / eps; radius *= 2) {
+            const double lower = values[k] - radius / factor_, upper = values[k] + radius / factor_;
+            while (first > 0 && values[first - 1] >= lower) --first;
+            const Slice<T> near = counts.between(static_cast<T>(lower * counts.factor()),
+                                                 static_cast<T>(upper * counts.factor()));
+            if (near.last - near.first > k - first) break;
+        }
+        return 2 * radius;
+    }
 
     /// With partial pivoting. A pivot is kept from zero by `offset`, and one rounding of its row.
     void factorise(double value, double offset) {

@@ -56,6 +56,37 @@ bool solve_by_rotations(std::span<T> d, std::span<T> e, ColumnBlock<T> z, bool m
     return has_converged && std::isfinite(d.front()) && std::isfinite(d.back());
 }
 
+/// Whether counts show that the values below `small` have their first digits right.
+template <class T>
+bool are_small_values_right(const SymmetricTridiagonal<T>& t, std::span<const T> ascending,
+                            T small) {
+    constexpr T share = std::is_same_v<T, float> ? 0x1p-10F : 0x1p-20F;
+    const Bisection<T> counts = whole_bisection(t, largest_entry(t.diagonal(), t.off_diagonal()));
+    for (std::size_t k = 0; k < ascending.size(); ++k) {
+        const T value = ascending[k] * counts.factor(), error = std::abs(value) * share;
+        if (std::abs(ascending[k]) >= small) continue;
+        const Slice<T> around = counts.between(value - error, value + error);
+        if (k < around.first || k >= around.last) return false;
+    }
+    return true;
+}
+
+/// Rotations lose the small values of a definite matrix that is graded steeply, or up and down.
+template <class T>
+bool solve_small(std::span<T> d, std::span<T> e, ColumnBlock<T> z, bool multiplies) {
+    T kept_d[most_rows_for_lapack_qr], kept_e[most_rows_for_lapack_qr];
+    std::copy(d.begin(), d.end(), kept_d);
+    std::copy(e.begin(), e.end(), kept_e);
+    const SymmetricTridiagonal<T> t(std::span(kept_d, d.size()), std::span(kept_e, e.size()));
+    const auto [least, greatest] = std::minmax_element(kept_d, kept_d + d.size());
+    if (!solve_by_rotations(d, e, z, multiplies)) return false;
+    const T fraction = std::sqrt(epsilon<T>), small = fraction * std::max(-d.front(), d.back());
+    const bool is_graded = (*least > 0 && *least < small) || (*greatest < 0 && *greatest > -small);
+    if (is_graded && !are_small_values_right<T>(t, d, small))
+        library_can([&] { refine_small_values(t, d, 4 * fraction); });
+    return true;
+}
+
 template <class T>
 void solve_by_merging(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work) {
     const SymmetricTridiagonal<T> t(d, e);
@@ -78,8 +109,8 @@ void solve_by_merging(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work)
 template <class T>
 bool stedc(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work) {
     if (std::isnan(largest_entry<T>(d, e))) return false;
-    return (d.size() > most_rows_for_lapack_qr &&
-            library_can([&] { solve_by_merging(d, e, z, work); })) ||
+    if (d.size() <= most_rows_for_lapack_qr) return solve_small(d, e, z, work != nullptr);
+    return library_can([&] { solve_by_merging(d, e, z, work); }) ||
            solve_by_rotations(d, e, z, work != nullptr);
 }
 

@@ -72,9 +72,8 @@ template <class T>
 Indices indices_between(std::span<const T> d, std::span<const T> e, T lower, T upper) {
     const T largest = largest_entry(d, e);
     if (std::isnan(largest)) return {0, 0};
-    const T factor = bisection_factor(largest);
-    const Slice<T> slice = Bisection<T>({d, e}, factor, least_pivot_for(largest * factor))
-                               .between(lower * factor, upper * factor);
+    const Bisection<T> counts = whole_bisection<T>({d, e}, largest);
+    const Slice<T> slice = counts.between(lower * counts.factor(), upper * counts.factor());
     return {slice.first, slice.last};
 }
 

@@ -6,7 +6,11 @@ namespace {
 /// The math module raises where C would overflow. The search knows what to make of a NaN.
 double sample(const nb::callable& v, double r) {
     try {
-        return static_cast<double>(nb::float_(v(r)));
+        const nb::object value = v(r);
+        // NumPy's complex numbers would drop their imaginary parts.
+        if (PyComplex_Check(value.ptr()))
+            throw nb::type_error("v gave a complex number; expected a real one");
+        return static_cast<double>(nb::float_(value));
     } catch (const nb::python_error& error) {
         if (!error.matches(PyExc_OverflowError)) throw;
         return std::numeric_limits<double>::quiet_NaN();

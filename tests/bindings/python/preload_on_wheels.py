@@ -20,10 +20,21 @@ log = subprocess.run(
 
 for caller, suffix in ("openblas64_", "_64_"), ("openblas-", "_"), ("_flapack", "_"):
     bound = set(re.findall(rf"file \S*{caller}\S* .* to \S*libstripwise_lapack.* `(\w+)'", log))
-    assert bound == {f"scipy_{type}{name}{suffix}" for type in "sd" for name in NAMES}, (
+    assert bound >= {f"scipy_{type}{name}{suffix}" for type in "sd" for name in NAMES}, (
         caller,
         bound,
     )
+
+# LAPACK's own inverse iteration fails on many of these.
+CLUSTERS = """
+import numpy as np, scipy.linalg
+for scale in 1, 1e-100, 1e-140:
+    for n in range(3, 70):
+        a = (np.eye(n) - 1 / n).astype(complex)
+        z = scipy.linalg.eigh(a * scale, subset_by_index=(1, n - 1))[1]
+        assert max(abs(z.conj().T @ z - np.eye(n - 1)).max(), abs(a @ z - z).max()) < 1e-13
+"""
+subprocess.run([sys.executable, "-c", CLUSTERS], env=preloaded, check=True)
 
 suites = [
     "-q",

@@ -157,6 +157,11 @@ def test_sosfilt_sees_a_change_of_its_coefficients():
     assert sw.sosfilt(sos, np.zeros((3, 0))).shape == (3, 0)
 
 
+def test_odd_forms_that_scipy_takes():
+    assert_allclose(sw.solve_banded((1.0, np.int8(1)), [[0, 1], [2, 2], [1, 0]], [3, 3]), [1, 1])
+    assert_allclose(sw.eigvalsh_tridiagonal(np.ma.array([2, 2]), [1]), [1, 3])
+
+
 ONES = np.ones((3, 4))
 SOS = [1, 0, 0, 1, 0, 0]
 
@@ -184,12 +189,13 @@ SOS = [1, 0, 0, 1, 0, 0]
         (ValueError, "in order", lambda: sw.eigh_tridiagonal([1, 1], [1], False, "v", (0, np.nan))),
         (ValueError, "accuracy is", lambda: sw.eigh_tridiagonal([1, 1], [1], accuracy="high")),
         (ValueError, "threads is 0", lambda: sw.eigh_tridiagonal([1, 1], [1], threads=0)),
-        (ValueError, "masked", lambda: sw.eigh_tridiagonal(np.ma.ones(2), [1])),
+        (ValueError, "masked", lambda: sw.eigh_tridiagonal(np.ma.masked_all(2), [1])),
         (ValueError, "dtype object", lambda: sw.eigh_tridiagonal([1, None], [1])),
         (MemoryError, "GiB", lambda: sw.eigh_tridiagonal(np.ones(3_000_000), np.ones(2_999_999))),
         (np.linalg.LinAlgError, "singular", lambda: sw.solve_banded((1, 1), ONES[:, :2], [1, 2])),
         (np.linalg.LinAlgError, "singular", lambda: sw.solve_banded((1, 1), ONES[:, :2], ONES[:2])),
         (ValueError, "only tridiagonal", lambda: sw.solve_banded((2, 0), ONES, ONES[0])),
+        (ValueError, "whole", lambda: sw.solve_banded((0.5, 1.5), ONES, ONES[0])),
         (ValueError, "corner", lambda: sw.solve_banded((1, 1), [[np.nan], [1], [0]], [1])),
         (ValueError, r"rhs\[3\] is NaN", lambda: sw.solve_banded((1, 1), ONES, [1, 1, 1, np.nan])),
         (NotImplementedError, "imaginary", lambda: sw.sosfilt([1j, *SOS[1:]], [1.0])),

@@ -213,6 +213,7 @@ def test_a_potential_on_a_grid():
         (ValueError, "out of range", lambda: sw.bound_states(abs, -1)),
         (IndexError, "1 energies", lambda: sw.bound_states(abs, 1, tol=1e-6).function(1, 0)),
         (KeyError, "ours", lambda: sw.bound_states(lambda x: {}["ours"], 1)),
+        (TypeError, "complex", lambda: sw.bound_states(lambda x: np.complex128(x * x + 1j), 1)),
         (TypeError, "NoneType", lambda: sw.bound_states(lambda x: None, 1)),
         (
             np.linalg.LinAlgError,

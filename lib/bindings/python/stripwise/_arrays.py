@@ -20,8 +20,8 @@ _TYPES: dict[tuple[bool, bool], Type] = {
 
 def as_array(name: str, value: ArrayLike) -> Array:
     if type(value) is not np.ndarray:
-        if isinstance(value, np.ndarray) and isinstance(value, np.ma.MaskedArray):
-            raise ValueError(f"{name} is a masked array; expected a plain one")
+        if isinstance(value, np.ndarray) and np.ma.is_masked(value):
+            raise ValueError(f"{name} has masked entries; expected a number in each")
         value = np.asarray(value)
     if value.dtype.kind not in "fciub":
         raise ValueError(f"{name} has dtype {value.dtype}; expected numbers")

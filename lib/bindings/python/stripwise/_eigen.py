@@ -1,5 +1,7 @@
 """The symmetric tridiagonal eigenproblem."""
 
+from __future__ import annotations
+
 from typing import Any, Literal, overload
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Recursive filters."""
 
+from __future__ import annotations
+
 import functools
 from typing import overload
 

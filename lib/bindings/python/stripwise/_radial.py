@@ -1,5 +1,7 @@
 """Bound states of -u'' + (v(r) + l(l+1)/r²)·u = E·u. Level k has k nodes."""
 
+from __future__ import annotations
+
 import math
 import operator
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Linear recurrences."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Iterable
 

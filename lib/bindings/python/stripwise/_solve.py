@@ -1,5 +1,7 @@
 """Tridiagonal linear systems."""
 
+from __future__ import annotations
+
 import cmath
 import enum
 from typing import Any
@@ -239,7 +241,9 @@ def solve_banded(
     shape = np.broadcast_shapes(np.shape(below), np.shape(above), ab.shape[:-2], b.shape[:-2])
     if 0 in shape:
         raise ValueError(f"the batch has shape {shape}; expected at least one system")
-    below, above = np.broadcast_to(below, shape), np.broadcast_to(above, shape)
+    if np.any(np.mod(below, 1)) or np.any(np.mod(above, 1)):
+        raise ValueError(f"(l, u) is {l_and_u}; expected whole numbers")
+    below, above = (np.broadcast_to(width, shape).astype(int) for width in (below, above))
     ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
     each = [
         _solve_banded(below.item(k), above.item(k), ab[k], b[k], check_finite, threads)
