@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
 #include <optional>
 #include <stdexcept>
 
@@ -17,13 +18,15 @@ namespace {
 
 constexpr const char* usage = R"(usage: ./run eigenvalues [FILE] [options]
 
-Prints eigenvalues of the symmetric tridiagonal matrix in FILE: rows of "d e", or
-n and then rows of "index d e". Without a file it uses the paper's matrix of N + 1
-rows, whose eigenvalues are -N, -N + 2, ... N.
+Prints eigenvalues of the symmetric tridiagonal matrix in FILE: rows of "d e", n and
+then rows of "index d e", a table that names its columns d and e, or Matrix Market.
+Without a file it uses the paper's matrix of N + 1 rows, whose eigenvalues are -N,
+-N + 2, ... N.
 
   --first K      the index of the first eigenvalue, from 0 (default 0)
   --count K      how many (default 10, or as many as there are)
   --all          all from the first on
+  --padding ROW  first or last: the row of FILE whose e only fills the column
   --size N       N for the paper's matrix (default 10240000)
   --tolerance X  the absolute error to accept (default 0: full accuracy)
   --threads K    the most threads to use (default 1)
@@ -35,14 +38,23 @@ struct Arguments {
     std::size_t first = 0;
     std::optional<std::size_t> count, size;
     bool all = false, help = false;
+    example::Padding padding = example::Padding::unknown;
     sw::Options options;
 };
 
 template <class Number>
 Number number_after(const std::string& flag, const std::string& text) {
     Number value{};
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc{} || end != text.data() + text.size()) {
+    bool is_read = false;
+    if constexpr (std::is_integral_v<Number>) {
+        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+        is_read = error == std::errc{} && end == text.data() + text.size();
+    } else {  // libc++ has from_chars for integers only
+        char* end = nullptr;
+        value = std::strtod(text.c_str(), &end);
+        is_read = !text.empty() && *end == '\0';
+    }
+    if (!is_read) {
         const char* kind = std::is_integral_v<Number> ? "a whole number" : "a number";
         throw std::invalid_argument(flag + " needs " + kind + ", 0 or more, not \"" + text + '"');
     }
@@ -66,6 +78,11 @@ Arguments parse_arguments(int argc, char** argv) {
             arguments.first = number_after<std::size_t>(flag, value());
         } else if (flag == "--count") {
             arguments.count = number_after<std::size_t>(flag, value());
+        } else if (flag == "--padding") {
+            const std::string row = value();
+            if (row != "first" && row != "last")
+                throw std::invalid_argument("--padding needs first or last, not \"" + row + '"');
+            arguments.padding = row == "first" ? example::Padding::first : example::Padding::last;
         } else if (flag == "--size") {
             arguments.size = number_after<std::size_t>(flag, value());
         } else if (flag == "--tolerance") {
@@ -96,8 +113,9 @@ example::Matrix papers_matrix(std::size_t size) {
 
 void run(const Arguments& arguments) {
     const example::Matrix matrix = arguments.file
-                                       ? example::read_matrix(*arguments.file)
+                                       ? example::read_matrix(*arguments.file, arguments.padding)
                                        : papers_matrix(arguments.size.value_or(10'240'000));
+    if (!matrix.warning.empty()) std::fprintf(stderr, "eigenvalues: %s\n", matrix.warning.c_str());
     const std::size_t n = matrix.d.size(), first = arguments.first;
     if (first >= n || arguments.count > n - first) {
         throw std::invalid_argument("the indices of this matrix run from 0 to " +

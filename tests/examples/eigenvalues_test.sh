@@ -19,6 +19,8 @@ expect 0 '^ +9 +-(99982\.00000000|99981\.99999999)' --size 100000
 expect 0 '^ +3 +(2\.0000000000000|1\.9999999999999)' --size=4 --first 3 --count 1
 expect 0 '5 rows, instruction set [a-z0-9]+, time' --size 4 --all
 expect 0 '^ +0 +-1\.6108229029864[01]' <(printf 'd,e\r\n-1.26189,0.98587\r\n1.17464,\r\n')
+expect 1 'pass --padding first' <(printf '2 0\n2 1\n')
+expect 0 '^ +1 +3\.0000' --padding first <(printf '2 0\n2 1\n')
 expect 0 '--first K' --help
 expect 1 'run from 0 to 4' --size 4 --first 5
 expect 1 'run from 0 to 4' --size 4 --count 6
