@@ -11,8 +11,13 @@ top_level = not meson.is_subproject()
 # The error bounds and the NaN checks need IEEE arithmetic. These go on each target, where they
 # come after any flags of a parent project. Products are fused only where a kernel asks.
 ieee_args = ['-fno-fast-math', '-ffp-contract=off', '-fno-math-errno']
+if cpp.get_argument_syntax() == 'msvc'
+  ieee_args = ['/fp:precise'] + cpp.get_supported_arguments('/clang:-ffp-contract=off')
+elif host_machine.cpu_family() == 'x86'
+  ieee_args += ['-msse2', '-mfpmath=sse']  # the x87 unit keeps more digits than a double has
+endif
 if top_level
-  add_project_arguments(ieee_args, '-Wshadow', '-Wconversion', '-Wno-sign-conversion', language: 'cpp')
+  add_project_arguments(ieee_args, cpp.get_supported_arguments('-Wshadow', '-Wconversion', '-Wno-sign-conversion'), language: 'cpp')
 endif
 
 # Warnings from our headers are ours to see, not a parent's.

@@ -1,25 +1,55 @@
 xsimd_dep = dependency('xsimd', version: '>=8.1.0', include_type: 'system')
 openmp_dep = dependency('openmp', required: get_option('openmp'))
 private_includes = [public_includes, include_directories('.')]
+fs = import('fs')
 
-if host_machine.cpu_family() == 'x86_64'
-  isa_flags = {
-    'scalar': [],
-    'sse2': [],
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mfma'],
-  }
-elif host_machine.cpu_family() == 'aarch64'
-  isa_flags = {'scalar': [], 'neon': []}
-else
-  isa_flags = {'scalar': []}
+# By name, not by -fopenmp: another compiler may do the link, and would bring its own runtime.
+openmp_libraries = []
+if openmp_dep.found() and cpp.get_id() == 'gcc'
+  openmp_libraries = ['-lgomp']
+elif openmp_dep.found() and cpp.get_id() == 'clang' and host_machine.system() == 'linux'
+  llvm_libraries = run_command(cpp.cmd_array(), '-print-resource-dir', check: true).stdout().strip() / '../..'
+  if fs.exists(llvm_libraries / 'libomp.so')
+    openmp_libraries = ['-L' + llvm_libraries]
+  endif
+  openmp_libraries += '-lomp'
 endif
+threads_dep = openmp_libraries.length() == 0 ? openmp_dep : declare_dependency(
+  dependencies: openmp_dep.partial_dependency(compile_args: true),
+  link_args: openmp_libraries,
+)
 
 # The compiler would pair the values of a serial loop in one register, which halves its speed, and
 # copy fresh arguments in wide loads, which wait for the stores.
 library_args = ieee_args + cpp.get_supported_arguments('-fno-tree-slp-vectorize')
+if host_machine.system() == 'windows' and get_option('default_library') != 'static'
+  library_args += '-DSTRIPWISE_BUILDS_SHARED'
+endif
+subdir('simd')
 
-driver_sources = files(
+# A program that only finds eigenvalues can do with these.
+eigenvalue_sources = files(
+  'eigen/divide.cpp',
+  'eigen/eigen.cpp',
+  'eigen/guesses.cpp',
+  'eigen/matrix_scale.cpp',
+  'eigen/spectrum.cpp',
+  'eigen/whole_spectrum.cpp',
+  'matching/secular.cpp',
+  'matching/sturm.cpp',
+  'roots/bracket.cpp',
+  'roots/counter.cpp',
+  'roots/root_finder.cpp',
+  'roots/sturm_engine.cpp',
+  'simd/isa.cpp',
+  'strips/threads.cpp',
+  'support/buffer.cpp',
+  'support/checks.cpp',
+  'support/system.cpp',
+)
+eigenvalue_kernel_sources = files('kernels/eigen_kernels.cpp', 'kernels/merge_kernels.cpp')
+
+driver_sources = eigenvalue_sources + files(
   'bindings/c/boundary.cpp',
   'bindings/c/eigen.cpp',
   'bindings/c/filter.cpp',
@@ -28,27 +58,20 @@ driver_sources = files(
   'bindings/c/solve.cpp',
   'eigen/batch.cpp',
   'eigen/determinant.cpp',
-  'eigen/divide.cpp',
-  'eigen/eigen.cpp',
+  'eigen/eigenpairs.cpp',
   'eigen/eigenvectors.cpp',
   'eigen/gauss.cpp',
-  'eigen/guesses.cpp',
-  'eigen/matrix_scale.cpp',
   'eigen/merged_vectors.cpp',
   'eigen/orthogonal_set.cpp',
   'eigen/pairs.cpp',
   'eigen/qr_vectors.cpp',
-  'eigen/spectrum.cpp',
   'eigen/sturm_sequence.cpp',
   'eigen/tiny_pairs.cpp',
-  'eigen/whole_spectrum.cpp',
   'filter/bases.cpp',
   'filter/filter.cpp',
   'filter/noise.cpp',
   'matching/joint_tree.cpp',
   'matching/panel_merge.cpp',
-  'matching/secular.cpp',
-  'matching/sturm.cpp',
   'radial/adaptive/bound_states.cpp',
   'radial/adaptive/cell_counter.cpp',
   'radial/adaptive/chebyshev.cpp',
@@ -74,11 +97,6 @@ driver_sources = files(
   'recurrence/recurrence.cpp',
   'recurrence/scaled.cpp',
   'recurrence/serial.cpp',
-  'roots/bracket.cpp',
-  'roots/counter.cpp',
-  'roots/root_finder.cpp',
-  'roots/sturm_engine.cpp',
-  'simd/isa.cpp',
   'solve/batch.cpp',
   'solve/chain.cpp',
   'solve/columns.cpp',
@@ -91,14 +109,9 @@ driver_sources = files(
   'solve/solver.cpp',
   'solve/system.cpp',
   'solve/whole.cpp',
-  'strips/threads.cpp',
-  'support/buffer.cpp',
-  'support/checks.cpp',
 )
-kernel_sources = files(
-  'kernels/eigen_kernels.cpp',
+kernel_sources = eigenvalue_kernel_sources + files(
   'kernels/filter_kernels.cpp',
-  'kernels/merge_kernels.cpp',
   'kernels/recurrence_kernels.cpp',
   'kernels/solve_kernels.cpp',
 )
@@ -115,13 +128,13 @@ kernel_settings = {
   'override_options': ['cpp_std=c++20'] + optimised,
   'pic': true,
 }
-isa_args = {}
 kernel_libraries = []
 kernel_objects = []
-foreach isa, flags : isa_flags
-  isa_args += {isa: library_args + flags + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
+eigenvalue_objects = []
+foreach isa : isas
   kernel_libraries += static_library('kernels_' + isa, kernel_sources, cpp_args: isa_args[isa], kwargs: kernel_settings)
   kernel_objects += kernel_libraries[-1].extract_all_objects(recursive: false)
+  eigenvalue_objects += kernel_libraries[-1].extract_objects(eigenvalue_kernel_sources)
 endforeach
 
 # Optimised, a debug build of the host keeps its speed. Nor can the linker then give us the host's
@@ -132,8 +145,7 @@ library_settings = {
   'override_options': ['cpp_std=c++20'] + (get_option('always_optimise') ? optimised : []),
 }
 version_script = '-Wl,--version-script='
-has_version_scripts = host_machine.system() not in ['darwin', 'windows']
-public_link_args = has_version_scripts ? [version_script + meson.current_source_dir() / 'exports.map'] : []
+has_version_scripts = cpp.get_define('__ELF__') != ''
 # A parent that installs programs needs the shared library beside them.
 installs = top_level or get_option('default_library') != 'static'
 
@@ -142,16 +154,17 @@ internal_lib = static_library('stripwise_internal', driver_sources,
   objects: kernel_objects,
   cpp_pch: 'support/standard_headers.hpp',
   include_directories: private_includes,
-  dependencies: openmp_dep,
+  dependencies: threads_dep,
   kwargs: library_settings,
   pic: true,
 )
 internal_dep = declare_dependency(link_with: internal_lib, include_directories: private_includes)
+eigenvalue_objects += internal_lib.extract_objects(eigenvalue_sources)
 
 stripwise_lib = library('stripwise',
   objects: internal_lib.extract_all_objects(recursive: true),
-  dependencies: openmp_dep,
-  link_args: public_link_args,
+  dependencies: threads_dep,
+  link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'exports.map' : [],
   link_depends: 'exports.map',
   version: meson.project_version(),
   install: installs,
@@ -161,3 +174,6 @@ meson.override_dependency('stripwise', stripwise_dep)
 
 subdir('mpi')
 subdir('bindings')
+if top_level
+  subdir('packaging')
+endif

@@ -40,7 +40,7 @@ foreach name, sources : suites
     dependencies: test_support_dep,
     override_options: ['optimization=1'],
   )
-  foreach isa, flags : isa_flags
+  foreach isa : isas
     test(name + ' on ' + isa, suite, suite: name, env: {'STRIPWISE_ISA': isa}, timeout: 600)
   endforeach
 endforeach

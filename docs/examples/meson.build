@@ -6,8 +6,12 @@ matrix_file_dep = declare_dependency(
   ),
   include_directories: include_directories('matrix_file'),
 )
+# It takes only the objects that it needs, so that a first try is quick. Your own program would
+# depend on stripwise_dep, as the others here do.
 eigenvalues_example = executable('eigenvalues', 'eigenvalues.cpp',
-  dependencies: [stripwise_dep, matrix_file_dep],
+  objects: eigenvalue_objects,
+  include_directories: public_includes,
+  dependencies: [threads_dep, matrix_file_dep],
 )
 
 # Each of these checks its own results, so running it is a test.

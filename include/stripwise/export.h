@@ -1,7 +1,15 @@
 #pragma once
 
-/* Marks what the shared libraries export. Every other symbol is hidden. */
+/* STRIPWISE_API marks what the shared libraries export. Every other symbol is hidden.
+ * STRIPWISE_PRIVATE keeps a private type of an exported class hidden. */
+#if defined(_WIN32)
+#if defined(STRIPWISE_BUILDS_SHARED)
+#define STRIPWISE_API __declspec(dllexport)
+#else
+#define STRIPWISE_API
+#endif
+#define STRIPWISE_PRIVATE
+#else
 #define STRIPWISE_API __attribute__((visibility("default")))
-
-/* Keeps a private type of an exported class hidden. */
 #define STRIPWISE_PRIVATE __attribute__((visibility("hidden")))
+#endif

@@ -69,7 +69,7 @@ void SymmetricTridiagonalBatch<T>::check_lengths() const {
 
 template <class T>
 void eigenvalues(const SymmetricTridiagonalBatch<T>& batch, Output<T> values,
-                 const Options& options) {
+                 const Options& options) try {
     const QuietArithmetic quiet;
     check_options(options);
     check_length("values", values.size(), batch.diagonal().size());
@@ -84,6 +84,7 @@ void eigenvalues(const SymmetricTridiagonalBatch<T>& batch, Output<T> values,
                       spectra.find(task * per_task, std::min(total, (task + 1) * per_task));
                   });
 }
+STRIPWISE_NAME_SHORTAGE("a batch of spectra")
 
 #define STRIPWISE_INSTANTIATE(T)                 \
     template class SymmetricTridiagonalBatch<T>; \

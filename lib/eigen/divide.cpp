@@ -5,6 +5,7 @@
 #include "eigen/two_rows.hpp"
 #include "matching/secular.hpp"
 #include "strips/threads.hpp"
+#include "support/compiler.hpp"
 
 namespace stripwise::detail {
 namespace {
@@ -137,7 +138,7 @@ private:
         }
 
         /// In ascending order.
-        [[gnu::always_inline]] void take(const Pole& pole) {
+        STRIPWISE_INLINE void take(const Pole& pole) {
             if (strength_ * std::abs(pole.coupling) <= negligible_) {
                 deflated[deflated_count++] = pole;
                 return;
@@ -153,7 +154,7 @@ private:
             is_waiting_ = true;
         }
 
-        [[gnu::always_inline]] void keep_waiting() {
+        STRIPWISE_INLINE void keep_waiting() {
             if (!is_waiting_) return;
             const std::size_t k = equation.size++;
             poles_[k] = waiting_.value;

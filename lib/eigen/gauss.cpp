@@ -84,7 +84,7 @@ void restore_sums(std::span<const double> nodes, std::span<const double> merged,
 
 template <class T>
 GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
-                        const Options& options) {
+                        const Options& options) try {
     const QuietArithmetic quiet;
     check_options(options);
     if (!(total_weight > 0 && total_weight <= std::numeric_limits<T>::max()))
@@ -118,6 +118,7 @@ GaussRule<T> gauss_rule(const SymmetricTridiagonal<T>& t, double total_weight,
     }
     return rule;
 }
+STRIPWISE_NAME_SHORTAGE("a Gauss rule")
 
 template GaussRule<float> gauss_rule(const SymmetricTridiagonal<float>&, double, const Options&);
 template GaussRule<double> gauss_rule(const SymmetricTridiagonal<double>&, double, const Options&);

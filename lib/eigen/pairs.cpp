@@ -51,14 +51,7 @@ Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection&
     options.tolerance = 0;
     if (options.accuracy == Accuracy::estimated) options.accuracy = Accuracy::absolute;
     const SpectrumRequest request{options, epsilon<double>, false, true};
-    return find_spectrum(t, selection, request, [&](std::size_t count) {
-        // Vectors in float are rounded from a copy in double.
-        constexpr double entry_bytes =
-            sizeof(double) + (sizeof(T) < sizeof(double) ? sizeof(T) : 0);
-        check_fits_in_memory("the eigenvectors", entry_bytes * static_cast<double>(count) *
-                                                     static_cast<double>(t.size()));
-        if (on_count) on_count(count);
-    });
+    return find_spectrum(t, selection, request, on_count);
 }
 
 template <class T>

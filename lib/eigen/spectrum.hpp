@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "eigen/submatrix.hpp"
+#include "support/checks.hpp"
 
 namespace stripwise::detail {
 
@@ -32,6 +33,12 @@ template <class T>
 Spectrum find_spectrum(const SymmetricTridiagonal<T>& t, const Selection& selection,
                        const SpectrumRequest& request,
                        const std::function<void(std::size_t)>& on_count = {});
+
+template <class T>
+void check_output(const char* name, std::span<T> output, const SymmetricTridiagonal<T>& t) {
+    check_apart(name, output, "d", t.diagonal());
+    check_apart(name, output, "e", t.off_diagonal());
+}
 
 /// The values as the caller gets them: unscaled, rounded to T, and inside a selected Interval. If
 /// one is too large, it throws before it writes.

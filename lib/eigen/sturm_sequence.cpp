@@ -124,10 +124,11 @@ struct SturmSequence<T>::Data {
 };
 
 template <Real T>
-SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t) {
+SturmSequence<T>::SturmSequence(const SymmetricTridiagonal<T>& t) try {
     const QuietArithmetic quiet;
     data_ = std::make_shared<const Data>(t);
 }
+STRIPWISE_NAME_SHORTAGE("a Sturm sequence")
 
 template <Real T>
 std::size_t SturmSequence<T>::size() const {
@@ -135,16 +136,17 @@ std::size_t SturmSequence<T>::size() const {
 }
 
 template <Real T>
-std::size_t SturmSequence<T>::count_below(double shift, const Options& options) const {
+std::size_t SturmSequence<T>::count_below(double shift, const Options& options) const try {
     const QuietArithmetic quiet;
     if (std::isnan(shift)) reject("shift is NaN; expected a number");
     check_options(options);
     return data_->count_below(shift, options.threads);
 }
+STRIPWISE_NAME_SHORTAGE("a Sturm sequence")
 
 template <Real T>
 std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts,
-                                                       const Options& options) const {
+                                                       const Options& options) const try {
     const QuietArithmetic quiet;
     for (std::size_t k = 0; k < shifts.size(); ++k) {
         if (std::isnan(shifts[k])) reject("shifts[", k, "] is NaN; expected a number");
@@ -154,9 +156,10 @@ std::vector<std::size_t> SturmSequence<T>::count_below(std::span<const T> shifts
     data_->count_below(shifts, counts.data(), options.threads);
     return counts;
 }
+STRIPWISE_NAME_SHORTAGE("a Sturm sequence")
 
 template <Real T>
-Scaled<T> SturmSequence<T>::determinant(double shift) const {
+Scaled<T> SturmSequence<T>::determinant(double shift) const try {
     const QuietArithmetic quiet;
     check_determinant_shift(shift);
     Scaled<double> product =
@@ -166,6 +169,7 @@ Scaled<T> SturmSequence<T>::determinant(double shift) const {
     }
     return rounded<T>(product);
 }
+STRIPWISE_NAME_SHORTAGE("a Sturm sequence")
 
 template class SturmSequence<float>;
 template class SturmSequence<double>;

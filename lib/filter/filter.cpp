@@ -68,24 +68,24 @@ struct Filter<T>::Data {
         whole = {sections.data(), has_strips ? bases.data() : nullptr, sections.size()};
     }
 
-    [[gnu::always_inline]] void check(std::span<const T> x, std::span<T> y,
-                                      const Options& options) const {
+    STRIPWISE_INLINE void check(std::span<const T> x, std::span<T> y,
+                                const Options& options) const {
         check_options(options);
         check_length("y", y.size(), x.size());
         if (y.data() != x.data() && overlap(y, x))
             reject("y overlaps x; expected the same array or separate ones");
     }
 
-    [[gnu::always_inline]] void check_state(std::span<const T> x, std::span<T> y,
-                                            std::span<T> state, std::size_t channels) const {
+    STRIPWISE_INLINE void check_state(std::span<const T> x, std::span<T> y, std::span<T> state,
+                                      std::size_t channels) const {
         check_length("state", state.size(), 2 * whole.size * channels);
         check_apart("state", state, "x", x);
         check_apart("state", state, "y", y);
     }
 
     /// Filters `count` channels from `first` on: one by strips, or several in lanes.
-    [[gnu::noinline]] void run(Table2D<const T> x, Table2D<T> y, std::size_t n, States<T> states,
-                               std::size_t first, std::size_t count) const {
+    STRIPWISE_NOINLINE void run(Table2D<const T> x, Table2D<T> y, std::size_t n, States<T> states,
+                                std::size_t first, std::size_t count) const {
         x.data += first * x.strip_step;
         y.data += first * y.strip_step;
         const std::size_t pitch = count == 1 ? 1 : divide_up(count, table.lanes) * table.lanes;
@@ -109,7 +109,7 @@ struct Filter<T>::Data {
         }
     }
 
-    [[gnu::always_inline]] void run_one(std::span<const T> x, std::span<T> y, T* state) const {
+    STRIPWISE_INLINE void run_one(std::span<const T> x, std::span<T> y, T* state) const {
         const Table2D<const T> from{x.data(), 1, 0};
         const Table2D<T> to{y.data(), 1, 0};
         T rest[16] = {};
@@ -160,10 +160,11 @@ struct Filter<T>::Data {
 };
 
 template <Real T>
-Filter<T>::Filter(std::span<const T> sos) {
+Filter<T>::Filter(std::span<const T> sos) try {
     const QuietArithmetic quiet;
     data_ = std::make_shared<const Data>(sos);
 }
+STRIPWISE_NAME_SHORTAGE("a filter")
 
 template <Real T>
 std::size_t Filter<T>::sections() const {

@@ -15,12 +15,12 @@ STRIPWISE_INLINE std::uintptr_t address_of(const void* data) {
 
 // NOLINTBEGIN(performance-no-int-to-ptr)
 STRIPWISE_INLINE void prefetch(std::uintptr_t address) {
-    __builtin_prefetch(reinterpret_cast<const void*>(address));
+    STRIPWISE_PREFETCH(reinterpret_cast<const void*>(address), 3);
 }
 
 /// Into the second-level cache only.
 STRIPWISE_INLINE void prefetch_for_later(std::uintptr_t address) {
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);
+    STRIPWISE_PREFETCH(reinterpret_cast<const void*>(address), 2);
 }
 // NOLINTEND(performance-no-int-to-ptr)
 

@@ -9,6 +9,10 @@ namespace stripwise::detail {
 namespace STRIPWISE_TARGET::recurrence {
 namespace {
 
+/// Whether the commonest blocks get loops of their own. SSE2 runs only on old CPUs.
+template <class T>
+constexpr bool has_special_loops = !is_complex<T> && target_isa != Isa::sse2;
+
 template <class T>
 using FindEnds = void (*)(const BlockSteps<T>&, BlockEnds<T>&);
 
@@ -18,7 +22,7 @@ FindEnds<T> second_order_pass(Wanted wanted, bool packed) {
     if (wanted == Wanted::both) return find_ends_of<T, 2, Wanted::both, sloped>;
     if constexpr (!sloped) {
         if (wanted == Wanted::paired_bases) return find_ends_of<T, 2, Wanted::paired_bases>;
-        if constexpr (!is_complex<T>) {
+        if constexpr (has_special_loops<T>) {
             if (packed) return find_ends_of<T, 2, Wanted::bases, false, Packing::packed>;
         }
     }
@@ -28,7 +32,7 @@ FindEnds<T> second_order_pass(Wanted wanted, bool packed) {
 template <class T>
 void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) -> FindEnds<T> {
-        if constexpr (order <= 2 && !is_complex<T>) {
+        if constexpr (order <= 2 && has_special_loops<T>) {
             const bool is_driven =
                 wanted == Wanted::both || (order == 1 && wanted == Wanted::driven);
             if (is_driven && !ends.forms.any_slope && packing_of(block) == Packing::constant_terms)
@@ -66,7 +70,7 @@ void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripSta
             if (forms.any_slope)
                 return driven ? fill_of<T, 2, true, true> : fill_of<T, 2, false, true>;
         }
-        if constexpr (order <= 2 && !is_complex<T>) {
+        if constexpr (order <= 2 && has_special_loops<T>) {
             if (x.step == 1 && packing_of(block) == Packing::constant_terms)
                 return fill_of<T, order, true, false, Packing::constant_terms>;
             if (x.step == 1 && packing_of(block) == Packing::plain)

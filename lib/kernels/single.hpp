@@ -20,10 +20,8 @@ struct One {
     friend STRIPWISE_INLINE One fma(One a, One b, One c) {
         if constexpr (!fused_multiply_add) {
             return a * b + c;
-        } else if constexpr (sizeof(Real) == sizeof(float)) {
-            return __builtin_fmaf(a.raw, b.raw, c.raw);
         } else {
-            return __builtin_fma(a.raw, b.raw, c.raw);
+            return builtin::fma(a.raw, b.raw, c.raw);
         }
     }
     friend STRIPWISE_INLINE One fnma(One a, One b, One c) { return fma(-a, b, c); }
@@ -32,7 +30,7 @@ struct One {
     friend STRIPWISE_INLINE One operator/(One a, One b) { return a.raw / b.raw; }
     friend STRIPWISE_INLINE bool operator<(One a, One b) { return a.raw < b.raw; }
     friend STRIPWISE_INLINE One select(bool condition, One a, One b) { return condition ? a : b; }
-    friend STRIPWISE_INLINE One abs(One a) { return static_cast<Real>(__builtin_fabs(a.raw)); }
+    friend STRIPWISE_INLINE One abs(One a) { return builtin::abs(a.raw); }
     friend STRIPWISE_INLINE One min(One a, One b) { return a.raw < b.raw ? a.raw : b.raw; }
     friend STRIPWISE_INLINE One max(One a, One b) { return a.raw > b.raw ? a.raw : b.raw; }
     friend STRIPWISE_INLINE One max_magnitude(One a, One b) { return max(abs(a), abs(b)); }

@@ -25,8 +25,8 @@ STRIPWISE_INLINE Lanes<T> in_all_lanes(Single<T> value) {
 
 /// One register of any table. Spare lanes repeat the last of `count` strips.
 template <class T>
-[[gnu::noinline]] void gather(const T* data, std::size_t row_step, std::size_t strip_step,
-                              std::size_t rows, Panel<T> panel, Lanes<T>* to) {
+STRIPWISE_NOINLINE void gather(const T* data, std::size_t row_step, std::size_t strip_step,
+                               std::size_t rows, Panel<T> panel, Lanes<T>* to) {
     using Real = RealOf<T>;
     std::size_t offsets[lane_count<T>];
     STRIPWISE_UNROLL
@@ -43,8 +43,8 @@ template <class T>
 
 /// Rows first to first + rows - 1.
 template <class T>
-[[gnu::noinline]] void stage(const Table2D<const T>& from, std::size_t first, std::size_t rows,
-                             Panel<T> panel, Lanes<T>* to) {
+STRIPWISE_NOINLINE void stage(const Table2D<const T>& from, std::size_t first, std::size_t rows,
+                              Panel<T> panel, Lanes<T>* to) {
     const auto [table, row_step, strip_step] = from;
     for (std::size_t s = 0; s < panel.count && rows > 0; s += lane_count<T>, ++to) {
         const T* data = table + first * row_step + s * strip_step;
@@ -69,8 +69,8 @@ template <class T>
 
 /// The inverse of stage, from row 0 on, but for the strips whose bits are set in `skipped`.
 template <class T>
-[[gnu::noinline]] void unstage(const Table2D<T>& to, std::size_t rows, Panel<T> panel,
-                               std::uint64_t skipped, const Lanes<T>* from) {
+STRIPWISE_NOINLINE void unstage(const Table2D<T>& to, std::size_t rows, Panel<T> panel,
+                                std::uint64_t skipped, const Lanes<T>* from) {
     using Real = RealOf<T>;
     const auto [table, row_step, strip_step] = to;
     const bool is_whole = skipped == 0 && panel.count % lane_count<T> == 0;
@@ -96,8 +96,8 @@ template <class T>
         for (std::size_t s = 0; s < panel.count; ++s) {
             const auto* lane = reinterpret_cast<const unsigned char*>(from) + s * sizeof(T);
             for (std::size_t i = 0; i < rows; ++i)
-                __builtin_memcpy(static_cast<void*>(table + i * row_step + s * strip_step),
-                                 lane + i * panel.pitch * sizeof *from, sizeof(T));
+                builtin::copy_bytes(static_cast<void*>(table + i * row_step + s * strip_step),
+                                    lane + i * panel.pitch * sizeof *from, sizeof(T));
         }
     } else {
         for (std::size_t i = 0; i < rows; ++i) {
@@ -107,8 +107,9 @@ template <class T>
                 const std::size_t at = is_complex<T> ? s + s / lane_count<T> * lane_count<T> : s;
                 auto* entry = reinterpret_cast<Real*>(table + i * row_step + s * strip_step);
                 for (std::size_t part = 0; part < parts_of<T>; ++part)
-                    __builtin_memcpy(entry + part, lanes + (at + part * lane_count<T>)*sizeof(Real),
-                                     sizeof(Real));
+                    builtin::copy_bytes(entry + part,
+                                        lanes + (at + part * lane_count<T>)*sizeof(Real),
+                                        sizeof(Real));
             }
         }
     }

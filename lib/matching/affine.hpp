@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "support/compiler.hpp"
 #include "support/scaled.hpp"
 
 // The scalar matching step of a linear recurrence, and the test of its error, which
@@ -22,9 +23,9 @@ W conjugate(W x) {
 
 /// The largest of some magnitudes, or NaN if any is.
 template <std::size_t count, class Entry>
-[[gnu::always_inline]] inline double largest_of(const Entry& entry) {
+STRIPWISE_INLINE double largest_of(const Entry& entry) {
     double most = 0, sum = 0;
-#pragma GCC unroll 2
+    STRIPWISE_UNROLL_BY(2)
     for (std::size_t i = 0; i < count; ++i) {
         most = std::max(most, magnitude(entry(i)));
         sum += std::real(entry(i)) + std::imag(entry(i));
@@ -40,7 +41,7 @@ struct AffineValues {
     /// At order 2, values[1] is the newest value minus slope times the one before.
     double slope = 0;
 
-    [[gnu::always_inline]] double size() const {
+    STRIPWISE_INLINE double size() const {
         return largest_of<capacity>([&](std::size_t i) { return values[i]; });
     }
 };
@@ -54,15 +55,15 @@ struct AffineState : AffineValues<W, capacity> {
     /// Σ e·eᴴ over the roundings so far, where e is what a rounding at its worst has become by now.
     std::array<Vector, capacity> spread{};
 
-    [[gnu::always_inline]] double variance(std::size_t i) const {
+    STRIPWISE_INLINE double variance(std::size_t i) const {
         return std::abs(std::real(spread[i][i]));
     }
     /// The root of the sum of the squares of those errors.
-    [[gnu::always_inline]] double error() const {
+    STRIPWISE_INLINE double error() const {
         return std::sqrt(largest_of<capacity>([&](std::size_t i) { return variance(i); }));
     }
 
-    [[gnu::always_inline]] void set_slope(double next) {
+    STRIPWISE_INLINE void set_slope(double next) {
         if constexpr (capacity == 2) {
             if (next == slope) return;
             const double change = slope - next;
@@ -76,26 +77,25 @@ struct AffineState : AffineValues<W, capacity> {
 
     /// Multiplies the values and their errors by the matrix with entries entry(row, column).
     template <class Entry>
-    [[gnu::always_inline]] void transform(std::size_t order, const Entry& entry) {
-        const auto row_times = [&](std::size_t i, const auto& vector)
-            __attribute__((always_inline)) {
+    STRIPWISE_INLINE void transform(std::size_t order, const Entry& entry) {
+        const auto row_times = [&](std::size_t i, const auto& vector) STRIPWISE_INLINE_LAMBDA {
             W sum = product(entry(i, 0), vector(0));
-#pragma GCC unroll 2
+            STRIPWISE_UNROLL_BY(2)
             for (std::size_t j = 1; j < order; ++j) sum += product(entry(i, j), vector(j));
             return sum;
         };
         const Vector before = values;
         std::array<Vector, capacity> half;
-#pragma GCC unroll 2
+        STRIPWISE_UNROLL_BY(2)
         for (std::size_t i = 0; i < order; ++i) {
             values[i] = row_times(i, [&](std::size_t j) { return before[j]; });
-#pragma GCC unroll 2
+            STRIPWISE_UNROLL_BY(2)
             for (std::size_t k = 0; k < order; ++k)
                 half[i][k] = row_times(i, [&](std::size_t j) { return spread[j][k]; });
         }
-#pragma GCC unroll 2
+        STRIPWISE_UNROLL_BY(2)
         for (std::size_t i = 0; i < order; ++i) {
-#pragma GCC unroll 2
+            STRIPWISE_UNROLL_BY(2)
             for (std::size_t k = 0; k <= i; ++k) {
                 spread[i][k] = row_times(i, [&](std::size_t j) { return conjugate(half[k][j]); });
                 spread[k][i] = conjugate(spread[i][k]);
@@ -105,8 +105,8 @@ struct AffineState : AffineValues<W, capacity> {
     }
 
     /// Adds a rounding of sizes[i]·2^at to each value i.
-    [[gnu::always_inline]] void add_errors(std::size_t order, std::array<double, capacity> sizes,
-                                           std::int64_t at) {
+    STRIPWISE_INLINE void add_errors(std::size_t order, std::array<double, capacity> sizes,
+                                     std::int64_t at) {
         if (at != exponent) {
             if (size() == 0 && error() == 0) exponent = at;
             // An error this far above the values is as good as any larger one, and leaves them
@@ -117,7 +117,7 @@ struct AffineState : AffineValues<W, capacity> {
             for (std::size_t i = 0; i < order; ++i)
                 sizes[i] = times_power_of_two(sizes[i], std::min(at - exponent, widest));
         }
-#pragma GCC unroll 2
+        STRIPWISE_UNROLL_BY(2)
         for (std::size_t i = 0; i < order; ++i) spread[i][i] += sizes[i] * sizes[i];
     }
 
@@ -136,9 +136,9 @@ struct AffineState : AffineValues<W, capacity> {
     }
 
     /// Leaves room for the next match.
-    [[gnu::always_inline]] void keep_in_range(std::size_t order = capacity) {
+    STRIPWISE_INLINE void keep_in_range(std::size_t order = capacity) {
         double squares = 0;
-#pragma GCC unroll 2
+        STRIPWISE_UNROLL_BY(2)
         for (std::size_t i = 0; i < order; ++i) squares += std::norm(values[i]) + variance(i);
         if (squares < 0x1p-40 || squares > 0x1p40) normalise(order);
     }
@@ -161,7 +161,7 @@ inline constexpr bool has_errors = requires(Column column) {
 };
 
 template <class Column>
-[[gnu::always_inline]] inline bool is_zero(const Column& column) {
+STRIPWISE_INLINE bool is_zero(const Column& column) {
     if constexpr (has_errors<Column>) return column.size() == 0 && column.error() == 0;
     return column.size() == 0;
 }
@@ -205,13 +205,12 @@ double align(const AffineTransfer<Column, capacity>& strip, std::size_t order, b
 /// Takes a state through a strip. The strip's mantissas must be within 2^±300, and the state in
 /// range, which the result may not be.
 template <class Column, class W, std::size_t capacity>
-[[gnu::always_inline]] inline void match(const AffineTransfer<Column, capacity>& strip,
-                                         std::size_t order, bool driven,
-                                         AffineState<W, capacity>& state) {
+STRIPWISE_INLINE void match(const AffineTransfer<Column, capacity>& strip, std::size_t order,
+                            bool driven, AffineState<W, capacity>& state) {
     state.set_slope(strip.entry_slope);
     const bool has_driving = driven && !affine::is_zero(strip.driven);
     bool unscaled = !has_driving || strip.driven.exponent == state.exponent;
-#pragma GCC unroll 2
+    STRIPWISE_UNROLL_BY(2)
     for (std::size_t j = 0; j < order; ++j) unscaled = unscaled && strip.bases[j].exponent == 0;
     const double driven_weight = unscaled ? 1 : affine::align(strip, order, has_driving, state);
 
@@ -222,7 +221,7 @@ template <class Column, class W, std::size_t capacity>
     }
     state.transform(order, [&](std::size_t i, std::size_t j) { return strip.bases[j].values[i]; });
     if (has_driving) {
-#pragma GCC unroll 2
+        STRIPWISE_UNROLL_BY(2)
         for (std::size_t i = 0; i < order; ++i)
             state.values[i] += strip.driven.values[i] * driven_weight;
     }
@@ -273,7 +272,7 @@ public:
     }
 
     /// Some value reaches size·2^exponent, and one that is wanted has the error error·2^exponent.
-    [[gnu::always_inline]] void note(double size, double error, std::int64_t exponent) {
+    STRIPWISE_INLINE void note(double size, double error, std::int64_t exponent) {
         finite_ = finite_ && std::isfinite(size / 2 + error);
         if (exponent != exponent_) return note_rescaled(size, error, exponent);
         peak_ = std::max(peak_, size);

@@ -1,5 +1,6 @@
 #include "matching/joint_tree.hpp"
 
+#include "support/compiler.hpp"
 #include "support/scaled.hpp"
 
 namespace stripwise::detail {
@@ -57,7 +58,7 @@ StripEquations<W> JointTree<W>::merge(std::span<const StripEquations<W>> strips,
         rows[k + 2] = {right[k][0], right[k][1], 0, 0, right[k][2], right[k][3]};
     }
     Node& node = nodes_[middle - 1];
-#pragma GCC unroll 5
+    STRIPWISE_UNROLL_BY(5)
     for (std::size_t s = 0; s < stages.size(); ++s) {
         const auto [upper, lower, column] = stages[s];
         const Mix mix = node.mixes[s] = zeroing(rows[upper][column], rows[lower][column]);
@@ -76,7 +77,7 @@ Pair<W> JointTree<W>::ascend(const Pair<W>* right_sides, Pair<W>* joints, std::s
     const Pair<W> left = ascend(right_sides, joints, first, middle),
                   right = ascend(right_sides, joints, middle, last);
     std::array<W, 4> sides{left[0], left[1], right[0], right[1]};
-#pragma GCC unroll 5
+    STRIPWISE_UNROLL_BY(5)
     for (std::size_t s = 0; s < stages.size(); ++s) {
         apply(nodes_[middle - 1].mixes[s], sides[stages[s].upper], sides[stages[s].lower]);
     }

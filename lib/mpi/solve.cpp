@@ -125,7 +125,7 @@ WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Opt
     const Ranks ranks(comm_);
     ranks.run([&] {
         const System<T> system = checked_system(ranks, m, options);
-        ranks.together([&] { response_ = large_vector<T>(system.size()); });
+        ranks.together([&] { response_ = large_vector<T>("the weights", system.size()); });
         check_arrays<T>(system, "weights", weights, response_, options);
         try {
             solve_once<T, T>(transposed_system(system), "weights", weights, response_,

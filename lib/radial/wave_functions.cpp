@@ -223,7 +223,7 @@ WaveFunctions find_wave_functions(const Numerov& numerov, const Levels& levels,
     WaveFunctions result{local.search.find(levels), {}};
     std::vector<double> energies = result.energies;
     const Indices all = with_multiplets(local.search, numerov, asked, energies);
-    result.functions = large_vector<double>(energies.size() * points);
+    result.functions = large_vector<double>("the wave functions", energies.size() * points);
     std::vector<Function> functions(energies.size());
     for (std::size_t k = 0; k < energies.size(); ++k)
         functions[k] = std::span(result.functions).subspan(k * points + 1, points - 2);

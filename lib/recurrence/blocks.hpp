@@ -51,15 +51,15 @@ public:
     }
 
     template <std::size_t capacity>
-    [[gnu::always_inline]] void read_transfer(
+    STRIPWISE_INLINE void read_transfer(
         std::size_t strip, std::size_t order, bool driven,
         AffineTransfer<AffineValues<Wide<T>, capacity>, capacity>& transfer) const {
         transfer.entry_slope = slope(strip);
         const double kept = ends_.faded[strip] != 0 ? 0 : 1;
-#pragma GCC unroll 2
+        STRIPWISE_UNROLL_BY(2)
         for (std::size_t j = 0; j < order; ++j) {
             auto& basis = transfer.bases[j];
-#pragma GCC unroll 2
+            STRIPWISE_UNROLL_BY(2)
             for (std::size_t i = 0; i < order; ++i)
                 basis.values[i] = read(ends_.bases[j][i], strip) * kept;
             basis.exponent = static_cast<std::int64_t>(ends_.exponents[strip]);

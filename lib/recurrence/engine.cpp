@@ -9,6 +9,10 @@
 namespace stripwise::detail {
 namespace {
 
+/// Complex recurrences have strips up to order 2 only.
+template <class T>
+constexpr std::size_t largest_capacity = is_complex<T> ? 2 : highest_order;
+
 template <class T, std::size_t capacity>
 bool short_form_by_strips(const Source<T>& source, LoopState<T>& state, const Options& options) {
     const RecurrenceCut cut(source);
@@ -92,26 +96,27 @@ const T* check_long_form(const Source<T>& source, std::span<T> x) {
 }
 
 template <class T>
-void run_short_form(const Source<T>& source, LoopState<T>& state, const Options& options) {
+void run_short_form(const Source<T>& source, LoopState<T>& state, const Options& options) try {
     check_options(options);
     const auto by_strips = source.order() == 1   ? short_form_by_strips<T, 1>
                            : source.order() == 2 ? short_form_by_strips<T, 2>
-                                                 : short_form_by_strips<T, highest_order>;
+                                                 : short_form_by_strips<T, largest_capacity<T>>;
     if (strips_are_faster(source, Form::last_values) && by_strips(source, state, options)) return;
     run_serially(source, source.size(), state);
     if (state.exponent != 0) state = narrowed<T>(widened<T, highest_order>(state, source.order()));
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <class T>
 void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
-                   const Options& options) {
+                   const Options& options) try {
     check_options(options);
     LoopState<T> state;
     state.exponent = 0;
     for (std::size_t j = 0; j < source.order(); ++j) state.values[j] = start[j];
     const auto by_strips = source.order() == 1   ? long_form_by_strips<T, 1>
                            : source.order() == 2 ? long_form_by_strips<T, 2>
-                                                 : long_form_by_strips<T, highest_order>;
+                                                 : long_form_by_strips<T, largest_capacity<T>>;
     write_values(source, state.values, x,
                  [&](const Source<T>& own, Strided<T> target, bool in_place) {
                      if (strips_are_faster(own, Form::all_values) &&
@@ -120,6 +125,7 @@ void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
                      write_serially(own, own.size(), state.values, target);
                  });
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <class T>
 bool run_piece(const Source<T>& source, const PairState<T>& start, const ErrorBudget& budget,

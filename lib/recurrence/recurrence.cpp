@@ -12,8 +12,8 @@ namespace {
 /// Runs a short job straight on the kernel's loop: the general path would take as long again.
 /// Returns false if the job needs that path after all.
 template <class T>
-[[gnu::always_inline]] inline bool run_if_short(const Source<T>& source, T* state, Strided<T> x,
-                                                const Options& options) {
+STRIPWISE_INLINE bool run_if_short(const Source<T>& source, T* state, Strided<T> x,
+                                   const Options& options) {
     const std::size_t n = source.size();
     if (n == 0 || n >= shortest_for_strips * source.order() || source.has_computed()) return false;
     check_options(options);
@@ -32,9 +32,8 @@ template <class T>
 }
 
 template <class T>
-[[gnu::always_inline]] inline LastValues<T> last_pair(const Source<T>& source,
-                                                      const LastValues<T>& start,
-                                                      const Options& options) {
+STRIPWISE_INLINE LastValues<T> last_pair(const Source<T>& source, const LastValues<T>& start,
+                                         const Options& options) {
     const QuietArithmetic quiet;
     T values[2] = {start.previous, start.last};
     if (start.exponent == 0 && run_if_short(source, values, {}, options))
@@ -46,12 +45,12 @@ template <class T>
 
 /// `values` is a second copy of the start, to be spoilt.
 template <class T, std::size_t capacity>
-[[gnu::always_inline]] inline void all_from(const Source<T>& source, const T (&start)[capacity],
-                                            T* values, std::span<T> x, const Options& options) {
+STRIPWISE_INLINE void all_from(const Source<T>& source, const T (&start)[capacity], T* values,
+                               std::span<T> x, const Options& options) {
     const std::size_t order = source.order(), n = source.size();
     if (x.size() == n + order && n > 0 && !source.overlaps(x) &&
         run_if_short(source, values, source.first_new_value(x), options)) {
-#pragma GCC unroll 8
+        STRIPWISE_UNROLL_BY(8)
         for (std::size_t j = 0; j < capacity; ++j) {
             if (j < order) x[source.backward ? x.size() - 1 - j : j] = start[j];
         }
@@ -61,8 +60,8 @@ template <class T, std::size_t capacity>
 }
 
 template <class T>
-[[gnu::always_inline]] inline void all_from_pair(const Source<T>& source, T x0, T x1,
-                                                 std::span<T> x, const Options& options) {
+STRIPWISE_INLINE void all_from_pair(const Source<T>& source, T x0, T x1, std::span<T> x,
+                                    const Options& options) {
     const QuietArithmetic quiet;
     const T start[2] = {x0, x1};
     T values[2] = {x0, x1};
@@ -70,10 +69,10 @@ template <class T>
 }
 
 template <class T>
-[[gnu::always_inline]] inline LoopState<T> state_from(std::span<const T> start) {
+STRIPWISE_INLINE LoopState<T> state_from(std::span<const T> start) {
     LoopState<T> state{};
     // Unrolled, as a call to memcpy would take longer than a short job.
-#pragma GCC unroll 8
+    STRIPWISE_UNROLL_BY(8)
     for (std::size_t j = 0; j < highest_order; ++j) {
         if (j < start.size()) state.values[j] = start[j];
     }
@@ -176,10 +175,11 @@ struct PackedRecurrence<T>::Data {
 };
 
 template <Number T>
-PackedRecurrence<T>::PackedRecurrence(const Recurrence<T>& r) {
+PackedRecurrence<T>::PackedRecurrence(const Recurrence<T>& r) try {
     const QuietArithmetic quiet;
     data_ = std::make_shared<const Data>(Source<T>::of(r));
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <Number T>
 std::size_t PackedRecurrence<T>::size() const {
@@ -213,11 +213,12 @@ struct RecurrenceBases<T>::Data {
 };
 
 template <Number T>
-RecurrenceBases<T>::RecurrenceBases(const Recurrence<T>& r, const Options& options) {
+RecurrenceBases<T>::RecurrenceBases(const Recurrence<T>& r, const Options& options) try {
     const QuietArithmetic quiet;
     if (Access::driving(r) != nullptr) reject("r has a driving term c; expected only a and b");
     data_ = std::make_shared<const Data>(Data{r, find_bases(Source<T>::of(r), options)});
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <Number T>
 std::size_t RecurrenceBases<T>::size() const {
@@ -242,27 +243,30 @@ struct Transfer<T>::Data : PairTransfer<T> {
 };
 
 template <Number T>
-Transfer<T>::Transfer() {
+Transfer<T>::Transfer() try {
     Data identity;
     identity.bases[0].values[0] = identity.bases[1].values[1] = 1;
     data_ = std::make_shared<const Data>(identity);
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <Number T>
-Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options) {
+Transfer<T>::Transfer(const Recurrence<T>& r, const Options& options) try {
     const QuietArithmetic quiet;
     data_ =
         std::make_shared<const Data>(Data{find_wide_transfer(Source<T>::of(r), options), r.size()});
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <Number T>
-Transfer<T> Transfer<T>::then(const Transfer& next) const {
+Transfer<T> Transfer<T>::then(const Transfer& next) const try {
     const QuietArithmetic quiet;
     Transfer result = *this;
     result.data_ = std::make_shared<const Data>(
         Data{compose<Wide<T>>(*data_, *next.data_), data_->steps + next.data_->steps});
     return result;
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <Number T>
 LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
@@ -299,7 +303,7 @@ OrderKRecurrence<T>::OrderKRecurrence(std::vector<Coefficients<T>> terms,
 
 template <class T>
 std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
-                                   const Options& options) {
+                                   const Options& options) try {
     const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
@@ -312,15 +316,18 @@ std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
     for (std::size_t j = 0; j < ends.size(); ++j) ends[j] = {state.values[j], state.exponent};
     return ends;
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <class T>
-void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x, const Options& options) {
+void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x,
+                const Options& options) try {
     const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
     LoopState<T> state = state_from<T>(start);
     all_from(Source<T>::of(r), state_from<T>(start).values, state.values, x, options);
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <class T>
 Scaled<T> last_value(const FirstOrderRecurrence<T>& r, Value<T> x0, const Options& options) {

@@ -68,7 +68,7 @@ private:
 
 template <class T>
 void all_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> mantissas,
-                State<std::int64_t> exponents, const Options& options) {
+                State<std::int64_t> exponents, const Options& options) try {
     const QuietArithmetic quiet;
     const Source<T> source = Source<T>::of(r);
     const std::size_t last = r.size() + 1;
@@ -92,6 +92,7 @@ void all_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> mant
     source.read_in_place({0, r.size()}, steps);
     writer.take(steps, r.size());
 }
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 #define STRIPWISE_INSTANTIATE(T)                                                         \
     template void all_values(const Recurrence<T>&, T, T, Output<T>, State<std::int64_t>, \

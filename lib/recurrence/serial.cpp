@@ -45,8 +45,8 @@ void step_carefully(const Steps<T>& steps, std::size_t count, LoopState<T>& stat
 
 /// Goes on from where the kernel's loop first stopped.
 template <class T>
-[[gnu::noinline]] void run_with_rescaling(Steps<T>& steps, std::size_t done, std::size_t count,
-                                          LoopState<T>& state) {
+STRIPWISE_NOINLINE void run_with_rescaling(Steps<T>& steps, std::size_t done, std::size_t count,
+                                           LoopState<T>& state) {
     using Real = RealOf<T>;
     const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
     const bool driven = steps.driving.data != nullptr;
@@ -72,7 +72,7 @@ template <class T>
 
 /// A tracked step as a strip of its own, whose terms keep their exponents apart.
 template <class W>
-[[gnu::noinline]] void track_extreme_step(W a, W b, W c, AffineState<W, 2>& state) {
+STRIPWISE_NOINLINE void track_extreme_step(W a, W b, W c, AffineState<W, 2>& state) {
     TrackedTransfer<W> step;
     step.bases[0].values = {0, b};
     step.bases[1].values = {1, a};
@@ -95,8 +95,7 @@ Wide<T> term_at(Strided<const T> c, std::size_t row) {
 }
 
 template <class T>
-[[gnu::always_inline]] inline void write_newest(const PairState<T>& state, Strided<T> x,
-                                                std::size_t row) {
+STRIPWISE_INLINE void write_newest(const PairState<T>& state, Strided<T> x, std::size_t row) {
     x.data[static_cast<std::ptrdiff_t>(row) * x.step] = static_cast<T>(
         times_power_of_two(state.slope * state.values[0] + state.values[1], state.exponent));
 }

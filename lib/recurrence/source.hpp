@@ -53,15 +53,15 @@ struct Source {
     const Coefficients<T>& array(std::size_t j) const { return j < order() ? terms[j] : *driving; }
 
     template <class Test>
-    [[gnu::always_inline]] bool any_array(const Test& test) const {
-#pragma GCC unroll 2
+    STRIPWISE_INLINE bool any_array(const Test& test) const {
+        STRIPWISE_UNROLL_BY(2)
         for (const Coefficients<T>& c : terms) {
             if (test(c)) return true;
         }
         return driving != nullptr && test(*driving);
     }
 
-    [[gnu::always_inline]] bool has_computed() const {
+    STRIPWISE_INLINE bool has_computed() const {
         return any_array([](const auto& c) { return Access::fill(c) != nullptr; });
     }
 
@@ -72,7 +72,7 @@ struct Source {
         });
     }
 
-    [[gnu::always_inline]] bool overlaps(std::span<T> x) const {
+    STRIPWISE_INLINE bool overlaps(std::span<T> x) const {
         return any_array([&](const auto& c) {
             return Access::array(c) != nullptr && overlap(x, std::span(Access::array(c), c.size()));
         });
@@ -84,7 +84,7 @@ struct Source {
     }
 
     /// Steps that point at the arrays and constants. Computed coefficients are left out.
-    [[gnu::always_inline]] void read_in_place(Stretch stretch, Steps<T>& steps) const {
+    STRIPWISE_INLINE void read_in_place(Stretch stretch, Steps<T>& steps) const {
         steps.order = order();
         for (std::size_t j = 0; j < order(); ++j) steps.terms[j] = in_place(terms[j], stretch);
         steps.driving = driving != nullptr ? in_place(*driving, stretch) : Strided<const T>{};
@@ -113,7 +113,7 @@ private:
         return {data + stretch.first, static_cast<std::ptrdiff_t>(stretch.stride)};
     }
 
-    [[gnu::noinline]] const T* copy(const Coefficients<T>& c, Stretch stretch, T* target) const {
+    STRIPWISE_NOINLINE const T* copy(const Coefficients<T>& c, Stretch stretch, T* target) const {
         const std::size_t first = backward ? size() - stretch.first - stretch.rows : stretch.first;
         if (const auto* fill = Access::fill(c)) {
             (*fill)(first, {target, stretch.rows});

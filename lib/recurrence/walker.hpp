@@ -119,7 +119,7 @@ private:
         return calm;
     }
 
-    [[gnu::noinline]] bool walk(BlockWork<T>& work, Evidence evidence) {
+    STRIPWISE_NOINLINE bool walk(BlockWork<T>& work, Evidence evidence) {
         const double rounding = rounding_over(work.strip_length());
         AffineTransfer<Values, capacity> transfer;
         for (std::size_t strip = 0; strip < work.strips(); ++strip) {
@@ -175,8 +175,8 @@ private:
 
     /// In a calm strip each step rounds numbers of the size of the bases times the start, and of
     /// the driven solution.
-    [[gnu::always_inline]] void add_errors_by_sizes(const BlockWork<T>& work, std::size_t strip,
-                                                    const Values& entering, double rounding) {
+    STRIPWISE_INLINE void add_errors_by_sizes(const BlockWork<T>& work, std::size_t strip,
+                                              const Values& entering, double rounding) {
         const BlockEnds<T>& ends = work.ends();
         // Matching the next strip shows how skew a pair of solutions is, but not what a longer sum
         // of terms amplifies.
@@ -242,15 +242,15 @@ private:
     }
 
     /// The last value has a size of its own, as it may be a difference.
-    [[gnu::always_inline]] void add_errors(double size, double last_size, double rounding,
-                                           std::int64_t exponent) {
+    STRIPWISE_INLINE void add_errors(double size, double last_size, double rounding,
+                                     std::int64_t exponent) {
         std::array<double, capacity> sizes{};
         for (std::size_t i = 0; i < order(); ++i)
             sizes[i] = rounding * (i + 1 < order() ? size : last_size);
         state_.add_errors(order(), sizes, exponent);
     }
 
-    [[gnu::always_inline]] void note_state() {
+    STRIPWISE_INLINE void note_state() {
         budget_.note(state_.size(), writes() ? state_.error() : 0, state_.exponent);
     }
 

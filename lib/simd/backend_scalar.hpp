@@ -28,10 +28,9 @@ STRIPWISE_INLINE void store(T* target, T value) {
     *target = value;
 }
 
-STRIPWISE_INLINE float abs(float x) { return __builtin_fabsf(x); }
-STRIPWISE_INLINE double abs(double x) { return __builtin_fabs(x); }
-STRIPWISE_INLINE float sqrt(float x) { return __builtin_sqrtf(x); }
-STRIPWISE_INLINE double sqrt(double x) { return __builtin_sqrt(x); }
+using builtin::abs;
+using builtin::sqrt;
+
 STRIPWISE_INLINE bool all(bool condition) { return condition; }
 STRIPWISE_INLINE bool any(bool condition) { return condition; }
 

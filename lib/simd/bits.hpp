@@ -27,14 +27,14 @@ struct Bits {
     Raw raw;
 
     static STRIPWISE_INLINE Bits all(Word word) { return {Raw{} + word}; }
-    static STRIPWISE_INLINE Bits of(Pack<T> pack) { return {__builtin_bit_cast(Raw, pack.raw)}; }
+    static STRIPWISE_INLINE Bits of(Pack<T> pack) { return {builtin::bit_cast<Raw>(pack.raw)}; }
     STRIPWISE_INLINE Pack<T> as_pack() const {
-        return Pack<T>::wrap(__builtin_bit_cast(backend::Register<T>, raw));
+        return Pack<T>::wrap(builtin::bit_cast<backend::Register<T>>(raw));
     }
 
     /// The lanes as signed integers.
     STRIPWISE_INLINE void store(std::make_signed_t<Word>* target) const {
-        __builtin_memcpy(target, &raw, sizeof raw);
+        builtin::copy_bytes(target, &raw, sizeof raw);
     }
 
     friend STRIPWISE_INLINE Bits operator+(Bits a, Bits b) { return {a.raw + b.raw}; }

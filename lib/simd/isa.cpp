@@ -1,8 +1,14 @@
 #include "simd/isa.hpp"
 
-#include <algorithm>
-#include <array>
+#if defined(STRIPWISE_X86) && defined(_MSC_VER)
+#include <intrin.h>
+#elif defined(STRIPWISE_X86)
+#include <cpuid.h>
+#endif
+
+#include <cstdint>
 #include <cstdlib>
+#include <string_view>
 
 #include "stripwise/isa.hpp"
 #include "support/checks.hpp"
@@ -12,39 +18,68 @@ namespace detail {
 namespace {
 
 // In the order of Isa.
-constexpr std::array<std::string_view, 5> isa_names{"scalar", "sse2", "neon", "avx2", "avx512"};
+constexpr std::string_view isa_names[] = {"scalar", "sse2", "neon", "avx2", "avx512"};
 
-// The compiler's test also asks whether the OS saves the wide registers; xsimd 8's does not.
-bool cpu_has(Isa isa) {
-#if defined(__x86_64__)
-    __builtin_cpu_init();
-    if (isa == Isa::avx512) {
-        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
-               __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-               __builtin_cpu_supports("avx512vl");
-    }
-    if (isa == Isa::avx2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (isa == Isa::sse2) return true;
-#elif defined(__aarch64__)
-    if (isa == Isa::neon) return true;
+#if defined(STRIPWISE_X86)
+
+struct Leaf {
+    std::uint32_t a, b, c, d;
+};
+
+#if defined(_MSC_VER)
+Leaf cpu_leaf(int number) {
+    int words[4];
+    __cpuidex(words, number, 0);
+    return builtin::bit_cast<Leaf>(words);
+}
+std::uint32_t saved_registers() { return static_cast<std::uint32_t>(_xgetbv(0)); }
+#else
+Leaf cpu_leaf(int number) {
+    Leaf leaf{};
+    __cpuid_count(number, 0, leaf.a, leaf.b, leaf.c, leaf.d);
+    return leaf;
+}
+std::uint32_t saved_registers() {
+    std::uint32_t low = 0, high = 0;
+    asm volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return low;
+}
 #endif
-    return isa == Isa::scalar;
+
+/// It also asks whether the OS saves the wide registers, which xsimd 8 does not.
+bool cpu_has(Isa isa) {
+    if (isa != Isa::avx2 && isa != Isa::avx512) return true;
+    const auto has = [](std::uint32_t word, std::uint32_t bits) { return (word & bits) == bits; };
+    constexpr std::uint32_t fma_osxsave_avx = 1U << 12 | 1U << 27 | 1U << 28, avx2 = 1U << 5;
+    constexpr std::uint32_t avx512_f_dq_cd_bw_vl =
+        1U << 16 | 1U << 17 | 1U << 28 | 1U << 30 | 1U << 31;
+    if (cpu_leaf(0).a < 7 || !has(cpu_leaf(1).c, fma_osxsave_avx)) return false;
+    if (isa == Isa::avx2) return has(saved_registers(), 0x06) && has(cpu_leaf(7).b, avx2);
+    return has(saved_registers(), 0xe6) && has(cpu_leaf(7).b, avx2 | avx512_f_dq_cd_bw_vl);
+}
+
+#else
+
+bool cpu_has(Isa /*isa*/) { return true; }
+
+#endif
+
+int rank_of(std::string_view name) {
+    for (int rank = 0; rank <= static_cast<int>(Isa::avx512); ++rank)
+        if (isa_names[rank] == name) return rank;
+    reject("STRIPWISE_ISA is \"", name, "\"; expected avx512, avx2, sse2, neon or scalar");
 }
 
 }  // namespace
 
 Isa widest_isa(const char* cap) {
-    auto rank = static_cast<int>(Isa::avx512);
-    if (cap != nullptr && *cap != '\0') {
-        const auto* name = std::find(isa_names.begin(), isa_names.end(), cap);
-        if (name == isa_names.end()) {
-            reject("STRIPWISE_ISA is \"", cap, "\"; expected avx512, avx2, sse2, neon or scalar");
-        }
-        rank = static_cast<int>(name - isa_names.begin());
-    }
+    const bool has_cap = cap != nullptr && *cap != '\0';
+    int rank = has_cap ? rank_of(cap) : static_cast<int>(Isa::avx512);
     if (rank == static_cast<int>(Isa::sse2)) rank = static_cast<int>(Isa::neon);  // equally wide
-    while (!cpu_has(static_cast<Isa>(rank))) --rank;
-    return static_cast<Isa>(rank);
+    for (; rank >= 0; --rank)
+        if (const auto isa = static_cast<Isa>(rank); is_built(isa) && cpu_has(isa)) return isa;
+    reject("this build has no instruction set for this CPU", has_cap ? " within STRIPWISE_ISA" : "",
+           "; add one to its Meson option isa");
 }
 
 Isa chosen_isa() {

@@ -1,10 +1,17 @@
 #pragma once
 
+#include "simd/built_isas.hpp"
+#include "support/compiler.hpp"
+
 namespace stripwise::detail {
 
 enum class Isa { scalar, sse2, neon, avx2, avx512 };
 
-/// The widest instruction set of this CPU that is no wider than the one named `cap`.
+constexpr bool is_built(Isa isa) {
+    return (STRIPWISE_BUILT_ISAS >> static_cast<int>(isa) & 1) != 0;
+}
+
+/// The widest built instruction set of this CPU that is no wider than the one named `cap`.
 /// A null or empty name is no cap.
 Isa widest_isa(const char* cap);
 

@@ -10,22 +10,18 @@ namespace stripwise::detail {
 template <class Table, Isa isa>
 const Table& kernel_table();
 
-template <class Table>
+/// Only the tables that are built may be named.
+template <class Table, Isa isa = Isa::avx512>
 const Table& table_for_chosen_isa() {
-    switch (chosen_isa()) {
-#if defined(__x86_64__)
-        case Isa::avx512:
-            return kernel_table<Table, Isa::avx512>();
-        case Isa::avx2:
-            return kernel_table<Table, Isa::avx2>();
-        case Isa::sse2:
-            return kernel_table<Table, Isa::sse2>();
-#elif defined(__aarch64__)
-        case Isa::neon:
-            return kernel_table<Table, Isa::neon>();
-#endif
-        default:
-            return kernel_table<Table, Isa::scalar>();
+    constexpr int rank = static_cast<int>(isa);
+    if constexpr (STRIPWISE_BUILT_ISAS % (1 << rank) == 0) {
+        chosen_isa();  // it throws if even the narrowest will not do
+        return kernel_table<Table, isa>();
+    } else {
+        if constexpr (is_built(isa)) {
+            if (chosen_isa() == isa) return kernel_table<Table, isa>();
+        }
+        return table_for_chosen_isa<Table, static_cast<Isa>(rank - 1)>();
     }
 }
 

@@ -5,12 +5,10 @@
 #include <utility>
 
 #include "simd/isa.hpp"
+#include "support/compiler.hpp"
 
 // What the build fixes for one compilation of a kernel source. All kernel code lives in the
 // namespace stripwise::detail::STRIPWISE_TARGET, so no two instruction sets share a symbol.
-
-#define STRIPWISE_INLINE inline __attribute__((always_inline))
-#define STRIPWISE_INLINE_LAMBDA __attribute__((always_inline))
 
 namespace stripwise::detail::STRIPWISE_TARGET {
 
@@ -34,6 +32,3 @@ STRIPWISE_INLINE void unroll(Body&& body) {
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET
-
-/// Put before a loop of constant length, to the same end as unroll() but cheaper to compile.
-#define STRIPWISE_UNROLL _Pragma("GCC unroll 32")

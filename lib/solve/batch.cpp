@@ -78,8 +78,8 @@ private:
 
     /// Moves `first` on to a panel with systems that need a closer look, and returns those.
     /// Its workspace is gone by then, which keeps the stack small.
-    [[gnu::noinline]] std::uint64_t solve_until_doubt(std::size_t& first, std::size_t last,
-                                                      Table2D<Value> x) const {
+    STRIPWISE_NOINLINE std::uint64_t solve_until_doubt(std::size_t& first, std::size_t last,
+                                                       Table2D<Value> x) const {
         PanelWorkspace<T> workspace(panel_, last - first);
         for (; first < last; first += panel_.width()) {
             const LaneSides<T> sides =
@@ -97,7 +97,7 @@ private:
                 from_strip(matrices_.upper, first), n_};
     }
 
-    [[gnu::noinline]] void solve_alone(std::size_t s, Table2D<Value> x) const {
+    STRIPWISE_NOINLINE void solve_alone(std::size_t s, Table2D<Value> x) const {
         const LaneMatrices<T> m = matrices_from(s);
         const StripArray<T> lower(m.lower, n_ - 1), diagonal(m.diagonal, n_),
             upper(m.upper, n_ - 1);
@@ -150,7 +150,7 @@ void check_batch_call(const TridiagonalBatch<T>& batch, std::span<const Value> r
 
 template <class T, class Value>
 void solve_all(const TridiagonalBatch<T>& batch, std::span<const Value> rhs, std::span<Value> x,
-               const Options& options) {
+               const Options& options) try {
     const QuietArithmetic quiet;
     check_batch_call(batch, rhs, x, options);
     if (x.empty()) return;
@@ -166,11 +166,12 @@ void solve_all(const TridiagonalBatch<T>& batch, std::span<const Value> rhs, std
     solver.solve(apart.span(), options.threads);
     std::copy_n(apart.data(), apart.size(), x.begin());
 }
+STRIPWISE_NAME_SHORTAGE("a batch of systems")
 
 template <class T, class Value>
 std::size_t solve_and_report(const TridiagonalBatch<T>& batch, std::span<const Value> rhs,
                              std::span<Value> x, std::span<SolveStatus> statuses,
-                             const Options& options) {
+                             const Options& options) try {
     const QuietArithmetic quiet;
     check_batch_call(batch, rhs, x, options);
     check_length("statuses", statuses.size(), batch.shape().count);
@@ -178,6 +179,7 @@ std::size_t solve_and_report(const TridiagonalBatch<T>& batch, std::span<const V
     if (!x.empty()) BatchSolver<T, Value>(batch, rhs, statuses).solve(x, options.threads);
     return statuses.size() - std::count(statuses.begin(), statuses.end(), SolveStatus::solved);
 }
+STRIPWISE_NAME_SHORTAGE("a batch of systems")
 
 }  // namespace
 

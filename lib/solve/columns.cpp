@@ -113,7 +113,7 @@ private:
         return fault == 0;
     }
 
-    [[gnu::noinline]] bool solve_in_lanes(std::size_t count, bool writes, int threads) const {
+    STRIPWISE_NOINLINE bool solve_in_lanes(std::size_t count, bool writes, int threads) const {
         const PanelShape<T> shape = panel();
         const std::size_t distance = columns_.leading_dimension;
         const std::size_t panels = divide_up(count, shape.width());

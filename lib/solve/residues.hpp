@@ -6,12 +6,11 @@
 #include <cstdint>
 
 #include "kernels/solve/table.hpp"
+#include "support/compiler.hpp"
 
 // Every float is an integer times a power of two, so a determinant can be computed modulo an odd
 // number with no rounding at all. A residue other than zero proves that it is not zero.
 namespace stripwise::detail {
-
-__extension__ using DoubleWord = unsigned __int128;
 
 /// A double as ±mantissa·2^(field - 1075).
 struct FloatFields {
@@ -47,9 +46,8 @@ public:
         return sum + std::uint64_t{sum < a.value_};
     }
     friend QuickResidue operator*(QuickResidue a, QuickResidue b) {
-        const DoubleWord product = DoubleWord{a.value_} * b.value_;
-        return QuickResidue(static_cast<std::uint64_t>(product >> 64)) +
-               static_cast<std::uint64_t>(product);
+        const auto [high, low] = builtin::full_product(a.value_, b.value_);
+        return QuickResidue(high) + low;
     }
     friend QuickResidue operator-(QuickResidue a) { return ~a.value_; }
     friend bool operator==(QuickResidue a, QuickResidue b) {
@@ -69,11 +67,12 @@ public:
     static Residue of(double x);
     static Residue of(std::complex<double> z);
 
-    friend constexpr Residue operator+(Residue a, Residue b) {
-        return reduced(DoubleWord{a.value_} + b.value_);
-    }
+    friend constexpr Residue operator+(Residue a, Residue b) { return reduced(a.value_, b.value_); }
     friend constexpr Residue operator*(Residue a, Residue b) {
-        return reduced(DoubleWord{a.value_} * b.value_);
+        const auto [high, low] = builtin::full_product(a.value_, b.value_);
+        // 2^64 is the gap, modulo the prime.
+        const auto [carry, folded] = builtin::full_product(high, gap);
+        return reduced(reduced(low, carry * gap).value_, folded);
     }
     friend constexpr Residue operator-(Residue a) { return a.value_ == 0 ? 0 : prime - a.value_; }
     friend constexpr bool operator==(Residue, Residue) = default;
@@ -81,9 +80,10 @@ public:
 private:
     static constexpr std::uint64_t gap = 59, prime = -gap;
 
-    static constexpr Residue reduced(DoubleWord x) {
-        for (int fold = 0; fold < 2; ++fold) x = (x >> 64) * gap + static_cast<std::uint64_t>(x);
-        return static_cast<std::uint64_t>(x >= prime ? x - prime : x);
+    /// The sum, of which one term must be below the prime.
+    static constexpr Residue reduced(std::uint64_t a, std::uint64_t b) {
+        const std::uint64_t sum = a + b + (a + b < a ? gap : 0);
+        return sum >= prime ? sum - prime : sum;
     }
 
     std::uint64_t value_;
@@ -129,7 +129,7 @@ public:
 
     /// A matrix with no corners needs only the product's first column.
     template <bool has_corners, class W>
-    [[gnu::always_inline]] void append_row(W lower, W diagonal, W upper) {
+    STRIPWISE_INLINE void append_row(W lower, W diagonal, W upper) {
         const R l = -R::of(lower), d = R::of(diagonal), u = R::of(upper);
         const auto advance = [&](std::array<R, 2>& column) {
             column = {d * column[0] + l * column[1], u * column[0]};

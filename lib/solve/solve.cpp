@@ -12,7 +12,7 @@ namespace {
 
 template <class T, class Value>
 void solve_named(const Tridiagonal<T>& m, const char* name, std::span<const Value> rhs,
-                 std::span<Value> x, const Options& options) {
+                 std::span<Value> x, const Options& options) try {
     const QuietArithmetic quiet;
     check_options(options);
     check_length(name, rhs.size(), m.size());
@@ -25,6 +25,7 @@ void solve_named(const Tridiagonal<T>& m, const char* name, std::span<const Valu
     check_partition(options);
     solve_once<T>({m}, name, rhs, x, options.threads);
 }
+STRIPWISE_NAME_SHORTAGE("a linear system")
 
 }  // namespace
 
@@ -45,10 +46,10 @@ struct Factorization<T>::Data {
         : copy(original), solver({copy.view}, threads) {}
 
     template <class Value>
-    [[gnu::always_inline]] const StripSolver<T>& checked_solver(bool transpose,
-                                                                std::span<const Value> rhs,
-                                                                std::span<Value> x,
-                                                                const Options& options) const {
+    STRIPWISE_INLINE const StripSolver<T>& checked_solver(bool transpose,
+                                                          std::span<const Value> rhs,
+                                                          std::span<Value> x,
+                                                          const Options& options) const {
         check_options(options);
         check_partition(options);
         check_same_or_apart(rhs, x);
@@ -57,8 +58,8 @@ struct Factorization<T>::Data {
     }
 
     template <class Value>
-    [[gnu::always_inline]] void solve(bool transpose, std::span<const Value> rhs,
-                                      std::span<Value> x, const Options& options) const {
+    STRIPWISE_INLINE void solve(bool transpose, std::span<const Value> rhs, std::span<Value> x,
+                                const Options& options) const try {
         const QuietArithmetic quiet;
         const std::size_t n = copy.view.size();
         check_length("rhs", rhs.size(), n);
@@ -67,16 +68,17 @@ struct Factorization<T>::Data {
         if (!chosen.try_one_column(rhs.data(), x.data()))
             chosen.solve(rhs, x, {1, n}, options.threads);
     }
+    STRIPWISE_NAME_SHORTAGE("a linear system")
 
     template <class Value>
-    [[gnu::always_inline]] void solve(bool transpose, std::span<const Value> rhs,
-                                      std::span<Value> x, Columns columns,
-                                      const Options& options) const {
+    STRIPWISE_INLINE void solve(bool transpose, std::span<const Value> rhs, std::span<Value> x,
+                                Columns columns, const Options& options) const try {
         const QuietArithmetic quiet;
         check_columns("rhs", rhs.size(), copy.view.size(), columns);
         check_columns("x", x.size(), copy.view.size(), columns);
         checked_solver(transpose, rhs, x, options).solve(rhs, x, columns, options.threads);
     }
+    STRIPWISE_NAME_SHORTAGE("a linear system")
 
     MatrixCopy<T> copy;
     StripSolver<T> solver;
@@ -84,12 +86,13 @@ struct Factorization<T>::Data {
 };
 
 template <Number T>
-Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options) {
+Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options) try {
     const QuietArithmetic quiet;
     check_options(options);
     check_partition(options);
     data_ = std::make_shared<const Data>(m, options.threads);
 }
+STRIPWISE_NAME_SHORTAGE("a linear system")
 
 template <Number T>
 std::size_t Factorization<T>::size() const {
@@ -144,8 +147,8 @@ void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x,
 }
 
 template <Number T>
-WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options)
-    : response_(large_vector<T>(m.size())) {
+WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options) try
+    : response_(large_vector<T>("the weights", m.size())) {
     const QuietArithmetic quiet;
     try {
         solve_named<T, T>(transposed(m), "weights", weights, response_, options);
@@ -155,6 +158,7 @@ WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Opt
         throw;
     }
 }
+STRIPWISE_NAME_SHORTAGE("a linear system")
 
 template <Number T>
 T WeightedSum<T>::of(std::span<const T> rhs, const Options& options) const {
@@ -171,13 +175,14 @@ T WeightedSum<T>::of(std::span<const T> rhs, const Options& options) const {
 
 template <Number T>
 std::vector<T> WeightedSum<T>::of(std::span<const T> rhs, Columns columns,
-                                  const Options& options) const {
+                                  const Options& options) const try {
     const QuietArithmetic quiet;
     check_options(options);
     check_columns("rhs", rhs.size(), size(), columns);
     return checked_sums<T>(dot_with_columns<T>(response_, rhs, columns, options.threads), rhs,
                            size(), columns, alone);
 }
+STRIPWISE_NAME_SHORTAGE("a linear system")
 
 #define STRIPWISE_INSTANTIATE(T)                                                     \
     template void solve(const Tridiagonal<T>&, Input<T>, Output<T>, const Options&); \

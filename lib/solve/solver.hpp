@@ -54,7 +54,7 @@ public:
         // Not in one wide copy, which would wait for the kernel's stores.
         for (std::size_t i = 0; i < apart.size(); ++i) {
             x[i] = apart[i];
-            asm("");
+            STRIPWISE_KEEP_BRANCH();
         }
         return true;
     }

@@ -190,7 +190,7 @@ Tridiagonal<T> matrix_by_rows(std::span<const T> lower, std::span<const T> diago
 }
 
 template <class T>
-[[gnu::always_inline]] inline void check_same_or_apart(std::span<const T> rhs, std::span<T> x) {
+STRIPWISE_INLINE void check_same_or_apart(std::span<const T> rhs, std::span<T> x) {
     if (x.data() != rhs.data() && overlap(x, rhs))
         reject("x overlaps rhs; expected the same array or separate ones");
 }
@@ -216,10 +216,9 @@ inline void check_partition(const Options& options) {
 inline void check_columns(const char* name, std::size_t length, std::size_t n, Columns columns) {
     constexpr std::size_t most = std::numeric_limits<std::ptrdiff_t>::max();
     const auto [count, distance] = columns;
-    std::size_t before_last = 0;
+    const auto [overflow, before_last] = builtin::full_product(count - 1, distance);
     if (count > most || distance > most || distance < n ||
-        (count > 0 && (__builtin_mul_overflow(count - 1, distance, &before_last) || length < n ||
-                       length - n < before_last))) {
+        (count > 0 && (overflow != 0 || length < n || length - n < before_last))) {
         reject_columns(name, length, n, columns);
     }
 }

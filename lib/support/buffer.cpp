@@ -1,8 +1,5 @@
 #include "support/buffer.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #if __has_include(<sanitizer/asan_interface.h>)
 #include <sanitizer/asan_interface.h>
 #endif
@@ -16,32 +13,31 @@ namespace stripwise::detail {
 namespace {
 
 constexpr std::size_t cache_line = 64;
-constexpr std::size_t large_page = std::size_t{2} << 20;
+constexpr double mebibyte = 1 << 20, gibibyte = 1 << 30;
+
+std::string in_words(double bytes) {
+    const bool is_large = bytes >= gibibyte;
+    return MessagePart(std::round(bytes / (is_large ? gibibyte : mebibyte) * 10) / 10).text() +
+           (is_large ? " GiB" : " MiB");
+}
 
 }  // namespace
 
 void check_fits_in_memory(const char* what, double bytes) {
-    constexpr double gibibyte = 1 << 30;
-    if (bytes < gibibyte / 16) return;  // not worth a system call
-    const double installed =
-        static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    if (installed > 0 && bytes > installed) {
-        const auto in_gibibytes = [](double size) { return std::round(size / gibibyte * 10) / 10; };
-        raise(Fault::out_of_memory, {what, " would take ", in_gibibytes(bytes),
-                                     " GiB of memory; the machine has ", in_gibibytes(installed)});
-    }
+    if (bytes < 32 * mebibyte) return;  // not worth the system calls
+    const MemoryRoom room = memory_room();
+    if (bytes > room.bytes)
+        raise(Fault::out_of_memory, {what, " would take ", in_words(bytes), " of memory; ",
+                                     room.limit, " has ", in_words(room.bytes)});
+    if (bytes > static_cast<double>(PTRDIFF_MAX)) report_refusal(what, bytes);
 }
 
-void prefer_large_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
-#if defined(MADV_HUGEPAGE)
-    if (bytes < 2 * large_page) return;
-    const std::size_t lead = -reinterpret_cast<std::uintptr_t>(data) % large_page;
-    madvise(static_cast<char*>(data) + lead, (bytes - lead) / large_page * large_page,
-            MADV_HUGEPAGE);
-#endif
+void report_refusal(const char* what, double bytes) {
+    raise(Fault::out_of_memory, {what, " would take ", in_words(bytes),
+                                 " of memory, which the system refuses to this process"});
 }
 
-void* allocate_aligned(std::size_t count, std::size_t element_bytes) {
+void* allocate_aligned(std::size_t count, std::size_t element_bytes) try {
     if (count == 0) return nullptr;
     check_fits_in_memory("the workspace",
                          static_cast<double>(count) * static_cast<double>(element_bytes));
@@ -55,6 +51,11 @@ void* allocate_aligned(std::size_t count, std::size_t element_bytes) {
 #endif
     prefer_large_pages(start + lead, count * element_bytes);
     return start + lead;
+} catch (const OutOfMemory&) {
+    throw;
+} catch (const std::bad_alloc&) {
+    report_refusal("the workspace",
+                   static_cast<double>(count) * static_cast<double>(element_bytes));
 }
 
 void free_aligned(void* data) {

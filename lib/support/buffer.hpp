@@ -6,21 +6,27 @@
 #include <span>
 #include <vector>
 
+#include "support/system.hpp"
+
 namespace stripwise::detail {
 
-/// Throws OutOfMemory if `bytes` is more than the machine has. The OS might grant such a request,
-/// and kill the process once it is used.
+/// Throws OutOfMemory if `bytes` is more than the machine or the container has.
 void check_fits_in_memory(const char* what, double bytes);
 
-/// Asks for large pages for a large array that is still untouched: page faults would otherwise
-/// cost more than a sweep over it.
-void prefer_large_pages(void* data, std::size_t bytes);
+/// Throws OutOfMemory for a request that the system has refused.
+[[noreturn]] void report_refusal(const char* what, double bytes);
 
 /// A vector of zeros, on large pages if it is large.
 template <class T>
-std::vector<T> large_vector(std::size_t size) {
+std::vector<T> large_vector(const char* what, std::size_t size) {
+    const double bytes = static_cast<double>(size) * sizeof(T);
+    check_fits_in_memory(what, bytes);
     std::vector<T> vector;
-    vector.reserve(size);
+    try {
+        vector.reserve(size);
+    } catch (const std::bad_alloc&) {
+        report_refusal(what, bytes);
+    }
     prefer_large_pages(vector.data(), size * sizeof(T));
     vector.resize(size);
     return vector;

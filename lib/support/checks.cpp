@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <typeinfo>
 
 namespace stripwise::detail {
 
@@ -45,6 +46,11 @@ ErrorView view_current_exception() noexcept {
     } catch (...) {
         return {Fault::other, "an exception of an unknown type"};
     }
+}
+
+void name_shortage(const char* job) try { throw; } catch (const std::bad_alloc& error) {
+    if (typeid(error) != typeid(std::bad_alloc)) throw;
+    raise(Fault::out_of_memory, {"the system refuses this process the memory for ", job});
 }
 
 void reject_length(const char* name, std::size_t length, std::size_t expected) {

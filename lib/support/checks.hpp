@@ -14,6 +14,7 @@
 #include "stripwise/errors.hpp"
 #include "stripwise/options.hpp"
 #include "stripwise/selection.hpp"
+#include "support/compiler.hpp"
 
 // The one throwing path, and the argument checks that every job shares.
 namespace stripwise::detail {
@@ -59,15 +60,18 @@ std::string without_prefix(std::string_view message);
 
 /// Throws InvalidArgument with the parts joined.
 template <class... Parts>
-[[noreturn, gnu::cold, gnu::noinline]] void reject(Parts... parts) {
+[[noreturn]] STRIPWISE_COLD void reject(Parts... parts) {
     raise(Fault::invalid_argument, {std::move(parts)...});
 }
 
 /// Throws NumericalFailure with the parts joined.
 template <class... Parts>
-[[noreturn, gnu::cold, gnu::noinline]] void fail(Parts... parts) {
+[[noreturn]] STRIPWISE_COLD void fail(Parts... parts) {
     raise(Fault::numerical_failure, {std::move(parts)...});
 }
+
+/// For use inside a catch block: turns a bare std::bad_alloc into an OutOfMemory for this job.
+[[noreturn]] void name_shortage(const char* job);
 
 /// An output that may be longer than it need be.
 inline void check_room(const char* name, std::size_t length, std::size_t needed) {
@@ -111,3 +115,9 @@ void check_apart(const char* a_name, std::span<A> a, const char* b_name, std::sp
 }
 
 }  // namespace stripwise::detail
+
+/// Ends the function-try-block of a public call that may allocate.
+#define STRIPWISE_NAME_SHORTAGE(job)             \
+    catch (const std::bad_alloc&) {              \
+        ::stripwise::detail::name_shortage(job); \
+    }

@@ -2,7 +2,9 @@
 
 #include <cstdint>
 
-#if !defined(__x86_64__)
+#include "support/compiler.hpp"
+
+#if !defined(STRIPWISE_HAS_CONTROL_WORD)
 #include <cfenv>
 #endif
 
@@ -10,7 +12,7 @@
 // as a matter of course, which the host must not notice.
 namespace stripwise::detail {
 
-#if defined(__x86_64__)
+#if defined(STRIPWISE_HAS_CONTROL_WORD)
 
 /// One thread's rounding mode, flush modes, traps and flags. The library has no x87 code, so SSE's
 /// register is all of it, and is ten times quicker to reach than <cfenv>.
@@ -18,11 +20,11 @@ class FloatingPointState {
 public:
     static FloatingPointState current() {
         FloatingPointState state;
-        asm volatile("stmxcsr %0" : "=m"(state.word_) : : "memory");
+        builtin::read_control_word(state.word_);
         return state;
     }
 
-    void install() const { asm volatile("ldmxcsr %0" : : "m"(word_) : "memory"); }
+    void install() const { builtin::write_control_word(word_); }
 
     /// On a thread that is in this state.
     void suspend_traps() const {

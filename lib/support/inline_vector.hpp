@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "support/buffer.hpp"
+#include "support/compiler.hpp"
 
 namespace stripwise::detail {
 
@@ -58,7 +59,7 @@ public:
 private:
     T* local() { return reinterpret_cast<T*>(storage_); }
 
-    [[gnu::noinline]] void grow(std::size_t size) {
+    STRIPWISE_NOINLINE void grow(std::size_t size) {
         Buffer<T> larger(std::max(size, 2 * size_));
         std::memcpy(static_cast<void*>(larger.data()), static_cast<const void*>(data_),
                     size_ * sizeof(T));

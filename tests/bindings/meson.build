@@ -18,7 +18,7 @@ if not meson.is_cross_build() and add_languages('c', 'fortran', required: false,
   )
 endif
 
-if get_option('lapack_drop_in').allowed() and not meson.is_cross_build()
+if is_variable('lapack_drop_in') and not meson.is_cross_build()
   drop_in_settings = {
     'link_with': lapack_drop_in,
     'override_options': ['optimization=1'],
@@ -40,7 +40,7 @@ if get_option('lapack_drop_in').allowed() and not meson.is_cross_build()
     }
   endif
   # With a name that the library refuses, every call takes the route that cannot fail.
-  foreach isa : isa_flags.keys() + ['misspelt']
+  foreach isa : isas + ['misspelt']
     foreach name, program : drop_in_tests
       test('drop-in @0@ on @1@'.format(name, isa), program, env: {'STRIPWISE_ISA': isa}, suite: 'bindings', timeout: 300)
     endforeach
@@ -66,7 +66,7 @@ if get_option('default_library') == 'shared'
     suite: 'bindings',
   )
 endif
-if get_option('lapack_drop_in').allowed()
+if is_variable('lapack_drop_in')
   test('drop-in under LAPACK\'s own tests', find_program('lapack_suite_test.sh'),
     args: lapack_drop_in,
     suite: 'bindings',

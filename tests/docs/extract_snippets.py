@@ -2,7 +2,7 @@
 
 A C++ block is a list of statements, and is run. One that includes mpi.hpp has declarations, and is
 only compiled. C, Fortran and Python blocks are programs. Each line of a Meson or CMake block must be
-a line of the outside project that tests/embedding builds.
+a line of an outside project that tests/embedding builds.
 """
 
 import re
@@ -16,13 +16,14 @@ PRELUDE = """#include <array>
 #include <stripwise/stripwise.hpp>
 namespace sw = stripwise;
 """
-PROJECTS = {"meson": "meson/meson.build", "cmake": "cmake/CMakeLists.txt"}
+PROJECTS = {"meson": "*/meson.build", "cmake": "*/CMakeLists.txt"}
 
 sources = {"cpp": "", "mpi": "", "c": "", "fortran": "", "python": ""}
 for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
         if language in PROJECTS:
-            tested = (root / "tests/embedding" / PROJECTS[language]).read_text("utf-8").splitlines()
+            projects = (root / "tests/embedding").glob(PROJECTS[language])
+            tested = [line for file in projects for line in file.read_text("utf-8").splitlines()]
             if untested := set(code.splitlines()) - set(tested):
                 sys.exit(f"{page.name}: no outside project has these lines: {untested}")
         elif language == "cpp" and "mpi.hpp" in code:

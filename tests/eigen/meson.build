@@ -2,7 +2,7 @@ suites += {'eigen': files('batch_test.cpp', 'eigenpairs_test.cpp', 'eigenvalues_
   'gauss_test.cpp', 'merging_test.cpp', 'sturm_test.cpp')}
 
 collection = executable('test_collection', 'collection_test.cpp', dependencies: test_support_dep)
-foreach isa, flags : isa_flags
+foreach isa : isas
   test('matrix collection on ' + isa, collection,
     suite: 'collection',
     env: {'STRIPWISE_ISA': isa},

@@ -1,21 +1,20 @@
 #!/usr/bin/env bash
-# Builds and runs outside projects against a copy of this tree.
+# Builds and runs outside projects against a copy of this tree. With CXX set, that compiler builds
+# the library and the C++, while the system's C and Fortran compilers still link them.
 set -euo pipefail
 . "$(dirname "$0")/scratch.sh"
+on_one_rank() { quietly "$here/../mpi/mpirun.sh" 1 "$1"; }
 
 mkdir -p parent/subprojects
-cp "$here"/user.* "$here/meson/meson.build" parent
+cp "$here"/user* "$here/meson/meson.build" parent
 cat >parent/subprojects/stripwise.wrap <<WRAP
 [wrap-git]
 url = file://$scratch/source
 revision = HEAD
-
-[provide]
-dependency_names = stripwise, stripwise-fortran
 WRAP
-quietly meson setup parent/build parent -Ddefault_library=static
 start=$SECONDS
-quietly ninja -C parent/build subprojects/stripwise/lib/libstripwise.a
+quietly meson setup parent/build parent -Ddefault_library=static
+quietly ninja -C parent/build -j "$(nproc)" subprojects/stripwise/lib/libstripwise.a
 echo "the library built in $((SECONDS - start)) s"
 for kind in static shared; do
     quietly meson configure parent/build -Ddefault_library=$kind
@@ -27,26 +26,44 @@ if ninja -C parent/build -t targets all | grep -E 'stripwise/(tests|bench|docs)/
     exit 1
 fi
 
-quietly meson setup build source -Dtests=disabled --libdir=lib
+# The rest is about packaging, so it takes the quickest build.
+mkdir -p layers/subprojects
+cp "$here"/user* "$here/layers/meson.build" layers
+cp -r source layers/subprojects/stripwise
+quietly meson setup layers/build layers -Dstripwise:isa=scalar -Dstripwise:always_optimise=false -Doptimization=0 -Ddebug=false
+quietly meson compile -C layers/build
+layers/build/user_fortran
+on_one_rank layers/build/user_mpi
+echo 'Meson subproject, Fortran and MPI: passed'
+
+quietly meson setup build source -Dtests=disabled -Dmpi=enabled --libdir=lib -Doptimization=0 \
+    -Disa=scalar -Dalways_optimise=false
 for kind in shared static; do
-    quietly meson configure build -Ddefault_library=$kind --prefix="$scratch/$kind"
+    quietly meson configure build -Ddefault_library=$kind --prefix="$scratch/$kind/usr"
     quietly meson install -C build
+    ln -s usr/lib "$kind/lib"
 done
-rm -rf source build parent
+rm -rf source build parent layers/{build,subprojects}
 
 for kind in shared static; do
-    export PKG_CONFIG_PATH=$scratch/$kind/lib/pkgconfig LD_LIBRARY_PATH=$scratch/$kind/lib
+    export PKG_CONFIG_PATH=$scratch/$kind/usr/lib/pkgconfig LD_LIBRARY_PATH=$scratch/$kind/usr/lib
     read -ra flags <<<"$(pkg-config --cflags --libs stripwise)"
     read -ra eigen <<<"$(pkg-config --cflags eigen3)"
     cc -std=c99 -Wall -Wextra -pedantic -Werror "$here/user.c" "${flags[@]}" -lm -o user_c
-    c++ -std=c++20 "$here/user.cpp" "${flags[@]}" "${eigen[@]}" -o user_cpp
+    ${CXX:-c++} -std=c++20 "$here/user.cpp" "${flags[@]}" "${eigen[@]}" -o user_cpp
     ./user_c
     ./user_cpp
+    quietly meson setup "layers/$kind" layers --wrap-mode=nofallback
+    quietly meson compile -C "layers/$kind"
+    "layers/$kind/user_fortran"
+    on_one_rank "layers/$kind/user_mpi"
     echo "pkg-config, $kind: passed"
 
+    # As where /lib is a link to /usr/lib.
     quietly cmake -S "$here/cmake" -B "cmake-$kind" -DCMAKE_PREFIX_PATH="$scratch/$kind"
-    quietly cmake --build "cmake-$kind"
+    quietly cmake --build "cmake-$kind" --parallel 2
     "cmake-$kind/user_cpp"
     "cmake-$kind/user_fortran"
+    on_one_rank "cmake-$kind/user_mpi"
     echo "CMake, $kind: passed"
 done

@@ -1,4 +1,4 @@
-suites += {'host': files('allocations_test.cpp', 'arithmetic_test.cpp', 'calls.cpp', 'process_test.cpp')}
+suites += {'host': files('allocations_test.cpp', 'arithmetic_test.cpp', 'calls.cpp', 'memory_test.cpp', 'process_test.cpp')}
 
 # These are whole programs, which would each need a sanitizer's runtime or an emulator.
 if meson.is_cross_build() or get_option('b_sanitize') != 'none'

@@ -56,7 +56,7 @@ if meson_program.found()
   )
 endif
 
-has_drop_in = get_option('lapack_drop_in').disable_auto_if(not top_level).allowed()
+has_drop_in = is_variable('lapack_drop_in')
 if has_c_and_fortran
   # A program holds its own copy of the module, so an old binary needs only the C calls.
   test('Fortran source of 1.0.0',

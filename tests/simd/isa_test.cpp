@@ -7,7 +7,7 @@ namespace stripwise::testing {
 using detail::Isa;
 using detail::widest_isa;
 
-TEST_CASE("a name caps the instruction set") {
+TEST_CASE("a name caps the instruction set" * doctest::skip(!is_built(Isa::scalar))) {
     CHECK(widest_isa("scalar") == Isa::scalar);
     CHECK(widest_isa("sse2") == widest_isa("neon"));
     CHECK(widest_isa("sse2") <= Isa::neon);

@@ -1,8 +1,8 @@
 # Like a kernel, the adapter's probes are compiled once per instruction set.
 probes = []
-foreach isa, args : isa_args
+foreach isa : isas
   probes += static_library('probes_' + isa, 'probes.cpp',
-    cpp_args: args,
+    cpp_args: isa_args[isa],
     include_directories: private_includes,
     dependencies: xsimd_dep,
     override_options: ['optimization=2'],

@@ -15,7 +15,7 @@ inline std::vector<Symmetric<>> matrix_collection() {
     if (folder == nullptr || !std::filesystem::is_directory(folder)) return matrices;
     for (const auto& file : std::filesystem::directory_iterator(folder)) {
         if (file.path().extension() != ".dat") continue;
-        auto [d, e] = example::read_matrix(file.path().string());
+        auto [d, e, warning] = example::read_matrix(file.path().string());
         matrices.push_back({file.path().stem().string(), std::move(d), std::move(e)});
     }
     std::sort(matrices.begin(), matrices.end(), [](auto& a, auto& b) { return a.name < b.name; });

@@ -21,8 +21,9 @@ using Xerbla = void(const char* routine, const Int* position, std::size_t routin
 template <class T, class Int>
 class Lapack {
 public:
-    /// `xerbla` may be null. The names that start with C or Z have complex entries in z.
-    Lapack(const char* routine, Xerbla<Int>* xerbla) : routine_(routine), xerbla_(xerbla) {}
+    /// `find_xerbla` may give null. The names that start with C or Z have complex entries in z.
+    Lapack(const char* routine, Xerbla<Int>* (*find_xerbla)())
+        : routine_(routine), find_xerbla_(find_xerbla) {}
 
     Int stebz(char range, char order, Int n, const T* vl, const T* vu, const Int* il, const Int* iu,
               T abstol, const T* d, const T* e, Int* m, Int* nsplit, T* w, Int* iblock, Int* isplit,
@@ -228,8 +229,8 @@ private:
     }
 
     Int bad(Int position) const {
-        if (xerbla_ != nullptr) {
-            xerbla_(routine_, &position, std::strlen(routine_));
+        if (Xerbla<Int>* xerbla = find_xerbla_()) {
+            xerbla(routine_, &position, std::strlen(routine_));
         } else {
             std::fprintf(stderr, "%s: argument %d has an illegal value\n", routine_,
                          static_cast<int>(position));
@@ -238,7 +239,7 @@ private:
     }
 
     const char* routine_;
-    Xerbla<Int>* xerbla_;
+    Xerbla<Int>* (*find_xerbla_)();
 };
 
 }  // namespace stripwise::detail::lapack

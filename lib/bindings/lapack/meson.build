@@ -1,6 +1,7 @@
-foreach isa, args : isa_args
+# The route that cannot fail needs the scalar kernels.
+foreach isa : isas + ('scalar' in isas ? [] : ['scalar'])
   drop_in_kernels += static_library('lapack_kernels_' + isa, '../../kernels/lapack_kernels.cpp',
-    cpp_args: args,
+    cpp_args: isa_args[isa],
     kwargs: kernel_settings,
   )
 endforeach
@@ -11,7 +12,7 @@ lapack_drop_in = shared_library('stripwise_lapack',
   dependencies: internal_dep,
   link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'exports.map' : [],
   link_depends: 'exports.map',
-  kwargs: library_settings,
+  kwargs: library_settings + {'cpp_args': library_args + '-DSTRIPWISE_BUILDS_SHARED'},
   version: meson.project_version(),
   install: true,
 )

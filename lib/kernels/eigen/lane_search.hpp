@@ -146,9 +146,9 @@ public:
 
 private:
     /// Counts at origin + scale·grid, and gives some eigenvalues the cells that they lie in.
-    [[gnu::noinline]] void spread(End<double> lower, End<double> upper, const Grid& grid,
-                                  double origin, double scale, std::size_t first,
-                                  std::size_t last) {
+    STRIPWISE_NOINLINE void spread(End<double> lower, End<double> upper, const Grid& grid,
+                                   double origin, double scale, std::size_t first,
+                                   std::size_t last) {
         V points[tile_registers];
         Probe seen[tile_registers];
         STRIPWISE_UNROLL

@@ -9,7 +9,7 @@ namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 template <class T>
 MatrixExtent measure(const MatrixRows<T>& rows, std::size_t n, double last_coupling) {
     const V scale = rows.scale;
-    V lower = __builtin_inf(), upper = -lower, least = lower, norm = 0.0, fault = 0.0;
+    V lower = builtin::infinity, upper = -lower, least = lower, norm = 0.0, fault = 0.0;
     const auto include = [&](V d, V before, V after) STRIPWISE_INLINE_LAMBDA {
         const V centre = d * scale, radius = abs(before * scale) + abs(after * scale);
         const V sum = abs(centre) + radius;
@@ -55,7 +55,7 @@ void quotients(const MatrixRows<T>& rows, std::size_t n, const double* shifts, s
         for (std::size_t i = 0; i < n; ++i) {
             // Adding 0 turns a diagonal entry of -0 into +0, which does not count as negative.
             const V d = rows.scale * rows.d[i] + 0.0;
-            const double coupling = i == 0 ? 0 : __builtin_fabs(rows.scale * rows.e[i - 1]);
+            const double coupling = i == 0 ? 0 : builtin::abs(rows.scale * rows.e[i - 1]);
             const V e = i == 0 || coupling > 0x1p-1022 ? coupling : 0x1p-1022;
             STRIPWISE_UNROLL
             for (std::size_t r = 0; r < quotient_registers; ++r) {
@@ -87,18 +87,20 @@ Scaled<double> determinant(const T* d, const T* e, std::size_t n, double shift) 
     constexpr double wide = 0x1p200, widest = wide * wide;
     double previous = 0, lead = 1;
     std::int64_t exponent = 0;
-    _Pragma("GCC unroll 2") for (std::size_t i = 0; i < n; ++i) {
+    STRIPWISE_UNROLL_BY(2)
+    for (std::size_t i = 0; i < n; ++i) {
         const double coupling = i == 0 ? 0 : e[i - 1], centre = d[i] - shift;
         const double lost = coupling * coupling * previous;
         const double next = fms(Number(centre), Number(lead), Number(lost)).raw,
-                     size = __builtin_fabs(next);
+                     size = builtin::abs(next);
         // A result within these bounds dwarfs any term that has underflowed.
         const bool is_ordinary = size < wide && size > 1 / wide;
-        if (__builtin_expect(!is_ordinary, 0)) {
+        if (STRIPWISE_RARELY(!is_ordinary)) {
             const bool is_true_zero =
-                next == 0 && (__builtin_fabs(lost) > 1 / widest ||
+                next == 0 && (builtin::abs(lost) > 1 / widest ||
                               ((centre == 0 || lead == 0) && (coupling == 0 || previous == 0)));
-            if (!is_true_zero && !(size < widest && size > 1 / widest)) return {__builtin_nan("")};
+            if (!is_true_zero && !(size < widest && size > 1 / widest))
+                return {builtin::not_a_number};
             const double factor = is_true_zero ? 1 : size > 1 ? 1 / wide : wide;
             exponent += is_true_zero ? 0 : size > 1 ? step : -step;
             previous = lead * factor;

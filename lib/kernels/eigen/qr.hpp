@@ -62,7 +62,7 @@ STRIPWISE_INLINE void qr_step(QrRows* matrices, std::size_t last) {
 
 /// Leaves ascending guesses in d, for n >= 2. A lane that does not converge fails its proof.
 template <std::size_t registers>
-[[gnu::noinline]] void diagonalise(QrRows* matrices, std::size_t n, double negligible) {
+STRIPWISE_NOINLINE void diagonalise(QrRows* matrices, std::size_t n, double negligible) {
     constexpr int most_steps = 8;
     for (std::size_t last = n - 1; last > 1; --last) {
         for (int step = 0; step < most_steps; ++step) {

@@ -99,7 +99,7 @@ private:
 
     void find_twists() {
         Lanes below[chunk_rows + 1], ratio{}, least;
-        for (V& part : least.part) part = __builtin_inf();
+        for (V& part : least.part) part = builtin::infinity;
         for (std::size_t chunk = chunks_; chunk-- > 0;) {
             entering_[1][chunk] = ratio;
             eliminate_chunk<true>(chunk, ratio, below);
@@ -127,7 +127,7 @@ private:
     /// Writes the rows from each twist upwards, with zeros below it, or else adds the rows below.
     /// Returns the last entries.
     template <bool downwards>
-    [[gnu::noinline]] Lanes grow() {
+    STRIPWISE_NOINLINE Lanes grow() {
         // Anything smaller would soon be subnormal, and slow.
         constexpr double least_entry = 0x1p-1000;
         Lanes ratios[chunk_rows], z{};
@@ -138,7 +138,7 @@ private:
             const std::size_t first = chunk * chunk_rows, rows = rows_in(chunk);
             if (is_zero(z, first)) {
                 for (std::size_t k = 0; k < count_ && !downwards && vectors_ != nullptr; ++k) {
-                    __builtin_memset(vectors_[k] + first, 0, rows * sizeof(double));
+                    builtin::clear_bytes(vectors_[k] + first, rows * sizeof(double));
                 }
                 continue;
             }

@@ -16,8 +16,8 @@ STRIPWISE_INLINE Number step(const Section<T>& s, Number x, Number& first, Numbe
 
 /// So few sections wait for their states, which must then be in registers.
 template <class T, std::size_t size>
-[[gnu::noinline]] void run_few(const Section<T>* given, const T* x, T* y, std::size_t stride,
-                               std::size_t n, T* state) {
+STRIPWISE_NOINLINE void run_few(const Section<T>* given, const T* x, T* y, std::size_t stride,
+                                std::size_t n, T* state) {
     Section<T> sections[size];
     One<T> values[2 * size];
     STRIPWISE_UNROLL

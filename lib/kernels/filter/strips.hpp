@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bit>
+
 #include "kernels/filter/sections.hpp"
 
 // A signal cut into blocks of strips. All sections work on a block while it is in the first-level
@@ -74,7 +76,7 @@ STRIPWISE_INLINE States<T> moved_on_by_one(const States<T>& states) {
 /// doubles its reach at each step.
 template <class T>
 STRIPWISE_INLINE void carry_forward(const StripBases<T>& bases, States<T>& starts) {
-    unroll<__builtin_ctzll(strips<T>)>([&](auto doubling) STRIPWISE_INLINE_LAMBDA {
+    unroll<std::countr_zero(strips<T>)>([&](auto doubling) STRIPWISE_INLINE_LAMBDA {
         constexpr std::size_t distance = std::size_t{1} << doubling;
         const auto entry = [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
             return Pack<T>(bases.doublings[doubling][k]);
@@ -150,9 +152,9 @@ STRIPWISE_INLINE States<T> run_strips(const Section<T> section, const T (*respon
 /// The same, and then closes the gap between each strip's end and the next one's start by adding a
 /// solution with no input.
 template <class T>
-[[gnu::noinline]] States<T> run_and_mend(const Section<T> section, const SectionBases<T>& bases,
-                                         std::size_t level, const T (*responses)[2], Row<T>* rows,
-                                         States<T>& given, NextBlock next) {
+STRIPWISE_NOINLINE States<T> run_and_mend(const Section<T> section, const SectionBases<T>& bases,
+                                          std::size_t level, const T (*responses)[2], Row<T>* rows,
+                                          States<T>& given, NextBlock next) {
     using V = Pack<T>;
     const std::size_t length = longest_filter_strip >> level;
     States<T> ends = given;
@@ -201,23 +203,22 @@ STRIPWISE_INLINE States<T> run_section(const Section<T>& section, const SectionB
 template <class T>
 STRIPWISE_INLINE T strip_of(const Row<T>& row, std::size_t strip) {
     T value;
-    __builtin_memcpy(&value, reinterpret_cast<const unsigned char*>(row) + strip * sizeof(T),
-                     sizeof(T));
+    builtin::copy_bytes(&value, reinterpret_cast<const unsigned char*>(row) + strip * sizeof(T),
+                        sizeof(T));
     return value;
 }
 
 /// From the first strip whose start is not finite, the loop runs. It says what becomes of an
 /// infinity, and may not overflow where the sums did.
 template <class T>
-[[gnu::noinline, gnu::cold]] States<T> run_with_faults(const Section<T>& section,
-                                                       const SectionBases<T>& bases,
-                                                       std::size_t level, const T (*responses)[2],
-                                                       Row<T>* rows, States<T> states, T* state) {
+STRIPWISE_COLD States<T> run_with_faults(const Section<T>& section, const SectionBases<T>& bases,
+                                         std::size_t level, const T (*responses)[2], Row<T>* rows,
+                                         States<T> states, T* state) {
     const std::size_t length = longest_filter_strip >> level;
     std::size_t first = 0;
     while (strip_of<T>(states.second, first) * 0 == 0) ++first;
     T values[longest_filter_strip * strips<T>] = {};
-    __builtin_memcpy(values, rows, length * sizeof *rows);
+    builtin::copy_bytes(values, rows, length * sizeof *rows);
     run_section(section, bases, level, responses, rows, states);
     if (first > 0) {
         state[0] = strip_of<T>(states.first, first - 1);
@@ -228,7 +229,7 @@ template <class T>
         for (std::size_t i = 0; i < length && s < first; ++i)
             values[i * strips<T> + s] = strip_of<T>(rows[i], s);
     }
-    __builtin_memcpy(static_cast<void*>(rows), values, length * sizeof *rows);
+    builtin::copy_bytes(static_cast<void*>(rows), values, length * sizeof *rows);
     States<T> sums{};
     for (std::size_t k = 0; k < 2 * length; ++k)
         sums.add_sample(k % 2, rows[k / 2][k % 2], responses[k / 2]);
@@ -237,8 +238,8 @@ template <class T>
 
 /// Filters a block in lane order, and takes the state across it.
 template <class T>
-[[gnu::noinline]] void run_block(const Cascade<T>& cascade, std::size_t level, Row<T>* rows,
-                                 T* state, NextBlock next) {
+STRIPWISE_NOINLINE void run_block(const Cascade<T>& cascade, std::size_t level, Row<T>* rows,
+                                  T* state, NextBlock next) {
     const std::size_t length = longest_filter_strip >> level;
     const auto responses = [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
         return cascade.bases[lesser(k, cascade.size - 1)].responses +
@@ -265,8 +266,8 @@ template <class T>
 
 /// Returns how many samples it has done.
 template <class T>
-[[gnu::noinline]] std::size_t run_blocks(const Cascade<T>& cascade, const Table2D<const T>& x,
-                                         const Table2D<T>& y, std::size_t n, T* state) {
+STRIPWISE_NOINLINE std::size_t run_blocks(const Cascade<T>& cascade, const Table2D<const T>& x,
+                                          const Table2D<T>& y, std::size_t n, T* state) {
     const std::size_t stride = x.row_step;
     Row<T> rows[longest_filter_strip];
     std::size_t done = 0;

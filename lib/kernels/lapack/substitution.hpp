@@ -37,7 +37,7 @@ struct Row {
     STRIPWISE_INLINE Row quickly_over(T divisor) const {
         constexpr T least = std::numeric_limits<T>::min();
         const T size = absolute_sum(One<T>(divisor));
-        if (__builtin_isgreater(size, least) && size < 1 / least) [[likely]]
+        if (builtin::is_greater(size, least) && size < 1 / least) [[likely]]
             return times(1 / divisor);
         return over(divisor);
     }

@@ -46,8 +46,8 @@ constexpr std::size_t charges_in(SecularPass pass) { return pass == SecularPass:
 constexpr std::size_t fields_in(SecularPass pass) { return pass == SecularPass::weights ? 1 : 3; }
 
 /// to = Σ from[i] · matrix[i].
-[[gnu::noinline]] inline void transform(const double (*matrix)[terms], const double* from,
-                                        double* to) {
+STRIPWISE_NOINLINE inline void transform(const double (*matrix)[terms], const double* from,
+                                         double* to) {
     V sums[terms / V::width];
     STRIPWISE_UNROLL
     for (V& sum : sums) sum = 0.0;
@@ -105,7 +105,7 @@ struct Moments {
         }
     }
 
-    [[gnu::noinline]] void write_charges(double* charges) const {
+    STRIPWISE_NOINLINE void write_charges(double* charges) const {
         double moments[terms];
         for (std::size_t k = 0; k < terms; k += V::width) {
             V square[V::width];

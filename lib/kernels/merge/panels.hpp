@@ -14,9 +14,9 @@ static_assert(terms <= tile_sources && terms % tile_targets == 0);
 
 using Tile = double[tile_sources][tile_targets];
 
-[[gnu::noinline]] inline void multiply_tile(const Tile& tile, const PanelProduct& product,
-                                            std::size_t first_source, std::size_t sources,
-                                            std::size_t first_target) {
+STRIPWISE_NOINLINE inline void multiply_tile(const Tile& tile, const PanelProduct& product,
+                                             std::size_t first_source, std::size_t sources,
+                                             std::size_t first_target) {
     constexpr std::size_t step = tile_registers * V::width;
     const PanelVector* const* from = product.sources.vectors + first_source;
     const bool adds = product.adds || first_source > 0;
@@ -62,8 +62,8 @@ struct PointLanes {
 };
 
 /// Lagrange's polynomials at some points, times their factors, by the barycentric formula.
-[[gnu::noinline]] inline void lagrange(Box box, const PanelPoints& points, std::size_t first,
-                                       V* weights) {
+STRIPWISE_NOINLINE inline void lagrange(Box box, const PanelPoints& points, std::size_t first,
+                                        V* weights) {
     const PointLanes at(points, first);
     const V place = ((at.origin - box.left) + at.offset) / box.width;
     V sum = 0.0;

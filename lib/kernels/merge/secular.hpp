@@ -140,7 +140,7 @@ inline void find_weights(const SecularEquation& equation, const SecularTargets& 
             double lanes[V::width];
             logarithm.store(lanes);
             weight = weight * lanes_from<double>([&](std::size_t lane) STRIPWISE_INLINE_LAMBDA {
-                         return __builtin_exp(lanes[lane]);
+                         return builtin::exp(lanes[lane]);
                      });
         }
         const V size = sqrt(weight);

@@ -9,13 +9,14 @@ namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 template <class T>
 inline constexpr StripShape shape{groups<T> * lane_count<T>, strip_multiple, 2016};
 
-/// Each order adds a basis, and from some order on that costs more than the lanes gain.
+/// Each order adds a basis, and from some order on the lanes gain too little to pay for their code.
 template <class T>
-inline constexpr std::size_t highest_lockstep_order = lane_count<T> == 1   ? 0
-                                                      : lane_count<T> == 2 ? 2
-                                                      : lane_count<T> == 4 ? 3
-                                                      : lane_count<T> == 8 ? 5
-                                                                           : highest_order;
+inline constexpr std::size_t highest_lockstep_order = lane_count<T> == 1 ||
+                                                              (is_complex<T> && !fused_multiply_add)
+                                                          ? 0
+                                                      : lane_count<T> <= 4 || is_complex<T> ? 2
+                                                      : lane_count<T> == 8                  ? 4
+                                                                                            : 5;
 
 /// Rows between looks at the size of the bases. A step may grow them by 2^24 in double and 2^6 in
 /// float; if they overflow all the same, the driver runs the plain loop. Repeated roots of a high

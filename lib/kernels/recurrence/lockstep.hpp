@@ -171,11 +171,12 @@ struct Group {
 /// the registers take turns.
 template <class T, std::size_t order, Wanted wanted, bool sloped = false,
           Packing packing = Packing::either>
-[[gnu::noinline]] void find_ends_of(const BlockSteps<T>& block, BlockEnds<T>& ends) {
+STRIPWISE_NOINLINE void find_ends_of(const BlockSteps<T>& block, BlockEnds<T>& ends) {
     using Own = Group<T, order, wanted, sloped>;
     constexpr std::size_t together = order <= 2 ? groups<T> : 1;
     const TileReader<T, order, Own::has_driven, packing> reader(block);
-    _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
+    STRIPWISE_UNROLL_BY(1)
+    for (std::size_t first = 0; first < groups<T>; first += together) {
         Own own[together];
         typename Own::Samples seen[together];
         STRIPWISE_UNROLL
@@ -201,13 +202,14 @@ template <class T, std::size_t order, Wanted wanted, bool sloped = false,
 
 /// The pass that measures. It rounds as the last pass does.
 template <class T, std::size_t order, bool driven>
-[[gnu::noinline]] void rerun_of(const BlockSteps<T>& block, const StripForms<T>& forms,
-                                Rerun<T>& run) {
+STRIPWISE_NOINLINE void rerun_of(const BlockSteps<T>& block, const StripForms<T>& forms,
+                                 Rerun<T>& run) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     const V ratio = static_cast<Real>(0.7390851332151607);  // any number with a full mantissa
     const TileReader<T, order, driven> reader(block);
-    _Pragma("GCC unroll 1") for (std::size_t group = 0; group < groups<T>; ++group) {
+    STRIPWISE_UNROLL_BY(1)
+    for (std::size_t group = 0; group < groups<T>; ++group) {
         const std::size_t at = group * lane_count<T>;
         Form<T, order, order == 2> form;
         form.start(forms, at);
@@ -266,14 +268,15 @@ template <class T, std::size_t order, bool driven>
 /// The last pass of the long form.
 template <class T, std::size_t order, bool driven, bool sloped = false,
           Packing packing = Packing::either>
-[[gnu::noinline]] void fill_of(const BlockSteps<T>& block, const StripForms<T>& forms,
-                               const StripStates<T>& starts, Strided<T> x) {
+STRIPWISE_NOINLINE void fill_of(const BlockSteps<T>& block, const StripForms<T>& forms,
+                                const StripStates<T>& starts, Strided<T> x) {
     using Reader = TileReader<T, order, driven, packing>;
     if (packing != Packing::either) x.step = 1;
     const Reader reader(block);
     // On wide lanes the transposes hide the latency, and fewer streams suit the cache better.
     constexpr std::size_t together = lane_count<T> >= 8 ? 1 : groups<T>;
-    _Pragma("GCC unroll 1") for (std::size_t first = 0; first < groups<T>; first += together) {
+    STRIPWISE_UNROLL_BY(1)
+    for (std::size_t first = 0; first < groups<T>; first += together) {
         Form<T, order, sloped> form[together];
         Lanes<T> state[together][order];
         STRIPWISE_UNROLL

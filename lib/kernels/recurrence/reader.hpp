@@ -104,7 +104,8 @@ struct TileReader {
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < rows; ++i) visit_row(i);
         } else {
-            _Pragma("GCC unroll 1") for (std::size_t i = 0; i < rows; ++i) visit_row(i);
+            STRIPWISE_UNROLL_BY(1)
+            for (std::size_t i = 0; i < rows; ++i) visit_row(i);
         }
     }
 };

@@ -25,7 +25,7 @@ std::size_t scaled_loop(const Steps<T>& steps, std::size_t count, ScaledRun<T>& 
             driven ? load_single(c.data + i * c.step) * One<Real>(factor) : Single<T>{}};
         Single<T> next = fma(terms[0], newer, fma(terms[1], older, terms[2]));
         const Real size = absolute_sum(next);
-        if (__builtin_expect(!(size < wide && size > 1 / wide), 0)) {
+        if (STRIPWISE_RARELY(!(size < wide && size > 1 / wide))) {
             // A tiny result is right if a term dwarfs any underflow, or if all are zero.
             const auto is_zero = [](Single<T> p, Single<T> q) STRIPWISE_INLINE_LAMBDA {
                 return absolute_sum(p) == 0 || absolute_sum(q) == 0;

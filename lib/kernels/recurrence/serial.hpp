@@ -64,7 +64,7 @@ struct Stepper {
         store_single(target, values[order - 1]);
         at += stride;
         // Or each array gets an index of its own, and the registers run out.
-        asm("" : "+r"(at));
+        STRIPWISE_OPAQUE(at);
     }
 
     STRIPWISE_INLINE void run(Single<T>* values, std::size_t first, std::size_t last,
@@ -93,8 +93,8 @@ STRIPWISE_INLINE auto size_of(const Number* values) {
 }
 
 template <class T, std::size_t order, bool driven>
-[[gnu::noinline]] std::size_t loop_of_order(const Steps<T>& steps, std::size_t count, T* state,
-                                            Strided<T> x, RealOf<T> driving_factor) {
+STRIPWISE_NOINLINE std::size_t loop_of_order(const Steps<T>& steps, std::size_t count, T* state,
+                                             Strided<T> x, RealOf<T> driving_factor) {
     using Real = RealOf<T>;
     ChunkReader<T, order + driven> reader(steps, order, count);
     Single<T> values[order];

@@ -113,9 +113,9 @@ private:
     }
 
     /// Eliminates rows `from` to `to` - 1 of a chunk that starts at `first`.
-    [[gnu::noinline]] void take(const MatrixChunk<T>& rows, const PanelRows<T>& rhs,
-                                std::size_t first, std::size_t from, std::size_t to,
-                                bool downwards) {
+    STRIPWISE_NOINLINE void take(const MatrixChunk<T>& rows, const PanelRows<T>& rhs,
+                                 std::size_t first, std::size_t from, std::size_t to,
+                                 bool downwards) {
         const std::size_t registers = registers_, parts = values_.parts(), way = downwards ? 0 : 1;
         Seen* const seen = seen_;
         Descent<T, Number> descent;

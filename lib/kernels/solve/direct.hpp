@@ -29,7 +29,7 @@ struct DirectRows {
 /// The noise of pivots that may amplify it. Rounding in the two directions is alike in size, so
 /// the sum serves for the strip's first unknown too.
 template <class T>
-[[gnu::noinline]] void measure_noise(const DirectRows<T>& rows, ReducedStrips<T>* reduced) {
+STRIPWISE_NOINLINE void measure_noise(const DirectRows<T>& rows, ReducedStrips<T>* reduced) {
     for (std::size_t g = 0; g < groups<T>; ++g) {
         PivotNoise<T, Pack<RealOf<T>>> noise;
         noise.take(RealOf<T>{0});
@@ -41,9 +41,9 @@ template <class T>
 }
 
 template <class T, bool kept>
-[[gnu::noinline]] Gauges<RealOf<T>> reduce_strips(const SystemBlock<T>& given, bool keeps,
-                                                  const DirectRows<T> rows, const T* x,
-                                                  ReducedStrips<T>* reduced) {
+STRIPWISE_NOINLINE Gauges<RealOf<T>> reduce_strips(const SystemBlock<T>& given, bool keeps,
+                                                   const DirectRows<T> rows, const T* x,
+                                                   ReducedStrips<T>* reduced) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     using Number = Lanes<T>;

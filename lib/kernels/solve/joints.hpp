@@ -76,8 +76,8 @@ STRIPWISE_INLINE void store_lane(T* target, Lanes<T> value, std::size_t lane) {
 
 /// Puts the unknowns on both sides into each joint's row. Returns the fault.
 template <class T>
-[[gnu::noinline]] RealOf<T> write_joint_rows(const ReducedStrips<T>* reduced,
-                                             const JointRows<T>& rows, BlockHead<T>& head) {
+STRIPWISE_NOINLINE RealOf<T> write_joint_rows(const ReducedStrips<T>* reduced,
+                                              const JointRows<T>& rows, BlockHead<T>& head) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     V fault = Real{0};
@@ -118,7 +118,8 @@ struct FinishedStrips {
 };
 
 template <class T>
-[[gnu::noinline]] Verdict<T> check_joints(const FinishedStrips<T>* finished, const Finish<T>& job) {
+STRIPWISE_NOINLINE Verdict<T> check_joints(const FinishedStrips<T>* finished,
+                                           const Finish<T>& job) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     Verdict<T> verdict;

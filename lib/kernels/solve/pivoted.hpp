@@ -7,8 +7,8 @@
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
 template <class T>
-[[gnu::noinline]] void stage_chunk(const T* block, std::size_t length, std::size_t first,
-                                   LaneRow<T>* rows) {
+STRIPWISE_NOINLINE void stage_chunk(const T* block, std::size_t length, std::size_t first,
+                                    LaneRow<T>* rows) {
     prefetch_next_block<chunk_rows>(block, length, first);
     STRIPWISE_UNROLL
     for (std::size_t g = 0; g < groups<T>; ++g) {
@@ -67,8 +67,8 @@ struct Sweep {
 
 /// Downwards, it stages the rows as it goes.
 template <class T>
-[[gnu::noinline]] void sweep_strips(const SystemBlock<T>& block, const StagedBlock<T> staged,
-                                    bool downwards, Sweep<T>* result) {
+STRIPWISE_NOINLINE void sweep_strips(const SystemBlock<T>& block, const StagedBlock<T> staged,
+                                     bool downwards, Sweep<T>* result) {
     const std::size_t inner = block.rows - 1;
     const LaneRow<T>*behind = downwards ? staged.lower : staged.upper,
           *ahead = downwards ? staged.upper : staged.lower;

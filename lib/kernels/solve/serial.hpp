@@ -67,8 +67,8 @@ struct ColumnCursors {
 
 /// Turns the sides in x into the solution. Any NaN or infinity reaches the first unknown.
 template <class T, std::size_t count>
-[[gnu::noinline]] RealOf<T> ascend(const Rows<T>& rows, const T* ratios, bool grows,
-                                   const Column<T>* columns) {
+STRIPWISE_NOINLINE RealOf<T> ascend(const Rows<T>& rows, const T* ratios, bool grows,
+                                    const Column<T>* columns) {
     const RowReader<T> read(rows);
     const ColumnCursors<T, count> at(columns);
     Ascent<Single<T>> ascents[count];
@@ -95,8 +95,8 @@ template <class T, std::size_t count>
 }
 
 template <class T, std::size_t count>
-[[gnu::noinline]] Gauges<RealOf<T>> eliminate(const Rows<T>& rows, const Noise<RealOf<T>>* noise,
-                                              T* ratios, T* inverses, const Column<T>* columns) {
+STRIPWISE_NOINLINE Gauges<RealOf<T>> eliminate(const Rows<T>& rows, const Noise<RealOf<T>>* noise,
+                                               T* ratios, T* inverses, const Column<T>* columns) {
     const RowReader<T> read(rows);
     ColumnCursors<T, count> at(columns);
     Descent<T, Single<T>> descent;
@@ -126,8 +126,8 @@ Gauges<RealOf<T>> solve_from_top(const Rows<T>& rows, T* ratios, const Column<T>
 }
 
 template <class T, std::size_t count>
-[[gnu::noinline]] RealOf<T> substitute_from_top(const SerialFactors<T>& factors,
-                                                const Column<T>* columns) {
+STRIPWISE_NOINLINE RealOf<T> substitute_from_top(const SerialFactors<T>& factors,
+                                                 const Column<T>* columns) {
     const RowReader<T> read(factors.rows);
     const T* inverses = factors.inverses;
     ColumnCursors<T, count> at(columns);

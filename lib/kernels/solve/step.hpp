@@ -106,7 +106,7 @@ private:
     STRIPWISE_INLINE Step<Number> advance(const Row<Number>& row) {
         Number pivot = fnma(row.lower, ratio, row.diagonal);
         const auto vanishes = equal(magnitude(pivot), Size(0));
-        if (__builtin_expect(any(vanishes), 0)) {
+        if (STRIPWISE_RARELY(any(vanishes))) {
             // One rounding of the diagonal entry or, if that is zero, a speck of the row.
             constexpr Real speck = sizeof(Real) == sizeof(float) ? 0x1p-44F : Real(0x1p-200);
             const Number stand_in =

@@ -52,7 +52,7 @@ template <class Form, class Visit>
 STRIPWISE_INLINE void for_each_state(const Sequences& s, std::size_t count, const Visit& visit) {
     double previous[width], lead[width];
     std::int64_t exponent[width], changes[width];
-    const V lower = select(underflowed(s), V(__builtin_nan("")), V(1 / Form::headroom));
+    const V lower = select(underflowed(s), V(builtin::not_a_number), V(1 / Form::headroom));
     (s.previous * lower).store(previous);
     (s.lead * lower).store(lead);
     s.exponents.sum.store(exponent);
@@ -64,7 +64,7 @@ STRIPWISE_INLINE void for_each_state(const Sequences& s, std::size_t count, cons
 
 /// Moves `state` to the end that for_each_state reported for it.
 STRIPWISE_INLINE void extend(SturmState& state, const SturmState& end) {
-    const std::int64_t negative_start = __builtin_signbit(state.previous) ? 1 : 0;
+    const std::int64_t negative_start = builtin::sign_bit(state.previous) ? 1 : 0;
     state = {end.previous, end.lead, state.exponent + end.exponent,
              state.changes + end.changes - negative_start};
 }

@@ -64,10 +64,10 @@ struct NumerovSource {
     }
 
     static void stage(const Source& source, Stretch stretch, StagedRows& staged) {
-        __builtin_memcpy(staged.a, source.height + stretch.first, stretch.rows * sizeof(double));
+        builtin::copy_bytes(staged.a, source.height + stretch.first, stretch.rows * sizeof(double));
         if (source.weight != nullptr) {
-            __builtin_memcpy(staged.b, source.weight + stretch.first,
-                             stretch.rows * sizeof(double));
+            builtin::copy_bytes(staged.b, source.weight + stretch.first,
+                                stretch.rows * sizeof(double));
         } else {
             for (std::size_t i = 0; i < stretch.rows; i += width)
                 V(source.uniform_weight).store(staged.b + i);

@@ -107,8 +107,8 @@ struct ShiftPlan {
 using StripSequences = Sequences[2 * groups];
 
 template <class Form, bool bases, class Reader>
-[[gnu::noinline]] void advance_strips(Sequences* sequences, const Reader& reader, std::size_t rows,
-                                      double shift, double margin) {
+STRIPWISE_NOINLINE void advance_strips(Sequences* sequences, const Reader& reader, std::size_t rows,
+                                       double shift, double margin) {
     const StripPlan<bases, Reader> plan{reader, {shift - margin, shift + margin}};
     advance<Form, 2 * groups>(sequences, plan, rows);
 }
@@ -137,7 +137,7 @@ STRIPWISE_INLINE void sweep_strips(const void* erased_source, Block block, const
         S::stage(source, block, row, rows, staged);
         for (std::size_t k = 0; k < count; ++k) {
             const StagedReader reader{staged, staged.next.share(k, count)};
-            S::with_form(staged.reach, __builtin_fabs(shifts[k]),
+            S::with_form(staged.reach, builtin::abs(shifts[k]),
                          [&](auto form) { run(form, reader, k); });
         }
     }
@@ -199,8 +199,8 @@ void ranges(const void* source, Block block, const double* shifts, const double*
 }
 
 template <class Form, std::size_t count>
-[[gnu::noinline]] void advance_shifts(Sequences* sequences, const StagedRows& staged,
-                                      std::size_t rows, const V* shifts, std::size_t period) {
+STRIPWISE_NOINLINE void advance_shifts(Sequences* sequences, const StagedRows& staged,
+                                       std::size_t rows, const V* shifts, std::size_t period) {
     for (std::size_t row = 0; row < rows; row += period) {
         advance<Form, count>(sequences, ShiftPlan{staged.a + row, staged.b + row, shifts},
                              lesser(period, rows - row));
@@ -230,7 +230,7 @@ void across_shifts(const void* source, Stretch stretch, const double* shifts, st
     double padded[most_shifts_in_lanes], largest_shift = 0;
     for (std::size_t k = 0; k < running * width; ++k) {
         padded[k] = shifts[lesser(k, count - 1)];
-        if (__builtin_fabs(padded[k]) > largest_shift) largest_shift = __builtin_fabs(padded[k]);
+        if (builtin::abs(padded[k]) > largest_shift) largest_shift = builtin::abs(padded[k]);
     }
     V shift_packs[most_shifts_in_lanes / width];
     Sequences sequences[most_shifts_in_lanes / width];

@@ -12,7 +12,7 @@ struct BoundStates::Data {
     std::vector<LevelRun> runs;
 };
 
-std::vector<double> BoundStates::function(std::size_t k, std::span<const double> points) const {
+std::vector<double> BoundStates::function(std::size_t k, std::span<const double> points) const try {
     const QuietArithmetic quiet;
     std::size_t size = 0;
     for (std::size_t r = 0; data_ && r < data_->runs.size(); ++r)
@@ -27,9 +27,10 @@ std::vector<double> BoundStates::function(std::size_t k, std::span<const double>
     for (; k >= run->energies.size(); ++run) k -= run->energies.size();
     return state_function(*run, k, points);
 }
+STRIPWISE_NAME_SHORTAGE("the bound states")
 
 BoundStates converged_energies(const Potential& potential, const Levels& levels,
-                               const Options& options) {
+                               const Options& options) try {
     const QuietArithmetic quiet;
     BoundStates states;
     states.data_ = std::make_shared<const BoundStates::Data>(BoundStates::Data{
@@ -40,5 +41,6 @@ BoundStates converged_energies(const Potential& potential, const Levels& levels,
     }
     return states;
 }
+STRIPWISE_NAME_SHORTAGE("the bound states")
 
 }  // namespace stripwise

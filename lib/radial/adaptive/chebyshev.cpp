@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "support/compiler.hpp"
+
 namespace stripwise::detail {
 namespace {
 
@@ -44,7 +46,7 @@ ChebyshevSeries ChebyshevSeries::through(const Terms& values_at_nodes) {
     ChebyshevSeries series{};
     for (std::size_t k = 0; k <= degree; ++k) {
         double sum = 0;
-#pragma GCC unroll 6
+        STRIPWISE_UNROLL_BY(6)
         for (std::size_t j = 0; j < middle; ++j) sum += weights[k][j] * parts[k % 2][j];
         series.terms[k] = sum;
     }
@@ -75,9 +77,9 @@ double ChebyshevSeries::error() const {
 }
 
 Terms substituted(Terms powers, double centre, double scale) {
-#pragma GCC unroll 12
+    STRIPWISE_UNROLL_BY(12)
     for (std::size_t done = 0; done < degree; ++done) {
-#pragma GCC unroll 12
+        STRIPWISE_UNROLL_BY(12)
         for (std::size_t j = degree; j > done; --j) powers[j - 1] += centre * powers[j];
     }
     double factor = 1;

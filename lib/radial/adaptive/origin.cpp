@@ -1,5 +1,6 @@
 #include "radial/adaptive/origin.hpp"
 
+#include "support/compiler.hpp"
 #include "support/numbers.hpp"
 
 namespace stripwise::detail {
@@ -37,7 +38,7 @@ OriginCell::OriginCell(const Piece& piece, double l, double top)
         Row sum{};
         for (std::size_t p = 1; p < transfer_terms && n > 1; ++p) sum[p] = terms[n - 2][p - 1];
         for (std::size_t j = std::min(n, potential_terms); j-- > 0;) {
-#pragma GCC unroll 7
+            STRIPWISE_UNROLL_BY(7)
             for (std::size_t p = 0; p < transfer_terms; ++p)
                 sum[p] += coupling_[j] * terms[n - 1 - j][p];
         }

@@ -10,7 +10,7 @@ test('Python calls', python,
   kwargs: python_settings,
 )
 test('SciPy\'s tests of its stand-ins', python, args: files('scipy_with_ours.py'), kwargs: python_settings)
-if get_option('lapack_drop_in').allowed()
+if is_variable('lapack_drop_in')
   test('drop-in under the wheels\' tests', python,
     args: [files('preload_on_wheels.py'), lapack_drop_in],
     priority: 1,

@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.16)
+cmake_minimum_required(VERSION 3.19)
 project(user CXX Fortran)
 
 # No C++ standard is set here: the target brings it.
@@ -10,3 +10,9 @@ target_link_libraries(user_cpp stripwise::stripwise Eigen3::Eigen)
 
 add_executable(user_fortran ../user.f90 ${stripwise_FORTRAN_SOURCE})
 target_link_libraries(user_fortran stripwise::stripwise)
+
+find_package(stripwise 1.0...<2 REQUIRED COMPONENTS mpi)
+add_executable(user_mpi ../user_mpi.cpp)
+target_link_libraries(user_mpi stripwise::mpi)
+
+include(requests.cmake)

@@ -1,0 +1,46 @@
+x86 = host_machine.cpu_family() in ['x86_64', 'x86']
+isa_flags = {'scalar': []}
+if cpp.get_id() == 'msvc'
+  # The adapter needs the vector types of GCC and Clang.
+elif x86
+  isa_flags += {
+    'sse2': [],
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mfma'],
+  }
+elif host_machine.cpu_family() == 'aarch64'
+  isa_flags += {'neon': []}
+endif
+# On Windows, GCC spills wide registers to a stack that it has not aligned for them.
+wide_args = x86 and host_machine.system() == 'windows' and cpp.get_id() == 'gcc' ? ['-Wa,-muse-unaligned-vector-move'] : []
+
+isa_bits = {'scalar': 1, 'sse2': 2, 'neon': 4, 'avx2': 8, 'avx512': 16}
+wanted_isas = get_option('isa')
+if 'native' in wanted_isas
+  if meson.is_cross_build()
+    error('isa=native has no meaning in a cross build')
+  endif
+  native_isa = 'scalar'
+  foreach isa, macro : {'sse2': '__SSE2__', 'neon': '__ARM_NEON', 'avx2': '__AVX2__', 'avx512': '__AVX512VL__'}
+    if isa in isa_flags and cpp.get_define(macro, args: x86 ? '-march=native' : []) != ''
+      native_isa = isa
+    endif
+  endforeach
+  wanted_isas += native_isa
+endif
+
+# A name of another architecture is passed over, so one list serves all of a project's platforms.
+isas = []
+isa_args = {}
+built_bits = 0
+foreach isa, flags : isa_flags
+  isa_args += {isa: library_args + flags + wide_args + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
+  if 'all' in wanted_isas or isa in wanted_isas
+    isas += isa
+    built_bits += isa_bits[isa]
+  endif
+endforeach
+if isas.length() == 0
+  error('isa names none of this architecture\'s: ' + ', '.join(isa_flags.keys()))
+endif
+configure_file(output: 'built_isas.hpp', configuration: {'STRIPWISE_BUILT_ISAS': built_bits})

@@ -1,0 +1,17 @@
+# Which requests the installed package meets. It is release 1.x, without a component named gpu.
+function(expect outcome)
+  unset(stripwise_DIR CACHE)
+  find_package(stripwise ${ARGN} QUIET)
+  if((stripwise_FOUND AND NOT outcome) OR (outcome AND NOT stripwise_FOUND))
+    message(FATAL_ERROR "find_package(stripwise ${ARGN}) gives ${stripwise_FOUND}")
+  endif()
+endfunction()
+
+expect(FALSE 2)
+expect(FALSE 0.1...0.9)
+expect(FALSE 0.1...<${stripwise_VERSION})
+expect(FALSE COMPONENTS fortran gpu)
+expect(TRUE 0.1...${stripwise_VERSION})
+expect(TRUE 1.0...<2)
+expect(TRUE ${stripwise_VERSION} EXACT)
+expect(TRUE COMPONENTS fortran lapack OPTIONAL_COMPONENTS gpu)
