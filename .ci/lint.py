@@ -47,6 +47,8 @@ def write_database(build: Path, database: Path) -> set[Path]:
 def check_tidiness(root: Path, build: Path) -> bool:
     database = build / "tidy"
     built = write_database(build, database)
+    flags = subprocess.check_output(["pkg-config", "--cflags", "eigen3", "ompi-c"], text=True)
+    outside_flags = [*flags.replace("-I/", "-isystem/").split(), "-DOMPI_SKIP_MPICXX"]
 
     def tidy(path: Path) -> subprocess.CompletedProcess[str]:
         program = str(Path(sys.executable).with_name("clang-tidy"))
@@ -55,7 +57,7 @@ def check_tidiness(root: Path, build: Path) -> bool:
             command += ["-p", str(database)]
         else:  # an outside project's source
             standard = "-std=c99" if path.suffix == ".c" else "-std=c++20"
-            command += ["--", standard, f"-I{root / 'include'}", "-isystem/usr/include/eigen3"]
+            command += ["--", standard, f"-I{root / 'include'}", *outside_flags]
         return subprocess.run(command, capture_output=True, text=True, check=False)
 
     sources = find(root, ".c", ".cpp")

@@ -23,7 +23,7 @@ struct Share {
 
     template <class Entry>
     std::vector<double> array(const Entry& entry) const {
-        std::vector<double> values = sw::detail::large_vector<double>(size);
+        std::vector<double> values = sw::detail::large_vector<double>("the benchmark", size);
         for (std::size_t i = 0; i < size; ++i) values[i] = entry(first + i);
         return values;
     }

@@ -30,7 +30,7 @@ char separator_of(std::string_view line);
 /// Without quotes, and without empty fields at the end.
 Fields fields_of(std::string_view line, char separator);
 
-std::optional<double> number_in(std::string_view field);
+std::optional<double> number_in(std::string_view text);
 /// Refuses anything else.
 double finite_number_in(std::string_view field, std::size_t line, bool has_decimal_comma = false);
 
