@@ -10,6 +10,10 @@
 
 namespace stripwise {
 
+namespace detail {
+struct CoefficientMaker;
+}
+
 /// One coefficient for each step of a recurrence: a view of an array, or what constant() or
 /// computed() returns.
 template <detail::Number T>
@@ -25,12 +29,10 @@ public:
     std::size_t size() const { return size_; }
 
 private:
-    Coefficients() = default;
+    Coefficients(std::size_t size, T value, std::shared_ptr<const Fill> fill)
+        : size_(size), value_(value), fill_(std::move(fill)) {}
 
-    template <detail::Number U>
-    friend Coefficients<U> constant(U value, std::size_t steps);
-    template <detail::Number U>
-    friend Coefficients<U> computed(std::size_t steps, typename Coefficients<U>::Fill fill);
+    friend detail::CoefficientMaker;
     friend detail::Access;
 
     const T* data_ = nullptr;
@@ -39,13 +41,18 @@ private:
     std::shared_ptr<const Fill> fill_;
 };
 
+/// The two functions below would be friends themselves, but Clang 16 rejects constrained ones.
+struct detail::CoefficientMaker {
+    template <class T, class Fill>
+    static Coefficients<T> make(std::size_t size, T value, Fill fill) {
+        return {size, value, std::move(fill)};
+    }
+};
+
 /// The same value at every step.
 template <detail::Number T>
 Coefficients<T> constant(T value, std::size_t steps) {
-    Coefficients<T> coefficients;
-    coefficients.size_ = steps;
-    coefficients.value_ = value;
-    return coefficients;
+    return detail::CoefficientMaker::make(steps, value, nullptr);
 }
 
 /// Values that `fill` computes a block at a time, so that no array need hold them all. It may be
@@ -53,10 +60,8 @@ Coefficients<T> constant(T value, std::size_t steps) {
 /// With Options::threads above 1, several threads call it at once. Its exceptions pass through.
 template <detail::Number T>
 Coefficients<T> computed(std::size_t steps, typename Coefficients<T>::Fill fill) {
-    Coefficients<T> coefficients;
-    coefficients.size_ = steps;
-    coefficients.fill_ = std::make_shared<const typename Coefficients<T>::Fill>(std::move(fill));
-    return coefficients;
+    return detail::CoefficientMaker::make(
+        steps, T{}, std::make_shared<const typename Coefficients<T>::Fill>(std::move(fill)));
 }
 
 namespace detail {

@@ -97,7 +97,7 @@ inline Residue Residue::of(double x) {
         return table;
     }();
     const FloatFields parts(x);
-    const Residue size = parts.mantissa * powers[parts.field];
+    const Residue size = parts.mantissa * powers[static_cast<std::size_t>(parts.field)];
     return parts.sign != 0 ? -size : size;
 }
 

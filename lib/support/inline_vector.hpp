@@ -68,7 +68,8 @@ private:
         room_ = heap_.size();
     }
 
-    alignas(T) std::byte storage_[capacity * sizeof(T)];
+    /// Kernels align a workspace by whole doubles, which 32-bit x86 aligns to 4 bytes only.
+    alignas(T) alignas(8) std::byte storage_[capacity * sizeof(T)];
     Buffer<T> heap_;
     T* data_ = local();
     std::size_t size_ = 0, room_ = capacity;

@@ -1,5 +1,4 @@
-#include <cfenv>
-
+#include "host/modes.hpp"
 #include "stripwise/stripwise.hpp"
 #include "support/eigen_oracle.hpp"
 #include "support/errors.hpp"
@@ -20,18 +19,8 @@ bool flushes() {
 template <class Call>
 auto flushing(const Call& call) {
     struct Mode {
-        std::fenv_t saved{};
-        Mode() {
-            std::fegetenv(&saved);
-#if defined(__x86_64__)
-            __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040);
-#else
-            std::fenv_t changed = saved;
-            changed.__fpcr |= 1U << 24;
-            std::fesetenv(&changed);
-#endif
-        }
-        ~Mode() { std::fesetenv(&saved); }
+        Mode() { set_flushing(true); }
+        ~Mode() { set_flushing(false); }
     } mode;
     auto result = call();
     CHECK(flushes());

@@ -7,6 +7,7 @@
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
 #include "support/filters.hpp"
+#include "support/fused.hpp"
 #include "support/quad.hpp"
 #include "support/random.hpp"
 
@@ -25,8 +26,9 @@ public:
         double largest = 0;
         for (const Exact value : truth_)
             largest = std::max(largest, std::abs(static_cast<double>(value)));
-        const auto loop = filter_by_loop(
-            sos, x, state, [=](T a, T b, T c) { return fuses ? std::fma(a, b, c) : a * b + c; });
+        const auto loop = filter_by_loop(sos, x, state, [=](T a, T b, T c) {
+            return fuses ? fused_product_sum(a, b, c) : a * b + c;
+        });
         allowed_ = 10 * error(loop) + 16 * std::numeric_limits<T>::epsilon() * largest;
     }
 

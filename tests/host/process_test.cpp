@@ -1,7 +1,9 @@
 // The calls on a small stack, and in a forked child.
 #include <doctest/doctest.h>
+#if !defined(_WIN32)
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include <optional>
 
@@ -54,6 +56,7 @@ TEST_CASE("nor does a worker thread" * doctest::skip(!can_measure_stack)) {
 }
 #endif
 
+#if !defined(_WIN32)
 TEST_CASE("calls with two threads finish in a forked child") {
     std::vector<Numbers> expected;
     for (const Call& call : large_calls()) expected.push_back(call.run({.threads = 2}));
@@ -71,6 +74,7 @@ TEST_CASE("calls with two threads finish in a forked child") {
     waitpid(child, &status, 0);
     CHECK(status == 0);
 }
+#endif
 
 }  // namespace
 }  // namespace stripwise::testing

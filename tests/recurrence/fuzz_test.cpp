@@ -90,8 +90,8 @@ public:
             ends.push_back(promise.widened(end.mantissa, end.exponent));
         record("short form", promise.share(ends));
         if (s.order() != 2) return;
-        run_other_form(s, promise, seed % 5);
-        if (seed % 4 == 2) run_transfers(s, promise, seed / 2 % 3);
+        run_other_form(s, promise, static_cast<std::size_t>(seed % 5));
+        if (seed % 4 == 2) run_transfers(s, promise, static_cast<std::size_t>(seed / 2 % 3));
     }
 
     std::size_t runs() const { return runs_; }

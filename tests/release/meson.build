@@ -13,6 +13,11 @@ released_mpi_deps = mpi_dep.found() ? [dependency('stripwise-mpi').partial_depen
 layouts = {}
 foreach kind, includes : headers
   settings = {'include_directories': includes, 'override_options': quick}
+  # Clang 16 rejects the friends in the released headers.
+  if kind == 'binary' and cpp.get_id() == 'clang' and cpp.version().version_compare('>=16')
+    released_dep = declare_dependency(dependencies: released_dep, compile_args: '-fno-access-control')
+    released_mpi_deps += declare_dependency(compile_args: '-fno-access-control')
+  endif
   test('C++ ' + kind + ' of 1.0.0',
     executable('cpp_' + kind, 'cpp_calls.cpp', dependencies: released_dep, kwargs: settings),
     suite: 'release',

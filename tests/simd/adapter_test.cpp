@@ -7,6 +7,7 @@
 
 #include "probes.hpp"
 #include "simd/kernel_table.hpp"
+#include "support/fused.hpp"
 #include "support/random.hpp"
 
 namespace stripwise::testing {
@@ -16,7 +17,9 @@ template <class T>
 T expected(Operation operation, bool fused, const std::vector<T>& as, const std::vector<T>& bs, T c,
            std::size_t lane) {
     const T a = as[lane], b = bs[lane];
-    const auto multiply_add = [&](T x, T y, T z) { return fused ? std::fma(x, y, z) : x * y + z; };
+    const auto multiply_add = [&](T x, T y, T z) {
+        return fused ? fused_product_sum(x, y, z) : x * y + z;
+    };
     unsigned bits_less = 0;
     for (std::size_t i = 0; i < as.size(); ++i) bits_less |= unsigned{as[i] < bs[i]} << i;
     // clang-format off

@@ -149,7 +149,7 @@ TEST_CASE_TEMPLATE("tiny pivots lose no solution that is near either end of the 
 TEST_CASE("marching keeps the promises too, or refuses") {
     int solved = 0;
     for (std::uint64_t seed = 0; seed < 400; ++seed) {
-        const HardSystem<double> system(2 + seed % 40, seed);
+        const HardSystem<double> system(static_cast<std::size_t>(2 + seed % 40), seed);
         if (system.m.top_right != 0 || system.m.bottom_left != 0) continue;
         std::vector<double> x(system.m.size());
         try {

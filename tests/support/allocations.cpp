@@ -17,12 +17,24 @@ std::atomic<std::size_t> peak{0};
 constexpr std::size_t never = SIZE_MAX;
 std::atomic<std::size_t> next_number{0}, first_refused{never}, last_refused{never};
 
-void* allocate(std::size_t bytes, std::size_t alignment) noexcept {
+#if defined(_WIN32)
+// Windows frees aligned blocks in another way, so those are left to its own operators.
+void* new_block(std::size_t bytes, std::size_t /*alignment*/) { return std::malloc(bytes); }
+std::size_t size_of(void* data) { return data == nullptr ? 0 : _msize(data); }
+#else
+void* new_block(std::size_t bytes, std::size_t alignment) {
     void* data = nullptr;
-    if (posix_memalign(&data, std::max(alignment, alignof(std::max_align_t)), bytes) != 0) {
-        return nullptr;
-    }
-    const std::size_t now = held += malloc_usable_size(data);
+    return posix_memalign(&data, std::max(alignment, alignof(std::max_align_t)), bytes) == 0
+               ? data
+               : nullptr;
+}
+std::size_t size_of(void* data) { return malloc_usable_size(data); }
+#endif
+
+void* allocate(std::size_t bytes, std::size_t alignment) noexcept {
+    void* data = new_block(bytes, alignment);
+    if (data == nullptr) return nullptr;
+    const std::size_t now = held += size_of(data);
     if (now > peak) peak = now;
     return data;
 }
@@ -36,7 +48,7 @@ void* allocate_or_throw(std::size_t bytes, std::size_t alignment) {
 }
 
 void release(void* data) noexcept {
-    held -= malloc_usable_size(data);
+    held -= size_of(data);
     std::free(data);
 }
 
@@ -44,13 +56,15 @@ void release(void* data) noexcept {
 
 void* operator new(std::size_t bytes) { return allocate_or_throw(bytes, 1); }
 void* operator new(std::size_t bytes, const std::nothrow_t&) noexcept { return allocate(bytes, 1); }
+void operator delete(void* data) noexcept { release(data); }
+void operator delete(void* data, std::size_t) noexcept { release(data); }
+#if !defined(_WIN32)
 void* operator new(std::size_t bytes, std::align_val_t alignment) {
     return allocate_or_throw(bytes, static_cast<std::size_t>(alignment));
 }
-void operator delete(void* data) noexcept { release(data); }
-void operator delete(void* data, std::size_t) noexcept { release(data); }
 void operator delete(void* data, std::align_val_t) noexcept { release(data); }
 void operator delete(void* data, std::size_t, std::align_val_t) noexcept { release(data); }
+#endif
 
 namespace stripwise::testing {
 

@@ -7,7 +7,7 @@
 namespace stripwise::testing {
 
 /// IEEE binary128, for the oracles.
-#if defined(__x86_64__)
+#if defined(__x86_64__) || defined(__i386__)
 using Quad = __float128;
 #else
 using Quad = long double;

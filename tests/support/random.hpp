@@ -32,7 +32,7 @@ public:
         return values;
     }
 
-    std::size_t below(std::size_t bound) { return engine_() % bound; }
+    std::size_t below(std::size_t bound) { return static_cast<std::size_t>(engine_() % bound); }
 
 private:
     std::mt19937_64 engine_;

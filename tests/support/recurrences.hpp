@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "fused.hpp"
 #include "quad.hpp"
 #include "random.hpp"
 #include "stripwise/isa.hpp"
@@ -41,7 +42,7 @@ struct Sequence {
     std::vector<T> by_loop() const {
         const bool fused = active_isa() != "scalar" && active_isa() != "sse2";
         const auto real = [&](auto a, auto x, auto sum) {
-            return fused ? std::fma(a, x, sum) : a * x + sum;
+            return fused ? fused_product_sum(a, x, sum) : a * x + sum;
         };
         return iterate<T>([&](T a, T x, T sum) {
             if constexpr (detail::is_complex<T>) {
