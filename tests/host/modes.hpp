@@ -39,7 +39,9 @@ inline void set_flushing(bool is_on) {
 
 #if defined(_WIN32)
 inline int trapped_flags() { return static_cast<int>(~control_bits() >> 7 & 0x3f); }
-inline void trap(int flags) { __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() & ~(flags << 7)); }
+inline void trap(int flags) {
+    __builtin_ia32_ldmxcsr((__builtin_ia32_stmxcsr() | 0x1f80) & ~(flags << 7));
+}
 #else
 inline int trapped_flags() { return fegetexcept(); }
 inline void trap(int flags) { feenableexcept(flags); }
@@ -58,6 +60,7 @@ struct ThreadState {
 inline void enter(const Modes& modes) {
     std::fesetenv(FE_DFL_ENV);
     std::fesetround(modes.rounding);
+    trap(0);  // MinGW's fesetenv leaves SSE's register as it was
     set_flushing(modes.flushes);
     // By arithmetic, because feraiseexcept may set them in the x87 unit, out of the library's
     // reach.
