@@ -5,12 +5,14 @@ Its interpreter must have ruff and mypy, and clang-tidy beside it.
 
 import json
 import os
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 FOLDERS = (".ci", "include", "lib", "tests", "bench", "docs")
+GCC_ONLY = r" -(Wno-subobject-linkage|fno-(gcse|ipa-modref|schedule-insns2))"
 
 
 def find(root: Path, *suffixes: str) -> list[Path]:
@@ -31,14 +33,24 @@ def check_python(root: Path) -> bool:
     return ruff and mypy and layout
 
 
+def sources_in(build: Path, file: str) -> list[str]:
+    """The sources that Meson has joined in a unit, or else the file itself."""
+    if "-unity" not in file:
+        return [file]
+    return re.findall(r"#include<(.*)>", (build / file).read_text())
+
+
 def write_database(build: Path, database: Path) -> set[Path]:
     """Writes the compile commands that clang-tidy needs, and returns their sources."""
-    # A kernel is compiled once per instruction set, and the last is the widest. One look will do,
+    # A kernel is compiled once per instruction set, and the first is the widest. One look will do,
     # but the small probes cover the adapter's branches for every set.
     commands: dict[str, dict[str, str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        key = entry["output"] if entry["file"].endswith("probes.cpp") else entry["file"]
-        commands[key] = entry
+        for source in sources_in(build, entry["file"]):
+            key = entry["output"] if source.endswith("probes.cpp") else source
+            command = entry["command"].removesuffix(entry["file"]) + source
+            command = re.sub(GCC_ONLY, "", command)
+            commands.setdefault(key, {**entry, "file": source, "command": command})
     database.mkdir(exist_ok=True)
     (database / "compile_commands.json").write_text(json.dumps(list(commands.values())))
     return {(build / entry["file"]).resolve() for entry in commands.values()}

@@ -22,99 +22,115 @@ threads_dep = openmp_libraries.length() == 0 ? openmp_dep : declare_dependency(
 # The compiler would pair the values of a serial loop in one register, which halves its speed, and
 # copy fresh arguments in wide loads, which wait for the stores.
 library_args = ieee_args + cpp.get_supported_arguments('-fno-tree-slp-vectorize')
+if cpp.get_id() == 'gcc'
+  library_args += '-Wno-subobject-linkage'  # it takes the sources of a unit for headers
+  # These passes add to the build time, and nothing to the speed.
+  library_args += ['-fno-gcse', '-fno-ipa-modref']
+  library_args += host_machine.cpu_family().startswith('x86') ? '-fno-schedule-insns2' : []
+endif
 if host_machine.system() == 'windows' and get_option('default_library') != 'static'
   library_args += '-DSTRIPWISE_BUILDS_SHARED'
 endif
 subdir('simd')
 
-# A program that only finds eigenvalues can do with these.
-eigenvalue_sources = files(
-  'eigen/divide.cpp',
-  'eigen/eigen.cpp',
-  'eigen/guesses.cpp',
-  'eigen/matrix_scale.cpp',
-  'eigen/spectrum.cpp',
-  'eigen/whole_spectrum.cpp',
-  'matching/secular.cpp',
-  'matching/sturm.cpp',
-  'roots/bracket.cpp',
-  'roots/counter.cpp',
-  'roots/root_finder.cpp',
-  'roots/sturm_engine.cpp',
-  'simd/isa.cpp',
-  'strips/threads.cpp',
-  'support/buffer.cpp',
-  'support/checks.cpp',
-  'support/system.cpp',
-)
-eigenvalue_kernel_sources = files('kernels/eigen_kernels.cpp', 'kernels/merge_kernels.cpp')
-
-driver_sources = eigenvalue_sources + files(
-  'bindings/c/boundary.cpp',
-  'bindings/c/eigen.cpp',
-  'bindings/c/filter.cpp',
-  'bindings/c/radial.cpp',
-  'bindings/c/recurrence.cpp',
-  'bindings/c/solve.cpp',
-  'eigen/batch.cpp',
-  'eigen/determinant.cpp',
-  'eigen/eigenpairs.cpp',
-  'eigen/eigenvectors.cpp',
-  'eigen/gauss.cpp',
-  'eigen/merged_vectors.cpp',
-  'eigen/orthogonal_set.cpp',
-  'eigen/pairs.cpp',
-  'eigen/qr_vectors.cpp',
-  'eigen/sturm_sequence.cpp',
-  'eigen/tiny_pairs.cpp',
-  'filter/bases.cpp',
-  'filter/filter.cpp',
-  'filter/noise.cpp',
-  'matching/joint_tree.cpp',
-  'matching/panel_merge.cpp',
-  'radial/adaptive/bound_states.cpp',
-  'radial/adaptive/cell_counter.cpp',
-  'radial/adaptive/chebyshev.cpp',
-  'radial/adaptive/origin.cpp',
-  'radial/adaptive/outline.cpp',
-  'radial/adaptive/phase.cpp',
-  'radial/adaptive/piece.cpp',
-  'radial/adaptive/sampler.cpp',
-  'radial/adaptive/scouting.cpp',
-  'radial/adaptive/search.cpp',
-  'radial/adaptive/state_function.cpp',
-  'radial/adaptive/twisted.cpp',
-  'radial/adaptive/window.cpp',
-  'radial/energy_errors.cpp',
-  'radial/levels.cpp',
-  'radial/numerov.cpp',
-  'radial/phase_shifts.cpp',
-  'radial/radial.cpp',
-  'radial/roughness.cpp',
-  'radial/wave_functions.cpp',
-  'recurrence/batch.cpp',
-  'recurrence/engine.cpp',
-  'recurrence/recurrence.cpp',
-  'recurrence/scaled.cpp',
-  'recurrence/serial.cpp',
-  'solve/batch.cpp',
-  'solve/chain.cpp',
-  'solve/columns.cpp',
-  'solve/marching.cpp',
-  'solve/mending.cpp',
-  'solve/partition.cpp',
-  'solve/rotations.cpp',
-  'solve/short.cpp',
-  'solve/solve.cpp',
-  'solve/solver.cpp',
-  'solve/system.cpp',
-  'solve/whole.cpp',
-)
-kernel_sources = eigenvalue_kernel_sources + files(
-  'kernels/filter_kernels.cpp',
-  'kernels/recurrence_kernels.cpp',
-  'kernels/solve_kernels.cpp',
-)
+# Each list is compiled as one unit, which saves a third of the build. The longest come first, so
+# that none starts last. The first example needs only the two that are named 'eigenvalues'.
+kernel_units = {
+  'sequences': files('kernels/filter_kernels.cpp', 'kernels/recurrence_kernels.cpp', 'kernels/solve_kernels.cpp'),
+  'eigenvalues': files('kernels/eigen_kernels.cpp', 'kernels/merge_kernels.cpp'),
+}
+if not top_level
+  kernel_units = {'all': kernel_units['sequences'] + kernel_units['eigenvalues']}
+endif
+driver_units = {
+  'solve': files(
+    'matching/joint_tree.cpp',
+    'solve/batch.cpp',
+    'solve/chain.cpp',
+    'solve/columns.cpp',
+    'solve/marching.cpp',
+    'solve/mending.cpp',
+    'solve/partition.cpp',
+    'solve/rotations.cpp',
+    'solve/short.cpp',
+    'solve/solve.cpp',
+    'solve/solver.cpp',
+    'solve/system.cpp',
+    'solve/whole.cpp',
+  ),
+  'recurrence': files(
+    'recurrence/batch.cpp',
+    'recurrence/engine.cpp',
+    'recurrence/recurrence.cpp',
+    'recurrence/scaled.cpp',
+    'recurrence/serial.cpp',
+    'filter/bases.cpp',
+    'filter/filter.cpp',
+    'filter/noise.cpp',
+  ),
+  'vectors': files(
+    'radial/adaptive/bound_states.cpp',
+    'radial/adaptive/cell_counter.cpp',
+    'radial/adaptive/chebyshev.cpp',
+    'radial/adaptive/origin.cpp',
+    'radial/adaptive/outline.cpp',
+    'radial/adaptive/phase.cpp',
+    'radial/adaptive/piece.cpp',
+    'radial/adaptive/sampler.cpp',
+    'radial/adaptive/scouting.cpp',
+    'radial/adaptive/search.cpp',
+    'radial/adaptive/state_function.cpp',
+    'radial/adaptive/twisted.cpp',
+    'radial/adaptive/window.cpp',
+    'radial/energy_errors.cpp',
+    'radial/levels.cpp',
+    'radial/numerov.cpp',
+    'radial/phase_shifts.cpp',
+    'radial/radial.cpp',
+    'radial/roughness.cpp',
+    'radial/wave_functions.cpp',
+    'eigen/batch.cpp',
+    'eigen/determinant.cpp',
+    'eigen/eigenpairs.cpp',
+    'eigen/eigenvectors.cpp',
+    'eigen/gauss.cpp',
+    'eigen/merged_vectors.cpp',
+    'eigen/orthogonal_set.cpp',
+    'eigen/pairs.cpp',
+    'eigen/qr_vectors.cpp',
+    'eigen/sturm_sequence.cpp',
+    'eigen/tiny_pairs.cpp',
+    'matching/panel_merge.cpp',
+  ),
+  'eigenvalues': files(
+    'eigen/divide.cpp',
+    'eigen/eigen.cpp',
+    'eigen/guesses.cpp',
+    'eigen/matrix_scale.cpp',
+    'eigen/spectrum.cpp',
+    'eigen/whole_spectrum.cpp',
+    'matching/secular.cpp',
+    'matching/sturm.cpp',
+    'roots/bracket.cpp',
+    'roots/counter.cpp',
+    'roots/root_finder.cpp',
+    'roots/sturm_engine.cpp',
+    'simd/isa.cpp',
+    'strips/threads.cpp',
+    'support/buffer.cpp',
+    'support/checks.cpp',
+    'support/system.cpp',
+  ),
+  'c': files(
+    'bindings/c/boundary.cpp',
+    'bindings/c/eigen.cpp',
+    'bindings/c/filter.cpp',
+    'bindings/c/radial.cpp',
+    'bindings/c/recurrence.cpp',
+    'bindings/c/solve.cpp',
+  ),
+}
+as_one_unit = ['unity=on', 'unity_size=100']
 
 # Debug information for the optimised kernels would add half to the build time.
 optimised = ['optimization=2', 'debug=false']
@@ -125,18 +141,9 @@ kernel_settings = {
   'include_directories': private_includes,
   'dependencies': xsimd_dep,
   'gnu_symbol_visibility': 'inlineshidden',
-  'override_options': ['cpp_std=c++20'] + optimised,
+  'override_options': ['cpp_std=c++20'] + optimised + as_one_unit,
   'pic': true,
 }
-kernel_libraries = []
-kernel_objects = []
-eigenvalue_objects = []
-foreach isa : isas
-  kernel_libraries += static_library('kernels_' + isa, kernel_sources, cpp_args: isa_args[isa], kwargs: kernel_settings)
-  kernel_objects += kernel_libraries[-1].extract_all_objects(recursive: false)
-  eigenvalue_objects += kernel_libraries[-1].extract_objects(eigenvalue_kernel_sources)
-endforeach
-
 # Optimised, a debug build of the host keeps its speed. Nor can the linker then give us the host's
 # copy of std::isnan, which -ffast-math may have emptied.
 library_settings = {
@@ -149,20 +156,34 @@ has_version_scripts = cpp.get_define('__ELF__') != ''
 # A parent that installs programs needs the shared library beside them.
 installs = top_level or get_option('default_library') != 'static'
 
+kernel_libraries = []
+all_objects = []
+eigenvalue_objects = []
+foreach name, sources : kernel_units
+  foreach isa : isas
+    kernel_libraries += static_library(name + '_kernels_' + isa, sources, cpp_args: isa_args[isa], kwargs: kernel_settings)
+    all_objects += kernel_libraries[-1].extract_all_objects(recursive: false)
+    eigenvalue_objects += name == 'eigenvalues' ? all_objects[-1] : []
+  endforeach
+endforeach
+foreach name, sources : driver_units
+  all_objects += static_library(name + '_drivers', sources,
+    include_directories: private_includes,
+    dependencies: threads_dep,
+    kwargs: library_settings + {'override_options': library_settings['override_options'] + as_one_unit},
+    pic: true,
+  ).extract_all_objects(recursive: false)
+  eigenvalue_objects += name == 'eigenvalues' ? all_objects[-1] : []
+endforeach
+
 # The library's objects with their private symbols in reach, for the tests and the outer layers.
-internal_lib = static_library('stripwise_internal', driver_sources,
-  objects: kernel_objects,
-  cpp_pch: 'support/standard_headers.hpp',
+internal_dep = declare_dependency(
+  link_with: static_library('stripwise_internal', objects: all_objects, dependencies: threads_dep, pic: true),
   include_directories: private_includes,
-  dependencies: threads_dep,
-  kwargs: library_settings,
-  pic: true,
 )
-internal_dep = declare_dependency(link_with: internal_lib, include_directories: private_includes)
-eigenvalue_objects += internal_lib.extract_objects(eigenvalue_sources)
 
 stripwise_lib = library('stripwise',
-  objects: internal_lib.extract_all_objects(recursive: true),
+  objects: all_objects,
   dependencies: threads_dep,
   link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'exports.map' : [],
   link_depends: 'exports.map',

@@ -91,5 +91,6 @@ STRIPWISE_NAME_SHORTAGE("a batch of spectra")
     template void eigenvalues(const SymmetricTridiagonalBatch<T>&, Output<T>, const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

@@ -73,5 +73,6 @@ STRIPWISE_NAME_SHORTAGE("the eigenvalues")
                                                              const Selection&, const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

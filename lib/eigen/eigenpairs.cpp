@@ -80,5 +80,6 @@ STRIPWISE_NAME_SHORTAGE("the eigenpairs")
                                     Output<T>, const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

@@ -16,7 +16,6 @@
 namespace stripwise::detail {
 namespace {
 
-constexpr double eps = epsilon<double>;
 /// Eigenvalues closer than this form a tight cluster.
 constexpr double tight_gap = 32 * eps;
 constexpr double narrowest_band = 4 * eps;

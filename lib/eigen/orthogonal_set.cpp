@@ -3,11 +3,6 @@
 #include <cmath>
 
 namespace stripwise::detail {
-namespace {
-
-constexpr double eps = epsilon<double>;
-
-}  // namespace
 
 OrthogonalSet::OrthogonalSet(PaddedMatrix t, const VectorRequest& request)
     : t_(t),

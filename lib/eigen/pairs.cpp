@@ -83,5 +83,6 @@ void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
                                const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

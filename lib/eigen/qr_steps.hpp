@@ -3,6 +3,7 @@
 #include <span>
 
 #include "eigen/two_rows.hpp"
+#include "support/compiler.hpp"
 
 // The QR algorithm with its rotations, in place on a matrix of norm near 1. Each is passed on as
 // rotate(i, cosine, sine), for rows i and i + 1.
@@ -61,7 +62,8 @@ bool diagonalise(std::span<T> d, std::span<T> e, const IsNegligible& is_negligib
 
 /// Turns two vectors as that step turned their rows.
 template <class T>
-void rotate_pair(T* __restrict p, T* __restrict q, std::size_t length, T cosine, T sine) {
+void rotate_pair(T* STRIPWISE_RESTRICT p, T* STRIPWISE_RESTRICT q, std::size_t length, T cosine,
+                 T sine) {
     for (std::size_t i = 0; i < length; ++i) {
         const T x = p[i], y = q[i];
         p[i] = cosine * x + sine * y;

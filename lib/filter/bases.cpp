@@ -16,7 +16,7 @@ namespace {
 /// Row by row.
 using Matrix = std::array<DoubleDouble, 4>;
 
-Matrix operator*(const Matrix& a, const Matrix& b) {
+Matrix times(const Matrix& a, const Matrix& b) {
     return {a[0] * b[0] + a[1] * b[2], a[0] * b[1] + a[1] * b[3], a[2] * b[0] + a[3] * b[2],
             a[2] * b[1] + a[3] * b[3]};
 }
@@ -61,10 +61,10 @@ bool make_bases(const Section<T>& section, std::size_t strips, SectionBases<T>& 
     // What 0, 1, 2 ... strips do. The next length has every other one of these for its first half.
     std::array<Matrix, most_strips<T> + 1> powers{{{{{1}, {}, {}, {1}}}, step}};
     for (std::size_t rows = 1; rows < longest_filter_strip >> (strip_lengths - 1); rows *= 2)
-        powers[1] = powers[1] * powers[1];
+        powers[1] = times(powers[1], powers[1]);
     for (std::size_t level = strip_lengths, known = 1; level-- > 0; known = strips / 2) {
         for (std::size_t s = known + 1; s <= strips; ++s)
-            powers[s] = powers[s / 2] * powers[s - s / 2];
+            powers[s] = times(powers[s / 2], powers[s - s / 2]);
         StripBases<T>& own = bases.lengths[level];
         for (std::size_t k = 0; k < 4; ++k) {
             for (std::size_t s = 0; s < strips; ++s) {

@@ -212,5 +212,6 @@ void filter(const Filter<T>& f, Input<T> x, Output<T> y, Channels channels, Stat
     template void filter(const Filter<T>&, Input<T>, Output<T>, Channels, State<T>, const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

@@ -57,8 +57,11 @@ void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
 template <class T>
 void rerun(const BlockSteps<T>& block, const StripForms<T>& forms, bool driven, Rerun<T>& run) {
     with_order<1, highest_rerun_order>(block.steps.order, [&](auto order) {
-        return driven ? rerun_of<T, order, true> : rerun_of<T, order, false>;
-    })(block, forms, run);
+        if constexpr (order == 2 && has_special_loops<T>) {
+            if (!driven) return rerun_of<T, 2, false>;
+        }
+        return rerun_of<T, order, true>;
+    })(block, forms, driven, run);
 }
 
 template <class T>
@@ -67,30 +70,38 @@ void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripSta
     const bool driven = block.steps.driving.data != nullptr;
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) {
         if constexpr (order == 2) {
-            if (forms.any_slope)
-                return driven ? fill_of<T, 2, true, true> : fill_of<T, 2, false, true>;
+            if (forms.any_slope) return fill_of<T, 2, true, true>;
         }
         if constexpr (order <= 2 && has_special_loops<T>) {
-            if (x.step == 1 && packing_of(block) == Packing::constant_terms)
+            const Packing packing = x.step == 1 ? packing_of(block) : Packing::either;
+            if (packing == Packing::constant_terms)
                 return fill_of<T, order, true, false, Packing::constant_terms>;
-            if (x.step == 1 && packing_of(block) == Packing::plain)
-                return driven ? fill_of<T, order, true, false, Packing::plain>
-                              : fill_of<T, order, false, false, Packing::plain>;
+            if (packing == Packing::plain && driven)
+                return fill_of<T, order, true, false, Packing::plain>;
+            if (packing == Packing::plain && order == 2)
+                return fill_of<T, 2, false, false, Packing::plain>;
         }
-        return driven ? fill_of<T, order, true> : fill_of<T, order, (order > 2)>;
+        return fill_of<T, order, true>;
     })(block, forms, starts, x);
 }
 
 template <class T>
-constexpr RecurrenceKernels<T> table = [] {
-    RecurrenceKernels<T> entries{shape<T>,
+RecurrenceLoops<T> loops() {
+    if constexpr (serial_isa != target_isa) {
+        return kernel_table<RecurrenceKernels<T>, serial_isa>();
+    } else {
+        return {loop<T>, {short_loop<T, 1>, short_loop<T, 2>}, scaled_loop<T>};
+    }
+}
+
+template <class T>
+RecurrenceKernels<T> table() {
+    RecurrenceKernels<T> entries{loops<T>(),
+                                 shape<T>,
                                  highest_lockstep_order<T>,
                                  nullptr,
                                  nullptr,
                                  nullptr,
-                                 loop<T>,
-                                 {short_loop<T, 1>, short_loop<T, 2>},
-                                 scaled_loop<T>,
                                  {run_members<T, 1>, run_members<T, 2>}};
     if constexpr (highest_lockstep_order<T> != 0) {
         entries.find_ends = find_ends<T>;
@@ -98,12 +109,13 @@ constexpr RecurrenceKernels<T> table = [] {
         entries.fill = fill<T>;
     }
     return entries;
-}();
+}
 
 }  // namespace
 }  // namespace STRIPWISE_TARGET::recurrence
 
-#define STRIPWISE_PROVIDE(T) STRIPWISE_PROVIDE_KERNELS(recurrence::table<T>, RecurrenceKernels<T>)
+#define STRIPWISE_PROVIDE(T) STRIPWISE_PROVIDE_KERNELS(recurrence::table<T>(), RecurrenceKernels<T>)
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_PROVIDE)
+#undef STRIPWISE_PROVIDE
 
 }  // namespace stripwise::detail

@@ -22,31 +22,33 @@ constexpr decltype(SolveKernels<T>::residues) residues_kernel() {
 }
 
 template <class T>
-constexpr SolveKernels<T> table{lane_count<T>,
-                                strips<T>,
-                                reduce_direct<T>,
-                                finish_direct<T>,
-                                guess_joints<T>,
-                                reduce_pivoted<T>,
-                                finish_pivoted<T>,
-                                factor<T>,
-                                factor_to_middle<T>,
-                                solve_from_top<T>,
-                                {solve_serially<T, 1>, solve_serially<T, 2>},
-                                {substitute<T, 1>, substitute<T, 2>},
-                                substitute_in_place<T>,
-                                dominance<T>,
-                                measure<T>,
-                                solve_in_lanes<T>,
-                                substitute_in_lanes<T>,
-                                residues_kernel<T>(),
-                                Residues::width,
-                                dot<T>};
+SolveLoops<T> loops() {
+    if constexpr (serial_isa != target_isa) {
+        return kernel_table<SolveKernels<T>, serial_isa>();
+    } else {
+        return {factor<T>,
+                factor_to_middle<T>,
+                solve_from_top<T>,
+                {solve_serially<T, 1>, solve_serially<T, 2>},
+                {substitute<T, 1>, substitute<T, 2>},
+                substitute_in_place<T>};
+    }
+}
+
+template <class T>
+SolveKernels<T> table() {
+    return {loops<T>(),           lane_count<T>,     strips<T>,
+            reduce_direct<T>,     finish_direct<T>,  guess_joints<T>,
+            reduce_pivoted<T>,    finish_pivoted<T>, dominance<T>,
+            measure<T>,           solve_in_lanes<T>, substitute_in_lanes<T>,
+            residues_kernel<T>(), Residues::width,   dot<T>};
+}
 
 }  // namespace
 }  // namespace STRIPWISE_TARGET::solve
 
-#define STRIPWISE_PROVIDE(T) STRIPWISE_PROVIDE_KERNELS(solve::table<T>, SolveKernels<T>)
+#define STRIPWISE_PROVIDE(T) STRIPWISE_PROVIDE_KERNELS(solve::table<T>(), SolveKernels<T>)
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_PROVIDE)
+#undef STRIPWISE_PROVIDE
 
 }  // namespace stripwise::detail

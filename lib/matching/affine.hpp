@@ -13,14 +13,6 @@
 // rank's rows.
 namespace stripwise::detail {
 
-template <class W>
-W conjugate(W x) {
-    if constexpr (is_complex<W>)
-        return std::conj(x);
-    else
-        return x;
-}
-
 /// The largest of some magnitudes, or NaN if any is.
 template <std::size_t count, class Entry>
 STRIPWISE_INLINE double largest_of(const Entry& entry) {
@@ -107,18 +99,21 @@ struct AffineState : AffineValues<W, capacity> {
     /// Adds a rounding of sizes[i]·2^at to each value i.
     STRIPWISE_INLINE void add_errors(std::size_t order, std::array<double, capacity> sizes,
                                      std::int64_t at) {
-        if (at != exponent) {
-            if (size() == 0 && error() == 0) exponent = at;
-            // An error this far above the values is as good as any larger one, and leaves them
-            // room.
-            const std::int64_t widest =
-                300 -
-                binary_exponent(largest_of<capacity>([&](std::size_t i) { return sizes[i]; }));
-            for (std::size_t i = 0; i < order; ++i)
-                sizes[i] = times_power_of_two(sizes[i], std::min(at - exponent, widest));
-        }
+        if (at != exponent) return add_scaled_errors(order, sizes, at);
         STRIPWISE_UNROLL_BY(2)
         for (std::size_t i = 0; i < order; ++i) spread[i][i] += sizes[i] * sizes[i];
+    }
+
+    STRIPWISE_NOINLINE void add_scaled_errors(std::size_t order, std::array<double, capacity> sizes,
+                                              std::int64_t at) {
+        if (size() == 0 && error() == 0) exponent = at;
+        // An error this far above the values is as good as any larger one, and leaves them room.
+        const std::int64_t widest =
+            300 - binary_exponent(largest_of<capacity>([&](std::size_t i) { return sizes[i]; }));
+        for (std::size_t i = 0; i < order; ++i) {
+            const double own = times_power_of_two(sizes[i], std::min(at - exponent, widest));
+            spread[i][i] += own * own;
+        }
     }
 
     /// Multiplies the mantissas by 2^-change, and adds `change` to the exponent.
@@ -131,7 +126,7 @@ struct AffineState : AffineValues<W, capacity> {
         exponent += change;
     }
 
-    void normalise(std::size_t order = capacity) {
+    STRIPWISE_NOINLINE void normalise(std::size_t order = capacity) {
         shift_exponent(binary_exponent(std::max(size(), error())), order);
     }
 
@@ -169,8 +164,8 @@ STRIPWISE_INLINE bool is_zero(const Column& column) {
 /// Moves the exponents of a strip's bases into the state that weights them, relative to the largest
 /// term. Returns the weight of the driven solution.
 template <class Column, class W, std::size_t capacity>
-double align(const AffineTransfer<Column, capacity>& strip, std::size_t order, bool has_driving,
-             AffineState<W, capacity>& state) {
+STRIPWISE_NOINLINE double align(const AffineTransfer<Column, capacity>& strip, std::size_t order,
+                                bool has_driving, AffineState<W, capacity>& state) {
     // A term that is zero has no say in the exponent, so that 0·∞ cannot arise.
     constexpr std::int64_t none = std::numeric_limits<std::int64_t>::min() / 2;
     std::array<std::int64_t, capacity> exponents{};
@@ -299,7 +294,7 @@ public:
     }
 
 private:
-    void note_rescaled(double size, double error, std::int64_t exponent) {
+    STRIPWISE_NOINLINE void note_rescaled(double size, double error, std::int64_t exponent) {
         if (size == 0 && error == 0) return;
         const bool is_first = peak_ == 0 && worst_ == 0;
         const std::int64_t top = is_first ? exponent : std::max(exponent, exponent_);

@@ -19,12 +19,6 @@ void apply(const std::array<W, 4>& mix, W& a, W& b) {
     a = upper;
 }
 
-template <class W>
-W conjugate(W x) {
-    if constexpr (is_complex<W>) return std::conj(x);
-    return x;
-}
-
 /// The rows have a size near 1, so a pivot that rounding took to zero may be one rounding instead.
 template <class W>
 W over_pivot(W numerator, W pivot) {

@@ -11,12 +11,6 @@ using namespace detail;
 
 namespace {
 
-template <class Entry>
-Table2D<Entry> members_of(Entry* data, std::size_t length, BatchShape shape) {
-    if (shape.storage == Storage::interleaved) return {data, shape.count, 1};
-    return {data, 1, length};
-}
-
 template <class T>
 void run_batch(const RecurrenceBatch<T>& batch, std::span<const T> starts, const char* name,
                std::span<T> x, bool writes_all, const Options& options) {
@@ -102,5 +96,6 @@ void last_values(const RecurrenceBatch<T>& batch, Input<T> starts, Output<T> end
     template void all_values(const RecurrenceBatch<T>&, Input<T>, Output<T>, const Options&); \
     template void last_values(const RecurrenceBatch<T>&, Input<T>, Output<T>, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

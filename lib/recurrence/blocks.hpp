@@ -5,6 +5,7 @@
 #include "matching/affine.hpp"
 #include "recurrence/serial.hpp"
 #include "strips/threads.hpp"
+#include "support/function_view.hpp"
 
 namespace stripwise::detail {
 
@@ -17,8 +18,8 @@ public:
     BlockWork() { block_.strip_length = 0; }  // leaves the large arrays unset
 
     /// The first pass.
-    void find_ends(const Source<T>& source, const RecurrenceCut& cut, std::size_t index,
-                   Layout layout) {
+    STRIPWISE_NOINLINE void find_ends(const Source<T>& source, const RecurrenceCut& cut,
+                                      std::size_t index, Layout layout) {
         const bool has_same_bases =
             source.has_constant_terms() && block_.strip_length == cut.block(index).strip_length;
         strips_ = cut.strips();
@@ -173,9 +174,10 @@ private:
 /// Finds the ends of a few blocks at a time, on threads, and calls use(first, works) for each such
 /// round in order. Stops and returns false if `use` does. One thread takes one block a round, so
 /// that its second pass finds the rows in the cache.
-template <class T, class Use>
-bool for_each_round(const Source<T>& source, const RecurrenceCut& cut, const Options& options,
-                    const Use& use) {
+template <class T>
+STRIPWISE_NOINLINE bool for_each_round(
+    const Source<T>& source, const RecurrenceCut& cut, const Options& options,
+    std::type_identity_t<FunctionView<bool(std::size_t, std::span<BlockWork<T>>)>> use) {
     constexpr std::size_t blocks_per_thread = 2, most_blocks = 256;
     const std::size_t round =
         options.threads == 1 || cut.blocks() < 4

@@ -131,7 +131,7 @@ template <class T>
 bool run_piece(const Source<T>& source, const PairState<T>& start, const ErrorBudget& budget,
                std::span<T> x, bool writes, const Options& options) {
     const RecurrenceCut cut(source);
-    Walker<T, 2> walker(source, start, budget, Goal::piece);
+    Walker<T, 2> walker(source, start, budget, WalkGoal::piece);
     walker.track_head(source, cut.head());
     bool passed = walker.passes();
     if (!writes) return passed && write_blocks(source, cut, walker, {}, options);
@@ -168,7 +168,7 @@ PairTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
     walkers.reserve(source.arrays());
     for (std::size_t j = 0; j < source.arrays(); ++j) {
         walkers.emplace_back(*sources[j], *columns[j], ErrorBudget::of_loop<T>(source.size()),
-                             Goal::last_values);
+                             WalkGoal::last_values);
         walkers.back().track_head(*sources[j], cut.head());
     }
     const bool by_strips =
@@ -209,5 +209,6 @@ std::vector<BlockEnds<T>> find_bases(const Source<T>& source, const Options& opt
     template PairTransfer<T> find_transfer(const Source<T>&, const Options&);                     \
     template std::vector<BlockEnds<T>> find_bases(const Source<T>&, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

@@ -68,6 +68,19 @@ STRIPWISE_INLINE void all_from_pair(const Source<T>& source, T x0, T x1, std::sp
     all_from(source, start, values, x, options);
 }
 
+/// One copy of those two, for the calls that are seldom short.
+template <class T>
+STRIPWISE_NOINLINE LastValues<T> last_pair_of_any(const Source<T>& source,
+                                                  const LastValues<T>& start,
+                                                  const Options& options) {
+    return last_pair(source, start, options);
+}
+template <class T>
+STRIPWISE_NOINLINE void all_of_any(const Source<T>& source, T x0, T x1, std::span<T> x,
+                                   const Options& options) {
+    all_from_pair(source, x0, x1, x, options);
+}
+
 template <class T>
 STRIPWISE_INLINE LoopState<T> state_from(std::span<const T> start) {
     LoopState<T> state{};
@@ -128,7 +141,7 @@ LastValues<T> last_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1,
 template <class T>
 LastValues<T> last_values(const Recurrence<T>& r, const LastValues<T>& start,
                           const Options& options) {
-    return last_pair(Source<T>::of(r), start, options);
+    return last_pair_of_any(Source<T>::of(r), start, options);
 }
 
 template <class T>
@@ -189,13 +202,13 @@ std::size_t PackedRecurrence<T>::size() const {
 template <class T>
 LastValues<T> last_values(const PackedRecurrence<T>& r, Value<T> x0, Value<T> x1,
                           const Options& options) {
-    return last_pair<T>(Access::data(r).source, {x0, x1}, options);
+    return last_pair_of_any<T>(Access::data(r).source, {x0, x1}, options);
 }
 
 template <class T>
 void all_values(const PackedRecurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> x,
                 const Options& options) {
-    all_from_pair(Access::data(r).source, x0, x1, x, options);
+    all_of_any(Access::data(r).source, x0, x1, x, options);
 }
 
 template <Number T>
@@ -228,13 +241,13 @@ std::size_t RecurrenceBases<T>::size() const {
 template <class T>
 LastValues<T> last_values(const RecurrenceBases<T>& bases, Input<T> c, Value<T> x0, Value<T> x1,
                           const Options& options) {
-    return last_pair<T>(Access::data(bases).driven_by(c), {x0, x1}, options);
+    return last_pair_of_any<T>(Access::data(bases).driven_by(c), {x0, x1}, options);
 }
 
 template <class T>
 void all_values(const RecurrenceBases<T>& bases, Input<T> c, Value<T> x0, Value<T> x1, Output<T> x,
                 const Options& options) {
-    all_from_pair(Access::data(bases).driven_by(c), x0, x1, x, options);
+    all_of_any(Access::data(bases).driven_by(c), x0, x1, x, options);
 }
 
 template <Number T>
@@ -273,8 +286,8 @@ LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
     const QuietArithmetic quiet;
     PairState<T> state = widened<T>({{start.previous, start.last}, start.exponent});
     // The usual n·eps, and half the digits on top.
-    const double eps = epsilon<T>;
-    ErrorBudget budget(data_->steps, static_cast<double>(data_->steps) * eps + std::sqrt(eps));
+    const double unit = epsilon<T>;
+    ErrorBudget budget(data_->steps, static_cast<double>(data_->steps) * unit + std::sqrt(unit));
     budget.note(state.size(), 0, state.exponent);
     // A driven solution is never scaled up, so it may underflow as the loop's does.
     if (!affine::is_zero(data_->driven)) budget.note(std::numeric_limits<RealOf<T>>::min(), 0, 0);
@@ -344,14 +357,14 @@ void all_values(const FirstOrderRecurrence<T>& r, Value<T> x0, Output<T> x,
 template <class T>
 Scaled<T> last_value(const BackwardFirstOrderRecurrence<T>& r, Value<T> last,
                      const Options& options) {
-    const LastValues<T> end = last_pair<T>(source_of(r), {last}, options);
+    const LastValues<T> end = last_pair_of_any<T>(source_of(r), {last}, options);
     return {end.previous, end.exponent};
 }
 
 template <class T>
 void all_values(const BackwardFirstOrderRecurrence<T>& r, Value<T> last, Output<T> x,
                 const Options& options) {
-    all_from_pair(source_of(r), last, {}, x, options);
+    all_of_any(source_of(r), last, {}, x, options);
 }
 
 #define STRIPWISE_INSTANTIATE(T)                                                                   \
@@ -377,5 +390,6 @@ void all_values(const BackwardFirstOrderRecurrence<T>& r, Value<T> last, Output<
     template void all_values(const OrderKRecurrence<T>&, Input<T>, Output<T>, const Options&);     \
     template void all_values(const FirstOrderRecurrence<T>&, T, Output<T>, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

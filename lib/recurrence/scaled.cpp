@@ -98,5 +98,6 @@ STRIPWISE_NAME_SHORTAGE("a recurrence")
     template void all_values(const Recurrence<T>&, T, T, Output<T>, State<std::int64_t>, \
                              const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

@@ -183,5 +183,6 @@ void write_serially(const Source<T>& source, std::size_t steps, T* state, Stride
                               ErrorBudget*);                                            \
     template void write_serially(const Source<T>&, std::size_t, Value<T>*, Strided<T>);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

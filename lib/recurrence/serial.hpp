@@ -2,6 +2,7 @@
 
 #include "matching/affine.hpp"
 #include "recurrence/source.hpp"
+#include "support/function_view.hpp"
 
 // The plain loop over a source: for heads, short jobs, and wherever strips cannot be trusted.
 namespace stripwise::detail {
@@ -15,8 +16,10 @@ struct LoopState {
 
 /// Calls visit(steps, first, count) for consecutive stretches of the first `total` steps, which are
 /// all of them or those of the head.
-template <class T, class Visit>
-void for_each_stretch(const Source<T>& source, std::size_t total, const Visit& visit) {
+template <class T>
+STRIPWISE_NOINLINE void for_each_stretch(
+    const Source<T>& source, std::size_t total,
+    std::type_identity_t<FunctionView<void(Steps<T>&, std::size_t, std::size_t)>> visit) {
     Scratch<T> scratch;
     Steps<T> steps;
     std::size_t done = 0;
@@ -98,7 +101,7 @@ AffineState<Wide<T>, capacity> widened(const LoopState<T>& state, std::size_t or
 
 /// The exponent of the result is 0 if its values are of ordinary size.
 template <class T, std::size_t capacity>
-LoopState<T> narrowed(AffineState<Wide<T>, capacity> wide) {
+STRIPWISE_NOINLINE LoopState<T> narrowed(AffineState<Wide<T>, capacity> wide) {
     wide.set_slope(0);
     std::int64_t exponent = wide.exponent + binary_exponent(wide.size());
     if (wide.size() == 0 || std::abs(exponent) <= binary_exponent(safe_size<T>)) exponent = 0;

@@ -91,7 +91,8 @@ struct Source {
     }
 
     /// Steps of any kind. If `contiguous`, each has a step of 1.
-    void read(Stretch stretch, bool contiguous, Scratch<T>& scratch, Steps<T>& steps) const {
+    STRIPWISE_NOINLINE void read(Stretch stretch, bool contiguous, Scratch<T>& scratch,
+                                 Steps<T>& steps) const {
         read_in_place(stretch, steps);
         // The plain loop needs one step for all arrays.
         contiguous = contiguous || (backward && has_computed());

@@ -6,7 +6,7 @@
 // docs/accuracy.md gives the argument.
 namespace stripwise::detail {
 
-enum class Goal {
+enum class WalkGoal {
     last_values,
     /// The errors within the strips count too.
     all_values,
@@ -20,13 +20,13 @@ class Walker {
 public:
     using State = AffineState<Wide<T>, capacity>;
 
-    Walker(const Source<T>& source, const State& start, const ErrorBudget& budget, Goal goal)
+    Walker(const Source<T>& source, const State& start, const ErrorBudget& budget, WalkGoal goal)
         : order_(source.order()),
           driven_(source.driving != nullptr),
           goal_(goal),
           budget_(budget),
           state_(start) {
-        note_state();
+        note_first_state();
     }
 
     /// Starts a whole job, and runs its head. The plain loop will do there, as its errors are then
@@ -35,7 +35,7 @@ public:
     Walker(const Source<T>& source, std::size_t head, LoopState<T> start, T* x)
         : Walker(source, widened<T, capacity>(start, source.order()),
                  ErrorBudget::of_loop<T>(source.size()),
-                 x != nullptr ? Goal::all_values : Goal::last_values) {
+                 x != nullptr ? WalkGoal::all_values : WalkGoal::last_values) {
         if (head == 0) return;
         if constexpr (capacity == 2) {
             if (slope_at(source, head - 1) != 0 || slope_at(source, 0) != 0) {
@@ -50,28 +50,30 @@ public:
         }
         state_ = widened<T, capacity>(start, order());
         add_errors(state_.size(), state_.size(), rounding_over(head), state_.exponent);
-        note_state();
+        note_first_state();
     }
 
     void track_head(const Source<T>& source, std::size_t head, T* x = nullptr) {
         run_tracked<T>(source, head, state_, {x, 1}, writes() ? &budget_ : nullptr);
-        note_state();
+        note_first_state();
     }
 
     /// Takes the state through the blocks, and returns whether it still passes. For the long form
     /// it also tells them where their strips start.
-    bool cross(std::span<BlockWork<T>> works) {
+    STRIPWISE_NOINLINE bool cross(std::span<BlockWork<T>> works) {
         return std::ranges::all_of(works, [&](BlockWork<T>& work) { return cross(work); });
     }
 
     const State& state() const { return state_; }
 
     /// Strips need some room below overflow that the loop does not.
-    bool passes() const {
+    STRIPWISE_NOINLINE bool passes() const {
         constexpr double highest = std::numeric_limits<RealOf<T>>::max() / 256;
         return budget_.admits(state_) && (!writes() || budget_.peak() < highest);
     }
-    bool ends_well() const { return goal_ == Goal::piece || budget_.admits_last(state_, driven_); }
+    STRIPWISE_NOINLINE bool ends_well() const {
+        return goal_ == WalkGoal::piece || budget_.admits_last(state_, driven_);
+    }
 
 private:
     using Values = AffineValues<Wide<T>, capacity>;
@@ -86,7 +88,7 @@ private:
     static constexpr double forgotten = 0x1p-7;
 
     std::size_t order() const { return capacity <= 2 ? capacity : order_; }
-    bool writes() const { return goal_ == Goal::all_values || goal_ == Goal::piece; }
+    bool writes() const { return goal_ == WalkGoal::all_values || goal_ == WalkGoal::piece; }
 
     /// The root of the sum of the squares of so many roundings of numbers of size 1.
     static double rounding_over(std::size_t steps) {
@@ -254,9 +256,11 @@ private:
         budget_.note(state_.size(), writes() ? state_.error() : 0, state_.exponent);
     }
 
+    STRIPWISE_NOINLINE void note_first_state() { note_state(); }
+
     std::size_t order_;
     bool driven_;
-    Goal goal_;
+    WalkGoal goal_;
     ErrorBudget budget_;
     State state_;
 };

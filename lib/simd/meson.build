@@ -1,16 +1,17 @@
 x86 = host_machine.cpu_family() in ['x86_64', 'x86']
-isa_flags = {'scalar': []}
+isa_flags = {}
 if cpp.get_id() == 'msvc'
   # The adapter needs the vector types of GCC and Clang.
 elif x86
   isa_flags += {
-    'sse2': [],
-    'avx2': ['-mavx2', '-mfma'],
     'avx512': ['-mavx512f', '-mavx512cd', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mfma'],
+    'avx2': ['-mavx2', '-mfma'],
+    'sse2': [],
   }
 elif host_machine.cpu_family() == 'aarch64'
   isa_flags += {'neon': []}
 endif
+isa_flags += {'scalar': []}
 # On Windows, GCC spills wide registers to a stack that it has not aligned for them.
 wide_args = x86 and host_machine.system() == 'windows' and cpp.get_id() == 'gcc' ? ['-Wa,-muse-unaligned-vector-move'] : []
 

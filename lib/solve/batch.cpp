@@ -229,5 +229,6 @@ std::size_t solve_each(const TridiagonalBatch<T>& batch, ComplexInput<T> rhs, Co
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE_OWN)
 STRIPWISE_INSTANTIATE(float, ComplexInput, ComplexOutput)
 STRIPWISE_INSTANTIATE(double, ComplexInput, ComplexOutput)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

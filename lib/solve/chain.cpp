@@ -67,5 +67,6 @@ void solve_as_chain(const System<T>& system, bool is_ring, Dominance dominance,
     template void solve_as_chain(const System<T>&, bool, Dominance, std::span<const T>, \
                                  std::span<T>);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

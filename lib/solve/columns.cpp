@@ -156,5 +156,6 @@ bool substitute_columns(const SerialFactors<T>& factors, KnownGrowth& growth, co
     template bool substitute_columns(const SerialFactors<T>&, KnownGrowth&, const Value*, Value*, \
                                      Columns, int);
 STRIPWISE_FOR_EACH_SYSTEM(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

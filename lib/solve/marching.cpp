@@ -27,7 +27,7 @@ public:
     }
 
     /// The result lasts until the next call.
-    std::span<const T> solve(std::span<const T> rhs) {
+    STRIPWISE_NOINLINE std::span<const T> solve(std::span<const T> rhs) {
         const std::size_t n = system_.size();
         for (std::size_t row = 0; row < n; ++row) c_[row] = rhs[row] / divisor(row);
         values_[0] = T{0};
@@ -100,5 +100,6 @@ void solve_by_marching(const System<T>& system, const char* name, std::span<cons
     template void solve_by_marching(const System<T>&, const char*, std::span<const T>, \
                                     std::span<T>, int);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

@@ -17,7 +17,7 @@ public:
     explicit Mender(const JointValues<T>& joints)
         : joints_(joints), count_(static_cast<std::ptrdiff_t>(joints.cut.joints())) {}
 
-    bool mend(std::ptrdiff_t joint) {
+    STRIPWISE_COLD bool mend(std::ptrdiff_t joint) {
         if (!windows_.empty() && joint <= windows_.back().below) return true;
         const std::ptrdiff_t reach = joints_.system.is_open_and_whole() ? 1 : 0;
         std::ptrdiff_t above = joint - 1, below = joint + 1;
@@ -137,5 +137,6 @@ std::optional<std::vector<Patch<T>>> mend(const JointValues<T>& joints,
     template std::optional<std::vector<Patch<T>>> mend(const JointValues<T>&, \
                                                        std::span<const std::size_t>);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

@@ -319,5 +319,6 @@ void Partition<T>::write_strips(std::span<const CheckedSolution<T>> solutions, T
 
 #define STRIPWISE_INSTANTIATE(T) template class Partition<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

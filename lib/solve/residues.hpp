@@ -89,7 +89,7 @@ private:
     std::uint64_t value_;
 };
 
-inline Residue Residue::of(double x) {
+STRIPWISE_NOINLINE inline Residue Residue::of(double x) {
     static constexpr auto powers = [] {
         std::array<Residue, 2048> table{1, 1};
         for (std::size_t field = 2; field < table.size(); ++field)
@@ -101,7 +101,7 @@ inline Residue Residue::of(double x) {
     return parts.sign != 0 ? -size : size;
 }
 
-inline Residue Residue::of(std::complex<double> z) {
+STRIPWISE_NOINLINE inline Residue Residue::of(std::complex<double> z) {
     // The prime is 5 modulo 8, so this power of 2 squares to -1.
     static constexpr Residue imaginary_unit = [] {
         Residue result = 1, square = 2;

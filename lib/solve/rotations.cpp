@@ -54,7 +54,8 @@ private:
 }  // namespace
 
 template <class W>
-bool solve_by_rotations(const System<W>& system, std::span<const W> rhs, std::span<W> x) {
+STRIPWISE_COLD bool solve_by_rotations(const System<W>& system, std::span<const W> rhs,
+                                       std::span<W> x) {
     const RowTree<W> tree(system);
     Buffer<W> residual(rhs);
     std::fill(x.begin(), x.end(), W{0});
@@ -92,5 +93,6 @@ template bool solve_by_rotations(const System<std::complex<double>>&,
 #define STRIPWISE_INSTANTIATE(T) \
     template bool solve_rescaled(const System<T>&, std::span<const T>, std::span<T>);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

@@ -74,5 +74,6 @@ ShortOutcome solve_if_short(const System<T>& system, const Value* rhs, Value* x)
 #define STRIPWISE_INSTANTIATE(T, Value) \
     template ShortOutcome solve_if_short(const System<T>&, const Value*, Value*);
 STRIPWISE_FOR_EACH_SYSTEM(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

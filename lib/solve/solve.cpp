@@ -189,6 +189,7 @@ STRIPWISE_NAME_SHORTAGE("a linear system")
     template class Factorization<T>;                                                 \
     template class WeightedSum<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 template void solve(const Tridiagonal<float>&, ComplexInput<float>, ComplexOutput<float>,
                     const Options&);
 template void solve(const Tridiagonal<double>&, ComplexInput<double>, ComplexOutput<double>,

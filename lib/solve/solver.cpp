@@ -205,5 +205,6 @@ STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
     template void StripSolver<T>::solve(std::span<const Value>, std::span<Value>, Columns, int) \
         const;
 STRIPWISE_FOR_EACH_SYSTEM(STRIPWISE_INSTANTIATE_SOLVE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

@@ -40,8 +40,8 @@ bool determinant_vanishes(const System<T>& system) {
 }  // namespace
 
 template <class T>
-void System<T>::check_finite_with(const char* name, std::span<const T> rhs,
-                                  std::size_t offset) const {
+STRIPWISE_COLD void System<T>::check_finite_with(const char* name, std::span<const T> rhs,
+                                                 std::size_t offset) const {
     peers->together([&] {
         // With peers, the caller's three arrays have an entry for every row.
         const bool shared = peers != &alone;
@@ -99,7 +99,8 @@ Standing System<T>::judge(std::span<const T> rhs, std::span<const T> x, T* resid
 }
 
 template <class T>
-RescaledSystem<T>::RescaledSystem(const System<T>& original, std::span<const T> original_rhs)
+STRIPWISE_COLD RescaledSystem<T>::RescaledSystem(const System<T>& original,
+                                                 std::span<const T> original_rhs)
     : lower(original.size()),
       diagonal(original.size()),
       upper(original.size()),
@@ -151,5 +152,6 @@ void reject_columns(const char* name, std::size_t length, std::size_t n, Columns
     template struct System<T>;   \
     template struct RescaledSystem<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

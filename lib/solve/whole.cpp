@@ -62,28 +62,30 @@ void WholeSolver<T>::factor_joints(const Gauges<Real>& gauges, const Noise<Real>
                 2 * gauges.total_noise + relative}};
     }
 
-    std::vector<Strip> strips;
-    const auto all = system_.peers->gather(own);
-    for (std::size_t rank = 0; rank < all.size(); ++rank) {
-        if (!all[rank]) continue;
+    auto strips = system_.peers->gather(own);
+    for (std::size_t rank = 0; rank < strips.size(); ++rank) {
+        if (!strips[rank]) continue;
+        strips[joints.ranks.size()] = strips[rank];
         joints.ranks.push_back(rank);
-        strips.push_back(*all[rank]);
     }
-    std::vector<Noise<Real>> noises;
-    for (std::size_t k = 0; k < strips.size(); ++k) {
-        const Strip &strip = strips[k], &next = strips[(k + 1) % strips.size()];
-        const T from_below = strip.raw_upper * next.first_before;
-        joints.lower.push_back(strip.lower);
-        joints.diagonal.push_back(strip.diagonal + from_below);
-        joints.upper.push_back(strip.raw_upper * next.first_own);
-        joints.raw_upper.push_back(strip.raw_upper);
-        noises.push_back(
-            {strip.noise.diagonal + next.first_noise * std::abs(from_below), strip.noise.coupling});
+    const std::size_t count = joints.ranks.size();
+    for (Buffer<T>* array : {&joints.lower, &joints.diagonal, &joints.upper, &joints.raw_upper})
+        *array = Buffer<T>(count);
+    Buffer<Noise<Real>> noises(count);
+    for (std::size_t k = 0; k < count; ++k) {
+        const Strip &strip = *strips[k], &next = *strips[(k + 1) % count];
+        const T from_below = product(strip.raw_upper, next.first_before);
+        joints.lower[k] = strip.lower;
+        joints.diagonal[k] = strip.diagonal + from_below;
+        joints.upper[k] = product(strip.raw_upper, next.first_own);
+        joints.raw_upper[k] = strip.raw_upper;
+        noises[k] = {strip.noise.diagonal + next.first_noise * std::abs(from_below),
+                     strip.noise.coupling};
     }
     joints.is_ring = !system_.everywhere(
         (system_.peers->rank() != joints.ranks.front() || system_.m.top_right() == T{0}) &&
         (system_.peers->rank() != joints.ranks.back() || system_.m.bottom_left() == T{0}));
-    if (strips.size() == 1) {
+    if (count == 1) {
         // A lone joint is its own neighbour on both sides.
         const T lower = std::exchange(joints.lower[0], 0),
                 upper = std::exchange(joints.upper[0], 0);
@@ -92,7 +94,9 @@ void WholeSolver<T>::factor_joints(const Gauges<Real>& gauges, const Noise<Real>
         if (joints.diagonal[0] == T{0}) joints.diagonal[0] = noises[0].diagonal;
     }
     joints.solver = std::make_unique<WholeSolver>(
-        System<T>{matrix_by_rows<T>(joints.lower, joints.diagonal, joints.upper)}, noises.data());
+        System<T>{
+            matrix_by_rows<T>(joints.lower.span(), joints.diagonal.span(), joints.upper.span())},
+        noises.data());
 }
 
 /// The solution as a sum of three. Unlike strips solved afresh, those meet at the joints however
@@ -157,5 +161,6 @@ bool WholeSolver<T>::solve(std::span<const T> rhs, std::span<T> x) const {
 
 #define STRIPWISE_INSTANTIATE(T) template class WholeSolver<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise::detail

@@ -70,9 +70,9 @@ private:
     /// The joints' system, which every peer has and solves.
     struct Joints {
         std::vector<std::size_t> ranks;
-        std::vector<T> lower, diagonal, upper;
+        Buffer<T> lower, diagonal, upper;
         /// What the first unknown of the next strip counts for in each row.
-        std::vector<T> raw_upper;
+        Buffer<T> raw_upper;
         /// The inner unknowns when the joint before, or this peer's own, is 1 and all else is 0.
         Buffer<T> from_before, from_own;
         bool is_ring;

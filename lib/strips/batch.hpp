@@ -16,12 +16,18 @@ inline void check_shape(BatchShape shape, const char* problems) {
                ", which no array can hold");
 }
 
-/// An array with `length` entries for each problem, or once for all.
+/// An array with `length` entries for each problem.
+template <class Entry>
+Table2D<Entry> members_of(Entry* data, std::size_t length, BatchShape shape) {
+    if (shape.storage == Storage::interleaved) return {data, shape.count, 1};
+    return {data, 1, length};
+}
+
+/// The same, or one that has them once for all.
 template <class Entry>
 Table2D<Entry> table_of(std::span<Entry> array, std::size_t length, BatchShape shape) {
     if (array.size() == length) return {array.data(), 1, 0};
-    if (shape.storage == Storage::interleaved) return {array.data(), shape.count, 1};
-    return {array.data(), 1, length};
+    return members_of(array.data(), length, shape);
 }
 
 template <class Entry>
@@ -33,7 +39,8 @@ Table2D<Entry> from_strip(Table2D<Entry> table, std::size_t first) {
 template <class T>
 class StripArray {
 public:
-    StripArray(Table2D<const T> table, std::size_t length) : span_(table.data, length) {
+    STRIPWISE_NOINLINE StripArray(Table2D<const T> table, std::size_t length)
+        : span_(table.data, length) {
         if (table.row_step == 1) return;
         copy_.resize(length);
         for (std::size_t i = 0; i < length; ++i) copy_[i] = table.data[i * table.row_step];

@@ -9,11 +9,11 @@
 
 namespace stripwise::detail {
 
-void run_on_threads(std::size_t tasks, int threads, TaskFunction function, const void* context) {
+void run_on_threads(std::size_t tasks, int threads, FunctionView<void(std::size_t)> body) {
     // A forked child has OpenMP's record of its parent's pool but not the threads, and would wait
     // for them for ever. Nothing tells whether there was a pool, so no child uses OpenMP.
     if (is_forked_child()) {
-        for (std::size_t task = 0; task < tasks; ++task) function(context, task);
+        for (std::size_t task = 0; task < tasks; ++task) body(task);
         return;
     }
     // The OpenMP runtime aborts if it cannot start a thread, so an absurd count must not reach it.
@@ -39,7 +39,7 @@ void run_on_threads(std::size_t tasks, int threads, TaskFunction function, const
 #endif
         for (std::size_t task = 0; task < tasks; ++task) {
             try {
-                function(context, task);
+                body(task);
             } catch (...) {
                 const std::lock_guard lock(failure_mutex);
                 if (task < failed_task) {

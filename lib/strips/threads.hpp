@@ -2,11 +2,11 @@
 
 #include <cstddef>
 
+#include "support/function_view.hpp"
+
 namespace stripwise::detail {
 
-using TaskFunction = void (*)(const void* context, std::size_t task);
-
-void run_on_threads(std::size_t tasks, int threads, TaskFunction function, const void* context);
+void run_on_threads(std::size_t tasks, int threads, FunctionView<void(std::size_t)> body);
 
 /// Calls body(0) ... body(tasks - 1), in any order, on up to `threads` threads. If tasks throw, the
 /// exception of the lowest one is rethrown here. Every task runs in the caller's rounding and flush
@@ -20,10 +20,7 @@ void for_each_task(std::size_t tasks, int threads, const Body& body) {
         for (std::size_t task = 0; task < tasks; ++task) body(task);
         return;
     }
-    run_on_threads(
-        tasks, threads,
-        [](const void* context, std::size_t task) { (*static_cast<const Body*>(context))(task); },
-        &body);
+    run_on_threads(tasks, threads, body);
 }
 
 }  // namespace stripwise::detail

@@ -37,30 +37,40 @@ void report_refusal(const char* what, double bytes) {
                                  " of memory, which the system refuses to this process"});
 }
 
-void* allocate_aligned(std::size_t count, std::size_t element_bytes) try {
-    if (count == 0) return nullptr;
-    check_fits_in_memory("the workspace",
-                         static_cast<double>(count) * static_cast<double>(element_bytes));
+Allocation::Allocation(std::size_t count, std::size_t element_bytes) {
+    if (count == 0) return;
+    const double bytes = static_cast<double>(count) * static_cast<double>(element_bytes);
+    check_fits_in_memory("the workspace", bytes);
     // Aligned by hand, as the aligned operator new takes ten times as long. The byte before the
     // array says how far back the allocation starts.
-    auto* start = static_cast<unsigned char*>(::operator new(count* element_bytes + cache_line));
+    unsigned char* start = nullptr;
+    try {
+        start = static_cast<unsigned char*>(::operator new(count* element_bytes + cache_line));
+    } catch (const std::bad_alloc&) {
+        report_refusal("the workspace", bytes);
+    }
     const std::size_t lead = cache_line - reinterpret_cast<std::uintptr_t>(start) % cache_line;
-    start[lead - 1] = static_cast<unsigned char>(lead);
+    data_ = start + lead;
+    data_[-1] = static_cast<unsigned char>(lead);
 #if defined(ASAN_POISON_MEMORY_REGION)  // does nothing without AddressSanitizer
-    ASAN_POISON_MEMORY_REGION(start + lead + count * element_bytes, cache_line - lead);
+    ASAN_POISON_MEMORY_REGION(data_ + count * element_bytes, cache_line - lead);
 #endif
-    prefer_large_pages(start + lead, count * element_bytes);
-    return start + lead;
-} catch (const OutOfMemory&) {
-    throw;
-} catch (const std::bad_alloc&) {
-    report_refusal("the workspace",
-                   static_cast<double>(count) * static_cast<double>(element_bytes));
+    prefer_large_pages(data_, count * element_bytes);
 }
 
-void free_aligned(void* data) {
-    auto* array = static_cast<unsigned char*>(data);
-    ::operator delete(array - array[-1]);
+Allocation& Allocation::operator=(Allocation&& other) noexcept {
+    Allocation taken(std::move(other));
+    std::swap(data_, taken.data_);
+    return *this;
 }
+
+void* Allocation::regrow(std::size_t count, std::size_t element_bytes, const void* old,
+                         std::size_t kept) {
+    Allocation larger(count, element_bytes);
+    std::copy_n(static_cast<const unsigned char*>(old), kept * element_bytes, larger.data_);
+    return (*this = std::move(larger)).data_;
+}
+
+void Allocation::release() noexcept { ::operator delete(data_ - data_[-1]); }
 
 }  // namespace stripwise::detail

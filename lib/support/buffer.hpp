@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
+#include <new>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "support/system.hpp"
@@ -32,33 +33,48 @@ std::vector<T> large_vector(const char* what, std::size_t size) {
     return vector;
 }
 
-void* allocate_aligned(std::size_t count, std::size_t element_bytes);
-void free_aligned(void* data);
+/// Owns memory that starts on a cache line. It has no type, so that all arrays share its code.
+class Allocation {
+public:
+    Allocation() = default;
+    Allocation(std::size_t count, std::size_t element_bytes);
+    Allocation(Allocation&& other) noexcept : data_(std::exchange(other.data_, nullptr)) {}
+    Allocation& operator=(Allocation&& other) noexcept;
+    ~Allocation() {
+        if (data_ != nullptr) release();
+    }
+
+    void* data() const { return data_; }
+
+    /// Takes room for `count` elements, which start with `kept` from `old`. Returns the new data.
+    void* regrow(std::size_t count, std::size_t element_bytes, const void* old, std::size_t kept);
+
+private:
+    void release() noexcept;
+
+    unsigned char* data_ = nullptr;
+};
 
 /// An uninitialised array of plain values that starts on a cache line.
 template <class T>
 class Buffer {
 public:
     Buffer() = default;
-    explicit Buffer(std::size_t size)
-        : data_(static_cast<T*>(allocate_aligned(size, sizeof(T)))), size_(size) {}
+    explicit Buffer(std::size_t size) : memory_(size, sizeof(T)), size_(size) {}
     explicit Buffer(std::span<const T> values) : Buffer(values.size()) {
         std::copy(values.begin(), values.end(), data());
     }
 
     std::size_t size() const { return size_; }
-    T* data() { return data_.get(); }
-    const T* data() const { return data_.get(); }
+    T* data() { return static_cast<T*>(memory_.data()); }
+    const T* data() const { return static_cast<const T*>(memory_.data()); }
     std::span<T> span() { return {data(), size_}; }
     std::span<const T> span() const { return {data(), size_}; }
     T& operator[](std::size_t i) { return data()[i]; }
     const T& operator[](std::size_t i) const { return data()[i]; }
 
 private:
-    struct Free {
-        void operator()(T* data) const { free_aligned(static_cast<void*>(data)); }
-    };
-    std::unique_ptr<T, Free> data_;
+    Allocation memory_;
     std::size_t size_ = 0;
 };
 

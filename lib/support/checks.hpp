@@ -91,7 +91,8 @@ inline void check_options(const Options& options) {
 /// Names the first NaN or infinity, counting from `first_index`. This is a serial pass: where
 /// speed matters, let a kernel notice the fault and call this to report it.
 template <class T>
-void check_finite(const char* name, std::span<const T> values, std::size_t first_index = 0) {
+STRIPWISE_NOINLINE void check_finite(const char* name, std::span<const T> values,
+                                     std::size_t first_index = 0) {
     for (std::size_t i = 0; i < values.size(); ++i) {
         for (const double part : {double{std::real(values[i])}, double{std::imag(values[i])}}) {
             if (!std::isfinite(part)) {

@@ -48,6 +48,8 @@
 
 #endif
 
+#define STRIPWISE_RESTRICT __restrict
+
 /// Put before a loop of constant length, which keeps its arrays in registers.
 #define STRIPWISE_UNROLL STRIPWISE_UNROLL_BY(32)
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstring>
+#include <memory>
 #include <type_traits>
 #include <utility>
 
@@ -26,7 +27,7 @@ public:
         size_ = std::exchange(other.size_, 0);
         room_ = std::exchange(other.room_, capacity);
         heap_ = std::move(other.heap_);
-        data_ = room_ > capacity ? heap_.data() : local();
+        data_ = room_ > capacity ? static_cast<T*>(heap_.data()) : local();
         if (room_ == capacity) std::memcpy(storage_, other.storage_, size_ * sizeof(T));
         other.data_ = other.local();
         return *this;
@@ -44,7 +45,11 @@ public:
     const T& operator[](std::size_t i) const { return data_[i]; }
 
     void resize(std::size_t size) {
-        if (size > room_) grow(size);
+        if (STRIPWISE_RARELY(size > room_)) {
+            const std::size_t room = size > 2 * size_ ? size : 2 * size_;
+            data_ = static_cast<T*>(heap_.regrow(room, sizeof(T), data_, size_));
+            room_ = room;
+        }
         size_ = size;
     }
     void assign(std::size_t size, const T& value) {
@@ -59,18 +64,9 @@ public:
 private:
     T* local() { return reinterpret_cast<T*>(storage_); }
 
-    STRIPWISE_NOINLINE void grow(std::size_t size) {
-        Buffer<T> larger(std::max(size, 2 * size_));
-        std::memcpy(static_cast<void*>(larger.data()), static_cast<const void*>(data_),
-                    size_ * sizeof(T));
-        heap_ = std::move(larger);
-        data_ = heap_.data();
-        room_ = heap_.size();
-    }
-
     /// Kernels align a workspace by whole doubles, which 32-bit x86 aligns to 4 bytes only.
     alignas(T) alignas(8) std::byte storage_[capacity * sizeof(T)];
-    Buffer<T> heap_;
+    Allocation heap_;
     T* data_ = local();
     std::size_t size_ = 0, room_ = capacity;
 };

@@ -28,6 +28,7 @@ inline constexpr bool is_complex = parts_of<T> == 2;
 
 template <class T>
 inline constexpr RealOf<T> epsilon = std::numeric_limits<RealOf<T>>::epsilon();
+inline constexpr double eps = epsilon<double>;
 
 /// Matching is in double whatever the caller's type.
 template <class T>

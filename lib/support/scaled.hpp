@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "stripwise/scaled.hpp"
+#include "support/compiler.hpp"
 #include "support/numbers.hpp"
 
 // Exact scaling by powers of two, and arithmetic that keeps exponents apart from mantissas.
@@ -34,6 +35,12 @@ RealOf<T> magnitude(T x) {
     }
 }
 
+template <class T>
+T conjugate(T x) {
+    if constexpr (is_complex<T>) return std::conj(x);
+    return x;
+}
+
 /// a·b without the library call that rescues complex infinities.
 template <class T>
 T product(T a, T b) {
@@ -50,6 +57,12 @@ bool is_finite(T x) {
     return std::isfinite(std::real(x)) && std::isfinite(std::imag(x));
 }
 
+template <class Real>
+STRIPWISE_NOINLINE Real times_extreme_power(Real x, std::int64_t exponent) {
+    if (exponent >= -2200 && exponent <= 2200) return std::ldexp(x, static_cast<int>(exponent));
+    return exponent < 0 && std::isfinite(x) ? x * 0 : std::ldexp(x, 2200);
+}
+
 /// x · 2^exponent for any exponent, rounded once.
 template <class T>
 T times_power_of_two(T x, std::int64_t exponent) {
@@ -57,10 +70,8 @@ T times_power_of_two(T x, std::int64_t exponent) {
         return {times_power_of_two(x.real(), exponent), times_power_of_two(x.imag(), exponent)};
     } else if (exponent >= -1022 && exponent <= 1023) {
         return static_cast<T>(x * power_of_two(exponent));
-    } else if (exponent < -2200 || exponent > 2200) {
-        return exponent < 0 && std::isfinite(x) ? x * 0 : std::ldexp(x, 2200);
     } else {
-        return std::ldexp(x, static_cast<int>(exponent));
+        return times_extreme_power(x, exponent);
     }
 }
 

@@ -1,8 +1,9 @@
 """extract_snippets.py ROOT OUT: turns the code blocks of the README and docs/ into sources in OUT.
 
-A C++ block is a list of statements, and is run. One that includes mpi.hpp has declarations, and is
-only compiled. C, Fortran and Python blocks are programs. Each line of a Meson or CMake block must be
-a line of an outside project that tests/embedding builds.
+A page's first C++ block is a whole program, which must print what its last comment says. Others are
+lists of statements, and are run. One that includes mpi.hpp has declarations, and is only compiled.
+C, Fortran and Python blocks are programs. Each line of a Meson or CMake block must be a line of an
+outside project that tests/embedding builds.
 """
 
 import re
@@ -28,9 +29,10 @@ for page in [root / "README.md", *sorted((root / "docs").glob("*.md"))]:
                 sys.exit(f"{page.name}: no outside project has these lines: {untested}")
         elif language == "cpp" and "mpi.hpp" in code:
             sources["mpi"] += code
+        elif language == "cpp" and "int main()" in code:
+            (out / f"{page.stem}.cpp").write_text(code, "utf-8")
         elif language == "cpp":
-            statements = re.sub(r"^(#include|namespace).*\n", "", code, flags=re.M)
-            sources["cpp"] += "{\n" + statements + "}\n"
+            sources["cpp"] += "{\n" + code + "}\n"
         elif language in sources:
             sources[language] += code
 

@@ -1,13 +1,23 @@
+pages_with_programs = ['README', 'eigenvalues', 'filters', 'grids', 'linear-systems', 'parallel', 'radial', 'recurrences']
+pages = files('../../docs/embedding.md', '../../docs/c-and-fortran.md', '../../docs/python.md')
+sources = ['snippets.cpp', 'mpi_snippets.cpp', 'snippets.c', 'snippets.f90', 'snippets.py']
+foreach page : pages_with_programs
+  pages += files(page == 'README' ? '../../README.md' : '../../docs' / page + '.md')
+  sources += page + '.cpp'
+endforeach
 snippets = custom_target('snippets',
-  output: ['snippets.cpp', 'mpi_snippets.cpp', 'snippets.c', 'snippets.f90', 'snippets.py'],
+  output: sources,
   command: [find_program('python3'), files('extract_snippets.py'), meson.project_source_root(), '@OUTDIR@'],
-  depend_files: files(
-    '../../README.md', '../../docs/eigenvalues.md', '../../docs/embedding.md',
-    '../../docs/linear-systems.md', '../../docs/parallel.md', '../../docs/radial.md',
-    '../../docs/recurrences.md', '../../docs/filters.md', '../../docs/grids.md',
-    '../../docs/c-and-fortran.md', '../../docs/python.md',
-  ),
+  depend_files: pages,
 )
+
+place = sources.length() - pages_with_programs.length()
+foreach page : meson.is_cross_build() ? [] : pages_with_programs
+  program = executable(page, snippets[place], dependencies: stripwise_dep, override_options: ['optimization=0'])
+  test('program in ' + page, find_program('output_test.sh'), args: [snippets[place], program], suite: 'docs')
+  place += 1
+endforeach
+
 test('C++ snippets', executable('snippets_cpp', snippets[0], dependencies: stripwise_dep), suite: 'docs')
 if is_variable('python_settings')
   test('Python snippets', python, args: snippets[4], kwargs: python_settings)

@@ -44,17 +44,42 @@ foreach kind, includes : headers
   )}
 endforeach
 
+# The folder of a release has only the headers that changed in it.
+newer_layouts = {}
+foreach kind, includes : {'source': public_includes, 'binary': include_directories('1.1.0', '1.0.0')}
+  settings = {'include_directories': includes, 'override_options': quick, 'dependencies': released_dep}
+  test('C++ ' + kind + ' of 1.1.0', executable('newer_' + kind, '1.1.0/cpp_calls.cpp', kwargs: settings), suite: 'release')
+  newer_layouts += {kind: executable('newer_layout_' + kind, '1.1.0/layout.cpp',
+    cpp_args: ['-fno-access-control', '-Wno-invalid-offsetof'],
+    kwargs: settings,
+  )}
+endforeach
+
 if meson.is_cross_build()
   subdir_done()
 endif
 
+test('layouts of 1.1.0', find_program('layout_test.sh'),
+  args: [newer_layouts['binary'], newer_layouts['source']],
+  suite: 'release',
+)
+test('C declarations of 1.1.0', find_program('declarations_test.sh'),
+  args: [meson.current_source_dir() / '1.1.0', meson.project_source_root() / 'include', cpp.cmd_array()],
+  suite: 'release',
+)
+if is_variable('python_settings')
+  test('Python signatures of 1.1.0', python,
+    args: files('signatures_test.py', '1.1.0/python.signatures'),
+    kwargs: python_settings + {'suite': 'release'},
+  )
+endif
 test('layouts of 1.0.0', find_program('layout_test.sh'), args: [layouts['binary'], layouts['source']], suite: 'release')
 
 any_python = find_program('python3')
 test('example flags of 1.0.0', any_python, args: [files('example_test.py'), eigenvalues_example], suite: 'release', timeout: 120)
 meson_program = find_program('meson', required: false)
 if meson_program.found()
-  test('Meson options of 1.0.0', any_python,
+  test('Meson options', any_python,
     args: [files('options_test.py'), meson_program.full_path(), files('../../meson.build')],
     suite: 'release',
     timeout: 120,
@@ -84,8 +109,10 @@ if get_option('default_library') != 'static'
   endif
 endif
 foreach name, built : same_names ? libraries : {}
-  test('symbols of ' + name + ' 1.0.0', find_program('symbols_test.sh'),
-    args: [built, files('1.0.0' / name + '.so.1.symbols')],
-    suite: 'release',
-  )
+  foreach release : name == 'libstripwise-mpi' ? ['1.0.0'] : ['1.0.0', '1.1.0']
+    test('symbols of ' + name + ' ' + release, find_program('symbols_test.sh'),
+      args: [built, files(release / name + '.so.1.symbols')],
+      suite: 'release',
+    )
+  endforeach
 endforeach

@@ -1,4 +1,4 @@
-"""options_test.py MESON BUILD_FILE: the options of release 1.0.0 keep their values and defaults."""
+"""options_test.py MESON BUILD_FILE: the options of the releases keep their values and defaults."""
 
 import json
 import subprocess
@@ -10,6 +10,7 @@ FEATURES = {
     "tests": "auto",
     "benchmarks": "disabled",
     "lapack_drop_in": "auto",
+    "fortran": "auto",
 }
 
 meson, build_file = sys.argv[1:]
@@ -19,3 +20,5 @@ for name, default in FEATURES.items():
     assert options[name]["value"] == default, options[name]
     assert {"enabled", "disabled", "auto"} <= set(options[name]["choices"]), options[name]
 assert options["always_optimise"]["value"] is True, options["always_optimise"]
+assert options["python"]["value"] is False, options["python"]
+assert options["isa"]["value"] == ["all"], options["isa"]

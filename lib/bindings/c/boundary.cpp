@@ -6,8 +6,8 @@
 
 namespace stripwise::detail::c {
 
-stripwise_status run_guarded(stripwise_context* context, void (*run)(const void*, const Options&),
-                             const void* call) noexcept {
+stripwise_status guarded(stripwise_context* context,
+                         FunctionView<void(const Options&)> call) noexcept {
     const QuietArithmetic quiet;
     try {
         Options options;
@@ -18,7 +18,7 @@ stripwise_status run_guarded(stripwise_context* context, void (*run)(const void*
                        .accuracy = context->relative_accuracy != 0 ? Accuracy::relative
                                                                    : Accuracy::absolute};
         }
-        run(call, options);
+        call(options);
         return STRIPWISE_OK;
     } catch (...) {
         static_assert(static_cast<int>(Fault::other) + 1 == STRIPWISE_OTHER_ERROR);

@@ -7,23 +7,14 @@
 #include "stripwise/stripwise.h"
 #include "stripwise/stripwise.hpp"
 #include "support/checks.hpp"
+#include "support/function_view.hpp"
 
 // What every call of the C interface does at its edge.
 namespace stripwise::detail::c {
 
-stripwise_status run_guarded(stripwise_context* context, void (*run)(const void*, const Options&),
-                             const void* call) noexcept;
-
 /// Runs call(options), and turns any exception into a status.
-template <class Call>
-stripwise_status guarded(stripwise_context* context, const Call& call) noexcept {
-    return run_guarded(
-        context,
-        [](const void* erased, const Options& options) {
-            (*static_cast<const Call*>(erased))(options);
-        },
-        &call);
-}
+stripwise_status guarded(stripwise_context* context,
+                         FunctionView<void(const Options&)> call) noexcept;
 
 void check_array(const char* name, const void* data, std::size_t size, std::size_t entry_bytes);
 

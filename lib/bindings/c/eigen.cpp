@@ -92,3 +92,4 @@ std::size_t checked_count(std::size_t first, std::size_t last, std::size_t n) {
         });                                                                                        \
     }
 STRIPWISE_C_REALS(STRIPWISE_DEFINE)
+#undef STRIPWISE_DEFINE

@@ -44,5 +44,6 @@ void apply(const stripwise_filter* handle, BatchShape shape, const T* input, T* 
         });                                                                                     \
     }
 STRIPWISE_C_REALS(STRIPWISE_DEFINE)
+#undef STRIPWISE_DEFINE
 
 void stripwise_free_filter(stripwise_filter* filter) { delete filter; }

@@ -85,3 +85,4 @@ AnyRecurrence<T> any_order(std::size_t order, std::size_t n, const T* const* ter
         });                                                                                        \
     }
 STRIPWISE_C_NUMBERS(STRIPWISE_DEFINE)
+#undef STRIPWISE_DEFINE

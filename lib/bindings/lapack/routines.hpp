@@ -113,8 +113,8 @@ bool stemr(const StemrCall<T, Int>& call);
 template <class T, class Int>
 const SubstitutionKernels<T, Int>& substitution_kernels() {
     using Table = SubstitutionKernels<T, Int>;
-    static const Table& table = library_can(chosen_isa) ? table_for_chosen_isa<Table>()
-                                                        : kernel_table<Table, Isa::scalar>();
+    static const Table table =
+        library_can(chosen_isa) ? kernels<Table>() : kernel_table<Table, Isa::scalar>();
     return table;
 }
 

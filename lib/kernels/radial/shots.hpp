@@ -31,8 +31,10 @@ STRIPWISE_INLINE void lean(const CellTransfer& cell, double side, V z, const Sho
 }
 
 template <std::size_t registers>
-STRIPWISE_INLINE void cross(const CellTransfer& cell, Side side, Shots (&shots)[registers]) {
-    const double shift = side == Side::middle ? 0 : side == Side::upper ? cell.above : -cell.below;
+STRIPWISE_INLINE void cross(const CellTransfer& cell, ShotSide side, Shots (&shots)[registers]) {
+    const double shift = side == ShotSide::middle  ? 0
+                         : side == ShotSide::upper ? cell.above
+                                                   : -cell.below;
     constexpr double limit = 1.125 * largest_z;
     V z[registers], entries[registers][4];
     STRIPWISE_UNROLL
@@ -55,7 +57,7 @@ STRIPWISE_INLINE void cross(const CellTransfer& cell, Side side, Shots (&shots)[
         Shots& own = shots[g];
         V value = fma(entries[g][0], own.value, entries[g][1] * own.slope);
         V slope = fma(entries[g][2], own.value, entries[g][3] * own.slope);
-        if (side != Side::middle) lean(cell, static_cast<int>(side), z[g], own, value, slope);
+        if (side != ShotSide::middle) lean(cell, static_cast<int>(side), z[g], own, value, slope);
         own.zeros = own.zeros + (sign_bit(value) ^ sign_bit(own.value));
         own.value = value;
         own.slope = slope;
@@ -63,7 +65,7 @@ STRIPWISE_INLINE void cross(const CellTransfer& cell, Side side, Shots (&shots)[
 }
 
 template <std::size_t registers>
-void shoot_some(const CellTransfer* transfers, std::size_t count, Side side, Shot* given,
+void shoot_some(const CellTransfer* transfers, std::size_t count, ShotSide side, Shot* given,
                 std::size_t used) {
     Shots shots[registers];
     for (std::size_t g = 0; g < registers; ++g) {
@@ -97,7 +99,7 @@ void shoot_some(const CellTransfer* transfers, std::size_t count, Side side, Sho
         given[k] = {given[k].energy, values[k], slopes[k], zeros[k], exponents[k]};
 }
 
-inline void shoot(const CellTransfer* transfers, std::size_t count, Side side, Shot* shots,
+inline void shoot(const CellTransfer* transfers, std::size_t count, ShotSide side, Shot* shots,
                   std::size_t shot_count) {
     for (std::size_t first = 0; first < shot_count; first += 2 * V::width) {
         const std::size_t used = lesser(2 * V::width, shot_count - first);

@@ -35,7 +35,7 @@ struct CellTransfer {
 };
 
 /// V as it is, or at one of its bounds and with every rounding error leaning the same way.
-enum class Side { lower = -1, middle = 0, upper = 1 };
+enum class ShotSide { lower = -1, middle = 0, upper = 1 };
 
 /// A solution at one energy. Its true size is 2^exponent times larger.
 struct Shot {
@@ -48,7 +48,7 @@ struct CellKernels {
     void (*find_transfers)(const Cell* cells, std::size_t count, double unit,
                            CellTransfer* transfers);
     /// Takes the shots from before the first cell to after the last.
-    void (*shoot)(const CellTransfer* transfers, std::size_t count, Side side, Shot* shots,
+    void (*shoot)(const CellTransfer* transfers, std::size_t count, ShotSide side, Shot* shots,
                   std::size_t shot_count);
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/recurrence/reader.hpp"
+#include "kernels/recurrence/samples.hpp"
 
 // The passes over a block, for any order, straight from the arrays.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
@@ -38,23 +39,10 @@ struct Group {
     Form<T, order, sloped> form;
     Lanes<T> bases[order][order], driven[order];
 
-    /// What is seen at the samples. It stays apart, so that the rest can live in registers.
-    struct Samples {
-        LaneScale<Real> scale;
-        V pace = 1, inverse_pace = 1, size = 1, least = 1, rise = 1, faded = 0;
-        V reach[order], driven_reach[2] = {0, 0};
-        V recent_reach[order];  ///< Since the last rescaling, and on its scale.
-    };
-
-    STRIPWISE_INLINE void start(const StripForms<T>& forms, std::size_t at, Samples& seen) {
+    STRIPWISE_INLINE void start(const StripForms<T>& forms, std::size_t at) {
         form.start(forms, at);
-        if constexpr (sloped) {
-            seen.pace = V::load(forms.paces + at);
-            seen.inverse_pace = V(1) / seen.pace;
-        }
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < order; ++j) {
-            seen.reach[j] = seen.recent_reach[j] = Real(j == 0);
             driven[j] = from_real<T>(Real{0});
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i) bases[j][i] = from_real<T>(Real(i == j));
@@ -75,7 +63,8 @@ struct Group {
 
     STRIPWISE_INLINE void advance(Lanes<T>* terms) {
         form.adapt(terms);
-        unroll<count>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j != count; ++j) {
             if constexpr (paired) {
                 const Lanes<T> own[2] = {swap_layout(j, terms[0], terms[0]),
                                          swap_layout(j, terms[1], terms[1])};
@@ -83,11 +72,11 @@ struct Group {
             } else {
                 form.template advance<false>(terms, bases[j]);
             }
-        });
+        }
         if constexpr (has_driven) form.template advance<true>(terms, driven);
     }
 
-    STRIPWISE_INLINE V size_of_bases(const Samples& seen) const {
+    STRIPWISE_INLINE V size_of_bases(const Samples<T>& seen) const {
         if constexpr (sloped) {
             return max_magnitude(max_magnitude(magnitude(bases[0][0]), bases[1][1]),
                                  max(magnitude(bases[0][1]) * seen.inverse_pace,
@@ -100,7 +89,7 @@ struct Group {
         return size;
     }
 
-    STRIPWISE_INLINE void sample(Samples& seen) {
+    STRIPWISE_INLINE void sample(Samples<T>& seen) {
         if constexpr (has_driven) {
             seen.driven_reach[0] = max_magnitude(seen.driven_reach[0], driven[0]);
             seen.driven_reach[1] = max_magnitude(seen.driven_reach[1], driven[order - 1]);
@@ -113,56 +102,36 @@ struct Group {
             STRIPWISE_UNROLL
             for (std::size_t j = 0; j < order; ++j)
                 seen.recent_reach[j] = max_magnitude(seen.recent_reach[j], bases[j][0]);
-            if (any(is_unsafe(seen.size))) rescale(seen);
-            swap_if_paired();
-        }
-    }
-
-    static STRIPWISE_INLINE void settle_reach(Samples& seen) {
-        STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < order; ++j) {
-            seen.reach[j] = max(seen.reach[j], seen.recent_reach[j] * seen.scale.unit);
-            seen.recent_reach[j] = Real{0};
-        }
-    }
-
-    /// Bases that have faded go on at a faint size, so that matching can tell if they would matter.
-    STRIPWISE_INLINE void rescale(Samples& seen) {
-        settle_reach(seen);
-        const V floor = faint<Real>;
-        const auto fades = seen.size < floor;
-        seen.faded = select(fades, V(1), seen.faded);
-        Lanes<T>& corner = bases[order - 1][order - 1];
-        corner = select(fades, from_real<T>(floor), corner);
-        const V factor = seen.scale.take(seen.size);
-        seen.size = max(seen.size, floor) * factor;
-        seen.least = max(max(seen.least, floor) * factor, floor);
-        STRIPWISE_UNROLL
-        for (std::size_t k = 0; k < order * order; ++k)
-            bases[k / order][k % order] = bases[k / order][k % order] * factor;
-    }
-
-    STRIPWISE_INLINE void finish(Samples& seen, BlockEnds<T>& ends, std::size_t at) {
-        if constexpr (count > 0) {
-            settle_reach(seen);
-            swap_if_paired();
-            STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < order; ++j) {
-                seen.reach[j].store(ends.reach[j] + at);
+            if (any(is_unsafe(seen.size))) {
+                Lanes<T> copy[order * order];
+                copy_bases(copy);
+                seen.rescale(copy);
                 STRIPWISE_UNROLL
-                for (std::size_t i = 0; i < order; ++i)
-                    store_parts<T>(ends.bases[j][i], at, bases[j][i]);
+                for (std::size_t k = 0; k < order * order; ++k)
+                    bases[k / order][k % order] = copy[k];
             }
-            seen.scale.exponent_values().store(ends.exponents + at);
-            seen.faded.store(ends.faded + at);
-            (seen.size * seen.scale.unit).store(ends.size + at);
-            seen.rise.store(ends.rise + at);
+            swap_if_paired();
         }
+    }
+
+    /// For a call, which must not get the address of the bases themselves.
+    STRIPWISE_INLINE void copy_bases(Lanes<T>* copy) const {
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order * order; ++k) copy[k] = bases[k / order][k % order];
+    }
+
+    STRIPWISE_INLINE void finish(Samples<T>& seen, BlockEnds<T>& ends, std::size_t at) {
         if constexpr (has_driven) {
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i) store_parts<T>(ends.driven[i], at, driven[i]);
             seen.driven_reach[0].store(ends.driven_reach[0] + at);
             seen.driven_reach[1].store(ends.driven_reach[1] + at);
+        }
+        if constexpr (count > 0) {
+            Lanes<T> copy[order * order];
+            swap_if_paired();
+            copy_bases(copy);
+            seen.write_bases(copy, ends, at);
         }
     }
 };
@@ -173,37 +142,47 @@ template <class T, std::size_t order, Wanted wanted, bool sloped = false,
           Packing packing = Packing::either>
 STRIPWISE_NOINLINE void find_ends_of(const BlockSteps<T>& block, BlockEnds<T>& ends) {
     using Own = Group<T, order, wanted, sloped>;
+    using Reader = TileReader<T, order, Own::has_driven, packing>;
     constexpr std::size_t together = order <= 2 ? groups<T> : 1;
-    const TileReader<T, order, Own::has_driven, packing> reader(block);
+    const Reader reader(block);
     STRIPWISE_UNROLL_BY(1)
     for (std::size_t first = 0; first < groups<T>; first += together) {
         Own own[together];
-        typename Own::Samples seen[together];
+        Samples<T> seen[together];
+        for (std::size_t g = 0; g < together; ++g)
+            seen[g].start(order, ends.forms, (first + g) * lane_count<T>);
         STRIPWISE_UNROLL
         for (std::size_t g = 0; g < together; ++g)
-            own[g].start(ends.forms, (first + g) * lane_count<T>, seen[g]);
+            own[g].start(ends.forms, (first + g) * lane_count<T>);
         for (std::size_t row = 0; row < reader.length;) {
             for (const std::size_t last = lesser(row + sample_period<T, order>, reader.length);
-                 row < last; row += reader.rows) {
-                unroll<together>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
-                    reader.for_each_row(row, first + g,
-                                        [&](std::size_t, Lanes<T>* terms)
-                                            STRIPWISE_INLINE_LAMBDA { own[g].advance(terms); });
-                });
+                 row < last; row += Reader::rows) {
+                STRIPWISE_UNROLL
+                for (std::size_t g = 0; g < together; ++g) {
+                    typename Reader::Tile tile;
+                    reader.read(row, first + g, tile);
+                    // At a high order the tile does not fit in registers anyway.
+                    if constexpr (order > 4) {
+                        STRIPWISE_UNROLL_BY(1)
+                        for (std::size_t i = 0; i < Reader::rows; ++i) own[g].advance(tile[i]);
+                    } else {
+                        STRIPWISE_UNROLL
+                        for (std::size_t i = 0; i < Reader::rows; ++i) own[g].advance(tile[i]);
+                    }
+                }
             }
-            unroll<together>([&](std::size_t g)
-                                 STRIPWISE_INLINE_LAMBDA { own[g].sample(seen[g]); });
+            own[0].sample(seen[0]);
+            if constexpr (together == 2) own[1].sample(seen[1]);
         }
-        STRIPWISE_UNROLL
-        for (std::size_t g = 0; g < together; ++g)
-            own[g].finish(seen[g], ends, (first + g) * lane_count<T>);
+        own[0].finish(seen[0], ends, first * lane_count<T>);
+        if constexpr (together == 2) own[1].finish(seen[1], ends, lane_count<T>);
     }
 }
 
-/// The pass that measures. It rounds as the last pass does.
+/// The pass that measures. It rounds as the last pass does. A `driven` one serves any recurrence.
 template <class T, std::size_t order, bool driven>
 STRIPWISE_NOINLINE void rerun_of(const BlockSteps<T>& block, const StripForms<T>& forms,
-                                 Rerun<T>& run) {
+                                 bool is_driven, Rerun<T>& run) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     const V ratio = static_cast<Real>(0.7390851332151607);  // any number with a full mantissa
@@ -228,23 +207,25 @@ STRIPWISE_NOINLINE void rerun_of(const BlockSteps<T>& block, const StripForms<T>
             V largest = 0, widest = 0;
             for (const std::size_t last = lesser(row + sample_period<T, order>, reader.length);
                  row < last; row += reader.rows) {
-                reader.for_each_row(row, group,
-                                    [&](std::size_t, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
-                                        stray = max(stray, form.adapt_and_measure(terms));
-                                        if constexpr (driven)
-                                            terms[order] = terms[order] * driving_factor;
-                                        form.template advance<driven>(terms, state);
-                                        if constexpr (driven) terms[order] = terms[order] * ratio;
-                                        form.template advance<driven>(terms, twin);
-                                        largest = max_magnitude(largest, state[0]);
-                                        widest = max_magnitude(widest, parting(0));
-                                    });
+                typename TileReader<T, order, driven>::Tile tile;
+                reader.read(row, group, tile);
+                STRIPWISE_UNROLL_BY(1)
+                for (std::size_t i = 0; i < reader.rows; ++i) {
+                    Lanes<T>* terms = tile[i];
+                    stray = max(stray, form.adapt_and_measure(terms));
+                    if constexpr (driven) terms[order] = terms[order] * driving_factor;
+                    form.template advance<driven>(terms, state);
+                    if constexpr (driven) terms[order] = terms[order] * ratio;
+                    form.template advance<driven>(terms, twin);
+                    largest = max_magnitude(largest, state[0]);
+                    widest = max_magnitude(widest, parting(0));
+                }
             }
             reach = max(reach, largest * scale.unit);
             sampled_reach = max_magnitude(sampled_reach, state[0] * scale.unit);
             widest_parting = max(widest_parting, widest * scale.unit);
             const V size = max_magnitude(magnitude(state[0]), state[order - 1]);
-            if (driven || !any(is_unsafe(size))) continue;
+            if (is_driven || !any(is_unsafe(size))) continue;
             const V factor = scale.take(size);
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i) {
@@ -287,20 +268,23 @@ STRIPWISE_NOINLINE void fill_of(const BlockSteps<T>& block, const StripForms<T>&
             for (std::size_t i = 0; i < order; ++i) state[g][i] = load_parts<T>(starts[i], at);
         }
         for (std::size_t row = 0; row < reader.length; row += Reader::rows) {
-            unroll<together>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
+            STRIPWISE_UNROLL
+            for (std::size_t g = 0; g < together; ++g) {
+                typename Reader::Tile tile;
+                reader.read(row, first + g, tile);
                 Lanes<T> values[Reader::rows];
-                reader.for_each_row(row, first + g,
-                                    [&](std::size_t i, Lanes<T>* terms) STRIPWISE_INLINE_LAMBDA {
-                                        form[g].adapt(terms);
-                                        form[g].template advance<driven>(terms, state[g]);
-                                        values[i] = form[g].newest(state[g]);
-                                    });
+                STRIPWISE_UNROLL
+                for (std::size_t i = 0; i < Reader::rows; ++i) {
+                    form[g].adapt(tile[i]);
+                    form[g].template advance<driven>(tile[i], state[g]);
+                    values[i] = form[g].newest(state[g]);
+                }
                 if (x.step < 0) reverse_tile<Reader::rows>(values);
                 store_tile(
                     x.data + place_of_tile<T>((first + g) * lane_count<T> * reader.length + row,
                                               x.step < 0),
                     static_cast<std::ptrdiff_t>(reader.length) * x.step, values);
-            });
+            }
         }
     }
 }

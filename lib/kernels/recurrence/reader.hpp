@@ -39,13 +39,15 @@ STRIPWISE_INLINE void reverse_tile(Number* tile) {
     }
 }
 
-/// Reads tiles of the terms and, if `driven`, of the driving term.
+/// Reads tiles of the terms and, if `driven`, of the driving term. One that is absent reads as
+/// zero.
 template <class T, std::size_t order, bool driven, Packing packing = Packing::either>
 struct TileReader {
     static constexpr std::size_t arrays = order + driven;
     static constexpr std::size_t rows = packing == Packing::packed ? 4 : tile_rows<T>;
+    using Tile = Lanes<T>[rows][arrays];
 
-    static constexpr RealOf<T> zero[2] = {};
+    static constexpr RealOf<T> zeros[lane_count<T> * parts_of<T>] = {};
 
     const T* data[arrays];
     std::size_t length;
@@ -58,8 +60,7 @@ struct TileReader {
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < arrays; ++j) {
             const Strided<const T> array = j < order ? block.steps.terms[j] : block.steps.driving;
-            // Above order 2 the driven loops also serve recurrences with no driving term.
-            data[j] = array.data != nullptr ? array.data : reinterpret_cast<const T*>(zero);
+            data[j] = array.data != nullptr ? array.data : reinterpret_cast<const T*>(zeros);
             is_constant[j] = packing == Packing::either
                                  ? array.step == 0
                                  : packing == Packing::constant_terms && j < order;
@@ -67,45 +68,32 @@ struct TileReader {
         }
     }
 
-    /// Calls visit(i, terms) for each row of the tile that starts at `row`.
-    template <class Visit>
-    STRIPWISE_INLINE void for_each_row(std::size_t row, std::size_t group,
-                                       const Visit& visit) const {
-        Lanes<T> tiles[arrays][rows];
+    /// The tile that starts at `row`.
+    STRIPWISE_INLINE void read(std::size_t row, std::size_t group, Tile& tile) const {
         if (packed) {
             STRIPWISE_UNROLL
             for (std::size_t k = 0; k < arrays * rows; ++k) {
                 const std::size_t at = (row + k / arrays) * shape<T>.strips + group * lane_count<T>;
-                tiles[k % arrays][k / arrays] = load_lanes(data[k % arrays] + at);
+                const bool is_absent = k % arrays == order && is_constant[arrays - 1];
+                tile[k / arrays][k % arrays] = load_lanes(data[k % arrays] + (is_absent ? 0 : at));
             }
-        } else {
-            const std::ptrdiff_t place =
-                place_of_tile<T>(group * lane_count<T> * length + row, backward);
-            const auto stride = static_cast<std::ptrdiff_t>(length) * (backward ? -1 : 1);
-            STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < arrays; ++j) {
-                if (is_constant[j]) {
-                    STRIPWISE_UNROLL
-                    for (Lanes<T>& term : tiles[j]) term = in_all_lanes<T>(load_single(data[j]));
-                } else {
-                    load_tile(data[j] + place, stride, tiles[j]);
-                    if (backward) reverse_tile<rows>(tiles[j]);
-                }
-            }
+            return;
         }
-        const auto visit_row = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
-            Lanes<T> terms[arrays];
+        const std::ptrdiff_t place =
+            place_of_tile<T>(group * lane_count<T> * length + row, backward);
+        const auto stride = static_cast<std::ptrdiff_t>(length) * (backward ? -1 : 1);
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < arrays; ++j) {
+            Lanes<T> column[rows];
+            if (is_constant[j]) {
+                STRIPWISE_UNROLL
+                for (Lanes<T>& term : column) term = in_all_lanes<T>(load_single(data[j]));
+            } else {
+                load_tile(data[j] + place, stride, column);
+                if (backward) reverse_tile<rows>(column);
+            }
             STRIPWISE_UNROLL
-            for (std::size_t j = 0; j < arrays; ++j) terms[j] = tiles[j][i];
-            visit(i, terms);
-        };
-        // At a high order the tiles do not fit in registers anyway.
-        if constexpr (order <= (is_complex<T> ? 2 : 4)) {
-            STRIPWISE_UNROLL
-            for (std::size_t i = 0; i < rows; ++i) visit_row(i);
-        } else {
-            STRIPWISE_UNROLL_BY(1)
-            for (std::size_t i = 0; i < rows; ++i) visit_row(i);
+            for (std::size_t i = 0; i < rows; ++i) tile[i][j] = column[i];
         }
     }
 };

@@ -6,11 +6,21 @@
 // The plain loop. It is a kernel so that it gets the CPU's fused multiply-add.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
+/// Writes a chunk's worth of one value, or of zero if it is null. Returns where the chunk starts.
+template <class T>
+STRIPWISE_NOINLINE const T* repeat(const T* source, std::size_t rows, std::ptrdiff_t step,
+                                   T* room) {
+    T* repeated = room + (step < 0 ? serial_chunk - 1 : 0);
+    const Single<T> value = source == nullptr ? Single<T>{} : load_single(source);
+    for (std::size_t i = 0; i < lesser(rows, serial_chunk); ++i)
+        store_single(step < 0 ? repeated - i : repeated + i, value);
+    return repeated;
+}
+
 /// The arrays of a job, a chunk at a time. All move by one step, so a loop needs only one index.
 template <class T, std::size_t count>
 class ChunkReader {
 public:
-    /// A constant is repeated for a chunk, and so is zero for an array with no data.
     STRIPWISE_INLINE ChunkReader(const Steps<T>& steps, std::size_t order, std::size_t rows) {
         for (std::size_t j = 0; j < count; ++j) {
             const Strided<const T> array = j < order ? steps.terms[j] : steps.driving;
@@ -19,12 +29,8 @@ public:
             if (moves_[j]) step = array.step;
         }
         for (std::size_t j = 0; j < count; ++j) {
-            if (moves_[j]) continue;
-            T* repeated = reinterpret_cast<T*>(constants_[j]) + (step < 0 ? serial_chunk - 1 : 0);
-            const Single<T> value = arrays[j] == nullptr ? Single<T>{} : load_single(arrays[j]);
-            for (std::size_t i = 0; i < lesser(rows, serial_chunk); ++i)
-                store_single(step < 0 ? repeated - i : repeated + i, value);
-            arrays[j] = repeated;
+            if (!moves_[j])
+                arrays[j] = repeat(arrays[j], rows, step, reinterpret_cast<T*>(constants_[j]));
         }
     }
 

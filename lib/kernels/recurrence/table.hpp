@@ -87,7 +87,7 @@ inline constexpr std::size_t highest_rerun_order = 2;
 template <class T>
 struct Rerun {
     StripStates<T, highest_rerun_order> values;  ///< The starts on input, and then the ends.
-    PerStrip<T> driving_factors;                 ///< Input, if the run is driven.
+    PerStrip<T> driving_factors;                 ///< Input: 0 unless the run is driven.
     PerStrip<T> exponents;                       ///< Of the ends. A driven run is not rescaled.
     PerStrip<T> parting[highest_rerun_order];    ///< At the ends, with their exponents.
     /// On the scale of the starts: the largest value, the largest at the rows where the first pass
@@ -134,18 +134,7 @@ struct MemberTables {
 };
 
 template <class T>
-struct RecurrenceKernels {
-    StripShape shape;
-    /// Higher orders are faster serially. With one lane it is 0.
-    std::size_t highest_lockstep_order;
-
-    void (*find_ends)(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends);
-    void (*rerun)(const BlockSteps<T>& block, const StripForms<T>& forms, bool driven,
-                  Rerun<T>& run);
-    /// Runs each strip from its start and writes every new value. x may be the driving term itself.
-    void (*fill)(const BlockSteps<T>& block, const StripForms<T>& forms,
-                 const StripStates<T>& starts, Strided<T> x);
-
+struct RecurrenceLoops {
     /// The plain loop, with the driving term times a factor. The arrays share one step, which must
     /// be ±1 if any coefficient is constant. It writes every new value to x, leaves the last ones
     /// in `state`, and returns the steps done.
@@ -160,6 +149,20 @@ struct RecurrenceKernels {
     /// The long form of order 2, rescaled as it goes. It returns the steps done, and stops before
     /// one that would overflow or lose digits. It leaves the pointers as they were.
     std::size_t (*scaled_loop)(const Steps<T>& steps, std::size_t count, ScaledRun<T>& run);
+};
+
+template <class T>
+struct RecurrenceKernels : RecurrenceLoops<T> {
+    StripShape shape;
+    /// Higher orders are faster serially. With one lane it is 0.
+    std::size_t highest_lockstep_order;
+
+    void (*find_ends)(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends);
+    void (*rerun)(const BlockSteps<T>& block, const StripForms<T>& forms, bool driven,
+                  Rerun<T>& run);
+    /// Runs each strip from its start and writes every new value. x may be the driving term itself.
+    void (*fill)(const BlockSteps<T>& block, const StripForms<T>& forms,
+                 const StripStates<T>& starts, Strided<T> x);
     /// For up to shape.strips recurrences of order 1 or 2.
     void (*run_members[2])(const MemberTables<T>& job);
 };

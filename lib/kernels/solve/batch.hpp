@@ -10,8 +10,8 @@ namespace stripwise::detail::STRIPWISE_TARGET::solve {
 template <class T>
 class MatrixChunk {
 public:
-    STRIPWISE_INLINE MatrixChunk(const LaneMatrices<T>& m, const PanelValues<T>& values,
-                                 Lanes<T>* room, std::size_t first, std::size_t last)
+    STRIPWISE_NOINLINE MatrixChunk(const LaneMatrices<T>& m, const PanelValues<T>& values,
+                                   Lanes<T>* room, std::size_t first, std::size_t last)
         : first_(first),
           first_lower_(first == 0 ? 1 : first),
           n_(m.rows),
@@ -59,7 +59,7 @@ public:
         lookahead_.add(matrices.upper, sides.count, 1, true);
     }
 
-    STRIPWISE_INLINE std::uint64_t solve() {
+    std::uint64_t solve() {
         const std::uint64_t grown = eliminate_to_middle();
         std::uint64_t doubtful = 0;
         if (grown != values_.present()) {
@@ -71,7 +71,7 @@ public:
         start();
         for (std::size_t first = 0; first < n_; first += chunk_rows) {
             const std::size_t last = lesser(first + chunk_rows, n_);
-            take(chunk(first, last), values_.read(first, last), first, first, last, true);
+            take(chunk(first, last), read(first, last), first, first, last, true);
         }
         MatrixChunk<T> rows = chunk(n_ - 1, n_);
         values_.ascend(
@@ -105,6 +105,10 @@ private:
     }
     STRIPWISE_INLINE MatrixChunk<T> chunk(std::size_t first, std::size_t last) const {
         return {matrices_, values_, room_, first, last};
+    }
+
+    STRIPWISE_NOINLINE PanelRows<T> read(std::size_t first, std::size_t last) const {
+        return values_.read(first, last);
     }
 
     STRIPWISE_INLINE void start() {
@@ -155,7 +159,7 @@ private:
     }
 
     /// Returns the lanes in which a pivot grows.
-    STRIPWISE_INLINE std::uint64_t eliminate_to_middle() {
+    std::uint64_t eliminate_to_middle() {
         start();
         // The chunk around the middle row comes last.
         std::size_t first = 0, last = n_;
@@ -163,13 +167,13 @@ private:
             const std::size_t left = downwards ? n_ / 2 - first : last - 1 - n_ / 2,
                               rows = lesser(chunk_rows, left);
             const std::size_t from = downwards ? first : last - rows, to = from + rows;
-            take(chunk(from, to), values_.read(from, to), from, from, to, downwards);
+            take(chunk(from, to), read(from, to), from, from, to, downwards);
             (downwards ? first : last) = downwards ? to : from;
             if (have_all_grown()) return values_.present();
         }
         const std::size_t middle = n_ / 2;
         const MatrixChunk<T> rows = chunk(first, last);
-        const PanelRows<T> rhs = values_.read(first, last);
+        const PanelRows<T> rhs = read(first, last);
         if (first < middle) take(rows, rhs, first, first, middle, true);
         if (middle + 1 < last) take(rows, rhs, first, middle + 1, last, false);
 
@@ -196,7 +200,7 @@ private:
 
     /// The largest pivot is of all the registers together, where a NaN in one could hide another's.
     /// So all share that doubt.
-    STRIPWISE_INLINE std::uint64_t finish(std::uint64_t skipped) const {
+    STRIPWISE_NOINLINE std::uint64_t finish(std::uint64_t skipped) const {
         Size fault = add_pivot_fault(Size(0), largest_pivot_);
         for (std::size_t g = 0; g < registers_; ++g)
             fault = add_fault(add_fault(fault, values_.row(0, 0)[g]), values_.row(n_ - 1, 0)[g]);

@@ -145,9 +145,10 @@ Verdict<T> finish_pivoted(const SystemBlock<T>& block, T* workspace, const Finis
         x[inner - 1][g] = ascents[g].take(staged.ratios[inner - 1][g], side[g]);
     }
     for (std::size_t i = inner - 1; i-- > 0;) {
-        STRIPWISE_UNROLL
-        for (std::size_t g = 0; g < groups<T>; ++g)
+        // With one group, GCC would apply STRIPWISE_UNROLL to the outer loop.
+        unroll<groups<T>>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
             x[i][g] = ascents[g].take(staged.ratios[i][g], x[i][g], staged.row(i + 1, g));
+        });
     }
     if (job.x != nullptr) unstage<T>({job.x, 1, block.rows}, block.rows, {}, 0, x[0]);
     FinishedStrips<T> finished[groups<T>];

@@ -210,7 +210,25 @@ struct StripResidues {
 };
 
 template <class T>
-struct SolveKernels {
+struct SolveLoops {
+    using Real = RealOf<T>;
+
+    /// Writes a ratio and an inverse pivot for each row. `noise` is null for exact rows.
+    Gauges<Real> (*factor)(const Rows<T>& rows, const Noise<Real>* noise, T* ratios, T* inverses);
+    /// The same for exact rows. It has failed if a pivot grows, and gives only the largest noise.
+    Gauges<Real> (*factor_to_middle)(const Rows<T>& rows, T* ratios, T* inverses);
+    /// One column, with the bits that a lane would give it. `room` takes a number for each row.
+    Gauges<Real> (*solve_from_top)(const Rows<T>& rows, T* room, const Column<T>* column);
+    /// By the faster elimination that will do: one column, or a pair, which takes little longer.
+    Gauges<Real> (*solve_serially[2])(const Rows<T>& rows, T* room, const Column<T>* columns);
+    /// Likewise. It returns the fault. Without pivots, x may be the right-hand side.
+    Real (*substitute[2])(const SerialFactors<T>& factors, const Column<T>* columns);
+    /// The same bits for an elimination with pivots, where x[i·step] is the right-hand side too.
+    Real (*substitute_in_place)(const SerialFactors<T>& factors, T* x, std::size_t step, T* room);
+};
+
+template <class T>
+struct SolveKernels : SolveLoops<T> {
     using Real = RealOf<T>;
 
     std::size_t lanes, strips;
@@ -230,18 +248,6 @@ struct SolveKernels {
                                    const JointRows<T>& joints, BlockHead<T>& head);
     Verdict<T> (*finish_pivoted)(const SystemBlock<T>& block, T* workspace, const Finish<T>& job);
 
-    /// Writes a ratio and an inverse pivot for each row. `noise` is null for exact rows.
-    Gauges<Real> (*factor)(const Rows<T>& rows, const Noise<Real>* noise, T* ratios, T* inverses);
-    /// The same for exact rows. It has failed if a pivot grows, and gives only the largest noise.
-    Gauges<Real> (*factor_to_middle)(const Rows<T>& rows, T* ratios, T* inverses);
-    /// One column, with the bits that a lane would give it. `room` takes a number for each row.
-    Gauges<Real> (*solve_from_top)(const Rows<T>& rows, T* room, const Column<T>* column);
-    /// By the faster elimination that will do: one column, or a pair, which takes little longer.
-    Gauges<Real> (*solve_serially[2])(const Rows<T>& rows, T* room, const Column<T>* columns);
-    /// Likewise. It returns the fault. Without pivots, x may be the right-hand side.
-    Real (*substitute[2])(const SerialFactors<T>& factors, const Column<T>* columns);
-    /// The same bits for an elimination with pivots, where x[i·step] is the right-hand side too.
-    Real (*substitute_in_place)(const SerialFactors<T>& factors, T* x, std::size_t step, T* room);
     Dominance (*dominance)(const Rows<T>& rows);
     /// Also writes b - Ax, unless `residual` is null.
     Residuals<Real> (*measure)(const Rows<T>& rows, const Side<T>& side, const T* x, T* residual);

@@ -16,8 +16,8 @@ public:
     double clearance(double /*shift*/) const override { return 0; }
 
     /// The true count is at most that of the lower side, and at least that of the upper.
-    void sample_side(std::span<Sample> samples, Side side) const;
-    Sample sample_at(double energy, Side side) const;
+    void sample_side(std::span<Sample> samples, ShotSide side) const;
+    Sample sample_at(double energy, ShotSide side) const;
 
 private:
     const CellKernels& table_ = kernels<CellKernels>();

@@ -11,7 +11,7 @@ constexpr std::size_t degree = potential_terms - 1, middle = degree / 2;
 
 /// What the value at node `degree - j` adds to term k. That at node j adds the same, or its
 /// opposite.
-constexpr auto weights = [] {
+constexpr auto node_weights = [] {
     std::array<std::array<double, middle + 1>, potential_terms> table{};
     for (std::size_t k = 0; k <= degree; ++k) {
         for (std::size_t j = 0; j <= middle; ++j) {
@@ -47,7 +47,7 @@ ChebyshevSeries ChebyshevSeries::through(const Terms& values_at_nodes) {
     for (std::size_t k = 0; k <= degree; ++k) {
         double sum = 0;
         STRIPWISE_UNROLL_BY(6)
-        for (std::size_t j = 0; j < middle; ++j) sum += weights[k][j] * parts[k % 2][j];
+        for (std::size_t j = 0; j < middle; ++j) sum += node_weights[k][j] * parts[k % 2][j];
         series.terms[k] = sum;
     }
     series.terms[0] += base;

@@ -53,7 +53,7 @@ OriginCell::OriginCell(const Piece& piece, double l, double top)
     }
 }
 
-Shot OriginCell::start(double energy, double unit, Side side) const {
+Shot OriginCell::start(double energy, double unit, ShotSide side) const {
     const double z = radius_ * radius_ * (top_ - energy);
     const double value = value_of(value_, z), slope = value_of(slope_, z);
     // An error in r·v moves u'/u by ∫error·u²/r over u(radius)². Tameness keeps that below this.

@@ -22,7 +22,7 @@ public:
     double most_depth() const { return 4 * largest_z / (radius_ * radius_); }
 
     /// At the cell's outer end.
-    Shot start(double energy, double unit, Side side) const;
+    Shot start(double energy, double unit, ShotSide side) const;
 
     std::array<double, origin_terms> series(double energy) const;
 

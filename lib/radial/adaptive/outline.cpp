@@ -7,8 +7,6 @@
 namespace stripwise::detail {
 namespace {
 
-constexpr double eps = epsilon<double>;
-
 /// A dip may be the tail of a well between the samples. Many dips are noise or ripples, and are
 /// left alone unless they might reach the energy.
 bool may_hide_well(const Piece& piece, double top) {

@@ -8,8 +8,6 @@
 namespace stripwise::detail {
 namespace {
 
-constexpr double eps = epsilon<double>;
-
 /// A level nearer to the continuum than this share of the well's depth is lost in rounding.
 constexpr double closest = 0x1p-42;
 
@@ -29,7 +27,7 @@ public:
         }
         const Reach reach = outline_.refine(goal({.highest = energy, .closeness = closest}));
         const Window window(outline_, reach);
-        return CellCounter(window).sample_at(reach.top, Side::upper).count;
+        return CellCounter(window).sample_at(reach.top, ShotSide::upper).count;
     }
 
     std::vector<LevelRun> find(Indices indices, Interval bounds = {-HUGE_VAL, HUGE_VAL}) {
@@ -67,13 +65,13 @@ private:
             const Reach reach = outline_.refine(goal(aim));
             LevelRun run{Window(outline_, reach), {}, {}};
             const CellCounter counter(run.window);
-            const std::size_t certain = counter.sample_at(reach.top, Side::upper).count;
+            const std::size_t certain = counter.sample_at(reach.top, ShotSide::upper).count;
             if (certain < last) {
                 aim_higher(reach, certain, last, aim);
                 continue;
             }
             std::array<Sample, 2> ends{{{.shift = run.window.floor}, {.shift = reach.top}}};
-            counter.sample_side(ends, Side::middle);
+            counter.sample_side(ends, ShotSide::middle);
             if (ends[0].count >= last) {
                 aim.highest = run.window.floor;
                 continue;
@@ -171,8 +169,8 @@ private:
                 below.push_back({.shift = energy - reach});
                 above.push_back({.shift = std::min(energy + reach, window.top)});
             }
-            counter.sample_side(below, Side::lower);
-            counter.sample_side(above, Side::upper);
+            counter.sample_side(below, ShotSide::lower);
+            counter.sample_side(above, ShotSide::upper);
             std::size_t kept = 0;
             for (std::size_t i = 0; i < open.size(); ++i) {
                 const std::size_t k = open[i];

@@ -46,7 +46,7 @@ Shot across(const Bases& bases, double t, const Shot& shot, double half_in_units
 }
 
 /// What turns `shot` into its share of a solution that is 1 at `joint`.
-double scale_of(const Shot& shot, const Shot& joint) {
+double factor_for(const Shot& shot, const Shot& joint) {
     return std::ldexp(1 / joint.value, static_cast<int>(shot.exponent - joint.exponent));
 }
 
@@ -55,7 +55,7 @@ double scale_of(const Shot& shot, const Shot& joint) {
 TwoSidedSolution::TwoSidedSolution(const Window& window, double energy)
     : window_(window),
       energy_(energy),
-      forward_{window.start(energy, Side::middle)},
+      forward_{window.start(energy, ShotSide::middle)},
       backward_(window.cells.size() + 1) {
     for (const Cell& cell : window.cells) {
         bases_.push_back(bases_of(cell, energy));
@@ -85,12 +85,12 @@ CellFunction TwoSidedSolution::joined_at(std::size_t cell) const {
     if (window_.origin) {
         function.at_origin = window_.origin->series(energy_);
         for (double& term : function.at_origin)
-            term *= sign * scale_of(forward_[0], forward_[cell]);
+            term *= sign * factor_for(forward_[0], forward_[cell]);
     }
     for (std::size_t c = 0; c < bases_.size(); ++c) {
         const bool is_before = c < cell;
         const Shot& shot = is_before ? forward_[c] : backward_[c + 1];
-        const double scale = sign * scale_of(shot, is_before ? forward_[cell] : backward_[cell]);
+        const double scale = sign * factor_for(shot, is_before ? forward_[cell] : backward_[cell]);
         const auto [first, second] = shares_of(bases_[c], is_before ? -1 : 1, shot,
                                                window_.cells[c].half_width / window_.unit);
         for (std::size_t n = 0; n < series_terms; ++n)

@@ -116,7 +116,7 @@ Window::Window(const Outline& outline, const Reach& reach)
     }
 }
 
-Shot Window::start(double energy, Side side) const {
+Shot Window::start(double energy, ShotSide side) const {
     if (origin) return origin->start(energy, unit, side);
     return first_wall == Wall::zero_value ? Shot{energy, 0, 1} : Shot{energy, 1, 0};
 }

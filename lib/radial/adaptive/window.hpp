@@ -14,7 +14,7 @@ struct Window {
     Window(const Outline& outline, const Reach& reach);
 
     /// Before the first of `cells`.
-    Shot start(double energy, Side side) const;
+    Shot start(double energy, ShotSide side) const;
 
     double floor, top;
     double kinetic;

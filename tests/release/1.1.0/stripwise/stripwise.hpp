@@ -1,0 +1,10 @@
+#pragma once
+
+#include "stripwise/eigen.hpp"
+#include "stripwise/errors.hpp"
+#include "stripwise/filter.hpp"
+#include "stripwise/isa.hpp"
+#include "stripwise/options.hpp"
+#include "stripwise/radial.hpp"
+#include "stripwise/recurrence.hpp"
+#include "stripwise/solve.hpp"
