@@ -1,5 +1,7 @@
 #include "matching/panel_merge.hpp"
 
+#include <bit>
+
 #include "matching/box_tree.hpp"
 #include "simd/kernel_table.hpp"
 

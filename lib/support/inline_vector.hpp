@@ -47,7 +47,8 @@ public:
     void resize(std::size_t size) {
         if (STRIPWISE_RARELY(size > room_)) {
             const std::size_t room = size > 2 * size_ ? size : 2 * size_;
-            data_ = static_cast<T*>(heap_.regrow(room, sizeof(T), data_, size_));
+            data_ =
+                static_cast<T*>(heap_.regrow(room, sizeof(T), static_cast<void*>(data_), size_));
             room_ = room;
         }
         size_ = size;
