@@ -1,6 +1,8 @@
 // Many systems of one size, one to a lane.
 #include "strips/batch.hpp"
 
+#include <bit>
+
 #include "solve/growth.hpp"
 #include "solve/lanes.hpp"
 #include "solve/solver.hpp"

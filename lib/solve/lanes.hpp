@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bit>
+
 #include "solve/system.hpp"
 
 // What batches and columns share: both put a right-hand side in each lane.

@@ -1,6 +1,7 @@
 #include "solve/partition.hpp"
 
 #include <atomic>
+#include <bit>
 
 #include "solve/rotations.hpp"
 #include "strips/threads.hpp"

@@ -1,4 +1,5 @@
 #include <numbers>
+#include <utility>
 
 #include "stripwise/radial.hpp"
 #include "support/errors.hpp"
@@ -110,6 +111,20 @@ TEST_CASE("phase shifts of the Pöschl-Teller well, with the π of its bound sta
     }
 }
 
+/// The spherical functions, by their series and by their recurrence. libc++ has neither.
+double bessel_over_neumann(int l, double x) {
+    double bessel = 0, term = 1, neumann = -std::cos(x) / x, before = std::sin(x) / x;
+    for (int order = 0; order < l; ++order) {
+        term *= x / (2 * order + 3);
+        before = std::exchange(neumann, (2 * order + 1) / x * neumann - before);
+    }
+    for (int k = 1; k < 40; ++k) {
+        bessel += term;
+        term *= -x * x / (2 * k * (2 * (l + k) + 1));
+    }
+    return bessel / neumann;
+}
+
 TEST_CASE("phase shifts of a hard sphere and of no potential, at any l") {
     const std::vector<double> energies{0.01, 1, 9}, zeros(20'000);
     for (const int l : {0, 1, 2, 5, 40}) {
@@ -118,8 +133,7 @@ TEST_CASE("phase shifts of a hard sphere and of no potential, at any l") {
         for (std::size_t i = 0; i < energies.size(); ++i) {
             const double x = 2 * std::sqrt(energies[i]);
             INFO("l = ", l, ", ka = ", x);
-            CHECK(std::abs(std::remainder(
-                      sphere[i] - std::atan(std::sph_bessel(l, x) / std::sph_neumann(l, x)), pi)) <
+            CHECK(std::abs(std::remainder(sphere[i] - std::atan(bessel_over_neumann(l, x)), pi)) <
                   1e-9);
             CHECK(std::abs(free[i]) < 1e-9);
             if (l == 0) CHECK(std::abs(sphere[i] + x) < 1e-9);

@@ -13,13 +13,12 @@ released_mpi_deps = mpi_dep.found() ? [dependency('stripwise-mpi').partial_depen
 layouts = {}
 foreach kind, includes : headers
   settings = {'include_directories': includes, 'override_options': quick}
-  # Clang 16 rejects the friends in the released headers.
-  if kind == 'binary' and cpp.get_id() == 'clang' and cpp.version().version_compare('>=16')
-    released_dep = declare_dependency(dependencies: released_dep, compile_args: '-fno-access-control')
-    released_mpi_deps += declare_dependency(compile_args: '-fno-access-control')
-  endif
+  # Clang 16 rejects the friends in the headers of 1.0.0.
+  cpp_settings = settings + {
+    'cpp_args': kind == 'binary' and cpp.get_id() == 'clang' and cpp.version().version_compare('>=16') ? '-fno-access-control' : [],
+  }
   test('C++ ' + kind + ' of 1.0.0',
-    executable('cpp_' + kind, 'cpp_calls.cpp', dependencies: released_dep, kwargs: settings),
+    executable('cpp_' + kind, 'cpp_calls.cpp', dependencies: released_dep, kwargs: cpp_settings),
     suite: 'release',
     timeout: 120,
   )
@@ -31,7 +30,7 @@ foreach kind, includes : headers
   endif
   if mpi_dep.found()
     test('MPI ' + kind + ' of 1.0.0', mpirun,
-      args: ['2', executable('mpi_' + kind, 'mpi_calls.cpp', dependencies: released_mpi_deps, kwargs: settings)],
+      args: ['2', executable('mpi_' + kind, 'mpi_calls.cpp', dependencies: released_mpi_deps, kwargs: cpp_settings)],
       suite: 'release',
       timeout: 120,
       is_parallel: false,

@@ -42,11 +42,10 @@ struct Shared {
 TEST_CASE("many threads may call on the same const objects") {
     const Shared shared;
     std::vector<std::vector<double>> results(4);
-    {
-        std::vector<std::jthread> threads;
-        threads.reserve(results.size());
-        for (auto& result : results) threads.emplace_back([&] { result = shared.use(1); });
-    }
+    std::vector<std::thread> threads;
+    threads.reserve(results.size());
+    for (auto& result : results) threads.emplace_back([&] { result = shared.use(1); });
+    for (std::thread& thread : threads) thread.join();
     for (const auto& result : results) CHECK(result == shared.use(1));
 }
 

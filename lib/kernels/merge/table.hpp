@@ -25,8 +25,7 @@ enum class SecularPass {
     /// Writes the origins and offsets.
     roots,
     /// Replaces the weights and the coupling by those for which the roots are exact, which makes
-    /// the
-    /// vectors orthogonal. It also multiplies the old rows by the coupling.
+    /// the vectors orthogonal. It also multiplies the old rows by the coupling.
     weights,
     /// Writes the scales and the new rows.
     rows

@@ -7,17 +7,17 @@
 namespace stripwise::detail {
 namespace {
 
-constexpr std::size_t degree = potential_terms - 1, middle = degree / 2;
+constexpr std::size_t degree = potential_terms - 1, half_degree = degree / 2;
 
 /// What the value at node `degree - j` adds to term k. That at node j adds the same, or its
 /// opposite.
 constexpr auto node_weights = [] {
-    std::array<std::array<double, middle + 1>, potential_terms> table{};
+    std::array<std::array<double, half_degree + 1>, potential_terms> table{};
     for (std::size_t k = 0; k <= degree; ++k) {
-        for (std::size_t j = 0; j <= middle; ++j) {
+        for (std::size_t j = 0; j <= half_degree; ++j) {
             const std::size_t angle = j * k % (2 * degree);
             const double cosine = -chebyshev_nodes[angle <= degree ? angle : 2 * degree - angle];
-            table[k][j] = cosine / middle / (j == 0 ? 2 : 1) / (k % degree == 0 ? 2 : 1);
+            table[k][j] = cosine / half_degree / (j == 0 ? 2 : 1) / (k % degree == 0 ? 2 : 1);
         }
     }
     return table;
@@ -36,9 +36,9 @@ constexpr auto polynomials = [] {
 
 ChebyshevSeries ChebyshevSeries::through(const Terms& values_at_nodes) {
     // Without the middle value, a large constant does not round into the other terms.
-    const double base = values_at_nodes[middle];
-    std::array<std::array<double, middle>, 2> parts{};
-    for (std::size_t j = 0; j < middle; ++j) {
+    const double base = values_at_nodes[half_degree];
+    std::array<std::array<double, half_degree>, 2> parts{};
+    for (std::size_t j = 0; j < half_degree; ++j) {
         const double left = values_at_nodes[j] - base, right = values_at_nodes[degree - j] - base;
         parts[0][j] = right + left;
         parts[1][j] = right - left;
@@ -47,7 +47,7 @@ ChebyshevSeries ChebyshevSeries::through(const Terms& values_at_nodes) {
     for (std::size_t k = 0; k <= degree; ++k) {
         double sum = 0;
         STRIPWISE_UNROLL_BY(6)
-        for (std::size_t j = 0; j < middle; ++j) sum += node_weights[k][j] * parts[k % 2][j];
+        for (std::size_t j = 0; j < half_degree; ++j) sum += node_weights[k][j] * parts[k % 2][j];
         series.terms[k] = sum;
     }
     series.terms[0] += base;
