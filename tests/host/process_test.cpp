@@ -17,8 +17,7 @@ namespace {
 TEST_CASE("the paint shows how much stack a call takes" * doctest::skip(!can_measure_stack)) {
     const std::function<void()> greedy = [] {
         volatile char array[promised_stack];
-        array[0] = 1;
-        array[1] = array[0];
+        for (volatile char& byte : array) byte = 1;
     };
     const PaintedStack stack;
     greedy();
