@@ -51,11 +51,13 @@ struct STRIPWISE_API GivenSpan : std::span<Entry> {
 template <class T>
 using State = GivenSpan<std::type_identity_t<T>>;
 
-/// Complex parameters for a real T. For any other T they are declared, but never used.
-/// A struct keeps the condition out of the symbols, as compilers spell expressions differently.
+/// Complex parameters for a real T. For any other T they rule out the overload. A constraint would
+/// too, but compilers disagree on whether it is part of the symbol.
 template <class T>
-struct Complexified {
-    using Type = std::conditional_t<Real<T>, std::complex<T>, T>;
+struct Complexified {};
+template <Real T>
+struct Complexified<T> {
+    using Type = std::complex<T>;
 };
 template <class T>
 using ComplexOf = typename Complexified<T>::Type;

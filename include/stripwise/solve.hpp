@@ -64,7 +64,7 @@ STRIPWISE_API void solve(const Tridiagonal<T>& m, detail::Input<T> rhs, detail::
                          const Options& options = {});
 
 /// With a complex right-hand side. It does not offer Solver::marching.
-template <detail::Real T>
+template <class T>
 STRIPWISE_API void solve(const Tridiagonal<T>& m, detail::ComplexInput<T> rhs,
                          detail::ComplexOutput<T> x, const Options& options = {});
 
@@ -100,14 +100,18 @@ public:
                           const Options& options = {}) const;
 
     /// The same four for a real matrix with complex right-hand sides.
-    void solve(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x,
-               const Options& options = {}) const requires detail::Real<T>;
-    void solve(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x, Columns columns,
-               const Options& options = {}) const requires detail::Real<T>;
-    void solve_transposed(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x,
-                          const Options& options = {}) const requires detail::Real<T>;
-    void solve_transposed(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x, Columns columns,
-                          const Options& options = {}) const requires detail::Real<T>;
+    template <class U = T>
+    STRIPWISE_API void solve(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                             const Options& options = {}) const;
+    template <class U = T>
+    STRIPWISE_API void solve(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                             Columns columns, const Options& options = {}) const;
+    template <class U = T>
+    STRIPWISE_API void solve_transposed(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                                        const Options& options = {}) const;
+    template <class U = T>
+    STRIPWISE_API void solve_transposed(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                                        Columns columns, const Options& options = {}) const;
 
 private:
     struct STRIPWISE_PRIVATE Data;
@@ -159,7 +163,7 @@ TridiagonalBatch(L&&, D&&, U&&, BatchShape) -> TridiagonalBatch<detail::ElementO
 template <class T>
 STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::Input<T> rhs,
                          detail::Output<T> x, const Options& options = {});
-template <detail::Real T>
+template <class T>
 STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::ComplexInput<T> rhs,
                          detail::ComplexOutput<T> x, const Options& options = {});
 
@@ -177,7 +181,7 @@ template <class T>
 STRIPWISE_API std::size_t solve_each(const TridiagonalBatch<T>& batch, detail::Input<T> rhs,
                                      detail::Output<T> x, std::span<SolveStatus> statuses,
                                      const Options& options = {});
-template <detail::Real T>
+template <class T>
 STRIPWISE_API std::size_t solve_each(const TridiagonalBatch<T>& batch, detail::ComplexInput<T> rhs,
                                      detail::ComplexOutput<T> x, std::span<SolveStatus> statuses,
                                      const Options& options = {});

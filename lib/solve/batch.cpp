@@ -203,7 +203,7 @@ void solve(const TridiagonalBatch<T>& batch, Input<T> rhs, Output<T> x, const Op
     solve_all(batch, rhs, x, options);
 }
 
-template <Real T>
+template <class T>
 void solve(const TridiagonalBatch<T>& batch, ComplexInput<T> rhs, ComplexOutput<T> x,
            const Options& options) {
     solve_all<T, std::complex<T>>(batch, rhs, x, options);
@@ -215,7 +215,7 @@ std::size_t solve_each(const TridiagonalBatch<T>& batch, Input<T> rhs, Output<T>
     return solve_and_report(batch, rhs, x, statuses, options);
 }
 
-template <Real T>
+template <class T>
 std::size_t solve_each(const TridiagonalBatch<T>& batch, ComplexInput<T> rhs, ComplexOutput<T> x,
                        std::span<SolveStatus> statuses, const Options& options) {
     return solve_and_report<T, std::complex<T>>(batch, rhs, x, statuses, options);

@@ -34,7 +34,7 @@ void solve(const Tridiagonal<T>& m, Input<T> rhs, Output<T> x, const Options& op
     solve_named(m, "rhs", rhs, x, options);
 }
 
-template <Real T>
+template <class T>
 void solve(const Tridiagonal<T>& m, ComplexInput<T> rhs, ComplexOutput<T> x,
            const Options& options) {
     solve_named<T, std::complex<T>>(m, "rhs", rhs, x, options);
@@ -123,26 +123,30 @@ void Factorization<T>::solve_transposed(std::span<const T> rhs, std::span<T> x, 
 }
 
 template <Number T>
-void Factorization<T>::solve(ComplexInput<T> rhs, ComplexOutput<T> x,
-                             const Options& options) const requires Real<T> {
+template <class U>
+void Factorization<T>::solve(ComplexInput<U> rhs, ComplexOutput<U> x,
+                             const Options& options) const {
     data_->solve(false, rhs, x, options);
 }
 
 template <Number T>
-void Factorization<T>::solve(ComplexInput<T> rhs, ComplexOutput<T> x, Columns columns,
-                             const Options& options) const requires Real<T> {
+template <class U>
+void Factorization<T>::solve(ComplexInput<U> rhs, ComplexOutput<U> x, Columns columns,
+                             const Options& options) const {
     data_->solve(false, rhs, x, columns, options);
 }
 
 template <Number T>
-void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x,
-                                        const Options& options) const requires Real<T> {
+template <class U>
+void Factorization<T>::solve_transposed(ComplexInput<U> rhs, ComplexOutput<U> x,
+                                        const Options& options) const {
     data_->solve(true, rhs, x, options);
 }
 
 template <Number T>
-void Factorization<T>::solve_transposed(ComplexInput<T> rhs, ComplexOutput<T> x, Columns columns,
-                                        const Options& options) const requires Real<T> {
+template <class U>
+void Factorization<T>::solve_transposed(ComplexInput<U> rhs, ComplexOutput<U> x, Columns columns,
+                                        const Options& options) const {
     data_->solve(true, rhs, x, columns, options);
 }
 
@@ -190,9 +194,19 @@ STRIPWISE_NAME_SHORTAGE("a linear system")
     template class WeightedSum<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
-template void solve(const Tridiagonal<float>&, ComplexInput<float>, ComplexOutput<float>,
-                    const Options&);
-template void solve(const Tridiagonal<double>&, ComplexInput<double>, ComplexOutput<double>,
-                    const Options&);
+
+#define STRIPWISE_INSTANTIATE(T)                                                                   \
+    template void solve(const Tridiagonal<T>&, ComplexInput<T>, ComplexOutput<T>, const Options&); \
+    template void Factorization<T>::solve<T>(ComplexInput<T>, ComplexOutput<T>, const Options&)    \
+        const;                                                                                     \
+    template void Factorization<T>::solve<T>(ComplexInput<T>, ComplexOutput<T>, Columns,           \
+                                             const Options&) const;                                \
+    template void Factorization<T>::solve_transposed<T>(ComplexInput<T>, ComplexOutput<T>,         \
+                                                        const Options&) const;                     \
+    template void Factorization<T>::solve_transposed<T>(ComplexInput<T>, ComplexOutput<T>,         \
+                                                        Columns, const Options&) const;
+STRIPWISE_INSTANTIATE(float)
+STRIPWISE_INSTANTIATE(double)
+#undef STRIPWISE_INSTANTIATE
 
 }  // namespace stripwise

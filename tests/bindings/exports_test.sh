@@ -10,4 +10,6 @@ if [ -n "$strays" ]; then
     printf 'private symbols are exported:\n%s\n' "$strays"
     exit 1
 fi
+# Compilers disagree on whether a constraint is part of a symbol.
+if grep -Pzl 'const requires[^;{]*;|template <detail::\w+ T>\nSTRIPWISE_API' "$(dirname "$0")"/../../include/stripwise/*.hpp; then exit 1; fi
 if readelf --dynamic "$1" | grep -iE 'NEEDED.*(mpi|lapack|blas)'; then exit 1; fi

@@ -1,4 +1,5 @@
 #include "bindings/python/arrays.hpp"
+#include "support/numbers.hpp"
 
 namespace stripwise::python {
 namespace {
@@ -6,7 +7,7 @@ namespace {
 /// Calls use(X{}) with the element type of the sides that a matrix of T is given.
 template <class T, class Use>
 void with_sides(const In& rhs, const Use& use) {
-    holds<T>(rhs) ? use(T{}) : use(detail::ComplexOf<T>{});
+    holds<T>(rhs) ? use(T{}) : use(std::complex<detail::RealOf<T>>{});
 }
 
 template <class T>

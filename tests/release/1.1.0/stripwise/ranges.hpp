@@ -48,8 +48,10 @@ template <class T>
 using State = GivenSpan<std::type_identity_t<T>>;
 
 template <class T>
-struct Complexified {
-    using Type = std::conditional_t<Real<T>, std::complex<T>, T>;
+struct Complexified {};
+template <Real T>
+struct Complexified<T> {
+    using Type = std::complex<T>;
 };
 template <class T>
 using ComplexOf = typename Complexified<T>::Type;

@@ -48,7 +48,7 @@ template <class T>
 STRIPWISE_API void solve(const Tridiagonal<T>& m, detail::Input<T> rhs, detail::Output<T> x,
                          const Options& options = {});
 
-template <detail::Real T>
+template <class T>
 STRIPWISE_API void solve(const Tridiagonal<T>& m, detail::ComplexInput<T> rhs,
                          detail::ComplexOutput<T> x, const Options& options = {});
 
@@ -79,14 +79,18 @@ public:
     void solve_transposed(std::span<const T> rhs, std::span<T> x, Columns columns,
                           const Options& options = {}) const;
 
-    void solve(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x,
-               const Options& options = {}) const requires detail::Real<T>;
-    void solve(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x, Columns columns,
-               const Options& options = {}) const requires detail::Real<T>;
-    void solve_transposed(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x,
-                          const Options& options = {}) const requires detail::Real<T>;
-    void solve_transposed(detail::ComplexInput<T> rhs, detail::ComplexOutput<T> x, Columns columns,
-                          const Options& options = {}) const requires detail::Real<T>;
+    template <class U = T>
+    STRIPWISE_API void solve(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                             const Options& options = {}) const;
+    template <class U = T>
+    STRIPWISE_API void solve(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                             Columns columns, const Options& options = {}) const;
+    template <class U = T>
+    STRIPWISE_API void solve_transposed(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                                        const Options& options = {}) const;
+    template <class U = T>
+    STRIPWISE_API void solve_transposed(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
+                                        Columns columns, const Options& options = {}) const;
 
 private:
     struct STRIPWISE_PRIVATE Data;
@@ -134,7 +138,7 @@ TridiagonalBatch(L&&, D&&, U&&, BatchShape) -> TridiagonalBatch<detail::ElementO
 template <class T>
 STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::Input<T> rhs,
                          detail::Output<T> x, const Options& options = {});
-template <detail::Real T>
+template <class T>
 STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::ComplexInput<T> rhs,
                          detail::ComplexOutput<T> x, const Options& options = {});
 
@@ -149,7 +153,7 @@ template <class T>
 STRIPWISE_API std::size_t solve_each(const TridiagonalBatch<T>& batch, detail::Input<T> rhs,
                                      detail::Output<T> x, std::span<SolveStatus> statuses,
                                      const Options& options = {});
-template <detail::Real T>
+template <class T>
 STRIPWISE_API std::size_t solve_each(const TridiagonalBatch<T>& batch, detail::ComplexInput<T> rhs,
                                      detail::ComplexOutput<T> x, std::span<SolveStatus> statuses,
                                      const Options& options = {});
