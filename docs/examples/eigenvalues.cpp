@@ -150,6 +150,8 @@ int main(int argc, char** argv) try {
         run(arguments);
     }
 } catch (const std::exception& error) {
-    std::fprintf(stderr, "eigenvalues: %s\n", error.what());
+    const bool is_bare = typeid(error) == typeid(std::bad_alloc);
+    std::fprintf(stderr, "eigenvalues: %s\n",
+                 is_bare ? "there is no memory for the matrix" : error.what());
     return 1;
 }

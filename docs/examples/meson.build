@@ -1,7 +1,7 @@
 matrix_file_dep = declare_dependency(
   link_with: static_library('matrix_file',
-    'matrix_file/diagonals.cpp', 'matrix_file/matrix_file.cpp', 'matrix_file/matrix_market.cpp',
-    'matrix_file/table.cpp', 'matrix_file/text.cpp',
+    'matrix_file/diagonals.cpp', 'matrix_file/heading.cpp', 'matrix_file/matrix_file.cpp',
+    'matrix_file/matrix_market.cpp', 'matrix_file/table.cpp', 'matrix_file/text.cpp',
     override_options: ['optimization=1'],
   ),
   include_directories: include_directories('matrix_file'),

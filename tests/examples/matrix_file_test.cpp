@@ -38,6 +38,16 @@ TEST_CASE("a matrix reads the same however it was saved") {
             "x;d_i;e_i\n0.1;1,5;-2\n0.2;3;2,5E-1\n0.3;-4\n"s,
             "d,e\n1.5,\n3,-2\n-4,0.25\n"s,
             "d,e\n1.5,nan\n3,-2\n-4,0.25\n"s,
+            "1.5,\n3,-2\n-4,0.25\n"s,
+            "e [eV] d [eV]\n-2 1.5\n0.25 3\n0 -4\n"s,
+            "# columns: e (eV)  d (eV)\n-2 1.5\n0.25 3\n0 -4\n"s,
+            "e/eV d/eV\n-2 1.5\n0.25 3\n0 -4\n"s,
+            "e_eV,d_eV\n-2,1.5\n0.25,3\n,-4\n"s,
+            "e,d_error,d\n-2,9,1.5\n0.25,9,3\n,9,-4\n"s,
+            "e in eV,d in eV\n-2,1.5\n0.25,3\n,-4\n"s,
+            "hopping,alphas\n-2,1.5\n0.25,3\n,-4\n"s,
+            "β,α\n-2,1.5\n0.25,3\n,-4\n"s,
+            "# lower diagonal\n1.5 -2\n3 0.25\n-4\n"s,
             "sub,diag\n0,1.5\n-2,3\n0.25,-4\n"s,
             "lower,main,upper\n0,1.5,-2\n-2,3,0.25\n0.25,-4,0\n"s,
             "%%MatrixMarket matrix coordinate real symmetric\n%\n3 3 6\n3 3 -4\n1 1 1.5\n2 1 -2\n2 3 .25\n2 2 3\n3 1 0\n"s,
@@ -69,6 +79,19 @@ TEST_CASE("where either end of e could be padding, the user is asked or told") {
     CHECK(example::parse_matrix("2 0\n2 0\n").warning.empty());
 }
 
+TEST_CASE("a reading that rests on a guess comes with a warning") {
+    for (const auto& [text, warning] : std::initializer_list<std::pair<std::string, std::string>>{
+             {"t,u\n1,2\n3,\n", "line 1 does not name the columns"},
+             {"# first e, and then d\n1 2\n3\n", "line 1 does not name the columns"},
+             {"2\n5 1\n7 3\n", "the lone first number is taken for n"},
+             {"3\n1 2 1\n2 7 1\n2 5 0\n", "line 4: the index does not rise by 1"},
+         }) {
+        INFO(text);
+        CHECK(example::parse_matrix(text).warning.starts_with(warning));
+    }
+    CHECK(example::parse_matrix("# from a run\nThe values d and e\n1 2\n3\n").warning.empty());
+}
+
 TEST_CASE("anything else gets the line and the cause") {
     const std::string market = "%%MatrixMarket matrix coordinate real general\n";
     for (const auto& [text, message] : std::initializer_list<std::pair<std::string, std::string>>{
@@ -90,6 +113,12 @@ TEST_CASE("anything else gets the line and the cause") {
              {"e,d\n1,2\n,4\n5,6\n", "line 3: a value is missing"},
              {"dl,d,du\n0,1,2\n3,4,0\n", "line 3: the two off-diagonals differ"},
              {"d,e\n1.5,\n2,-1\n2,0\n", "line 2: e is missing here but ends with 0"},
+             {"2,\n2,-1\n2,-1\n", "line 1: this number may be n or the first d"},
+             {"t,diag\n1,2\n0,5\n", "line 1: this heading names only one"},
+             {"3\n1 2 1\n3 7 0\n2 5 3\n", "line 3: the rows are out of order"},
+             {"i d e\n2 2 1\n1 7 0\n", "line 3: the rows are out of order"},
+             {"NA,NA\n1,2\n3,\n", "line 1: \"NA\" is not a number"},
+             {"**** ****\n1 2\n3\n", "line 1: \"****\" is not a number"},
              {"2 0\n2 -1\n2 -1\n", "line 1: e starts with 0"},
              {"d,e\n2,\n2,-1\n2,-1\n", "line 2: this number may be n or the first d"},
              {"%%MatrixMarket matrix coordinate complex hermitian\n1 1 0\n",

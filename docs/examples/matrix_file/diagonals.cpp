@@ -10,12 +10,6 @@ namespace {
 
 const std::string advice = "; pass --padding first or --padding last to say which row has no e";
 
-/// As spreadsheets, R and pandas write a cell with no value.
-bool is_missing(std::string_view field) {
-    const std::string word = lower_case(field);
-    return word.empty() || word == "na" || word == "nan" || word == "#n/a" || word == "null";
-}
-
 class TableReader {
 public:
     TableReader(const std::vector<Line>& lines, Padding padding)
@@ -24,6 +18,7 @@ public:
     Matrix read() {
         const bool has_size = drop_stated_size();
         const Columns columns = table_.named ? *table_.named : unnamed_columns(has_size);
+        if (columns.index) check_order(*columns.index);
         for (const Row& row : rows_) matrix_.d.push_back(number_at(row, columns.diagonal));
         matrix_.e = couplings_in(columns.off_diagonals[0]);
         const std::vector<double> other =
@@ -37,6 +32,10 @@ public:
     }
 
 private:
+    void warn(const std::string& doubt) {
+        if (!doubt.empty()) matrix_.warning += (matrix_.warning.empty() ? "" : "\n") + doubt;
+    }
+
     double number_at(const Row& row, std::size_t column) const {
         return finite_number_in(row[column], row.line, table_.has_decimal_commas);
     }
@@ -57,11 +56,16 @@ private:
         // After n, the first row would have its padding.
         if (padding_ == Padding::first && !(is_their_number && starts_with_padding(rows_[1])))
             return false;
-        if (is_below_names && padding_ == Padding::unknown) {
-            if (!is_their_number) return false;
-            const std::size_t column = table_.named->off_diagonals[0].column;
-            if (!is_missing(rows_.back()[column]) && number_at(rows_.back(), column) != 0)
-                refuse(line, "this number may be n or the first d" + advice);
+        // With an index in the other rows, it would have one too.
+        const bool may_be_d = table_.named ? is_below_names : rows_[1].fields.size() == 2;
+        if (may_be_d && padding_ == Padding::unknown) {
+            const bool looks_like_d = is_below_names || rows_[0].has_empty_cell;
+            if (looks_like_d && !is_their_number) return false;
+            const std::size_t column = table_.named ? table_.named->off_diagonals[0].column : 1;
+            if (!is_missing(rows_.back()[column]) && number_at(rows_.back(), column) != 0) {
+                if (looks_like_d) refuse(line, "this number may be n or the first d" + advice);
+                warn("the lone first number is taken for n, and the last e for padding" + advice);
+            }
         }
         if (!is_their_number)
             refuse(line, "a lone first number must be n, but " + std::to_string(others) +
@@ -70,7 +74,7 @@ private:
         return true;
     }
 
-    Columns unnamed_columns(bool has_size) const {
+    Columns unnamed_columns(bool has_size) {
         const std::size_t width =
             std::max(rows_[0].fields.size(), rows_.back().fields.size()) >= 3 ? 3 : 2;
         const double start = number_at(rows_[0], 0) == 0 ? 0 : 1;
@@ -85,7 +89,7 @@ private:
                                      ", or a heading that names the columns d and e");
             }
             // Without n, only a running index tells these rows from three diagonals. With n, any
-            // whole number passes: published files have wrong indices.
+            // whole number does.
             const double index = number_at(row, 0);
             if (width == 3 &&
                 index != (has_size ? std::round(index) : start + static_cast<double>(i)))
@@ -93,7 +97,29 @@ private:
                        "the first of three columns must be the row's index, unless a heading names "
                        "them");
         }
-        return {width - 2, {{width - 1}}};
+        for (const Heading& heading : table_.headings) warn(heading.doubt_for(width));
+        return {
+            width - 2, {{width - 1}}, width == 3 ? std::optional<std::size_t>(0) : std::nullopt};
+    }
+
+    /// Published files have wrong indices, so only a shuffle of the right ones is an error.
+    void check_order(std::size_t column) {
+        std::vector<double> indices;
+        for (const Row& row : rows_) indices.push_back(number_in(row[column]).value_or(NAN));
+        const auto first_break = [&] {
+            return std::adjacent_find(indices.begin(), indices.end(),
+                                      [](double a, double b) { return b != a + 1; }) -
+                   indices.begin();
+        };
+        const auto at = static_cast<std::size_t>(first_break());
+        if (at == rows_.size() ||
+            std::ranges::any_of(indices, [](double i) { return !std::isfinite(i); }))
+            return;
+        std::sort(indices.begin(), indices.end());
+        if (first_break() == std::ssize(indices))
+            refuse(rows_[at + 1].line, "the rows are out of order; sort them by their index");
+        warn("line " + std::to_string(rows_[at + 1].line) +
+             ": the index does not rise by 1; the rows are taken in the file's order");
     }
 
     bool is_padded_first(OffDiagonal where) {
@@ -116,8 +142,7 @@ private:
                 "e starts with 0 and does not end with it, so either end may be padding" + advice);
         if (std::any_of(rows_.begin(), rows_.end(),
                         [&](const Row& row) { return number_at(row, where.column) != 0; }))
-            matrix_.warning =
-                "e starts and ends with 0, and the last is taken for padding" + advice;
+            warn("e starts and ends with 0, and the last is taken for padding" + advice);
         return false;
     }
 

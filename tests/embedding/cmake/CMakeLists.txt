@@ -6,7 +6,8 @@ find_package(stripwise 1.0 REQUIRED)
 find_package(Eigen3 REQUIRED)
 
 add_executable(user_cpp ../user.cpp)
-target_link_libraries(user_cpp stripwise::stripwise Eigen3::Eigen)
+target_link_libraries(user_cpp stripwise::stripwise)
+target_link_libraries(user_cpp Eigen3::Eigen)
 
 add_executable(user_fortran ../user.f90 ${stripwise_FORTRAN_SOURCE})
 target_link_libraries(user_fortran stripwise::stripwise)

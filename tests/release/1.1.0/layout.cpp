@@ -11,7 +11,7 @@ template <class T>
 void print_templates() {
     LAYOUT(BackwardFirstOrderRecurrence<T>, recurrence_);
     LAYOUT(RecurrenceBatch<T>, recurrence_, order_, shape_);
-    TYPE(detail::State<T>), TYPE(detail::ComplexOutput<T>);
+    TYPE(detail::State<T>);
     if constexpr (std::is_floating_point_v<T>) {
         LAYOUT(SymmetricTridiagonalBatch<T>, d_, e_, shape_);
         LAYOUT(GaussRule<T>, nodes, weights);
