@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <optional>
 #include <stdexcept>
+#include <typeinfo>
 
 #include "matrix_file.hpp"
 

@@ -1,6 +1,7 @@
 #include "strips/threads.hpp"
 
 #include <algorithm>
+#include <cfenv>
 #include <exception>
 #include <mutex>
 
@@ -28,11 +29,15 @@ void run_on_threads(std::size_t tasks, int threads, FunctionView<void(std::size_
     const QuietArithmetic quiet;
     FloatingPointState::clear_flags();
     const FloatingPointState callers = FloatingPointState::current();
+    // MinGW's logarithms run on the x87 unit, whose rounding that state leaves out.
+    const int callers_rounding = std::fegetround();
 #if defined(_OPENMP)
 #pragma omp parallel num_threads(team)
 #endif
     {
         const FloatingPointState workers = FloatingPointState::current();
+        const int workers_rounding = std::fegetround();
+        std::fesetround(callers_rounding);
         callers.install();
 #if defined(_OPENMP)
 #pragma omp for schedule(static) nowait
@@ -48,6 +53,7 @@ void run_on_threads(std::size_t tasks, int threads, FunctionView<void(std::size_
                 }
             }
         }
+        std::fesetround(workers_rounding);
         workers.install();
     }
     if (failure) std::rethrow_exception(failure);
