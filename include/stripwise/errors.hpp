@@ -22,7 +22,7 @@ public:
     using std::runtime_error::runtime_error;
 };
 
-/// The result or its workspace cannot fit in memory. The message gives the size.
+/// The result or its workspace cannot fit in memory. The message names the job or the size.
 class STRIPWISE_API OutOfMemory : public std::bad_alloc {
 public:
     // NOLINTNEXTLINE(bugprone-throw-keyword-missing): it only holds the text
