@@ -105,6 +105,7 @@ private:
     /// Published files have wrong indices, so only a shuffle of the right ones is an error.
     void check_order(std::size_t column) {
         std::vector<double> indices;
+        indices.reserve(rows_.size());
         for (const Row& row : rows_) indices.push_back(number_in(row[column]).value_or(NAN));
         const auto first_break = [&] {
             return std::adjacent_find(indices.begin(), indices.end(),

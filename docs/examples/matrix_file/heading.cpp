@@ -82,7 +82,8 @@ Heading::Heading(const Line& from) : line(from.number) {
             // In a comment, "lower diagonal" is more likely a phrase than two names.
             const bool is_phrase = is_comment && separator == ' ' && names.size() == 2 &&
                                    lower_case(names[1]) == "diagonal";
-            if (!is_phrase && (columns = columns_named(names, line, loose))) return;
+            if (!is_phrase) columns = columns_named(names, line, loose);
+            if (columns) return;
         }
     }
 }
