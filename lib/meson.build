@@ -33,15 +33,12 @@ if host_machine.system() == 'windows' and get_option('default_library') != 'stat
 endif
 subdir('simd')
 
-# Each list is compiled as one unit, which saves a third of the build. The longest come first, so
+# Each list is compiled as one unit, so that its headers are read once. The longest come first, so
 # that none starts last. The first example needs only the two that are named 'eigenvalues'.
 kernel_units = {
   'sequences': files('kernels/filter_kernels.cpp', 'kernels/recurrence_kernels.cpp', 'kernels/solve_kernels.cpp'),
   'eigenvalues': files('kernels/eigen_kernels.cpp', 'kernels/merge_kernels.cpp'),
 }
-if not top_level
-  kernel_units = {'all': kernel_units['sequences'] + kernel_units['eigenvalues']}
-endif
 driver_units = {
   'solve': files(
     'matching/joint_tree.cpp',
@@ -58,7 +55,7 @@ driver_units = {
     'solve/system.cpp',
     'solve/whole.cpp',
   ),
-  'recurrence': files(
+  'recurrence_and_c': files(
     'recurrence/batch.cpp',
     'recurrence/engine.cpp',
     'recurrence/recurrence.cpp',
@@ -67,8 +64,14 @@ driver_units = {
     'filter/bases.cpp',
     'filter/filter.cpp',
     'filter/noise.cpp',
+    'bindings/c/boundary.cpp',
+    'bindings/c/eigen.cpp',
+    'bindings/c/filter.cpp',
+    'bindings/c/radial.cpp',
+    'bindings/c/recurrence.cpp',
+    'bindings/c/solve.cpp',
   ),
-  'vectors': files(
+  'radial_and_vectors': files(
     'radial/adaptive/bound_states.cpp',
     'radial/adaptive/cell_counter.cpp',
     'radial/adaptive/chebyshev.cpp',
@@ -121,15 +124,16 @@ driver_units = {
     'support/checks.cpp',
     'support/system.cpp',
   ),
-  'c': files(
-    'bindings/c/boundary.cpp',
-    'bindings/c/eigen.cpp',
-    'bindings/c/filter.cpp',
-    'bindings/c/radial.cpp',
-    'bindings/c/recurrence.cpp',
-    'bindings/c/solve.cpp',
-  ),
 }
+# A parent has no use for that example, and fewer units read the headers fewer times.
+if not top_level
+  kernel_units = {'all': kernel_units['sequences'] + kernel_units['eigenvalues']}
+  driver_units = {
+    'recurrence_and_c': driver_units['recurrence_and_c'],
+    'solve': driver_units['solve'],
+    'spectra': driver_units['radial_and_vectors'] + driver_units['eigenvalues'],
+  }
+endif
 as_one_unit = ['unity=on', 'unity_size=100']
 
 # Debug information for the optimised kernels would add half to the build time.

@@ -8,7 +8,7 @@
 namespace stripwise::detail {
 namespace {
 
-constexpr std::size_t poles_per_leaf = 48, terms = multipole_terms;
+constexpr std::size_t panel_poles_per_leaf = 48, terms = multipole_terms;
 
 using Node = BoxTree::Node;
 
@@ -42,7 +42,8 @@ public:
         std::size_t depth;
     };
 
-    explicit PanelSums(PanelMerge& merge) : merge_(merge), tree_(merge.poles, poles_per_leaf) {
+    explicit PanelSums(PanelMerge& merge)
+        : merge_(merge), tree_(merge.poles, panel_poles_per_leaf) {
         const std::size_t room = terms * (tree_.nodes() + std::bit_width(tree_.nodes()));
         if (merge.workspace.size() < room) merge.workspace = Buffer<PanelVector>(room);
     }
@@ -119,8 +120,8 @@ private:
 };
 
 double multipole_cost(double poles, double sources, double targets) {
-    constexpr double near = 3.6 * poles_per_leaf,
-                     between_boxes = 10.0 * terms * terms / poles_per_leaf;
+    constexpr double near = 3.6 * panel_poles_per_leaf,
+                     between_boxes = 10.0 * terms * terms / panel_poles_per_leaf;
     return between_boxes * poles + terms * (sources + targets) + near * targets * sources / poles;
 }
 

@@ -70,7 +70,7 @@ void Ranks::finish_with_current_exception() const {
     }
 }
 
-void Ranks::together(const std::function<void()>& work) const {
+void Ranks::together(FunctionView<void()> work) const {
     try {
         work();
     } catch (const SharedError&) {

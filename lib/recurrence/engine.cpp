@@ -9,10 +9,6 @@
 namespace stripwise::detail {
 namespace {
 
-/// Complex recurrences have strips up to order 2 only.
-template <class T>
-constexpr std::size_t largest_capacity = is_complex<T> ? 2 : highest_order;
-
 template <class T, std::size_t capacity>
 bool short_form_by_strips(const Source<T>& source, LoopState<T>& state, const Options& options) {
     const RecurrenceCut cut(source);
@@ -100,7 +96,7 @@ void run_short_form(const Source<T>& source, LoopState<T>& state, const Options&
     check_options(options);
     const auto by_strips = source.order() == 1   ? short_form_by_strips<T, 1>
                            : source.order() == 2 ? short_form_by_strips<T, 2>
-                                                 : short_form_by_strips<T, largest_capacity<T>>;
+                                                 : short_form_by_strips<T, highest_strip_order<T>>;
     if (strips_are_faster(source, Form::last_values) && by_strips(source, state, options)) return;
     run_serially(source, source.size(), state);
     if (state.exponent != 0) state = narrowed<T>(widened<T, highest_order>(state, source.order()));
@@ -116,7 +112,7 @@ void run_long_form(const Source<T>& source, const T* start, std::span<T> x,
     for (std::size_t j = 0; j < source.order(); ++j) state.values[j] = start[j];
     const auto by_strips = source.order() == 1   ? long_form_by_strips<T, 1>
                            : source.order() == 2 ? long_form_by_strips<T, 2>
-                                                 : long_form_by_strips<T, largest_capacity<T>>;
+                                                 : long_form_by_strips<T, highest_strip_order<T>>;
     write_values(source, state.values, x,
                  [&](const Source<T>& own, Strided<T> target, bool in_place) {
                      if (strips_are_faster(own, Form::all_values) &&

@@ -256,6 +256,7 @@ private:
         budget_.note(state_.size(), writes() ? state_.error() : 0, state_.exponent);
     }
 
+    /// Out of line, as it runs once a job and has several callers.
     STRIPWISE_NOINLINE void note_first_state() { note_state(); }
 
     std::size_t order_;

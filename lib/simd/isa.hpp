@@ -8,7 +8,10 @@ namespace stripwise::detail {
 enum class Isa { scalar, sse2, neon, avx2, avx512 };
 
 constexpr bool is_built(Isa isa) {
-    return (STRIPWISE_BUILT_ISAS >> static_cast<int>(isa) & 1) != 0;
+    constexpr Isa all_built[] = {STRIPWISE_BUILT_ISAS};
+    bool found = false;
+    for (const Isa built : all_built) found = found || built == isa;
+    return found;
 }
 
 /// The widest built instruction set of this CPU that is no wider than the one named `cap`.

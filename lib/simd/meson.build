@@ -15,7 +15,6 @@ isa_flags += {'scalar': []}
 # On Windows, GCC spills wide registers to a stack that it has not aligned for them.
 wide_args = x86 and host_machine.system() == 'windows' and cpp.get_id() == 'gcc' ? ['-Wa,-muse-unaligned-vector-move'] : []
 
-isa_bits = {'scalar': 1, 'sse2': 2, 'neon': 4, 'avx2': 8, 'avx512': 16}
 wanted_isas = get_option('isa')
 if 'native' in wanted_isas
   if meson.is_cross_build()
@@ -33,15 +32,13 @@ endif
 # A name of another architecture is passed over, so one list serves all of a project's platforms.
 isas = []
 isa_args = {}
-built_bits = 0
 foreach isa, flags : isa_flags
   isa_args += {isa: library_args + flags + wide_args + ['-DSTRIPWISE_TARGET=' + isa, '-DSTRIPWISE_TARGET_' + isa.to_upper()]}
   if 'all' in wanted_isas or isa in wanted_isas
     isas += isa
-    built_bits += isa_bits[isa]
   endif
 endforeach
 if isas.length() == 0
   error('isa names none of this architecture\'s: ' + ', '.join(isa_flags.keys()))
 endif
-configure_file(output: 'built_isas.hpp', configuration: {'STRIPWISE_BUILT_ISAS': built_bits})
+configure_file(output: 'built_isas.hpp', configuration: {'STRIPWISE_BUILT_ISAS': 'Isa::' + ', Isa::'.join(isas)})

@@ -2,11 +2,11 @@
 
 #include <cstddef>
 #include <cstring>
-#include <functional>
 #include <span>
 #include <type_traits>
 #include <vector>
 
+#include "support/function_view.hpp"
 #include "support/inline_vector.hpp"
 
 namespace stripwise::detail {
@@ -25,7 +25,7 @@ public:
 
     /// Runs local work. If it throws on any peer, all throw the error of the first such, and may
     /// catch it and go on.
-    virtual void together(const std::function<void()>& work) const { work(); }
+    virtual void together(FunctionView<void()> work) const { work(); }
 
     /// Every peer's values, the same number from each, one peer after another.
     template <class Value>

@@ -1,7 +1,6 @@
 #include "strips/threads.hpp"
 
 #include <algorithm>
-#include <cfenv>
 #include <exception>
 #include <mutex>
 
@@ -28,16 +27,12 @@ void run_on_threads(std::size_t tasks, int threads, FunctionView<void(std::size_
     // A thread that starts now inherits this one's state, and must not take our flags to the host.
     const QuietArithmetic quiet;
     FloatingPointState::clear_flags();
-    const FloatingPointState callers = FloatingPointState::current();
-    // MinGW's logarithms run on the x87 unit, whose rounding that state leaves out.
-    const int callers_rounding = std::fegetround();
+    const ThreadState callers;
 #if defined(_OPENMP)
 #pragma omp parallel num_threads(team)
 #endif
     {
-        const FloatingPointState workers = FloatingPointState::current();
-        const int workers_rounding = std::fegetround();
-        std::fesetround(callers_rounding);
+        const ThreadState workers;
         callers.install();
 #if defined(_OPENMP)
 #pragma omp for schedule(static) nowait
@@ -53,7 +48,6 @@ void run_on_threads(std::size_t tasks, int threads, FunctionView<void(std::size_
                 }
             }
         }
-        std::fesetround(workers_rounding);
         workers.install();
     }
     if (failure) std::rethrow_exception(failure);

@@ -48,6 +48,7 @@
 
 #endif
 
+/// No standard has it, but GCC, Clang and MSVC spell it alike.
 #define STRIPWISE_RESTRICT __restrict
 
 /// Put before a loop of constant length, which keeps its arrays in registers.

@@ -4,7 +4,7 @@
 
 #include "support/compiler.hpp"
 
-#if !defined(STRIPWISE_HAS_CONTROL_WORD)
+#if !defined(STRIPWISE_HAS_CONTROL_WORD) || defined(__MINGW32__)
 #include <cfenv>
 #endif
 
@@ -79,6 +79,23 @@ private:
 };
 
 #endif
+
+/// The state of the thread that makes it, for another thread to take on.
+class ThreadState {
+public:
+    void install() const {
+#if defined(__MINGW32__)
+        std::fesetround(x87_rounding_);
+#endif
+        state_.install();
+    }
+
+private:
+    FloatingPointState state_ = FloatingPointState::current();
+#if defined(__MINGW32__)
+    int x87_rounding_ = std::fegetround();  // MinGW's logarithms run on that unit
+#endif
+};
 
 /// Every public call that computes starts with one of these. While it lives nothing traps, and at
 /// its end the traps and flags are the caller's again, but perhaps for the inexact flag.

@@ -92,6 +92,11 @@ TEST_CASE("a reading that rests on a guess comes with a warning") {
     CHECK(example::parse_matrix("# from a run\nThe values d and e\n1 2\n3\n").warning.empty());
 }
 
+TEST_CASE("a cell of words is not blamed on decimal commas") {
+    CHECK_THROWS_WITH(example::parse_matrix("1,2\nabout 1.5,4\n"),
+                      "line 2: \"about 1.5\" is not a number");
+}
+
 TEST_CASE("anything else gets the line and the cause") {
     const std::string market = "%%MatrixMarket matrix coordinate real general\n";
     for (const auto& [text, message] : std::initializer_list<std::pair<std::string, std::string>>{
@@ -101,7 +106,7 @@ TEST_CASE("anything else gets the line and the cause") {
              {"1 2\nd e\n3 4\n", "line 2: \"d\" is not a number"},
              {"1,5;2\n3.000;4\n", "line 2: \"3.000\" has a point"},
              {"\"1,500\",2\n3,4\n", "line 1: \"1,500\" is not a number"},
-             {"1,5 2,5\n3,5 4,5\n", "line 1: \"5 2\" is not a number"},
+             {"1,5 2,5\n3,5 4,5\n", "line 1: \"5 2\" is not a number; decimal commas need"},
              {"nan nan\n3 4\n", "line 1: \"nan\" is not a finite"},
              {"1 2\n1e999 4\n", "line 2: \"1e999\" is not a finite"},
              {"#DIV/0!,2\n3,4\n", "line 1: \"#DIV/0!\" is not a number"},

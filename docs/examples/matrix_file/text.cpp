@@ -148,9 +148,11 @@ double finite_number_in(std::string_view field, std::size_t line, bool has_decim
                    " has a point, in a file with decimal commas; leave out thousands separators");
     if (has_decimal_comma) std::replace(text.begin(), text.end(), ',', '.');
     const auto number = number_in(text);
-    const char* hint = text.find_first_of(", \t") != text.npos
-                           ? "; decimal commas need semicolons between the columns"
-                           : "";
+    // "1,5 2,5" leaves "5 2" between its commas, or "1,5" between tabs.
+    const bool is_split_at_commas = text.find_first_of(", \t") != text.npos &&
+                                    text.find_first_not_of("0123456789+-eE, \t") == text.npos;
+    const char* hint =
+        is_split_at_commas ? "; decimal commas need semicolons between the columns" : "";
     if (!number) refuse(line, quoted() + " is not a number" + hint);
     if (!std::isfinite(*number)) refuse(line, quoted() + " is not a finite number");
     return *number;

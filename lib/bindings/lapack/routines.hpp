@@ -109,7 +109,7 @@ bool is_dominant_when_scaled(std::span<const T> d, std::span<const T> e);
 template <class T, class Int>
 bool stemr(const StemrCall<T, Int>& call);
 
-/// xGTTRS and xPTTRS.
+/// xGTTRS and xPTTRS. They must still run where kernels() throws, as under a misspelt cap.
 template <class T, class Int>
 const SubstitutionKernels<T, Int>& substitution_kernels() {
     using Table = SubstitutionKernels<T, Int>;

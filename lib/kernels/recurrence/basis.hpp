@@ -11,12 +11,11 @@ inline constexpr StripShape shape{groups<T> * lane_count<T>, strip_multiple, 201
 
 /// Each order adds a basis, and from some order on the lanes gain too little to pay for their code.
 template <class T>
-inline constexpr std::size_t highest_lockstep_order = lane_count<T> == 1 ||
-                                                              (is_complex<T> && !fused_multiply_add)
-                                                          ? 0
-                                                      : lane_count<T> <= 4 || is_complex<T> ? 2
-                                                      : lane_count<T> == 8                  ? 4
-                                                                                            : 5;
+inline constexpr std::size_t highest_lockstep_order = [] {
+    if (lane_count<T> == 1 || (is_complex<T> && !fused_multiply_add)) return std::size_t{0};
+    const std::size_t paying = lane_count<T> <= 4 ? 2 : lane_count<T> == 8 ? 4 : 5;
+    return paying < highest_strip_order<T> ? paying : highest_strip_order<T>;
+}();
 
 /// Rows between looks at the size of the bases. A step may grow them by 2^24 in double and 2^6 in
 /// float; if they overflow all the same, the driver runs the plain loop. Repeated roots of a high

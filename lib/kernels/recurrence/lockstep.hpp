@@ -171,6 +171,7 @@ STRIPWISE_NOINLINE void find_ends_of(const BlockSteps<T>& block, BlockEnds<T>& e
                     }
                 }
             }
+            // Written out, as GCC leaves a loop here rolled, which puts `own` in memory.
             own[0].sample(seen[0]);
             if constexpr (together == 2) own[1].sample(seen[1]);
         }

@@ -151,6 +151,10 @@ struct RecurrenceLoops {
     std::size_t (*scaled_loop)(const Steps<T>& steps, std::size_t count, ScaledRun<T>& run);
 };
 
+/// On any instruction set.
+template <class T>
+inline constexpr std::size_t highest_strip_order = is_complex<T> ? 2 : highest_order;
+
 template <class T>
 struct RecurrenceKernels : RecurrenceLoops<T> {
     StripShape shape;

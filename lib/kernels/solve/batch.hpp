@@ -107,6 +107,7 @@ private:
         return {matrices_, values_, room_, first, last};
     }
 
+    /// Out of line, so that its callers share one copy of the transposes.
     STRIPWISE_NOINLINE PanelRows<T> read(std::size_t first, std::size_t last) const {
         return values_.read(first, last);
     }
