@@ -44,6 +44,10 @@ void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
             return (ends.forms.any_slope ? second_order_pass<T, true>
                                          : second_order_pass<T, false>)(wanted, block.packed);
         } else if constexpr (order == 1) {
+            if constexpr (has_special_loops<T>) {
+                if (packing_of(block) == Packing::backward)
+                    return find_ends_of<T, 1, Wanted::both, false, Packing::backward>;
+            }
             return wanted == Wanted::both || wanted == Wanted::driven
                        ? find_ends_of<T, 1, Wanted::both>
                        : find_ends_of<T, 1, Wanted::bases>;
@@ -71,6 +75,10 @@ void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripSta
     with_order<1, highest_lockstep_order<T>>(block.steps.order, [&](auto order) {
         if constexpr (order == 2) {
             if (forms.any_slope) return fill_of<T, 2, true, true>;
+        }
+        if constexpr (order == 1 && has_special_loops<T>) {
+            if (x.step == -1 && packing_of(block) == Packing::backward)
+                return fill_of<T, 1, true, false, Packing::backward>;
         }
         if constexpr (order <= 2 && has_special_loops<T>) {
             const Packing packing = x.step == 1 ? packing_of(block) : Packing::either;

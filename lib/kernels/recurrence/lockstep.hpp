@@ -253,7 +253,7 @@ template <class T, std::size_t order, bool driven, bool sloped = false,
 STRIPWISE_NOINLINE void fill_of(const BlockSteps<T>& block, const StripForms<T>& forms,
                                 const StripStates<T>& starts, Strided<T> x) {
     using Reader = TileReader<T, order, driven, packing>;
-    if (packing != Packing::either) x.step = 1;
+    if (packing != Packing::either) x.step = packing == Packing::backward ? -1 : 1;
     const Reader reader(block);
     // On wide lanes the transposes hide the latency, and fewer streams suit the cache better.
     constexpr std::size_t together = lane_count<T> >= 8 ? 1 : groups<T>;

@@ -6,14 +6,17 @@
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
 /// How a block lies. Most loops ask at run time, and only the commonest have a copy for each way.
-enum class Packing { either, packed, plain, constant_terms };
+enum class Packing { either, packed, plain, constant_terms, backward };
 
-/// Forward arrays are plain, and `constant_terms` has one for its driving term.
+/// Forward arrays are plain, and `constant_terms` has one for its driving term. `backward`
+/// is a driven block of order 1 with two arrays, as discounted returns are.
 template <class T>
 STRIPWISE_INLINE Packing packing_of(const BlockSteps<T>& block) {
     const Steps<T>& steps = block.steps;
     const std::ptrdiff_t step = steps.terms[0].step;
     if (block.packed) return Packing::packed;
+    if (steps.order == 1 && step == -1 && steps.driving.data != nullptr && steps.driving.step == -1)
+        return Packing::backward;
     if (steps.terms[steps.order - 1].step != step || step < 0 ||
         (steps.driving.data != nullptr && steps.driving.step != 1))
         return Packing::either;
@@ -51,7 +54,7 @@ struct TileReader {
 
     const T* data[arrays];
     std::size_t length;
-    bool packed, backward = false, is_constant[arrays];
+    bool packed, backward = packing == Packing::backward, is_constant[arrays];
 
     STRIPWISE_INLINE explicit TileReader(const BlockSteps<T>& block)
         : length(block.strip_length),
