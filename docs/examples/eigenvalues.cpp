@@ -9,7 +9,6 @@
 #include <cstdlib>
 #include <optional>
 #include <stdexcept>
-#include <typeinfo>
 
 #include "matrix_file.hpp"
 
@@ -103,13 +102,16 @@ Arguments parse_arguments(int argc, char** argv) {
     return arguments;
 }
 
-example::Matrix papers_matrix(std::size_t size) {
+example::Matrix papers_matrix(std::size_t size) try {
     if (size > 1'000'000'000) throw std::invalid_argument("--size is at most 1000000000");
     example::Matrix matrix{std::vector<double>(size + 1), std::vector<double>(size)};
     for (std::size_t i = 0; i < size; ++i) {
         matrix.e[i] = std::sqrt(static_cast<double>((i + 1) * (size - i)));
     }
     return matrix;
+} catch (const std::bad_alloc&) {
+    throw std::runtime_error("there is no memory for a matrix of " + std::to_string(size + 1) +
+                             " rows");
 }
 
 void run(const Arguments& arguments) {
@@ -151,8 +153,6 @@ int main(int argc, char** argv) try {
         run(arguments);
     }
 } catch (const std::exception& error) {
-    const bool is_bare = typeid(error) == typeid(std::bad_alloc);
-    std::fprintf(stderr, "eigenvalues: %s\n",
-                 is_bare ? "there is no memory for the matrix" : error.what());
+    std::fprintf(stderr, "eigenvalues: %s\n", error.what());
     return 1;
 }

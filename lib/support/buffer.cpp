@@ -40,14 +40,14 @@ void report_refusal(const char* what, double bytes) {
 Allocation::Allocation(std::size_t count, std::size_t element_bytes) {
     if (count == 0) return;
     const double bytes = static_cast<double>(count) * static_cast<double>(element_bytes);
-    check_fits_in_memory("the workspace", bytes);
+    check_fits_in_memory(unnamed_array, bytes);
     // Aligned by hand, as the aligned operator new takes ten times as long. The byte before the
     // array says how far back the allocation starts.
     unsigned char* start = nullptr;
     try {
         start = static_cast<unsigned char*>(::operator new(count* element_bytes + cache_line));
     } catch (const std::bad_alloc&) {
-        report_refusal("the workspace", bytes);
+        report_refusal(unnamed_array, bytes);
     }
     const std::size_t lead = cache_line - reinterpret_cast<std::uintptr_t>(start) % cache_line;
     data_ = start + lead;

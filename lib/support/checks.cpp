@@ -49,8 +49,13 @@ ErrorView view_current_exception() noexcept {
 }
 
 void name_shortage(const char* job) try { throw; } catch (const std::bad_alloc& error) {
-    if (typeid(error) != typeid(std::bad_alloc)) throw;
-    raise(Fault::out_of_memory, {"the system refuses this process the memory for ", job});
+    if (typeid(error) == typeid(std::bad_alloc))
+        raise(Fault::out_of_memory, {"the system refuses this process the memory for ", job});
+    const std::string_view message = error.what();
+    const std::size_t at = message.find(unnamed_array);
+    if (at != prefix.size()) throw;
+    raise(Fault::out_of_memory,
+          {"one array for ", job, message.substr(at + std::string_view(unnamed_array).size())});
 }
 
 void reject_length(const char* name, std::size_t length, std::size_t expected) {

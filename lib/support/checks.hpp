@@ -70,7 +70,11 @@ template <class... Parts>
     raise(Fault::numerical_failure, {std::move(parts)...});
 }
 
-/// For use inside a catch block: turns a bare std::bad_alloc into an OutOfMemory for this job.
+/// What a shortage is blamed on where the job is not known.
+inline constexpr const char* unnamed_array = "the workspace";
+
+/// For use inside a catch block: turns a bare std::bad_alloc, or the lack of an unnamed array, into
+/// an OutOfMemory for this job.
 [[noreturn]] void name_shortage(const char* job);
 
 /// An output that may be longer than it need be.

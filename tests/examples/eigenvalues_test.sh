@@ -28,4 +28,8 @@ expect 1 '--count needs a whole number' --count -1
 expect 1 'unexpected argument' --lowest
 expect 1 'line 2: "x" is not a number' <(printf '1 2\n3 x\n')
 expect 1 'No such file' missing.txt
+(ulimit -v 200000 2>/dev/null || exit 0
+    expect 1 'no memory for a matrix of 100000001 rows' --size 100000000
+    expect 1 'no memory to read it' <(yes '2 -1' | head -n 4000000)
+    exit $status) || status=1
 exit $status

@@ -85,11 +85,21 @@ TEST_CASE("a reading that rests on a guess comes with a warning") {
              {"# first e, and then d\n1 2\n3\n", "line 1 does not name the columns"},
              {"2\n5 1\n7 3\n", "the lone first number is taken for n"},
              {"3\n1 2 1\n2 7 1\n2 5 0\n", "line 4: the index does not rise by 1"},
+             {"\"t\" \"u\"\n\"1\" -1 2\n\"2\" 0 2\n", "line 1 does not name the columns"},
+             {"\tt\tu\n0\t-1\t2\n1\t0\t2\n", "line 1 does not name the columns"},
+             {"0,1\n2.0,-1.0\n2.0,0.0\n", "line 1 is taken for d and e; remove it if it numbers"},
+             {"3 2\n2 -1\n2 -1\n2 0\n", "line 1 is taken for d and e; remove it if it gives"},
+             {"d,lower\n2,99\n2,-1\n2,-1\n", "the lower diagonal has no 0 at either end"},
          }) {
-        INFO(text);
-        CHECK(example::parse_matrix(text).warning.starts_with(warning));
+        const std::string found = example::parse_matrix(text).warning;
+        CHECK(found.substr(0, warning.size()) == warning);
     }
-    CHECK(example::parse_matrix("# from a run\nThe values d and e\n1 2\n3\n").warning.empty());
+    for (const std::string text :
+         {"# from a run\nThe values d and e\n1 2\n3\n", "0 1\n0 1\n0\n", "d,lower\n2,-1\n2,-1\n",
+          "####\n#NOTE, below\n#N 2\n1 2 #TODO\n#0;1\n3\n"}) {
+        INFO(text);
+        CHECK(example::parse_matrix(text).warning.empty());
+    }
 }
 
 TEST_CASE("a cell of words is not blamed on decimal commas") {
@@ -110,6 +120,10 @@ TEST_CASE("anything else gets the line and the cause") {
              {"nan nan\n3 4\n", "line 1: \"nan\" is not a finite"},
              {"1 2\n1e999 4\n", "line 2: \"1e999\" is not a finite"},
              {"#DIV/0!,2\n3,4\n", "line 1: \"#DIV/0!\" is not a number"},
+             {"d;e\n2;-1\n#WERT!;-1\n2;0\n", "line 3: \"#WERT!\" is not a number"},
+             {"2;-1\n2;-1\n#NV;\n", "line 3: \"#NV\" is not a number"},
+             {"2\t-1\n####\t-1\n2\n", "line 2: \"####\" is not a number"},
+             {"2,-1\n#¡DIV/0!\n", "line 2: \"#¡DIV/0!\" is not a number"},
              {"1,2\n,4\n", "line 2: a value is missing"},
              {"1 2\n3\n4 5\n", "line 2: found 1 numbers; expected 2"},
              {"1 2 3 4\n", "line 1: found 4 numbers"},

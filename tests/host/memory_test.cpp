@@ -63,6 +63,14 @@ TEST_CASE("the failure of any allocation is named") {
     }
 }
 
+TEST_CASE("an array that cannot fit is named by its job and its size") {
+    constexpr std::size_t n = std::size_t{1} << (sizeof(void*) == 8 ? 47 : 29);
+    check_error<OutOfMemory>("one array for a recurrence would take ", [] {
+        const auto half = stripwise::constant(0.5, n);
+        PackedRecurrence(Recurrence(half, half)).size();
+    });
+}
+
 #if defined(__linux__)
 TEST_CASE("a container has its tightest limit, less what is in use") {
     const std::filesystem::path root = std::filesystem::temp_directory_path() /

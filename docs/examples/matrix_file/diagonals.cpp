@@ -74,6 +74,20 @@ private:
         return true;
     }
 
+    /// Two whole numbers in the first row may be no d and e.
+    void doubt_first_row() {
+        if (rows_.size() < 3 || rows_[0].fields.size() != 2 || rows_[0][0] == rows_[1][0]) return;
+        const Row& top = rows_[0];
+        const std::string n = std::to_string(rows_.size() - 1),
+                          fewer = std::to_string(rows_.size() - 2);
+        const bool may_be_names = top[0] == "0" && top[1] == "1";  // as pandas numbers its columns
+        const bool may_be_sizes =
+            rows_.size() > 3 && top[0] == n && (top[1] == "2" || top[1] == n || top[1] == fewer);
+        if (may_be_names || may_be_sizes)
+            warn("line " + std::to_string(top.line) + " is taken for d and e; remove it if it " +
+                 (may_be_names ? "numbers the columns" : "gives the sizes"));
+    }
+
     Columns unnamed_columns(bool has_size) {
         const std::size_t width =
             std::max(rows_[0].fields.size(), rows_.back().fields.size()) >= 3 ? 3 : 2;
@@ -98,6 +112,7 @@ private:
                        "them");
         }
         for (const Heading& heading : table_.headings) warn(heading.doubt_for(width));
+        if (!has_size) doubt_first_row();
         return {
             width - 2, {{width - 1}}, width == 3 ? std::optional<std::size_t>(0) : std::nullopt};
     }
@@ -135,7 +150,14 @@ private:
                 refuse(top.line, "e is missing here but ends with 0" + advice);
             return true;
         }
-        if (number_at(top, where.column) != 0) return false;
+        if (const double first = number_at(top, where.column); first != 0) {
+            if (where.side == Side::below && !ends_with_zero &&
+                first != number_at(bottom, where.column))
+                warn(
+                    "the lower diagonal has no 0 at either end, and its last is taken for padding" +
+                    advice);
+            return false;
+        }
         if (where.side != Side::either) return where.side == Side::below;
         if (!ends_with_zero)
             refuse(

@@ -116,7 +116,10 @@ std::string Heading::doubt_for(std::size_t fields) const {
     }
     const auto first_e = std::find_if(words.begin(), words.end(), is_e);
     const bool has_e_first = first_e != words.end() && std::none_of(words.begin(), first_e, is_d);
-    if (!has_their_width && !has_e_first) return "";
+    // R and pandas give the index no name.
+    const bool has_their_names =
+        has_their_width || (!is_comment && fields == 3 && names.size() == 2);
+    if (!has_their_names && !has_e_first) return "";
     return "line " + std::to_string(line) +
            " does not name the columns d and e, so they are taken in that order";
 }

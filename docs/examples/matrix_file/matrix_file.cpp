@@ -2,6 +2,7 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <new>
 #include <stdexcept>
 
 #include "formats.hpp"
@@ -24,6 +25,8 @@ Matrix read_matrix(const std::string& path, Padding padding) try {
     return parse_matrix(bytes, padding);
 } catch (const std::runtime_error& error) {
     throw std::runtime_error(path + ": " + error.what());
+} catch (const std::bad_alloc&) {
+    throw std::runtime_error(path + ": there is no memory to read it; a row takes some 150 bytes");
 }
 
 }  // namespace example

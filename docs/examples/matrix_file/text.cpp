@@ -51,6 +51,24 @@ std::size_t find_unquoted(std::string_view line, std::string_view any_of, std::s
     return from;
 }
 
+/// The length of a spreadsheet's error value at the start of `text`, or 0. Such a value starts with
+/// the comment sign, but stands for a missing number.
+std::size_t length_of_error(std::string_view text) {
+    for (const std::string_view error :
+         {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
+        if (text.starts_with(error)) return error.size();
+    // Other languages have other names, so a cell of capitals counts too, unless words follow.
+    const std::size_t length = std::min(
+        text.find_first_not_of("#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?\xc2\xa1\xbf"), text.size());
+    if (!text.starts_with('#') || length < 3 || text[1] == '0' || text[1] == '!') return 0;
+    const std::string_view rest = text.substr(length);
+    if (trimmed(rest).empty()) return text[length - 1] == '!' ? length : 0;
+    const std::string_view next = trimmed(rest.substr(1));
+    const bool is_cell = rest.find_first_of(";,\t") == 0 &&
+                         (next.empty() || next.find_first_of("0123456789+-#") == 0);
+    return is_cell ? length : 0;
+}
+
 }  // namespace
 
 void refuse(std::size_t line, const std::string& cause) {
@@ -93,11 +111,8 @@ std::string_view without_comment(std::string_view line) {
     if (trimmed(line).starts_with('%')) return {};
     for (std::size_t at = 0; (at = find_unquoted(line, "#!/", at)) < line.size();) {
         const std::string_view rest = line.substr(at);
-        std::size_t kept = rest.starts_with('/') && !rest.starts_with("//") ? 1 : 0;
-        // A spreadsheet's errors start with the comment sign, but stand for missing numbers.
-        for (const std::string_view error :
-             {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
-            if (rest.starts_with(error)) kept = error.size();
+        const std::size_t kept =
+            rest.starts_with('/') && !rest.starts_with("//") ? 1 : length_of_error(rest);
         if (kept == 0) return line.substr(0, at);
         at += kept;
     }
