@@ -63,7 +63,8 @@ void for_each_shortage(const std::function<double()>& run,
                 shortage.reset();
                 MPI_Bcast(&has_struck, 1, MPI_INT, victim, MPI_COMM_WORLD);
                 INFO("allocation ", granted, " on rank ", victim);
-                CHECK((has_struck != 0 || granted > 0));
+                // A lone rank gathers nothing, so its factored solve needs no memory at all.
+                if (world.ranks > 1) CHECK((has_struck != 0 || granted > 0));
                 if (has_struck == 0) break;
                 check(outcome);
             }
