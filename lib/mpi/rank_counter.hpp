@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "mpi/ranks.hpp"
 #include "roots/counter.hpp"
 
