@@ -12,8 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 FOLDERS = (".ci", "include", "lib", "tests", "bench", "docs")
-# Clang does not know some of these, and none changes what the source means to it.
-SWITCHED_OFF = r" -[fW]no-\S+"
+GCC_ONLY = r" -(Wno-subobject-linkage|fno-(gcse|ipa-modref|schedule-insns2))"
 
 
 def find(root: Path, *suffixes: str) -> list[Path]:
@@ -50,7 +49,7 @@ def write_database(build: Path, database: Path) -> set[Path]:
         for source in sources_in(build, entry["file"]):
             key = entry["output"] if source.endswith("probes.cpp") else source
             command = entry["command"].removesuffix(entry["file"]) + source
-            command = re.sub(SWITCHED_OFF, "", command)
+            command = re.sub(GCC_ONLY, "", command)
             commands.setdefault(key, {**entry, "file": source, "command": command})
     database.mkdir(exist_ok=True)
     (database / "compile_commands.json").write_text(json.dumps(list(commands.values())))
