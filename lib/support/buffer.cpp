@@ -27,14 +27,14 @@ void check_fits_in_memory(const char* what, double bytes) {
     if (bytes < 32 * mebibyte) return;  // not worth the system calls
     const MemoryRoom room = memory_room();
     if (bytes > room.bytes)
-        raise(Fault::out_of_memory, {what, " would take ", in_words(bytes), " of memory; ",
-                                     room.limit, " has ", in_words(room.bytes)});
+        report_shortage(what, " would take " + in_words(bytes) + " of memory; " + room.limit +
+                                  " has " + in_words(room.bytes));
     if (bytes > static_cast<double>(PTRDIFF_MAX)) report_refusal(what, bytes);
 }
 
 void report_refusal(const char* what, double bytes) {
-    raise(Fault::out_of_memory, {what, " would take ", in_words(bytes),
-                                 " of memory, which the system refuses to this process"});
+    report_shortage(what, " would take " + in_words(bytes) +
+                              " of memory, which the system refuses to this process");
 }
 
 Allocation::Allocation(std::size_t count, std::size_t element_bytes) {

@@ -48,14 +48,31 @@ ErrorView view_current_exception() noexcept {
     }
 }
 
-void name_shortage(const char* job) try { throw; } catch (const std::bad_alloc& error) {
-    if (typeid(error) == typeid(std::bad_alloc))
+namespace {
+
+struct UnnamedShortage : OutOfMemory {
+    explicit UnnamedShortage(const std::string& words)
+        : OutOfMemory(std::string(prefix) + "the workspace" + words), need(words) {}
+
+    std::string need;
+};
+
+}  // namespace
+
+void report_shortage(const char* array, const std::string& need) {
+    if (array == unnamed_array) throw UnnamedShortage(need);
+    raise(Fault::out_of_memory, {array, need});
+}
+
+void name_shortage(const char* job) {
+    try {
+        throw;
+    } catch (const UnnamedShortage& error) {
+        raise(Fault::out_of_memory, {"one array for ", job, error.need});
+    } catch (const std::bad_alloc& error) {
+        if (typeid(error) != typeid(std::bad_alloc)) throw;
         raise(Fault::out_of_memory, {"the system refuses this process the memory for ", job});
-    const std::string_view message = error.what();
-    const std::size_t at = message.find(unnamed_array);
-    if (at != prefix.size()) throw;
-    raise(Fault::out_of_memory,
-          {"one array for ", job, message.substr(at + std::string_view(unnamed_array).size())});
+    }
 }
 
 void reject_length(const char* name, std::size_t length, std::size_t expected) {

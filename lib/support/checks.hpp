@@ -70,8 +70,11 @@ template <class... Parts>
     raise(Fault::numerical_failure, {std::move(parts)...});
 }
 
-/// What a shortage is blamed on where the job is not known.
-inline constexpr const char* unnamed_array = "the workspace";
+/// Stands for an array whose job is not known where it is allocated.
+inline constexpr const char* unnamed_array = nullptr;
+
+/// Throws OutOfMemory. `need` says what the array would take, and why it cannot have it.
+[[noreturn]] void report_shortage(const char* array, const std::string& need);
 
 /// For use inside a catch block: turns a bare std::bad_alloc, or the lack of an unnamed array, into
 /// an OutOfMemory for this job.
