@@ -35,19 +35,18 @@ void find_ends(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
         if constexpr (order <= 2 && has_special_loops<T>) {
             const bool is_driven =
                 wanted == Wanted::both || (order == 1 && wanted == Wanted::driven);
-            if (is_driven && !ends.forms.any_slope && packing_of(block) == Packing::constant_terms)
+            const Packing packing = packing_of(block);
+            if (is_driven && !ends.forms.any_slope && packing == Packing::constant_terms)
                 return find_ends_of<T, order, Wanted::both, false, Packing::constant_terms>;
-            if (is_driven && !ends.forms.any_slope && packing_of(block) == Packing::plain)
+            if (is_driven && !ends.forms.any_slope && packing == Packing::plain)
                 return find_ends_of<T, order, Wanted::both, false, Packing::plain>;
+            if (order == 1 && packing == Packing::backward)
+                return find_ends_of<T, 1, Wanted::both, false, Packing::backward>;
         }
         if constexpr (order == 2) {
             return (ends.forms.any_slope ? second_order_pass<T, true>
                                          : second_order_pass<T, false>)(wanted, block.packed);
         } else if constexpr (order == 1) {
-            if constexpr (has_special_loops<T>) {
-                if (packing_of(block) == Packing::backward)
-                    return find_ends_of<T, 1, Wanted::both, false, Packing::backward>;
-            }
             return wanted == Wanted::both || wanted == Wanted::driven
                        ? find_ends_of<T, 1, Wanted::both>
                        : find_ends_of<T, 1, Wanted::bases>;
@@ -76,12 +75,11 @@ void fill(const BlockSteps<T>& block, const StripForms<T>& forms, const StripSta
         if constexpr (order == 2) {
             if (forms.any_slope) return fill_of<T, 2, true, true>;
         }
-        if constexpr (order == 1 && has_special_loops<T>) {
-            if (x.step == -1 && packing_of(block) == Packing::backward)
-                return fill_of<T, 1, true, false, Packing::backward>;
-        }
         if constexpr (order <= 2 && has_special_loops<T>) {
-            const Packing packing = x.step == 1 ? packing_of(block) : Packing::either;
+            Packing packing = packing_of(block);
+            if (x.step != (packing == Packing::backward ? -1 : 1)) packing = Packing::either;
+            if (order == 1 && packing == Packing::backward)
+                return fill_of<T, 1, true, false, Packing::backward>;
             if (packing == Packing::constant_terms)
                 return fill_of<T, order, true, false, Packing::constant_terms>;
             if (packing == Packing::plain && driven)
