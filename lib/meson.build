@@ -128,11 +128,12 @@ driver_units = {
 # A parent has no use for that example, and fewer units read the headers fewer times.
 if not top_level
   kernel_units = {'all': kernel_units['sequences'] + kernel_units['eigenvalues']}
-  driver_units = {
-    'recurrence_and_c': driver_units['recurrence_and_c'],
-    'solve': driver_units['solve'],
-    'spectra': driver_units['radial_and_vectors'] + driver_units['eigenvalues'],
-  }
+  joined = {}
+  foreach name, sources : driver_units
+    unit = name in ['radial_and_vectors', 'eigenvalues'] ? 'spectra' : name
+    joined += {unit: joined.get(unit, []) + sources}
+  endforeach
+  driver_units = joined
 endif
 as_one_unit = ['unity=on', 'unity_size=100']
 
