@@ -78,11 +78,11 @@ private:
     void doubt_first_row() {
         if (rows_.size() < 3 || rows_[0].fields.size() != 2 || rows_[0][0] == rows_[1][0]) return;
         const Row& top = rows_[0];
-        const std::string n = std::to_string(rows_.size() - 1),
-                          fewer = std::to_string(rows_.size() - 2);
+        const auto n = static_cast<double>(rows_.size() - 1);
+        const double first = number_at(top, 0), second = number_in(top[1]).value_or(NAN);
         const bool may_be_names = top[0] == "0" && top[1] == "1";  // as pandas numbers its columns
         const bool may_be_sizes =
-            rows_.size() > 3 && top[0] == n && (top[1] == "2" || top[1] == n || top[1] == fewer);
+            rows_.size() > 3 && first == n && (second == 2 || second == n || second == n - 1);
         if (may_be_names || may_be_sizes)
             warn("line " + std::to_string(top.line) + " is taken for d and e; remove it if it " +
                  (may_be_names ? "numbers the columns" : "gives the sizes"));

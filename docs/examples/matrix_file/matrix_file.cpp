@@ -26,7 +26,7 @@ Matrix read_matrix(const std::string& path, Padding padding) try {
 } catch (const std::runtime_error& error) {
     throw std::runtime_error(path + ": " + error.what());
 } catch (const std::bad_alloc&) {
-    throw std::runtime_error(path + ": there is no memory to read it; a row takes some 150 bytes");
+    throw std::runtime_error(path + ": there is no memory to read it");
 }
 
 }  // namespace example
