@@ -50,9 +50,11 @@ Outcome outcome_of(const std::function<double()>& run) {
 
 /// Runs short of memory at each allocation in turn, on each rank in turn, and shows check() how
 /// each run ended.
-void for_each_shortage(const std::function<double()>& run,
+void for_each_shortage(const std::function<double()>& run, bool is_factored_solve,
                        const std::function<void(Outcome)>& check) {
     const World world;
+    // A lone rank gathers nothing, so its factored solve needs no memory at all.
+    const bool must_allocate = world.ranks > 1 || !is_factored_solve;
     for (int victim = 0; victim < world.ranks; ++victim) {
         for (const Lasting lasting : {Lasting::one_allocation, Lasting::from_then_on}) {
             for (std::size_t granted = 0;; ++granted) {
@@ -63,8 +65,7 @@ void for_each_shortage(const std::function<double()>& run,
                 shortage.reset();
                 MPI_Bcast(&has_struck, 1, MPI_INT, victim, MPI_COMM_WORLD);
                 INFO("allocation ", granted, " on rank ", victim);
-                // A lone rank gathers nothing, so its factored solve needs no memory at all.
-                if (world.ranks > 1) CHECK((has_struck != 0 || granted > 0));
+                if (must_allocate) CHECK((has_struck != 0 || granted > 0));
                 if (has_struck == 0) break;
                 check(outcome);
             }
@@ -79,7 +80,7 @@ TEST_CASE("an allocation that fails on one rank makes every rank throw") {
         INFO(call.name);
         const Outcome usual = outcome_of(call.run);
         CHECK(usual.kind == (call.is_refused ? Outcome::Kind::refused : Outcome::Kind::returned));
-        for_each_shortage(call.run, [&](Outcome outcome) {
+        for_each_shortage(call.run, call.name == "Factorization::solve", [&](Outcome outcome) {
             CHECK((outcome.kind == Outcome::Kind::out_of_memory ||
                    (call.is_refused && outcome == usual)));
         });
@@ -102,7 +103,7 @@ TEST_CASE("a solve in place that runs out of memory leaves every rank's rhs as i
                     factored ? factors.solve(x, x) : mpi::solve(m, x, x);
                     return x[0];
                 };
-                for_each_shortage(solve_in_place, [&](Outcome) { CHECK(x == rhs); });
+                for_each_shortage(solve_in_place, factored, [&](Outcome) { CHECK(x == rhs); });
             }
         }
     }
