@@ -32,8 +32,8 @@ TEST_CASE_TEMPLATE("stedc asks for LAPACK's workspace, and refuses what LAPACK d
               &liwork, &info, 1);
         return Answer{.info = info, .position = complaint, .iwork = iwork[0], .work = work[0]};
     };
-    const auto ours = by_type<T>(sstedc_, dstedc_),
-               theirs = lapacks_own<T>("stedc", sstedc_, dstedc_);
+    const auto ours = DROP_IN(T, stedc);
+    const auto theirs = lapacks_own<T>("stedc", sstedc_, dstedc_);
     for (const char* compz : {"N", "i", "V", "X"})
         for (const int n : {-1, 0, 1, 2, 25, 26, 32, 33, 64})
             for (const int ldz : {0, 1, 70})
@@ -85,8 +85,7 @@ TEST_CASE_TEMPLATE("so does stemr, and it counts and judges a matrix alike", T, 
             return result;
         };
         INFO("trial ", trial);
-        CHECK(answer(by_type<T>(sstemr_, dstemr_)) ==
-              answer(lapacks_own<T>("stemr", sstemr_, dstemr_)));
+        CHECK(answer(DROP_IN(T, stemr)) == answer(lapacks_own<T>("stemr", sstemr_, dstemr_)));
     }
 }
 
@@ -141,10 +140,9 @@ TEST_CASE_TEMPLATE("gttrs and pttrs solve with LAPACK's factors", T, float, doub
             for (const char* trans : {"N", "T", "c"}) {
                 check_columns(*trans == 'N' ? m : Banded<T>{"", m.upper, m.diagonal, m.lower},
                               [&](T* b, int columns, int ldb) {
-                                  by_type<T>(sgttrs_, dgttrs_)(trans, &n, &columns, f.lower.data(),
-                                                               f.diagonal.data(), f.upper.data(),
-                                                               second.data(), pivots.data(), b,
-                                                               &ldb, &info, 1);
+                                  DROP_IN(T, gttrs)
+                                  (trans, &n, &columns, f.lower.data(), f.diagonal.data(),
+                                   f.upper.data(), second.data(), pivots.data(), b, &ldb, &info, 1);
                               });
             }
             m.upper = m.lower;

@@ -24,6 +24,12 @@ auto by_type(Single in_float, Double in_double) {
     }
 }
 
+/// The drop-in's routine for T, called by name. Its definition has no lengths of strings, so a
+/// pointer would have the wrong type.
+#define DROP_IN(T, routine)                                \
+    by_type<T>([](auto... all) { s##routine##_(all...); }, \
+               [](auto... all) { d##routine##_(all...); })
+
 inline constexpr auto directly = [](const auto& call) { call(); };
 
 /// The arguments and results of xSTEBZ.
@@ -46,8 +52,7 @@ struct Stebz {
         isplit.resize(n);
         int found = 0, blocks = 0;
         // Not through a pointer, whose type would have the string lengths that the drop-in ignores.
-        const auto stebz =
-            by_type<T>([](auto... all) { sstebz_(all...); }, [](auto... all) { dstebz_(all...); });
+        const auto stebz = DROP_IN(T, stebz);
         around([&] {
             stebz(range, order, &n, &vl, &vu, &il, &iu, &abstol, m.d.data(), m.e.data(), &found,
                   &blocks, w.data(), iblock.data(), isplit.data(), work.data(), iwork.data(), &info,
@@ -101,9 +106,9 @@ Eigenpairs<T> stedc(const char* compz, Symmetric<T> m, const std::vector<T>& lef
     std::vector<int> iwork(1);
     int info = -1;
     const auto call = [&](int lwork, int liwork) {
-        by_type<T>([](auto... all) { sstedc_(all...); }, [](auto... all) { dstedc_(all...); })(
-            compz, &n, m.d.data(), m.e.data(), z.data(), &z.stride, work.data(), &lwork,
-            iwork.data(), &liwork, &info, 1);
+        DROP_IN(T, stedc)
+        (compz, &n, m.d.data(), m.e.data(), z.data(), &z.stride, work.data(), &lwork, iwork.data(),
+         &liwork, &info, 1);
     };
     call(-1, 1);
     work.resize(static_cast<std::size_t>(work[0]));
@@ -132,10 +137,10 @@ struct Stemr {
         pairs.values.resize(n);
         int found = 0, ldz = n + 1;
         const auto call = [&](T* z, int nzc) {
-            by_type<T>([](auto... all) { sstemr_(all...); }, [](auto... all) { dstemr_(all...); })(
-                jobz, range, &n, m.d.data(), m.e.data(), &vl, &vu, &il, &iu, &found,
-                pairs.values.data(), z, &ldz, &nzc, isuppz.data(), &tryrac, work.data(), &lwork,
-                iwork.data(), &liwork, &info, 1, 1);
+            DROP_IN(T, stemr)
+            (jobz, range, &n, m.d.data(), m.e.data(), &vl, &vu, &il, &iu, &found,
+             pairs.values.data(), z, &ldz, &nzc, isuppz.data(), &tryrac, work.data(), &lwork,
+             iwork.data(), &liwork, &info, 1, 1);
         };
         T asked = 0;
         call(&asked, -1);
