@@ -16,6 +16,10 @@ if cpp.get_argument_syntax() == 'msvc'
 elif host_machine.cpu_family() == 'x86'
   ieee_args += ['-msse2', '-mfpmath=sse']  # the x87 unit keeps more digits than a double has
 endif
+if cpp.get_id() == 'clang'
+  # Or it warns that they override a parent's -ffast-math, which that parent's -Werror makes fatal.
+  ieee_args += cpp.get_supported_arguments('-Wno-overriding-t-option', '-Wno-overriding-option')
+endif
 if top_level
   add_project_arguments(ieee_args, cpp.get_supported_arguments('-Wshadow', '-Wconversion', '-Wno-sign-conversion'), language: 'cpp')
 endif
