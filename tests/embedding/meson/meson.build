@@ -4,6 +4,8 @@ project('user', 'cpp', 'c', 'fortran',
 )
 add_global_arguments('-ffast-math', language: 'cpp')
 add_global_link_arguments('-ffast-math', language: 'cpp')
+# user.cpp asks for NaNs under -ffast-math on purpose.
+add_project_arguments(meson.get_compiler('cpp').get_supported_arguments('-Wno-nan-infinity-disabled'), language: 'cpp')
 
 stripwise = dependency('stripwise')
 test('C++', executable('user_cpp', 'user.cpp', dependencies: [stripwise, dependency('eigen3', include_type: 'system')]))
