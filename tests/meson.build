@@ -9,8 +9,9 @@ if not doctest_dep.found()
   subdir_done()
 endif
 
+heap_sources = files('support/allocations.cpp', 'support/guard_pages.cpp')
 test_support_dep = declare_dependency(
-  link_whole: static_library('test_support', 'support/main.cpp', 'support/allocations.cpp',
+  link_whole: static_library('test_support', 'support/main.cpp', heap_sources,
     dependencies: [doctest_dep, internal_dep],
   ),
   include_directories: include_directories('.'),

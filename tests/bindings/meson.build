@@ -26,7 +26,7 @@ if is_variable('lapack_drop_in') and not meson.is_cross_build()
   }
   test_headers_dep = test_support_dep.partial_dependency(includes: true, compile_args: true)
   drop_in_tests = {
-    'contracts': executable('test_drop_in', 'drop_in_test.cpp', 'drop_in_pairs_test.cpp', '../support/allocations.cpp',
+    'contracts': executable('test_drop_in', 'drop_in_test.cpp', 'drop_in_pairs_test.cpp', heap_sources,
       dependencies: test_headers_dep,
       kwargs: drop_in_settings,
     ),

@@ -9,7 +9,7 @@ mpi_test_settings = {
 }
 mpi_tests = executable('test_mpi',
   'main.cpp', 'calls.cpp', 'failures_test.cpp', 'jobs_test.cpp', 'recurrence_test.cpp',
-  '../support/allocations.cpp',
+  heap_sources,
   kwargs: mpi_test_settings,
 )
 foreach ranks : ['1', '2', '3', '4']

@@ -8,10 +8,13 @@
 #include <cstdlib>
 #include <new>
 
+#include "guard_pages.hpp"
+
 namespace {
 
 std::atomic<std::size_t> held{0};
 std::atomic<std::size_t> peak{0};
+std::atomic<int> guarded_heaps{0};
 
 /// Allocations are numbered, and those from first_refused to last_refused throw.
 constexpr std::size_t never = SIZE_MAX;
@@ -32,6 +35,10 @@ std::size_t size_of(void* data) { return malloc_usable_size(data); }
 #endif
 
 void* allocate(std::size_t bytes, std::size_t alignment) noexcept {
+    using stripwise::testing::GuardedEnd;
+    if (guarded_heaps > 0)
+        return allocate_guarded(bytes, std::max(alignment, alignof(std::max_align_t)),
+                                GuardedEnd::back);
     void* data = new_block(bytes, alignment);
     if (data == nullptr) return nullptr;
     const std::size_t now = held += size_of(data);
@@ -48,6 +55,7 @@ void* allocate_or_throw(std::size_t bytes, std::size_t alignment) {
 }
 
 void release(void* data) noexcept {
+    if (stripwise::testing::release_guarded(data)) return;
     held -= size_of(data);
     std::free(data);
 }
@@ -81,5 +89,9 @@ MemoryShortage::MemoryShortage(std::size_t granted, Lasting lasting) {
 MemoryShortage::~MemoryShortage() { first_refused = never; }
 
 bool MemoryShortage::has_struck() const { return next_number > first_refused; }
+
+GuardedHeap::GuardedHeap() { ++guarded_heaps; }
+
+GuardedHeap::~GuardedHeap() { --guarded_heaps; }
 
 }  // namespace stripwise::testing

@@ -28,4 +28,14 @@ public:
     bool has_struck() const;
 };
 
+/// During its lifetime every block from operator new ends at a guard page, as nearly as its
+/// alignment allows. That shows a kernel that overruns the library's own workspace.
+class GuardedHeap {
+public:
+    GuardedHeap();
+    ~GuardedHeap();
+    GuardedHeap(const GuardedHeap&) = delete;
+    GuardedHeap& operator=(const GuardedHeap&) = delete;
+};
+
 }  // namespace stripwise::testing
