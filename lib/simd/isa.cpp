@@ -18,7 +18,8 @@ namespace detail {
 namespace {
 
 // In the order of Isa.
-constexpr std::string_view isa_names[] = {"scalar", "sse2", "neon", "avx2", "avx512"};
+constexpr std::string_view isa_names[] = {"scalar", "sse2",        "neon",
+                                          "avx2",   "emulated512", "avx512"};
 
 #if defined(STRIPWISE_X86)
 
@@ -65,8 +66,10 @@ bool cpu_has(Isa /*isa*/) { return true; }
 #endif
 
 int rank_of(std::string_view name) {
-    for (int rank = 0; rank <= static_cast<int>(Isa::avx512); ++rank)
-        if (isa_names[rank] == name) return rank;
+    for (int rank = 0; rank <= static_cast<int>(Isa::avx512); ++rank) {
+        const auto isa = static_cast<Isa>(rank);
+        if (isa_names[rank] == name && (isa != Isa::emulated512 || is_built(isa))) return rank;
+    }
     reject("STRIPWISE_ISA is \"", name, "\"; expected avx512, avx2, sse2, neon or scalar");
 }
 

@@ -5,7 +5,8 @@
 
 namespace stripwise::detail {
 
-enum class Isa { scalar, sse2, neon, avx2, avx512 };
+/// From narrow to wide. Only a build for tests has emulated512, which stands in for avx512.
+enum class Isa { scalar, sse2, neon, avx2, emulated512, avx512 };
 
 constexpr bool is_built(Isa isa) {
     constexpr Isa all_built[] = {STRIPWISE_BUILT_ISAS};

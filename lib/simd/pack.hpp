@@ -4,6 +4,8 @@
 
 #if defined(STRIPWISE_TARGET_SCALAR)
 #include "simd/backend_scalar.hpp"
+#elif defined(STRIPWISE_TARGET_EMULATED512)
+#include "simd/backend_emulated.hpp"
 #else
 #include "simd/backend_xsimd.hpp"
 #endif

@@ -18,9 +18,9 @@ inline constexpr Isa target_isa = Isa::STRIPWISE_TARGET;
 inline constexpr bool fused_multiply_add = target_isa != Isa::scalar && target_isa != Isa::sse2;
 
 /// Sets that round alike share their serial loops, which have no use for lanes.
-inline constexpr Isa serial_isa = target_isa == Isa::avx512 && is_built(Isa::avx2)   ? Isa::avx2
-                                  : target_isa == Isa::scalar && is_built(Isa::sse2) ? Isa::sse2
-                                                                                     : target_isa;
+inline constexpr Isa serial_isa = target_isa > Isa::avx2&& is_built(Isa::avx2)      ? Isa::avx2
+                                  : target_isa == Isa::scalar&& is_built(Isa::sse2) ? Isa::sse2
+                                                                                    : target_isa;
 
 /// std::min, whose one shared copy must not come from a kernel's object file.
 constexpr std::size_t lesser(std::size_t a, std::size_t b) { return a < b ? a : b; }

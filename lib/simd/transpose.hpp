@@ -47,6 +47,20 @@ STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
     _mm256_storeu2_m128d(reinterpret_cast<double*>(upper), reinterpret_cast<double*>(lower),
                          __m256d(pack.raw));
 }
+#elif defined(STRIPWISE_TARGET_EMULATED512)
+template <class T>
+STRIPWISE_INLINE Pack<T> load_halves(const T* lower, const T* upper) {
+    typename backend::Batch<T>::Parts halves;
+    builtin::copy_bytes(&halves.lower, lower, sizeof halves.lower);
+    builtin::copy_bytes(&halves.upper, upper, sizeof halves.upper);
+    return Pack<T>::wrap(halves.template joined<backend::Register<T>>());
+}
+template <class T>
+STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
+    const backend::Batch<T> halves = pack.batch();
+    builtin::copy_bytes(lower, &halves.lower, sizeof halves.lower);
+    builtin::copy_bytes(upper, &halves.upper, sizeof halves.upper);
+}
 #endif
 
 /// Within every `span` lanes, interleaves the lower or upper halves of a and b, `run` at a time.

@@ -17,4 +17,13 @@ TEST_CASE("a name caps the instruction set" * doctest::skip(!is_built(Isa::scala
     check_error("STRIPWISE_ISA is \"avx3\"", [] { widest_isa("avx3"); });
 }
 
+TEST_CASE("only a build for tests knows the emulated lanes") {
+    if constexpr (is_built(Isa::emulated512)) {
+        CHECK(widest_isa("emulated512") == Isa::emulated512);
+        CHECK(widest_isa(nullptr) >= Isa::emulated512);
+    } else {
+        check_error("STRIPWISE_ISA is \"emulated512\"", [] { widest_isa("emulated512"); });
+    }
+}
+
 }  // namespace stripwise::testing
