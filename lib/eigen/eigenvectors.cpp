@@ -1,8 +1,10 @@
 #include "eigen/eigenvectors.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "eigen/band_filter.hpp"
+#include "eigen/graded.hpp"
 #include "eigen/merged_vectors.hpp"
 #include "eigen/orthogonal_set.hpp"
 #include "eigen/qr_vectors.hpp"
@@ -13,6 +15,10 @@
 // cluster twisted vectors may coincide, so there a filtered random vector takes over. Where all
 // that would cost too much, the vectors that have neighbours come from divide and conquer, or
 // all of a tiny matrix from the QR algorithm.
+//
+// Those last two are accurate only against the norm, so the small eigenvalues of a graded matrix do
+// not use them. Their vectors are finished first, from the smallest up: a trace of a larger
+// eigenvalue's vector would spoil one, while the reverse does no harm.
 namespace stripwise::detail {
 namespace {
 
@@ -24,29 +30,43 @@ constexpr double band_residual = 8;
 /// This many vectors meet each finished one while it is in the cache.
 constexpr std::size_t batch_size = 16;
 
+/// The positions of the small values, and of any that are so near to one that the vectors of
+/// separate methods might overlap by more than √eps.
+Indices small_and_their_clusters(const VectorRequest& request) {
+    constexpr double clear_gap = 0x1p-20;
+    const std::span<const double> values = request.values;
+    auto [first, last] = positions_below(values, request.small_bound);
+    if (first == last) return {0, 0};
+    while (first > 0 && values[first] - values[first - 1] < clear_gap) --first;
+    while (last < values.size() && values[last] - values[last - 1] < clear_gap) ++last;
+    return {first, last};
+}
+
 class Eigenvectors {
 public:
     Eigenvectors(PaddedMatrix t, const VectorRequest& request)
         : t_(t),
           request_(request),
           values_(request.values),
+          small_(small_and_their_clusters(request)),
+          least_diagonal_(has_small() ? least_diagonal(t.d, t.n) : 0),
           set_(t, request),
           filter_(t),
           threads_(t.n * values_.size() < 20'000 ? 1 : request.threads) {}
 
     void find() {
-        if (t_.n <= most_rows_for_qr_vectors && find_by_qr()) return;
-        const bool are_merged = merge_if_faster();
-        List twisted, filtered;
-        for (std::size_t k = 0; k < values_.size(); ++k) {
-            if (!are_merged || !is_for_merging(k))
-                (is_clustered(k) ? filtered : twisted).push_back(k);
+        if (has_small()) {
+            find_small();
+        } else if (t_.n <= most_rows_for_qr_vectors && find_by_qr()) {
+            return;
         }
-        make_twisted_vectors(twisted);
-        for (std::size_t first = 0; first < twisted.size(); first += batch_size)
-            finish_twisted(batch_from(twisted, first, batch_size));
-        for (std::size_t first = 0; first < filtered.size(); first += batch_size)
-            finish_filtered(batch_from(filtered, first, batch_size));
+        const bool are_merged = merge_if_faster();
+        List rest;
+        for (std::size_t k = 0; k < values_.size(); ++k) {
+            if (!is_small(k) && !(are_merged && is_for_merging(k))) rest.push_back(k);
+        }
+        make_twisted_vectors(rest);
+        finish_all(rest);
     }
 
 private:
@@ -61,9 +81,12 @@ private:
         return std::min(k > 0 ? values_[k] - values_[k - 1] : HUGE_VAL,
                         k + 1 < values_.size() ? values_[k + 1] - values_[k] : HUGE_VAL);
     }
-    /// What the error of eigenvalue k is in proportion to.
+    bool has_small() const { return small_.first < small_.last; }
+    bool is_small(std::size_t k) const { return small_.first <= k && k < small_.last; }
+    /// What the error of eigenvalue k is in proportion to, at the least.
     double size_at(std::size_t k) const {
-        return request_.is_relative ? std::max(std::abs(values_[k]), 0x1p-960) : 1;
+        const double size = std::abs(values_[k]);
+        return size < request_.small_bound ? std::max({size, least_diagonal_, 0x1p-960}) : 1;
     }
     bool is_clustered(std::size_t k) const { return gap_at(k) < tight_gap * size_at(k); }
     bool has_neighbour(std::size_t k) const {
@@ -72,13 +95,27 @@ private:
 
     /// Vectors that are merged to the precision of float would spoil any twisted one.
     bool is_for_merging(std::size_t k) const {
-        return request_.precision > eps || has_neighbour(k);
+        return !is_small(k) && (request_.precision > eps || has_neighbour(k));
+    }
+
+    void find_small() {
+        List order(small_.last - small_.first);
+        std::iota(order.begin(), order.end(), small_.first);
+        make_twisted_vectors(order);
+        std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(size_at(k), k); });
+        // Those of about one size go together, as batches are faster.
+        for (std::size_t *first = order.begin(), *last = first; first != order.end();
+             first = last) {
+            while (last != order.end() && size_at(*last) <= 16 * size_at(*first)) ++last;
+            std::sort(first, last);
+            finish_all({first, last});
+        }
     }
 
     bool find_by_qr() {
         bool is_crowded = false;
         for (std::size_t k = 0; k < values_.size(); ++k) is_crowded |= gap_at(k) < 32 * tight_gap;
-        if (request_.is_relative || !is_crowded ||
+        if (!is_crowded ||
             !find_pairs_by_qr(t_, request_.precision, request_.indices, request_.vectors, nullptr))
             return false;
         for (std::size_t k = 0; k < values_.size(); ++k) {
@@ -93,18 +130,20 @@ private:
     bool merge_if_faster() {
         constexpr double per_twisted = 90, per_filtered = 700, per_pair = 10,
                          per_merged_row = 20'000;
-        if (request_.is_relative || t_.n <= most_rows_for_qr_vectors) return false;
+        if (t_.n <= most_rows_for_qr_vectors) return false;
         const auto n = static_cast<double>(t_.n);
         double extra = 0, crowded = 0;
         for (std::size_t k = 0, farthest = 0; k < values_.size(); ++k) {
             while (values_[k] - values_[farthest] > set_.reach()) ++farthest;
+            if (is_small(k)) continue;
             extra += is_clustered(k)
                          ? per_filtered + 2 * per_pair * static_cast<double>(k - farthest)
                          : per_pair * static_cast<double>(k - farthest);
             crowded += is_for_merging(k) ? 1 : 0;
         }
         const double saved = extra + per_twisted * crowded;
-        if (extra < per_twisted * static_cast<double>(values_.size()) ||
+        if (extra <
+                per_twisted * static_cast<double>(values_.size() - (small_.last - small_.first)) ||
             saved < std::min(per_merged_row, 200 * n))
             return false;
         std::vector<std::size_t> members, indices;
@@ -115,7 +154,8 @@ private:
             indices.push_back(request_.indices[k]);
             targets.push_back(request_.vectors[k]);
         }
-        const MergedVectors merged(t_, indices, std::max(eps, request_.precision / 16));
+        const MergedVectors merged(t_, indices,
+                                   has_small() ? eps : std::max(eps, request_.precision / 16));
         if (merged.cost() > n * saved) return false;
         const std::vector<RowRange> rows = merged.write(targets, threads_);
         for_each_task(divide_up(members.size(), batch_size), threads_, [&](std::size_t task) {
@@ -123,6 +163,12 @@ private:
                  k < std::min(members.size(), (task + 1) * batch_size); ++k)
                 set_.normalise(members[k], rows[k]);
         });
+        for (std::size_t first = 0; has_small() && first < members.size(); first += batch_size) {
+            const Members batch = batch_from(members, first, batch_size);
+            set_.remove_neighbours(batch);
+            for (const std::size_t k : batch)
+                if (set_.has_changed(k)) set_.normalise(k);
+        }
         if (!std::ranges::all_of(members, [&](std::size_t k) {
                 return set_.residual(k) <= request_.allowed_residual;
             }))
@@ -131,7 +177,11 @@ private:
         return true;
     }
 
-    void make_twisted_vectors(Members all) {
+    /// Of those that are not in a tight cluster.
+    void make_twisted_vectors(Members members) {
+        List all;
+        for (const std::size_t k : members)
+            if (!is_clustered(k)) all.push_back(k);
         const std::size_t lanes = kernels_.vectors_in_lanes;
         for_each_task(divide_up(all.size(), lanes), threads_, [&](std::size_t task) {
             const Members batch = batch_from(all, task * lanes, lanes);
@@ -145,6 +195,16 @@ private:
             kernels_.twisted(t_, shifts.data(), batch.size(), targets.data(), workspace.data());
             for (const std::size_t k : batch) set_.normalise(k);
         });
+    }
+
+    /// The members are ascending, and have their twisted vectors.
+    void finish_all(Members members) {
+        List twisted, filtered;
+        for (const std::size_t k : members) (is_clustered(k) ? filtered : twisted).push_back(k);
+        for (std::size_t first = 0; first < twisted.size(); first += batch_size)
+            finish_twisted(batch_from(twisted, first, batch_size));
+        for (std::size_t first = 0; first < filtered.size(); first += batch_size)
+            finish_filtered(batch_from(filtered, first, batch_size));
     }
 
     void finish_twisted(Members batch) {
@@ -161,10 +221,12 @@ private:
         finish(batch, band_residual * narrowest_band);
     }
 
+    /// `hoped_residual` is relative to the size of a vector's terms.
     void finish(Members batch, double hoped_residual) {
         set_.remove_neighbours(batch);
         for (const std::size_t k : batch) {
-            if (!set_.orthogonalise(k, batch, hoped_residual)) iterate_alone(k);
+            if (!set_.orthogonalise(k, batch, hoped_residual * set_.size_of_terms(k)))
+                iterate_alone(k);
             set_.finish(k);
         }
     }
@@ -172,13 +234,18 @@ private:
     /// Filters from a random start, through ever wider bands, until vector k passes.
     void iterate_alone(std::size_t k) {
         const double allowed = request_.allowed_residual;
-        for (double band = narrowest_band; band < 4 * allowed; band *= 4) {
+        const double first_band =
+            std::max(narrowest_band * size_at(k), BandFilter::least_half_width);
+        for (double band = first_band; band < 4 * allowed; band *= 4) {
             fill_randomly(request_.vectors[k]);
             filter(k, band);
             for (int round = 0; round < 5; ++round) {
                 set_.remove_neighbours({&k, 1});
                 filter(k, band);
-                if (set_.orthogonalise(k, {}, round < 2 ? band_residual * band : allowed)) return;
+                const double width = std::max(band, narrowest_band * set_.size_of_terms(k));
+                const double hoped = round < 2 ? band_residual * width
+                                               : allowed * std::min(1.0, width / narrowest_band);
+                if (set_.orthogonalise(k, {}, hoped)) return;
             }
         }
         fail("the vector of an eigenvalue in a cluster did not converge");
@@ -200,6 +267,8 @@ private:
     PaddedMatrix t_;
     const VectorRequest& request_;
     std::span<const double> values_;
+    Indices small_;
+    double least_diagonal_;
     OrthogonalSet set_;
     BandFilter filter_;
     int threads_;

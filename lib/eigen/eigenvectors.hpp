@@ -6,6 +6,12 @@
 
 namespace stripwise::detail {
 
+/// How large the inner product of two vectors may be.
+enum class Orthogonality {
+    promised,  ///< A few n·eps.
+    tight,     ///< Some tens of eps, as from divide and conquer. It can take n³ operations.
+};
+
 /// Some eigenvalues of an unreduced matrix, and the places for their vectors.
 struct VectorRequest {
     std::span<const double> values;  ///< Ascending, and good to a few eps·‖T‖.
@@ -13,7 +19,10 @@ struct VectorRequest {
     std::span<double* const> vectors;
     double allowed_residual;
     double precision;  ///< The epsilon of the caller's type.
-    bool is_relative;  ///< Whether the values are good to a few eps of themselves.
+    /// Values of less magnitude are as good as the entries determine, and their vectors must be
+    /// too.
+    double small_bound;
+    Orthogonality orthogonality;
     int threads;
 };
 

@@ -29,10 +29,20 @@ RootSearch MatrixScale::search(std::size_t n, Indices indices, double precision,
         .widest_fit = 0.3 * (extent.upper - extent.lower) / std::sqrt(static_cast<double>(n))};
 }
 
+RootSearch MatrixScale::relative_search(std::size_t n, Indices indices, double precision,
+                                        double tolerance, double least) const {
+    RootSearch result = search(n, indices, precision, tolerance);
+    result.absolute_tolerance =
+        std::max({0x1p-1020, least * epsilon<double> / 2, tolerance * factor / 2});
+    result.relative_tolerance = std::max(3 * epsilon<double>, precision / 16);
+    result.graded = true;
+    return result;
+}
+
 MatrixExtent merge(const MatrixExtent& a, const MatrixExtent& b) {
     return {std::min(a.lower, b.lower), std::max(a.upper, b.upper),
             std::isnan(b.norm) ? b.norm : std::max(a.norm, b.norm),
-            std::min(a.least_coupling, b.least_coupling)};
+            std::min(a.least_coupling, b.least_coupling), std::min(a.least_row, b.least_row)};
 }
 
 template <class T>

@@ -26,6 +26,21 @@ struct MatrixScale {
     double negligible() const { return unit() / 8; }
     CheckRule check_rule() const;
 
+    /// Scaled eigenvalues of less magnitude than this need counts in quotient form. It is 0 unless
+    /// the matrix is graded, with a row below that share of the norm.
+    double small_bound(double share = small_share) const {
+        return extent.least_row < share * extent.norm ? share * extent.norm : 0;
+    }
+    bool is_graded() const { return small_bound() > 0; }
+
+    /// The promised error of an eigenvalue, scaled. `precision` is the epsilon of the caller's
+    /// type.
+    double promised_error(double precision) const { return 8 * precision * extent.norm; }
+    /// Whether a tolerance, in the caller's units, is so coarse that no eigenvalue needs refining.
+    bool is_met_anyway(double tolerance, double precision) const {
+        return tolerance * factor >= promised_error(precision);
+    }
+
     /// How far rounding may have moved Gershgorin's bounds.
     double reach() const { return 2 * epsilon<double> * extent.norm; }
     /// Whether a scaled shift is so far out that its count needs no sweep.
@@ -41,6 +56,11 @@ struct MatrixScale {
     /// The search for some eigenvalues of n, to a tolerance in the caller's units. `precision` is
     /// the epsilon of the caller's type.
     RootSearch search(std::size_t n, Indices indices, double precision, double tolerance) const;
+
+    /// The same for counts in quotient form, to a few roundings of each eigenvalue. One below the
+    /// scaled size `least` is found to a rounding of that.
+    RootSearch relative_search(std::size_t n, Indices indices, double precision, double tolerance,
+                               double least) const;
 };
 
 /// Chooses the scale, given a pass that measures the matrix times any factor. The norm is NaN if
@@ -60,7 +80,7 @@ MatrixScale choose_scale(const Measure& measure) {
     const double rest = power_of_two(usable - trial);
     return {power_of_two(usable),
             {extent.lower * rest, extent.upper * rest, extent.norm * rest,
-             extent.least_coupling * rest}};
+             extent.least_coupling * rest, extent.least_row * rest}};
 }
 
 /// For n >= 1. Throws if an entry is not finite.

@@ -153,10 +153,11 @@ void MergedVectors::prune() {
 }
 
 template <class T>
-void MergedVectors::multiply(ColumnBlock<const T> left, ColumnBlock<T> product) const {
+void MergedVectors::multiply(ColumnBlock<const T> left, std::size_t height,
+                             ColumnBlock<T> product) const {
     Panel panel(*this);
-    for (std::size_t first = 0; first < n_; first += panel_rows) {
-        const RowRange rows{first, std::min(n_, first + panel_rows)};
+    for (std::size_t first = 0; first < height; first += panel_rows) {
+        const RowRange rows{first, std::min(height, first + panel_rows)};
         panel.run(left, rows, [&](std::size_t k, const PanelVector* vector) {
             T* target = product.column(k) + first;
             if (vector == nullptr) std::fill_n(target, rows.size(), T{0});
@@ -166,8 +167,10 @@ void MergedVectors::multiply(ColumnBlock<const T> left, ColumnBlock<T> product) 
     }
 }
 
-template void MergedVectors::multiply(ColumnBlock<const float>, ColumnBlock<float>) const;
-template void MergedVectors::multiply(ColumnBlock<const double>, ColumnBlock<double>) const;
+template void MergedVectors::multiply(ColumnBlock<const float>, std::size_t,
+                                      ColumnBlock<float>) const;
+template void MergedVectors::multiply(ColumnBlock<const double>, std::size_t,
+                                      ColumnBlock<double>) const;
 
 std::vector<RowRange> MergedVectors::write(std::span<double* const> vectors, int threads) const {
     const std::size_t panels = divide_up(n_, panel_rows),

@@ -21,9 +21,10 @@ public:
     /// Of those vectors. Nothing has proved them.
     std::span<const double> values() const { return values_; }
 
-    /// Writes `left` times the vectors, or the vectors alone if that is null.
+    /// Writes `left` times the vectors, or the vectors alone if that is null. Both blocks have
+    /// `height` rows.
     template <class T>
-    void multiply(ColumnBlock<const T> left, ColumnBlock<T> product) const;
+    void multiply(ColumnBlock<const T> left, std::size_t height, ColumnBlock<T> product) const;
 
     /// Returns the rows outside which each is zero.
     std::vector<RowRange> write(std::span<double* const> vectors, int threads) const;

@@ -4,10 +4,18 @@
 
 namespace stripwise::detail {
 
+namespace {
+
+double allowed_overlap(std::size_t n, const VectorRequest& request) {
+    const std::size_t rows =
+        request.orthogonality == Orthogonality::tight ? std::min<std::size_t>(n, 16) : n;
+    return std::max(4 * eps * static_cast<double>(rows), request.precision / 16);
+}
+
+}  // namespace
+
 OrthogonalSet::OrthogonalSet(PaddedMatrix t, const VectorRequest& request)
-    : t_(t),
-      request_(request),
-      allowed_overlap_(std::max(4 * eps * static_cast<double>(t.n), request.precision / 16)) {
+    : t_(t), request_(request), allowed_overlap_(allowed_overlap(t.n, request)) {
     facts_.assign(request.values.size(), {});
 }
 
@@ -16,27 +24,38 @@ double OrthogonalSet::normalise(std::size_t k, RowRange rows) {
     const double length = std::sqrt(kernels_.dot(x + rows.first, x + rows.first, rows.size()));
     if (!std::isnormal(length)) {
         // An exact eigenvalue can put the twist far from the peak, and the vector then overflows.
-        facts_[k] = {HUGE_VAL, {}, false, false};
+        facts_[k] = {HUGE_VAL, 0, {}, false, false};
         return 0;
     }
     const double largest = kernels_.scale(1 / length, x + rows.first, rows.size());
+    const bool is_small = std::abs(request_.values[k]) < request_.small_bound;
+    ResidualSizes sizes{0, 1};
+    if (is_small) {
+        sizes = kernels_.residual_sizes(t_, request_.values[k], x);
+        sizes.terms = std::clamp(sizes.terms, 0x1p-900, 1.0);
+    }
+    const double negligible = eps * eps * sizes.terms;
     RowRange support = rows;
-    while (support.size() > 1 && std::abs(x[support.first]) < eps * eps) ++support.first;
-    while (support.size() > 1 && std::abs(x[support.last - 1]) < eps * eps) --support.last;
+    while (support.size() > 1 && std::abs(x[support.first]) < negligible) ++support.first;
+    while (support.size() > 1 && std::abs(x[support.last - 1]) < negligible) --support.last;
     const double* leader = std::find_if(x + support.first, x + support.last - 1,
                                         [&](double v) { return std::abs(v) >= largest / 10; });
     if (*leader < 0) kernels_.scale(-1, x + rows.first, rows.size());
     const std::size_t first = support.first - (support.first > 0 ? 1 : 0);
     const PaddedMatrix around{t_.d + first, t_.e + first, std::min(t_.n, support.last + 1) - first};
-    // The rounding of the residual itself is about one eps.
-    const double residual =
-        std::sqrt(kernels_.squared_residual(around, request_.values[k], x + first));
-    facts_[k] = {residual + eps, support, false, false};
+    if (!is_small)
+        sizes.residual =
+            std::sqrt(kernels_.squared_residual(around, request_.values[k], x + first));
+    // The residual has its own rounding error.
+    facts_[k] = {sizes.residual + eps * sizes.terms, sizes.terms, support, false, false};
     return length;
 }
 
 bool OrthogonalSet::remove(std::size_t j, Members targets) {
-    const double ignored_overlap = allowed_overlap_ / std::max(16.0, static_cast<double>(t_.n) / 4);
+    const double ignored_overlap =
+        allowed_overlap_ / (request_.orthogonality == Orthogonality::tight
+                                ? 16
+                                : std::max(16.0, static_cast<double>(t_.n) / 4));
     const Facts& facts = facts_[j];
     bool is_within_reach = false;
     for (const std::size_t k : targets) {

@@ -18,6 +18,10 @@ public:
     /// The gap within which two good vectors must be orthogonalised.
     double reach() const { return 6 * epsilon<double> / allowed_overlap_; }
     double residual(std::size_t k) const { return facts_[k].residual; }
+    /// A perfect vector k would have a residual of about eps times this. It is 1, but for the small
+    /// eigenvalues of a graded matrix, whose vectors keep away from the large rows.
+    double size_of_terms(std::size_t k) const { return facts_[k].size_of_terms; }
+    bool has_changed(std::size_t k) const { return facts_[k].changed; }
 
     /// Gives vector k unit length and its sign, and measures it. Returns its former length. Outside
     /// `rows` it must be zero. Threads may do this for different vectors.
@@ -35,7 +39,7 @@ public:
 
 private:
     struct Facts {
-        double residual;
+        double residual, size_of_terms;
         RowRange support;  ///< Outside it the entries are too small to matter in a product.
         bool changed;      ///< Since it was normalised and measured.
         bool is_finished;

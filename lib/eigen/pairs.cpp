@@ -1,6 +1,5 @@
 #include "eigen/pairs.hpp"
 
-#include "eigen/eigenvectors.hpp"
 #include "eigen/two_rows.hpp"
 
 namespace stripwise::detail {
@@ -10,7 +9,7 @@ namespace {
 template <class T>
 void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
                           std::span<const std::size_t> members, ColumnBlock<double> vectors,
-                          const Options& options) {
+                          const Options& options, Orthogonality orthogonality) {
     const RowRange rows = spectrum.parts[members[0]].rows;
     InlineVector<std::size_t, 64> indices;
     InlineVector<double*, 64> targets;
@@ -38,9 +37,11 @@ void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spec
     // In float, rounding the results takes one more eps.
     const double allowed_residual =
         std::max(25 * static_cast<double>(t.size()) * scale.unit(), 2.0 * epsilon<T>);
+    const double small_bound =
+        options.accuracy == Accuracy::relative ? HUGE_VAL : scale.small_bound();
     find_eigenvectors(ScaledCopy(part, scale.factor).view(),
-                      {values, indices, targets, allowed_residual, epsilon<T>,
-                       options.accuracy == Accuracy::relative, options.threads});
+                      {values, indices, targets, allowed_residual, epsilon<T>, small_bound,
+                       orthogonality, options.threads});
 }
 
 }  // namespace
@@ -56,7 +57,7 @@ Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection&
 
 template <class T>
 void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
-                  ColumnBlock<T> vectors, const Options& options) {
+                  ColumnBlock<T> vectors, const Options& options, Orthogonality orthogonality) {
     InlineVector<double, 256> wide(std::is_same_v<T, double> ? 0
                                                              : spectrum.values.size() * t.size());
     ColumnBlock<double> target{wide.data(), t.size()};
@@ -67,7 +68,7 @@ void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
         const std::size_t* last = std::find_if(first, order.end(), [&](std::size_t k) {
             return spectrum.parts[k].rows != spectrum.parts[*first].rows;
         });
-        find_vectors_of_part(t, spectrum, {first, last}, target, options);
+        find_vectors_of_part(t, spectrum, {first, last}, target, options, orthogonality);
         first = last;
     }
     for (std::size_t k = 0; !wide.empty() && k < spectrum.values.size(); ++k) {
@@ -80,7 +81,7 @@ void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
     template Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>&, const Selection&,    \
                                            Options, const std::function<void(std::size_t)>&);   \
     template void find_vectors(const SymmetricTridiagonal<T>&, const Spectrum&, ColumnBlock<T>, \
-                               const Options&);
+                               const Options&, Orthogonality);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)
 #undef STRIPWISE_INSTANTIATE

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "eigen/eigenvectors.hpp"
 #include "eigen/spectrum.hpp"
 #include "support/column_block.hpp"
 
@@ -15,6 +16,7 @@ Spectrum spectrum_for_vectors(const SymmetricTridiagonal<T>& t, const Selection&
 /// The spectrum may have gaps.
 template <class T>
 void find_vectors(const SymmetricTridiagonal<T>& t, const Spectrum& spectrum,
-                  ColumnBlock<T> vectors, const Options& options);
+                  ColumnBlock<T> vectors, const Options& options,
+                  Orthogonality orthogonality = Orthogonality::promised);
 
 }  // namespace stripwise::detail

@@ -66,12 +66,8 @@ public:
     }
 
     std::size_t count_within(Interval interval) const {
-        std::size_t count = 0;
-        for_each_part([&](RowRange rows) {
-            const Indices indices = indices_within(rows, magnified(interval));
-            count += indices.last - indices.first;
-        });
-        return count;
+        const Indices indices = indices_within(magnified(interval));
+        return indices.last - indices.first;
     }
 
     void find(Interval interval) {
@@ -81,9 +77,10 @@ public:
 
     void find(Indices indices) {
         const std::size_t n = t_.size(), count = indices.last - indices.first;
-        // For a few values of a long matrix one search is quicker, and needs no room for ties.
-        const bool whole_is_quicker =
-            n > 4096 && count < n / 8 && !request_.with_rows && !is_relative();
+        // For a few values of a long matrix one search is quicker, and needs no room for ties. But
+        // it has one scale for all parts.
+        const bool whole_is_quicker = n > 4096 && count < n / 8 && !request_.with_rows &&
+                                      !is_relative() && scale_.extent.least_row > 0x1p-900;
         if (whole_is_quicker || !is_split_) {
             append({0, n}, indices);
         } else {
@@ -114,7 +111,8 @@ private:
             return coupling * coupling <= faint_ * faint_ * std::abs(above * below);
         }
         const auto root = [&](std::size_t row) { return std::sqrt(std::abs(t_.diagonal()[row])); };
-        return !is_relative() || coupling <= epsilon<double> / 8 * root(i) * root(i + 1);
+        return !(is_relative() || scale_.is_graded()) ||
+               coupling <= epsilon<double> / 8 * root(i) * root(i + 1);
     }
 
     /// Calls visit(rows) for each unreduced part.
@@ -147,6 +145,16 @@ private:
         return {first, std::max(first, part.count_below(window.upper))};
     }
 
+    /// Of all parts together.
+    Indices indices_within(Interval window) const {
+        Indices sum{0, 0};
+        for_each_part([&](RowRange rows) {
+            const Indices indices = indices_within(rows, window);
+            sum = {sum.first + indices.first, sum.last + indices.last};
+        });
+        return sum;
+    }
+
     /// An interval that holds these eigenvalues for certain, and few others.
     Interval window_around(Indices indices) const {
         SpectrumRequest rough = request_;
@@ -156,11 +164,20 @@ private:
             double value = 0;
             Enclosure enclosure{};
             whole.find({index, index + 1}, {&value, 1}, {&enclosure, 1});
-            return enclosure;
+            return Bracketed<double>{value, enclosure.lower, enclosure.upper};
         };
-        const Enclosure first = enclose(indices.first);
-        const Enclosure last =
-            indices.last - indices.first == 1 ? first : enclose(indices.last - 1);
+        const auto first = enclose(indices.first);
+        const auto last = indices.last - indices.first == 1 ? first : enclose(indices.last - 1);
+        if (scale_.is_graded()) {
+            // All the small eigenvalues may lie within eps·‖T‖, so try a relative margin first.
+            const auto margin = [](double value) {
+                return std::abs(value) * 0x1p-16 + std::numeric_limits<double>::min();
+            };
+            const Interval narrow{first.value - margin(first.value),
+                                  last.value + margin(last.value)};
+            const Indices held = indices_within(narrow);
+            if (held.first <= indices.first && indices.last <= held.last) return narrow;
+        }
         const double margin = 8 * scale_.unit() * (spectrum_.magnification / scale_.factor);
         return {first.lower - margin, last.upper + margin};
     }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "eigen/determinant.hpp"
+#include "eigen/quotient_counts.hpp"
 #include "eigen/short_matrix.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
@@ -56,7 +57,9 @@ struct SturmSequence<T>::Data {
           d_storage(coupled_rows + line),
           e_storage(coupled_rows + line),
           rows{nullptr, nullptr, scale.factor, 0, can_pack(t, scale.factor)},
-          counter({rows, coupled_rows, rows.packed}, scale.check_rule()) {
+          counter({rows, coupled_rows, rows.packed}, scale.check_rule()),
+          graded_d(scale.is_graded() ? coupled_rows : 0),
+          graded_e(graded_d.size()) {
         // The blocks, which follow the head, start on a cache line.
         T* d = d_storage.data() + -counter.engine().head_rows() % line;
         T* e = e_storage.data() + (1 - counter.engine().head_rows()) % line;
@@ -73,6 +76,11 @@ struct SturmSequence<T>::Data {
                 e[at - 1] = static_cast<T>(rows.packed ? coupling * coupling : coupling);
             }
         });
+        for (std::size_t i = 0, kept = 0; kept < graded_d.size(); ++i) {
+            if (is_lone(t, i)) continue;
+            graded_d[kept] = t.diagonal()[i];
+            graded_e[kept++] = i + 1 < t.size() ? t.off_diagonal()[i] : 0;
+        }
         if (coupled_rows <= ShortMatrix::longest && lone_values.empty())
             short_matrix.emplace(t.diagonal().data(), t.off_diagonal().data(), t.size(),
                                  scale.factor);
@@ -83,33 +91,57 @@ struct SturmSequence<T>::Data {
                lone_values.begin();
     }
 
+    MatrixRows<T> graded_rows() const { return {graded_d.data(), graded_e.data(), scale.factor}; }
+    bool is_small(double scaled_shift) const {
+        return std::abs(scaled_shift) < scale.small_bound();
+    }
+
+    /// Of the coupled rows, to a few eps·‖T‖.
+    std::size_t quick_count(double scaled_shift, int threads) const {
+        return scale.count_below(coupled_rows, scaled_shift, [&](double shift) {
+            return short_matrix ? short_matrix->count_below(shift)
+                                : counter.count_below(shift, threads);
+        });
+    }
+
     std::size_t count_below(double shift, int threads) const {
-        if (coupled_rows == 0) return lone_values_below(shift);
-        return lone_values_below(shift) +
-               scale.count_below(coupled_rows, shift * scale.factor, [&](double scaled_shift) {
-                   return short_matrix ? short_matrix->count_below(scaled_shift)
-                                       : counter.count_below(scaled_shift, threads);
-               });
+        const std::size_t lone = lone_values_below(shift);
+        if (coupled_rows == 0) return lone;
+        const double scaled_shift = shift * scale.factor;
+        if (!is_small(scaled_shift)) return lone + quick_count(scaled_shift, threads);
+        // Two quick counts often show that no eigenvalue is near enough to be in doubt.
+        const double doubt = 8 * scale.unit();
+        const std::size_t least = quick_count(scaled_shift - doubt, threads);
+        if (least == quick_count(scaled_shift + doubt, threads)) return lone + least;
+        return lone + count_by_quotients(graded_rows(), coupled_rows, scaled_shift);
     }
 
     void count_below(std::span<const T> shifts, std::size_t* counts, int threads) const {
         std::vector<Sample> samples;
+        std::vector<double> small_shifts;
         const auto needs_sweep = [&](double shift) {
             return coupled_rows > 0 && !scale.is_below_all(shift) && !scale.is_above_all(shift);
         };
         for (const double shift : shifts) {
-            if (needs_sweep(shift * scale.factor))
-                samples.push_back({.shift = shift * scale.factor});
+            const double scaled_shift = shift * scale.factor;
+            if (is_small(scaled_shift)) {
+                small_shifts.push_back(scaled_shift);
+            } else if (needs_sweep(scaled_shift)) {
+                samples.push_back({.shift = scaled_shift});
+            }
         }
         if (!samples.empty()) counter.sample(samples, Check::required, threads);
+        std::vector<QuotientState> states(small_shifts.size());
+        advance_quotients(graded_rows(), coupled_rows, small_shifts, states, threads);
         auto sample = samples.begin();
-        for (const double shift : shifts) {
-            const double scaled_shift = shift * scale.factor;
-            *counts++ =
-                lone_values_below(shift) + (needs_sweep(scaled_shift)          ? (sample++)->count
-                                            : scale.is_above_all(scaled_shift) ? coupled_rows
-                                                                               : 0);
-        }
+        auto state = states.begin();
+        const auto next_count = [&](double shift) {
+            if (is_small(shift)) return static_cast<std::size_t>((state++)->negatives);
+            if (needs_sweep(shift)) return (sample++)->count;
+            return scale.is_above_all(shift) ? coupled_rows : 0;
+        };
+        for (const double shift : shifts)
+            *counts++ = lone_values_below(shift) + next_count(shift * scale.factor);
     }
 
     static constexpr std::size_t line = 64 / sizeof(T);
@@ -120,6 +152,8 @@ struct SturmSequence<T>::Data {
     Buffer<T> d_storage, e_storage;
     MatrixRows<T> rows;
     SturmCounter counter;
+    /// A graded matrix also keeps its coupled rows as they came, for counts in quotient form.
+    Buffer<T> graded_d, graded_e;
     std::optional<ShortMatrix> short_matrix;
 };
 

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <span>
 
+#include "eigen/graded.hpp"
 #include "eigen/localised.hpp"
 #include "eigen/matrix_scale.hpp"
-#include "eigen/quotient_counter.hpp"
+#include "eigen/quotient_counts.hpp"
 #include "eigen/scaled_copy.hpp"
 #include "eigen/short_matrix.hpp"
 #include "eigen/whole_spectrum.hpp"
@@ -43,42 +44,26 @@ public:
 
     std::size_t count_below(double shift) const {
         return scale_.count_below(n_, shift * to_scaled_, [&](double scaled_shift) {
+            if (is_relative() || std::abs(scaled_shift) < scale_.small_bound())
+                return count_by_quotients(rows_, n_, scaled_shift);
             if (is_short()) return short_matrix().count_below(scaled_shift);
-            return with_counter([&](const Counter& counter) {
-                return counter.count_below(scaled_shift, request_.options.threads);
-            });
+            return counter().count_below(scaled_shift, request_.options.threads);
         });
     }
 
     /// `enclosures` may be empty.
     void find(Indices indices, std::span<double> values, std::span<Enclosure> enclosures) const {
-        const Options& options = request_.options;
-        double uncertainty = scale_.uncertainty();
-        if (is_plain() && merging_is_faster(n_, values.size())) {
-            uncertainty = 2.5 * scale_.unit();
-            const MergeGoal goal(scale_, request_.precision, search_for(indices).absolute_tolerance,
-                                 options.accuracy == Accuracy::estimated);
-            find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values,
-                            enclosures, options.threads);
-        } else if (!is_short()) {
-            with_counter([&](const Counter& counter) {
-                find_roots(counter, search_for(indices), values, enclosures, options.threads);
-            });
-        } else if (!find_by_qr(indices.first, values, enclosures)) {
-            // Serial counts need no joint check, which leaves room. So does float.
-            uncertainty -= 2 * scale_.unit();
-            const double slack =
-                std::max(2 * scale_.unit(), request_.precision * scale_.extent.norm / 16);
-            short_matrix().find(search_for(indices), slack, values, enclosures, options.threads);
+        if (is_short() && find_by_qr(indices.first, values, enclosures)) {
+            widen(enclosures, scale_.uncertainty());
+        } else if (is_relative() || are_mostly_small(indices)) {
+            find_relatively(indices, 0, values, enclosures);
+        } else {
+            find_absolutely(indices, values, enclosures);
+            refine_small(indices.first, values, enclosures);
         }
-        for (double& value : values) {
-            if (!is_relative()) value = std::clamp(value, scale_.extent.lower, scale_.extent.upper);
-            value /= to_scaled_;
-        }
-        for (Enclosure& enclosure : enclosures) {
-            enclosure = {(enclosure.lower - uncertainty) / to_scaled_,
-                         (enclosure.upper + uncertainty) / to_scaled_};
-        }
+        for (double& value : values) value /= to_scaled_;
+        for (Enclosure& enclosure : enclosures)
+            enclosure = {enclosure.lower / to_scaled_, enclosure.upper / to_scaled_};
     }
 
 private:
@@ -86,21 +71,91 @@ private:
 
     bool is_plain() const { return !is_relative() && request_.sweep == Sweep::fastest; }
     bool is_short() const { return n_ <= ShortMatrix::longest && is_plain(); }
+    bool merges(std::size_t count) const { return is_plain() && merging_is_faster(n_, count); }
+    bool estimates(std::size_t count) const {
+        return request_.options.accuracy == Accuracy::estimated && merges(count);
+    }
     ShortMatrix short_matrix() const { return {rows_.d, rows_.e, n_, rows_.scale}; }
+    SturmCounter counter() const { return {{rows_, n_}, scale_.check_rule(), request_.sweep}; }
 
-    RootSearch search_for(Indices indices) const {
-        const double tolerance = request_.options.tolerance;
-        RootSearch search = scale_.search(n_, indices, request_.precision, tolerance);
-        if (is_relative()) {
-            constexpr double finest = 0x1p-1020;
-            search.absolute_tolerance = std::max(finest, tolerance * scale_.factor / 2);
-            search.relative_tolerance = std::max(2 * epsilon<double>, request_.precision / 16);
-            search.graded = true;
-        } else if (n_ >= LocalisedGuess<T>::least_rows &&
-                   (indices.last == 1 || indices.first == n_ - 1)) {
-            search.guess = LocalisedGuess<T>(rows_, {rows_, n_}, scale_, indices.first == 0).find();
+    /// Of `count` eigenvalues, those below this magnitude need find_relatively.
+    double small_bound(std::size_t count) const {
+        if (scale_.is_met_anyway(request_.options.tolerance, request_.precision)) return 0;
+        // Each costs a few sweeps. So estimates, which must take near-linear time, are refined only
+        // if they may have no digit right.
+        return scale_.small_bound(estimates(count) ? 1024 * request_.precision : small_share);
+    }
+
+    /// Then one search is quicker than two. On a long matrix it would cost too much to ask.
+    bool are_mostly_small(Indices indices) const {
+        const std::size_t count = indices.last - indices.first;
+        const double bound = small_bound(count);
+        if (bound == 0 || !is_short()) return false;
+        const ShortMatrix matrix = short_matrix();
+        return std::min(matrix.count_below(bound), indices.last) >
+               std::max(matrix.count_below(-bound), indices.first) + count / 2;
+    }
+
+    static void widen(std::span<Enclosure> enclosures, double margin) {
+        for (Enclosure& enclosure : enclosures)
+            enclosure = {enclosure.lower - margin, enclosure.upper + margin};
+    }
+
+    /// To a few eps·‖T‖.
+    void find_absolutely(Indices indices, std::span<double> values,
+                         std::span<Enclosure> enclosures) const {
+        const Options& options = request_.options;
+        RootSearch search = scale_.search(n_, indices, request_.precision, options.tolerance);
+        if (merges(values.size())) {
+            const MergeGoal goal(scale_, request_.precision, search.absolute_tolerance,
+                                 estimates(values.size()));
+            find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values,
+                            enclosures, options.threads);
+            widen(enclosures, 2.5 * scale_.unit());
+        } else if (is_short()) {
+            // Serial counts need no joint check, which leaves room. So does float.
+            const double slack =
+                std::max(2 * scale_.unit(), request_.precision * scale_.extent.norm / 16);
+            short_matrix().find(search, slack, values, enclosures, options.threads);
+            widen(enclosures, scale_.uncertainty() - 2 * scale_.unit());
+        } else {
+            const bool is_lowest = indices.first == 0;
+            if (n_ >= LocalisedGuess<T>::least_rows &&
+                (indices.last == 1 || indices.first == n_ - 1))
+                search.guess = LocalisedGuess<T>(rows_, {rows_, n_}, scale_, is_lowest).find();
+            find_roots(counter(), search, values, enclosures, options.threads);
+            widen(enclosures, scale_.uncertainty());
         }
-        return search;
+        for (double& value : values)
+            value = std::clamp(value, scale_.extent.lower, scale_.extent.upper);
+    }
+
+    /// As well as the entries determine them. `guess_error` is that of find_by_quotients.
+    void find_relatively(Indices indices, double guess_error, std::span<double> values,
+                         std::span<Enclosure> enclosures) const {
+        const double least = is_relative() ? 0 : least_diagonal(rows_.d, n_) * rows_.scale;
+        const RootSearch search = scale_.relative_search(n_, indices, request_.precision,
+                                                         request_.options.tolerance, least);
+        find_by_quotients(rows_, n_, search, guess_error, values, enclosures,
+                          request_.options.threads);
+        widen(enclosures, scale_.uncertainty());
+    }
+
+    /// Finds the small ones again, among the results of find_absolutely from index `first` on.
+    void refine_small(std::size_t first, std::span<double> values,
+                      std::span<Enclosure> enclosures) const {
+        const double bound = small_bound(values.size());
+        if (bound == 0) return;
+        const Indices small = positions_below(values, bound);
+        const std::size_t count = small.last - small.first;
+        if (count == 0) return;
+        // The counts in quotient form have errors of their own.
+        const double guess_error =
+            estimates(values.size()) ? 0 : 2 * scale_.promised_error(request_.precision);
+        find_relatively({first + small.first, first + small.last}, guess_error,
+                        values.subspan(small.first, count),
+                        enclosures.empty() ? enclosures : enclosures.subspan(small.first, count));
+        make_ascending(values, enclosures);
     }
 
     /// Up to four rows the QR algorithm is the faster. Returns whether its values are proved.
@@ -120,12 +175,6 @@ private:
         for (std::size_t k = 0; k < enclosures.size(); ++k)
             enclosures[k] = {values[k] - 2 * scale_.unit(), values[k] + 2 * scale_.unit()};
         return true;
-    }
-
-    template <class Use>
-    auto with_counter(const Use& use) const {
-        if (is_relative()) return use(QuotientCounter<T>(rows_, n_));
-        return use(SturmCounter({rows_, n_}, scale_.check_rule(), request_.sweep));
     }
 
     std::size_t n_;

@@ -58,6 +58,7 @@ bool find_tiny_pairs(const SymmetricTridiagonal<T>& t, std::span<T> values, std:
     const std::size_t n = t.size();
     if (n == 2) return find_two_pairs(t, values, vectors);
     const MatrixScale scale = scale_of(t);
+    if (scale.is_graded()) return false;
     const ScaledCopy copy(t, scale.factor);
     double found[most_rows], entries[most_rows][most_rows];
     double* targets[most_rows];

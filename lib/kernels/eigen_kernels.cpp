@@ -15,7 +15,7 @@ namespace {
 template <class T>
 constexpr auto& matrix_sturm_table = sturm::table<sturm::MatrixSource<T>>;
 
-constexpr ShortKernels short_table{eigen::count_below, eigen::search_in_lanes};
+constexpr ShortKernels short_table{eigen::count_below, eigen::search_in_lanes<SquaredRows<double>>};
 
 constexpr VectorKernels vector_table{eigen::ManyTwisted::lanes,
                                      eigen::ManyTwisted::workspace,
@@ -24,7 +24,8 @@ constexpr VectorKernels vector_table{eigen::ManyTwisted::lanes,
                                      eigen::inner_product,
                                      eigen::add_multiple,
                                      eigen::scale,
-                                     eigen::squared_residual};
+                                     eigen::squared_residual,
+                                     eigen::residual_sizes};
 
 constexpr CellKernels cell_table{Pack<double>::width, radial::find_transfers, radial::shoot};
 

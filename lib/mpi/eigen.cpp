@@ -43,15 +43,38 @@ struct SymmetricTridiagonal<T>::Data {
         const auto slope = [this](double shift) {
             return own_rows == 0 ? 0 : (rows.d[0] * rows.scale - shift) / 2;
         };
-        const RankCounter counter(ranks, {rows, own_rows}, scale.check_rule(), slope, threads);
+        const RankCounter counter(
+            ranks, {rows, own_rows}, scale.check_rule(), slope, threads,
+            [this, threads](std::span<const double> shifts, std::span<QuotientState> states) {
+                advance_quotients(rows, own_rows, shifts, states, threads);
+            });
         return counter.lead([&] { return search(counter); });
     }
 
-    std::size_t count_below(const Counter& counter, double shift) const {
-        return total_rows == 0
-                   ? 0
-                   : scale.count_below(total_rows, shift * scale.factor,
-                                       [&](double at) { return counter.count_below(at, 1); });
+    std::size_t count_below(const RankCounter& counter, double shift) const {
+        if (total_rows == 0) return 0;
+        return scale.count_below(total_rows, shift * scale.factor, [&](double at) {
+            return std::abs(at) < scale.small_bound()
+                       ? RankQuotientCounter(counter).count_below(at, 1)
+                       : counter.count_below(at, 1);
+        });
+    }
+
+    /// Scaled.
+    std::vector<double> find(const RankCounter& counter, Indices indices, double tolerance) const {
+        std::vector<double> values(indices.last - indices.first);
+        find_roots(counter, scale.search(total_rows, indices, epsilon<T>, tolerance), values, {},
+                   1);
+        for (double& value : values)
+            value = std::clamp(value, scale.extent.lower, scale.extent.upper);
+        if (scale.is_met_anyway(tolerance, epsilon<T>)) return values;
+        const auto [first, last] = positions_below(values, scale.small_bound());
+        const Indices small{indices.first + first, indices.first + last};
+        find_roots(RankQuotientCounter(counter),
+                   scale.relative_search(total_rows, small, epsilon<T>, tolerance, 0),
+                   std::span(values).subspan(first, last - first), {}, 1);
+        make_ascending(values, {});
+        return values;
     }
 };
 
@@ -71,7 +94,7 @@ auto SymmetricTridiagonal<T>::make(MPI_Comm comm, std::span<const T> d, std::spa
         for (std::size_t rank = 0; rank < ranks.rank(); ++rank)
             rows.first_coupling = couplings[rank].value_or(rows.first_coupling);
 
-        constexpr MatrixExtent nothing{HUGE_VAL, -HUGE_VAL, 0, HUGE_VAL};
+        constexpr MatrixExtent nothing{HUGE_VAL, -HUGE_VAL, 0, HUGE_VAL, HUGE_VAL};
         const MatrixScale scale = choose_scale([&](double factor) {
             rows.scale = factor;
             const auto parts = ranks.gather(
@@ -100,7 +123,7 @@ std::size_t SymmetricTridiagonal<T>::count_below(double shift, const Options& op
     return data_->ranks.run([&] {
         check_request(data_->ranks, Interval{shift, shift}, options);
         if (std::isnan(shift)) reject("shift is NaN; expected a number");
-        const auto count = data_->lead(options.threads, [&](const Counter& counter) {
+        const auto count = data_->lead(options.threads, [&](const RankCounter& counter) {
             return std::vector{static_cast<double>(data_->count_below(counter, shift))};
         });
         return static_cast<std::size_t>(count[0]);
@@ -111,25 +134,19 @@ template <class T>
 std::vector<T> eigenvalues(const SymmetricTridiagonal<T>& t, const Selection& selection,
                            const Options& options) {
     const auto& data = Access::data(t);
-    const MatrixScale& scale = data.scale;
     return data.ranks.run([&] {
         check_request(data.ranks, selection, options);
         check_selection(selection, t.size());
-        std::vector<double> found = data.lead(options.threads, [&](const Counter& counter) {
+        std::vector<double> found = data.lead(options.threads, [&](const RankCounter& counter) {
             Indices indices{0, t.size()};
             if (const auto* some = std::get_if<Indices>(&selection)) indices = *some;
             if (const auto* interval = std::get_if<Interval>(&selection)) {
                 indices.first = data.count_below(counter, interval->lower);
                 indices.last = std::max(indices.first, data.count_below(counter, interval->upper));
             }
-            std::vector<double> values(indices.last - indices.first);
-            find_roots(counter, scale.search(t.size(), indices, epsilon<T>, options.tolerance),
-                       values, {}, 1);
-            for (double& value : values)
-                value = std::clamp(value, scale.extent.lower, scale.extent.upper);
-            return values;
+            return data.find(counter, indices, options.tolerance);
         });
-        return rounded_values<T>(found, scale.factor, selection);
+        return rounded_values<T>(found, data.scale.factor, selection);
     });
 }
 

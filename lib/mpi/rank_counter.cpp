@@ -1,5 +1,7 @@
 #include "mpi/rank_counter.hpp"
 
+#include "eigen/quotient_counts.hpp"
+
 namespace stripwise::detail {
 namespace {
 
@@ -13,7 +15,13 @@ std::vector<double> RankCounter::lead(const std::function<std::vector<double>()>
     std::vector<double> result;
     if (ranks_.rank() == 0) result = search();
     Order order;
-    for (announce(order); order.task != Task::stop; announce(order)) obey(order);
+    for (announce(order); order.task != Task::stop; announce(order)) {
+        if (order.task == Task::quotient_sweep) {
+            relay_quotients(order.shifts);
+        } else {
+            obey(order);
+        }
+    }
     ranks_.broadcast_resized(result, 0);
     return result;
 }
@@ -27,6 +35,23 @@ void RankCounter::sample(std::span<Sample> samples, Check check, int /*threads*/
         read_sample(engine_, ends[k], samples[k]);
         samples[k].checked = check == Check::required;
     }
+}
+
+void RankCounter::sample_by_quotients(std::span<Sample> samples) const {
+    Order order{Task::quotient_sweep, {}};
+    for (const Sample& one : samples) order.shifts.push_back(one.shift);
+    announce(order);
+    const std::vector<QuotientState> ends = relay_quotients(order.shifts);
+    for (std::size_t k = 0; k < samples.size(); ++k) read_sample(ends[k], samples[k]);
+}
+
+std::vector<QuotientState> RankCounter::relay_quotients(std::span<const double> shifts) const {
+    std::vector<QuotientState> states(shifts.size());
+    for (std::size_t rank = 0; rank < ranks_.size(); ++rank) {
+        if (rank == ranks_.rank()) advance_quotients_(shifts, states);
+        ranks_.broadcast(std::span(states), rank);
+    }
+    return states;
 }
 
 void RankCounter::announce(Order& order) const {

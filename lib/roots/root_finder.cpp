@@ -148,9 +148,7 @@ private:
 
 void find_roots(const Counter& counter, const RootSearch& search, std::span<double> roots,
                 std::span<Enclosure> enclosures, int threads) {
-    const bool stays_inline = search.upper.count <= most_rows_inline && search.graded;
-    const std::size_t tasks =
-        divide_up(roots.size(), stays_inline ? most_brackets_inline : most_roots_per_task);
+    const std::size_t tasks = divide_up(roots.size(), most_roots_per_task);
     for_each_task(tasks, threads, [&](std::size_t task) {
         const std::size_t first = task * roots.size() / tasks;
         const std::size_t count = (task + 1) * roots.size() / tasks - first;

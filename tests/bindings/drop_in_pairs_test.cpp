@@ -165,8 +165,7 @@ TEST_CASE_TEMPLATE("graded matrices keep their small eigenvalues, and their vect
 
 TEST_CASE_TEMPLATE("a small stedc keeps the values of any graded definite matrix", T, float,
                    double) {
-    const char* isa = std::getenv("STRIPWISE_ISA");
-    if (isa != nullptr && isa == std::string_view("misspelt")) return;  // it needs the library
+    if (!library_runs()) return;
     Random random(23);
     for (int trial = 0; trial < 400; ++trial) {
         const std::size_t n = 3 + trial % 23;
@@ -286,7 +285,7 @@ TEST_CASE("an entry that is not finite gives a positive info, and no plausible r
             Symmetric<> m = laplacian(n);
             const Stebz<> values = Stebz<>{.il = 1, .iu = 2}.run("I", "B", m);
             m.e[1] = bad;
-            CHECK_THROWS_WITH(stedc("I", m), ("info " + std::to_string(2 * n + 1)).c_str());
+            CHECK_THROWS_WITH(stedc("I", m), ("info " + std::to_string(n)).c_str());
             CHECK_THROWS_WITH(our_stein(m, values), "info 2");
             const Stemr<> result = Stemr<>{}.run("V", "A", m);
             CHECK((result.info == 11 && std::isnan(result.pairs.values[0])));

@@ -2,6 +2,7 @@
 #include "stripwise/mpi.hpp"
 #include "support/eigen_oracle.hpp"
 #include "support/errors.hpp"
+#include "support/graded_matrices.hpp"
 #include "support/hard_systems.hpp"
 #include "support/potentials.hpp"
 #include "support/recurrences.hpp"
@@ -119,6 +120,30 @@ TEST_CASE_TEMPLATE("eigenvalues and counts keep the serial promise", T, double, 
             }
         }
     }
+}
+
+TEST_CASE_TEMPLATE("graded matrices keep their small eigenvalues", T, double, float) {
+    constexpr std::size_t n = 60;
+    for (const double decades : {5, 18, 28}) {
+        for (const Symmetric<>& family : graded_families(n, decades)) {
+            const Symmetric<T> m = family.as<T>();
+            for (const Share share : Share::all(n)) {
+                INFO(m.name, ", ", decades, " decades");
+                const mpi::SymmetricTridiagonal t(MPI_COMM_WORLD, share.of(m.d), share.of(m.e));
+                const std::size_t negative = true_count_below(m, 0),
+                                  first = std::min(negative, n - 3);
+                CHECK(t.count_below(0) == negative);
+                CHECK(are_determined(m, mpi::eigenvalues(t, Indices{first, first + 3}), first));
+            }
+        }
+    }
+    const Symmetric<> wall = steep_wall(200);
+    const Share share = Share::all(200)[0];
+    const Vector levels = mpi::eigenvalues(
+        mpi::SymmetricTridiagonal(MPI_COMM_WORLD, share.of(wall.d), share.of(wall.e)),
+        Interval{-100, -1});
+    REQUIRE(levels.size() == 2);
+    for (const int k : {0, 1}) CHECK(std::abs(levels[k] - lennard_jones_levels[k]) < 2e-12);
 }
 
 TEST_CASE("the whole spectrum of a glued Wilkinson matrix, cut inside its blocks") {

@@ -7,13 +7,14 @@
 // Truth for the eigenproblem, from Sturm counts and products in extended precision.
 namespace stripwise::testing {
 
+/// Each diagonal entry is first raised by `lift` times its magnitude.
 template <class T>
-std::size_t true_count_below(const Symmetric<T>& m, long double shift) {
+std::size_t true_count_below(const Symmetric<T>& m, long double shift, long double lift = 0) {
     std::size_t count = 0;
     long double q = 1;
     for (std::size_t i = 0; i < m.size(); ++i) {
         const long double e = i == 0 ? 0 : m.e[i - 1];
-        q = m.d[i] - shift - e * e / q;
+        q = m.d[i] + lift * std::abs(m.d[i]) - shift - e * e / q;
         if (q == 0) q = 0x1p-8000L;
         count += q < 0;
     }

@@ -7,7 +7,6 @@
 #include <cstring>
 #include <string_view>
 
-#include "bindings/graded.hpp"
 #include "bindings/lapack/routines.hpp"
 #include "support/floating_point.hpp"
 
@@ -18,6 +17,9 @@ using Xerbla = void(const char* routine, const Int* position, std::size_t routin
 
 /// The routines with LAPACK's own arguments, checks and workspace sizes. Each returns `info`.
 /// An argument that LAPACK does not read is not read here.
+///
+/// LAPACK's drivers take a positive `info` for a count: they scale info - 1 entries of W, or
+/// transform as many columns of Z. So a failure's `info` must be small enough for those arrays.
 template <class T, class Int>
 class Lapack {
 public:
@@ -31,7 +33,7 @@ public:
         if (!is_one_of(range, "AVI")) return bad(1);
         if (!is_one_of(order, "BE")) return bad(2);
         if (n < 0) return bad(3);
-        if (is(range, 'V') && !std::isless(*vl, *vu)) return bad(5);
+        if (is(range, 'V') && std::isgreaterequal(*vl, *vu)) return bad(5);
         if (is(range, 'I') && (*il < 1 || *il > std::max<Int>(1, n))) return bad(6);
         if (is(range, 'I') && (*iu < std::min(n, *il) || *iu > n)) return bad(7);
         *m = 0;
@@ -42,7 +44,10 @@ public:
              abstol, array(d, n), array(e, n - 1), w, iblock, isplit, work, iwork});
         *m = static_cast<Int>(result.values);
         *nsplit = static_cast<Int>(result.blocks);
-        return result.succeeded ? 0 : 4;  // LAPACK's code for a call that found nothing
+        // Newer drivers add n to this, so 1 is the most that W can take. Z may have room for a
+        // subset only, so there the failure is left for xSTEIN to report.
+        const bool awaits_some_vectors = is(order, 'B') && *m < n;
+        return result.succeeded || awaits_some_vectors ? 0 : 1;
     }
 
     Int sterf(Int n, T* d, T* e) const {
@@ -71,7 +76,7 @@ public:
             needed.report(work, iwork);
             return 0;
         }
-        return 2 * n + 1;  // it names rows 1 to n
+        return n;  // LAPACK's code for rows 1 to n would be 2n + 1
     }
 
     Int stein(Int n, const T* d, const T* e, Int m, const T* w, const Int* iblock,

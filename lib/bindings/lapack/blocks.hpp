@@ -5,14 +5,37 @@
 #include <limits>
 #include <span>
 
-#include "bindings/graded.hpp"
 #include "bindings/lapack/bisection.hpp"
+#include "bindings/lapack/routines.hpp"
 
 // Where a matrix falls apart into blocks, and the scale at which LAPACK's rules apply to it.
 namespace stripwise::detail::lapack {
 
 /// Numbers within this many rounding errors of the matrix are too close for xSTEIN to tell apart.
 inline constexpr int clearance = 128;
+
+template <class T>
+T row_sum(std::span<const T> d, std::span<const T> e, std::size_t row) {
+    return std::abs(d[row]) + (row > 0 ? std::abs(e[row - 1]) : 0) +
+           (row < e.size() ? std::abs(e[row]) : 0);
+}
+
+/// MatrixScale::small_bound in the caller's units: positive if a finite matrix is graded. It is 0
+/// if the library cannot run.
+template <class T>
+double small_bound_of(const SymmetricTridiagonal<T>& t) {
+    double bound = 0;
+    library_can([&] {
+        const MatrixScale scale = scale_of(t);
+        bound = scale.small_bound() / scale.factor;
+    });
+    return bound;
+}
+
+template <class T>
+bool has_value_below(std::span<const T> values, double bound) {
+    return std::ranges::any_of(values, [&](T value) { return std::abs(value) < bound; });
+}
 
 /// The largest magnitude of an entry, or NaN if one is not finite.
 template <class T>

@@ -28,6 +28,9 @@ bool library_can(const Job& job) {
     }
 }
 
+/// Up to this size xSTEDC runs the QR algorithm, and has little workspace.
+inline constexpr std::size_t most_rows_for_lapack_qr = 25;
+
 enum class Range { all, values, indices };
 enum class Order { by_block, ascending };
 
@@ -57,7 +60,9 @@ struct StebzCall : Wanted<T> {
 
 struct StebzResult {
     std::size_t values, blocks;
-    bool succeeded;  ///< False only if an entry or a selected eigenvalue is not finite.
+    /// False only if an entry or a selected eigenvalue is not finite. The values are then NaN, and
+    /// an interval has one.
+    bool succeeded;
 };
 
 template <class T, class Int>

@@ -4,10 +4,21 @@
 #include "bindings/lapack/blocks.hpp"
 #include "bindings/lapack/findings.hpp"
 #include "bindings/lapack/routines.hpp"
+#include "eigen/graded.hpp"
 #include "eigen/spectrum.hpp"
 
 namespace stripwise::detail::lapack {
 namespace {
+
+/// No value would look like an empty selection to a driver that drops the status.
+template <class T, class Int>
+StebzResult failure(const StebzCall<T, Int>& call) {
+    const std::size_t count = call.range == Range::values ? 1 : call.last - call.first;
+    std::fill_n(call.w, count, std::numeric_limits<T>::quiet_NaN());
+    std::fill_n(call.iblock, count, 1);
+    call.isplit[0] = static_cast<Int>(call.d.size());
+    return {count, 1, false};
+}
 
 template <class T, class Int>
 class Stebz {
@@ -29,14 +40,16 @@ public:
         constexpr std::size_t small_size = 512;
         const bool for_vectors = by_block || (!is_relative && n_ <= small_size);
         const bool searched = library_can([&] { search(is_relative, for_vectors); });
-        if (!searched || (for_vectors && is_crowded(is_relative))) {
+        if (searched && for_vectors && has_graded_values()) {
+            if (has_ties()) bisect(2 * std::numeric_limits<T>::min());
+        } else if (!searched || (for_vectors && is_crowded(is_relative))) {
             if (by_block && !is_relative) split_at_noise();
-            bisect();
+            bisect(call_.abstol);
         } else if (for_vectors && !is_relative) {
             keep_clear_of_zero();
         }
         for (T& value : found_.values()) {
-            if (!std::isfinite(value)) return {0, blocks_.count(), false};
+            if (!std::isfinite(value)) return failure(call_);
             value = call_.inside(value);
         }
         if (!by_block) found_.sort(scratch_, call_.iwork);
@@ -49,6 +62,24 @@ private:
     bool wants_relative_accuracy() const {
         for (std::size_t row = 0; call_.abstol > 0 && row < n_; ++row)
             if (call_.abstol / epsilon<T> < row_sum(call_.d, call_.e, row)) return true;
+        return false;
+    }
+
+    /// Whether the search has found small eigenvalues of a graded matrix, which errors of eps·‖T‖
+    /// would spoil. Not so if the diagonal vanishes: pairs of eigenvalues may then be far smaller
+    /// than any row, and given those to their last digits LAPACK's xSTEIN mixes up their vectors.
+    bool has_graded_values() const {
+        return has_value_below<T>(found_.values(), small_bound_of(blocks_.matrix())) &&
+               !has_vanishing_diagonal();
+    }
+
+    bool has_vanishing_diagonal() const {
+        const T share = std::sqrt(epsilon<T>);
+        for (std::size_t row = 0; row + 1 < n_; ++row) {
+            if (std::abs(call_.d[row]) + std::abs(call_.d[row + 1]) <
+                share * std::abs(call_.e[row]))
+                return true;
+        }
         return false;
     }
 
@@ -111,6 +142,18 @@ private:
         });
     }
 
+    /// As is_crowded, for a graded matrix: its values are measured against their own size.
+    bool has_ties() const {
+        const std::span<const T> values = found_.values();
+        const double least = least_diagonal(call_.d.data(), n_);
+        for (std::size_t k = 1; k < values.size(); ++k) {
+            const double near = clearance * epsilon<T> * (std::abs(values[k]) + least);
+            if (found_.block(k - 1) == found_.block(k) && values[k] - values[k - 1] <= near)
+                return true;
+        }
+        return false;
+    }
+
     /// Near zero a value can be so exact that xSTEIN overflows. So it is kept as far away as a
     /// midpoint would be. Values are not crowded here, so the order stands.
     void keep_clear_of_zero() {
@@ -145,7 +188,8 @@ private:
         if (counts_at_ends() != before) blocks_.split_as_lapack();
     }
 
-    void bisect() {
+    void bisect(T abstol) {
+        abstol_ = abstol;
         found_.clear();
         if (call_.range == Range::all) {
             bisect_between(-infinity, infinity);
@@ -159,7 +203,7 @@ private:
     /// Never coarser than the default, or xSTEIN might not converge on a small block.
     T tolerance(const Slice<T>& bounds) const {
         const T usual = epsilon<T> * Bisection<T>::magnitude(bounds);
-        return call_.abstol > 0 ? std::min(usual, call_.abstol * blocks_.factor()) : usual;
+        return abstol_ > 0 ? std::min(usual, abstol_ * blocks_.factor()) : usual;
     }
 
     /// Appends the eigenvalues between two scaled shifts. Returns how many lie below them.
@@ -229,6 +273,7 @@ private:
     const StebzCall<T, Int>& call_;
     std::size_t n_;
     T largest_;
+    T abstol_ = 0;  ///< Of the bisection that is under way.
     Blocks<T, Int> blocks_;
     Findings<T, Int> found_;
     T* scratch_;  ///< 3n entries.
@@ -239,9 +284,10 @@ private:
 template <class T, class Int>
 StebzResult stebz(const StebzCall<T, Int>& call) {
     const T largest = largest_entry(call.d, call.e);
-    if (!std::isnan(largest)) return Stebz<T, Int>(call, largest).run();
-    call.isplit[0] = static_cast<Int>(call.d.size());
-    return {0, 1, false};
+    // xBDSVDX makes the ends of an interval from the values of an earlier call, which may be NaN.
+    return std::isnan(largest) || std::isunordered(call.lower, call.upper)
+               ? failure(call)
+               : Stebz<T, Int>(call, largest).run();
 }
 
 #define STRIPWISE_INSTANTIATE(T, Int) template StebzResult stebz(const StebzCall<T, Int>&);

@@ -1,5 +1,6 @@
-// xSTEDC: the library's divide and conquer for a large matrix, and the QR algorithm for the rest.
-// Twisted vectors would often be faster, but callers expect inner products of a few eps.
+// xSTEDC, block by block, so that each has its own scale. A graded block gets the library's pairs,
+// a large one its divide and conquer, and the rest the QR algorithm. The pairs would often be
+// faster than merging, but callers expect inner products of a few eps.
 #include <numeric>
 
 #include "bindings/lapack/blocks.hpp"
@@ -7,16 +8,36 @@
 #include "bindings/lapack/qr.hpp"
 #include "bindings/lapack/routines.hpp"
 #include "eigen/merged_vectors.hpp"
+#include "eigen/pairs.hpp"
 #include "eigen/qr_steps.hpp"
-#include "eigen/spectrum.hpp"
+#include "support/buffer.hpp"
 
 namespace stripwise::detail::lapack {
 namespace {
 
-/// Turns the columns of z that belong to one unreduced block. Only `length` rows of them, from
-/// z.data on, can be other than zero.
+/// An unreduced block, and its part of z. Each method replaces d by the eigenvalues, in any order.
+/// One that throws leaves d and e as they were, and z too if that is to be multiplied.
 template <class T>
-bool rotate_block(std::span<T> d, std::span<T> e, ColumnBlock<T> z, std::size_t length) {
+struct Block {
+    std::span<T> d, e;
+    ColumnBlock<T> z;
+    std::size_t z_rows;
+    T* work;  ///< Null if the vectors replace z. Otherwise they multiply it from the right.
+
+    SymmetricTridiagonal<T> matrix() const { return {d, e}; }
+};
+
+template <class T>
+void set_identity(ColumnBlock<T> z, std::size_t n) {
+    fill_columns<T>(z, n, n, 0);
+    for (std::size_t k = 0; k < n; ++k) z.column(k)[k] = 1;
+}
+
+template <class T>
+bool solve_by_rotations(const Block<T>& block) {
+    const std::span<T> d = block.d, e = block.e;
+    const ColumnBlock<T> z = block.z;
+    if (block.work == nullptr) set_identity(z, d.size());
     const bool is_reversed = put_large_end_first(d, e);
     const std::int64_t exponent = binary_exponent(largest_entry<T>(d, e));
     for (const std::span<T> entries : {d, e})
@@ -31,7 +52,7 @@ bool rotate_block(std::span<T> d, std::span<T> e, ColumnBlock<T> z, std::size_t 
                                               std::max(0x1p-900, least_normal * least_normal);
         },
         [&](std::size_t i, double cosine, double sine) {
-            rotate_pair(column(i), column(i + 1), length, static_cast<T>(cosine),
+            rotate_pair(column(i), column(i + 1), block.z_rows, static_cast<T>(cosine),
                         static_cast<T>(sine));
         });
     for (T& entry : d) entry = times_power_of_two(entry, exponent);
@@ -40,78 +61,89 @@ bool rotate_block(std::span<T> d, std::span<T> e, ColumnBlock<T> z, std::size_t 
 }
 
 template <class T>
-bool solve_by_rotations(std::span<T> d, std::span<T> e, ColumnBlock<T> z, bool multiplies) {
-    const std::size_t n = d.size();
-    if (!multiplies) {
-        fill_columns<T>(z, n, n, 0);
-        for (std::size_t k = 0; k < n; ++k) z.column(k)[k] = 1;
-    }
-    const bool has_converged = for_each_block(d, e, [&](RowRange rows) {
-        return rotate_block<T>(
-            d.subspan(rows.first, rows.size()), e.subspan(rows.first, rows.size() - 1),
-            {z.column(rows.first) + (multiplies ? 0 : rows.first), z.leading_dimension},
-            multiplies ? n : rows.size());
-    });
-    sort_pairs(d, z, n);
-    return has_converged && std::isfinite(d.front()) && std::isfinite(d.back());
-}
-
-/// Whether counts show that the values below `small` have their first digits right.
-template <class T>
-bool are_small_values_right(const SymmetricTridiagonal<T>& t, std::span<const T> ascending,
-                            T small) {
-    constexpr T share = std::is_same_v<T, float> ? 0x1p-10F : 0x1p-20F;
-    const Bisection<T> counts = whole_bisection(t, largest_entry(t.diagonal(), t.off_diagonal()));
-    for (std::size_t k = 0; k < ascending.size(); ++k) {
-        const T value = ascending[k] * counts.factor(), error = std::abs(value) * share;
-        if (std::abs(ascending[k]) >= small) continue;
-        const Slice<T> around = counts.between(value - error, value + error);
-        if (k < around.first || k >= around.last) return false;
-    }
-    return true;
-}
-
-/// Rotations lose the small values of a definite matrix that is graded steeply, or up and down.
-template <class T>
-bool solve_small(std::span<T> d, std::span<T> e, ColumnBlock<T> z, bool multiplies) {
-    T kept_d[most_rows_for_lapack_qr], kept_e[most_rows_for_lapack_qr];
-    std::copy(d.begin(), d.end(), kept_d);
-    std::copy(e.begin(), e.end(), kept_e);
-    const SymmetricTridiagonal<T> t(std::span(kept_d, d.size()), std::span(kept_e, e.size()));
-    const auto [least, greatest] = std::minmax_element(kept_d, kept_d + d.size());
-    if (!solve_by_rotations(d, e, z, multiplies)) return false;
-    const T fraction = std::sqrt(epsilon<T>), small = fraction * std::max(-d.front(), d.back());
-    const bool is_graded = (*least > 0 && *least < small) || (*greatest < 0 && *greatest > -small);
-    if (is_graded && !are_small_values_right<T>(t, d, small))
-        library_can([&] { refine_small_values(t, d, 4 * fraction); });
-    return true;
-}
-
-template <class T>
-void solve_by_merging(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work) {
-    const SymmetricTridiagonal<T> t(d, e);
-    const std::size_t n = d.size();
-    const MatrixScale scale = scale_of(t);
+void solve_by_merging(const Block<T>& block) {
+    const std::size_t n = block.d.size(), rows = block.z_rows;
+    const MatrixScale scale = scale_of(block.matrix());
     std::vector<std::size_t> all(n);
     std::iota(all.begin(), all.end(), 0);
-    const MergedVectors vectors(ScaledCopy(t, scale.factor).view(), all, epsilon<T>);
+    const MergedVectors vectors(ScaledCopy(block.matrix(), scale.factor).view(), all, epsilon<T>);
     const std::vector<T> values = rounded_values<T>(vectors.values(), scale.factor, All{});
-    // The other route needs z as it was, if this one runs out of memory.
-    work == nullptr ? vectors.multiply<T>({}, z)
-                    : vectors.multiply<T>({z.data, z.leading_dimension}, {work, n});
-    for (std::size_t k = 0; work != nullptr && k < n; ++k)
-        std::copy_n(work + k * n, n, z.column(k));
-    std::copy(values.begin(), values.end(), d.begin());
+    if (block.work == nullptr) {
+        vectors.multiply<T>({}, rows, block.z);
+    } else {
+        vectors.multiply<T>({block.z.data, block.z.leading_dimension}, rows, {block.work, rows});
+        for (std::size_t k = 0; k < n; ++k)
+            std::copy_n(block.work + k * rows, rows, block.z.column(k));
+    }
+    std::ranges::copy(values, block.d.begin());
+}
+
+/// z ← z·v, for a square v of order n, a panel of rows at a time.
+template <class T>
+void multiply_in_place(ColumnBlock<T> z, std::size_t rows, const T* v, std::size_t n) {
+    constexpr std::size_t panel_height = 128;
+    Buffer<double> panel(panel_height * n), sum(panel_height);
+    const auto add_multiple = kernels<VectorKernels>().add_multiple;
+    for (std::size_t first = 0; first < rows; first += panel_height) {
+        const std::size_t height = std::min(panel_height, rows - first);
+        for (std::size_t j = 0; j < n; ++j)
+            std::copy_n(z.column(j) + first, height, &panel[j * height]);
+        for (std::size_t k = 0; k < n; ++k) {
+            std::fill_n(sum.data(), height, 0.0);
+            for (std::size_t j = 0; j < n; ++j) {
+                if (v[k * n + j] != 0)
+                    add_multiple(v[k * n + j], &panel[j * height], sum.data(), height);
+            }
+            for (std::size_t i = 0; i < height; ++i)
+                z.column(k)[first + i] = static_cast<T>(sum[i]);
+        }
+    }
+}
+
+template <class T>
+void solve_graded(const Block<T>& block) {
+    const std::size_t n = block.d.size();
+    const Spectrum spectrum = spectrum_for_vectors(block.matrix(), All{}, {});
+    const std::vector<T> values = rounded_values<T>(spectrum.values, spectrum.magnification, All{});
+    if (block.work == nullptr) {
+        find_vectors(block.matrix(), spectrum, block.z, {}, Orthogonality::tight);
+    } else {
+        Buffer<T> vectors(n * n);
+        find_vectors(block.matrix(), spectrum, {vectors.data(), n}, {}, Orthogonality::tight);
+        multiply_in_place(block.z, block.z_rows, vectors.data(), n);
+    }
+    std::ranges::copy(values, block.d.begin());
+}
+
+template <class T>
+bool solve_block(const Block<T>& block) {
+    const std::size_t n = block.d.size();
+    if (n > 2 && small_bound_of(block.matrix()) > 0 && library_can([&] { solve_graded(block); }))
+        return true;
+    if (n > most_rows_for_lapack_qr && library_can([&] { solve_by_merging(block); })) return true;
+    return solve_by_rotations(block);
 }
 
 }  // namespace
 
 template <class T>
 bool stedc(std::span<T> d, std::span<T> e, ColumnBlock<T> z, T* work) {
+    const std::size_t n = d.size();
     if (std::isnan(largest_entry<T>(d, e))) return false;
-    if (d.size() <= most_rows_for_lapack_qr) return solve_small(d, e, z, work != nullptr);
-    return library_can([&] { solve_by_merging(d, e, z, work); }) ||
-           solve_by_rotations(d, e, z, work != nullptr);
+    const bool multiplies = work != nullptr;
+    bool is_split = false;
+    for (std::size_t i = 0; i + 1 < n; ++i) is_split |= is_negligible(e[i], d[i], d[i + 1]);
+    if (is_split && !multiplies) set_identity(z, n);
+    const bool has_converged = for_each_block(d, e, [&](RowRange rows) {
+        return solve_block<T>(
+            {d.subspan(rows.first, rows.size()),
+             e.subspan(rows.first, rows.size() - 1),
+             {z.column(rows.first) + (multiplies ? 0 : rows.first), z.leading_dimension},
+             multiplies ? n : rows.size(),
+             work});
+    });
+    if (!std::ranges::is_sorted(d)) sort_pairs(d, z, n);
+    return has_converged && std::isfinite(d.front()) && std::isfinite(d.back());
 }
 
 template bool stedc(std::span<float>, std::span<float>, ColumnBlock<float>, float*);

@@ -11,18 +11,15 @@ namespace {
 /// Up to this many vectors, the search for their values costs more than the library saves.
 constexpr std::size_t most_for_iteration = 4;
 
-/// Inverse iteration tells tiny eigenvalues apart if the entries do, and callers count on it.
+/// Inverse iteration tells tiny eigenvalues apart if the entries do, even where the rows are all of
+/// one size, and callers count on it.
 template <class T>
-Accuracy accuracy_for(const SymmetricTridiagonal<T>& t, std::span<const T> values, T largest) {
-    const T least = std::abs(*std::min_element(values.begin(), values.end(),
-                                               [](T a, T b) { return std::abs(a) < std::abs(b); }));
-    const auto small = static_cast<T>(largest * 0x1p-30);
-    const bool is_relative =
-        least < small && (least < clearance * epsilon<double> * largest || has_row_below(t, small));
-    return is_relative ? Accuracy::relative : Accuracy::absolute;
+Accuracy accuracy_for(std::span<const T> values, T largest) {
+    return has_value_below(values, clearance * epsilon<double> * largest) ? Accuracy::relative
+                                                                          : Accuracy::absolute;
 }
 
-/// As LAPACK has it.
+/// LAPACK's rule. Where two entries tie, as in a mirror-symmetric matrix, rounding decides.
 template <class T>
 void make_largest_entry_positive(std::span<T> x) {
     T lowest = 0, highest = 0;
@@ -46,14 +43,15 @@ void solve_block(const SymmetricTridiagonal<T>& t, std::span<const T> values, Co
     }
     if (t.size() == 1) return fill_columns<T>(z, 1, values.size(), 1);
     const auto search = [&] {
-        const Options options{.accuracy = accuracy_for(t, values, largest)};
+        const Options options{.accuracy = accuracy_for(values, largest)};
         find_vectors(t, nearest_spectrum(t, values, options), z, options);
     };
     InverseIteration<T, Int> iteration(t, call.work, call.iwork);
+    // Its test of convergence is against the norm, which proves little for a small eigenvalue.
+    const bool iterates =
+        values.size() <= most_for_iteration && !has_value_below(values, small_bound_of(t));
     std::size_t found = 0;
-    while (values.size() <= most_for_iteration && found < values.size() &&
-           iteration.find(values, found, z))
-        ++found;
+    while (iterates && found < values.size() && iteration.find(values, found, z)) ++found;
     if (found < values.size() && !library_can(search)) {
         for (std::size_t k = 0; k < values.size(); ++k)
             if (!iteration.find(values, k, z)) report(k);

@@ -1,4 +1,3 @@
-#include "bindings/graded.hpp"
 #include "bindings/python/arrays.hpp"
 
 namespace stripwise::python {
@@ -9,37 +8,22 @@ SymmetricTridiagonal<T> symmetric(const In& d, const In& e) {
     return {entries<T>(d), entries<T>(e)};
 }
 
-/// With no accuracy, a graded matrix keeps its small eigenvalues where LAPACK's QR routines would.
-Result values_of(const In& d, const In& e, const Chosen& chosen, std::optional<Accuracy> accuracy,
+Result values_of(const In& d, const In& e, const Chosen& chosen, Accuracy accuracy,
                  double tolerance, int threads) {
     return with_real(d, [&]<class T>(T) {
         return to_numpy(unlocked([&] {
-            const auto t = symmetric<T>(d, e);
-            std::vector<T> values =
-                eigenvalues(t, selected<Selection>(chosen),
-                            {threads, tolerance, accuracy.value_or(Accuracy::absolute)});
-            if (!accuracy && values.size() == t.size() && t.size() > 2)
-                detail::refine_small_values<T>(t, values, detail::small_share, threads);
-            return values;
+            return eigenvalues(symmetric<T>(d, e), selected<Selection>(chosen),
+                               {threads, tolerance, accuracy});
         }));
     });
 }
 
 std::pair<Result, Result> pairs_of(const In& d, const In& e, const Chosen& chosen,
-                                   std::optional<Accuracy> accuracy, int threads) {
+                                   Accuracy accuracy, int threads) {
     return with_real(d, [&]<class T>(T) {
         Eigenpairs<T> pairs = unlocked([&] {
-            const auto t = symmetric<T>(d, e);
-            const auto find = [&](Accuracy each) {
-                return eigenpairs(t, selected<Selection>(chosen),
-                                  {.threads = threads, .accuracy = each});
-            };
-            Eigenpairs<T> found = find(accuracy.value_or(Accuracy::absolute));
-            if (accuracy || found.values.size() < t.size() || t.size() <= 2 ||
-                t.size() > detail::most_rows_for_lapack_qr)
-                return found;
-            const T norm = std::max(-found.values.front(), found.values.back());
-            return detail::has_row_below<T>(t, norm * 0x1p-12F) ? find(Accuracy::relative) : found;
+            return eigenpairs(symmetric<T>(d, e), selected<Selection>(chosen),
+                              {.threads = threads, .accuracy = accuracy});
         });
         return std::pair(to_numpy(std::move(pairs.values)), to_numpy(std::move(pairs.vectors)));
     });

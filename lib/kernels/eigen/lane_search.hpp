@@ -1,9 +1,11 @@
 #pragma once
 
+#include "kernels/eigen/quotients.hpp"
 #include "kernels/eigen/short_counts.hpp"
 
-// Eigenvalues of a short matrix, each in a lane with its own bracket. Only counts move a bracket,
-// so the guesses decide how soon it closes, and nothing else.
+// Eigenvalues, each in a lane with its own bracket. Only counts move a bracket, so the guesses
+// decide how soon it closes, and nothing else. The Rows are SquaredRows for a short matrix, or
+// QuotientRows for eigenvalues that need relative accuracy.
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 
 /// A tile is the eigenvalues that are found together.
@@ -30,6 +32,14 @@ inline constexpr Grid even_grid([](double k) { return (k + 0.9382) / (tile_lanes
 inline constexpr Grid above_zero([](double k) { return geometric_point(tile_lanes - k); });
 inline constexpr Grid below_zero([](double k) { return -geometric_point(k + 1); });
 
+template <class Rows>
+inline constexpr bool is_relative = !std::is_same_v<Rows, SquaredRows<double>>;
+
+/// Counts are carried as doubles.
+STRIPWISE_INLINE std::size_t as_index(double count) {
+    return static_cast<std::size_t>(static_cast<std::int64_t>(count));
+}
+
 /// A shift, and how many eigenvalues lie below it.
 template <class Number>
 struct End {
@@ -53,7 +63,14 @@ struct Brackets {
         gallop = first_gallop;
     }
 
-    STRIPWISE_INLINE Mask<double> is_open(double final_width) const {
+    template <class Rows>
+    STRIPWISE_INLINE V final_width_for(const LaneSearch& search) const {
+        if constexpr (!is_relative<Rows>) return search.final_width;
+        return fma(min(abs(lower.shift), abs(upper.shift)), V(search.relative_width),
+                   V(search.final_width));
+    }
+
+    STRIPWISE_INLINE Mask<double> is_open(V final_width) const {
         return upper.shift - lower.shift > final_width;
     }
 
@@ -61,7 +78,7 @@ struct Brackets {
     ///
     /// Let s₁ and s₂ be the sums of 1/(λ - x) and of its square. Then m roots that lie together are
     /// √(m/s₂) away, but for an error of third order, and the sign of s₁ tells on which side.
-    STRIPWISE_INLINE void take(const Probe& seen, double final_width, bool bisects) {
+    STRIPWISE_INLINE void take(const Probe& seen, V final_width, bool bisects) {
         const auto open = is_open(final_width), rises = seen.count <= index;
         const auto move = [&](End<V>& end, Mask<double> moves) STRIPWISE_INLINE_LAMBDA {
             end = {select(moves, next, end.shift), select(moves, seen.count, end.count)};
@@ -76,45 +93,54 @@ struct Brackets {
         const V squares = fnma(p + p, seen.terms[2] * scale, slope * slope);  // p²·s₂
         const V step = sqrt((upper.count - lower.count) * squares) * (abs(p) / squares);
         const auto fits = (p * slope * direction <= 0.0) &
-                          (step < min(width + final_width, max(last_step, V(final_width))));
+                          (step < min(width + final_width, max(last_step, final_width)));
         value =
             select(open, fma(direction, select(fits | (step < width), step, half), next), value);
         last_step = select(fits, step, width + width);
 
         // Otherwise go halfway. But just past some roots of a cluster, the others are near too.
         const V to_pass = select(rises, index + 1.0 - lower.count, upper.count - index);
-        const V stride = max(step, V(final_width / 4)) * gallop * to_pass;
+        const V stride = max(step, final_width * 0.25) * gallop * to_pass;
         const auto gallops = stride < half;
         gallop = select(gallops & !fits, gallop * gallop, V(first_gallop));
         const V chosen = select(fits, step, select(gallops, stride, half));
 
         // A probe this far from an end closes the bracket, if the root lies between.
-        const V margin = min(half, V(final_width * 0.75));
+        const V margin = min(half, final_width * 0.75);
         next = fma(direction, bisects ? half : min(max(chosen, margin), width - margin), next);
     }
 };
 
 /// The first brackets of a tile, from counts on a grid, and on finer grids within crowded cells.
+template <class Rows>
 class Cells {
 public:
-    STRIPWISE_INLINE Cells(SquaredRows<double> rows, const LaneSearch& tile, End<double> lower)
+    /// `guesses` are those of LaneSearch::guess_error.
+    STRIPWISE_INLINE Cells(Rows rows, const LaneSearch& tile, End<double> lower,
+                           const double* guesses)
         : rows_(rows), first_index_(tile.first) {
         End<double> upper{tile.upper, static_cast<double>(rows.n)};
-        spread(lower, upper, even_grid, lower.shift, upper.shift - lower.shift, 0, tile.count);
+        if constexpr (is_relative<Rows>) {
+            if (take_guesses(tile, guesses)) return;
+            for (std::size_t k = 0; k < tile.count; ++k) set_cell(k, lower, upper);
+        } else {
+            spread(lower, upper, even_grid, lower.shift, upper.shift - lower.shift, 0, tile.count);
+        }
         for (std::size_t first = 0; first < tile.count;) {
             lower = {lower_.shift[first], lower_.count[first]};
             upper = {upper_.shift[first], upper_.count[first]};
-            const std::size_t last = lesser(
-                tile.count, static_cast<std::size_t>(static_cast<int>(upper.count)) - tile.first);
+            const std::size_t last = lesser(tile.count, as_index(upper.count) - tile.first);
             const double width = upper.shift - lower.shift, near_zero = 16 * tile.final_width;
             // The eigenvalues of a graded matrix crowd towards zero. A cell must span more than
             // one step of that grid, or the grid would not narrow it.
             constexpr double span = geometric_point(1) / 2;
-            const bool is_above = upper.shift > near_zero && lower.shift < upper.shift * span,
-                       is_below = lower.shift < -near_zero && upper.shift > lower.shift * span;
-            const int crowd = is_above || is_below ? 2 : 6;
+            const bool is_below = lower.shift < -near_zero && upper.shift > lower.shift * span,
+                       is_above = upper.shift > near_zero && lower.shift < upper.shift * span &&
+                                  !(is_relative<Rows> && -lower.shift > upper.shift);
+            // Halving would take too long to find the exponent of even one tiny eigenvalue.
+            const int crowd = !is_above && !is_below ? 6 : is_relative<Rows> ? 1 : 2;
             if (last - first < lesser(tile.count, crowd) || upper.count - lower.count < crowd ||
-                width <= tile.final_width) {
+                width <= tile.final_width + tile.relative_width * builtin::abs(lower.shift)) {
                 first = last;
             } else if (is_above) {
                 spread(lower, upper, above_zero, 0, upper.shift, first, last);
@@ -145,6 +171,24 @@ public:
     }
 
 private:
+    STRIPWISE_INLINE void set_cell(std::size_t k, End<double> lower, End<double> upper) {
+        lower_.shift[k] = lower.shift;
+        lower_.count[k] = lower.count;
+        upper_.shift[k] = upper.shift;
+        upper_.count[k] = upper.count;
+    }
+
+    /// Puts a cell round each guess. Returns false unless all have their first digit right.
+    STRIPWISE_INLINE bool take_guesses(const LaneSearch& tile, const double* guesses) {
+        const double error = tile.guess_error;
+        for (std::size_t k = 0; k < tile.count; ++k) {
+            if (error == 0 || builtin::abs(guesses[k]) < 16 * error) return false;
+            const auto index = static_cast<double>(tile.first + k);
+            set_cell(k, {guesses[k] - error, index}, {guesses[k] + error, index + 1});
+        }
+        return true;
+    }
+
     /// Counts at origin + scale·grid, and gives some eigenvalues the cells that they lie in.
     STRIPWISE_NOINLINE void spread(End<double> lower, End<double> upper, const Grid& grid,
                                    double origin, double scale, std::size_t first,
@@ -168,41 +212,42 @@ private:
         shifts[tile_lanes + 1] = upper.shift;
         counts[tile_lanes + 1] = upper.count;
         for (std::size_t k = first, cell = 0; k < last; ++k) {
-            while (counts[cell + 1] <= static_cast<int>(first_index_ + k)) ++cell;
-            lower_.shift[k] = shifts[cell];
-            lower_.count[k] = counts[cell];
-            upper_.shift[k] = shifts[cell + 1];
-            upper_.count[k] = counts[cell + 1];
+            const auto index = static_cast<double>(static_cast<std::int64_t>(first_index_ + k));
+            while (counts[cell + 1] <= index) ++cell;
+            set_cell(k, {shifts[cell], counts[cell]}, {shifts[cell + 1], counts[cell + 1]});
         }
     }
 
-    SquaredRows<double> rows_;
+    Rows rows_;
     std::size_t first_index_;
     End<double[tile_lanes]> lower_, upper_;
 };
 
 /// Pairs of registers take turns, so that one's sweep hides the other's square roots.
-STRIPWISE_INLINE void close(SquaredRows<double> rows, Brackets* brackets, std::size_t registers,
-                            double final_width) {
+template <class Rows>
+STRIPWISE_INLINE void close(Rows rows, Brackets* brackets, std::size_t registers,
+                            const LaneSearch& search) {
     // Guesses that have not done it by then give way to bisection, which must.
     constexpr int most_guesses = 40;
     for (int round = 0, open = 1; open > 0; ++round) {
         open = 0;
         for (Brackets* pair = brackets; pair < brackets + registers; pair += 2) {
-            if (!any(pair[0].is_open(final_width) | pair[1].is_open(final_width))) continue;
+            const V widths[2] = {pair[0].final_width_for<Rows>(search),
+                                 pair[1].final_width_for<Rows>(search)};
+            if (!any(pair[0].is_open(widths[0]) | pair[1].is_open(widths[1]))) continue;
             ++open;
             const V shifts[2] = {pair[0].next, pair[1].next};
             Probe seen[2];
             probe<2, 3>(rows, shifts, seen);
             STRIPWISE_UNROLL
             for (std::size_t r = 0; r < 2; ++r)
-                pair[r].take(seen[r], final_width, round > most_guesses);
+                pair[r].take(seen[r], widths[r], round > most_guesses);
         }
     }
 }
 
-inline void search_in_lanes(SquaredRows<double> rows, const LaneSearch& search, double* values,
-                            Enclosure* enclosures) {
+template <class Rows>
+void search_in_lanes(Rows rows, const LaneSearch& search, double* values, Enclosure* enclosures) {
     End<double> lower{search.lower, 0};
     for (std::size_t done = 0; done < search.count;) {
         LaneSearch tile = search;
@@ -210,14 +255,17 @@ inline void search_in_lanes(SquaredRows<double> rows, const LaneSearch& search, 
         tile.count = lesser(tile_lanes, search.count - done);
         const std::size_t registers = 2 * ((tile.count + 2 * V::width - 1) / (2 * V::width));
         Brackets brackets[tile_registers];
-        Cells(rows, tile, lower).start(brackets, registers, tile.count);
-        close(rows, brackets, registers, search.final_width);
+        Cells(rows, tile, lower, values + done).start(brackets, registers, tile.count);
+        close(rows, brackets, registers, tile);
 
         double found[tile_lanes];
         End<double[tile_lanes]> lowers, uppers;
         for (std::size_t r = 0, at = 0; r < registers; ++r, at += V::width) {
             const Brackets& b = brackets[r];
-            min(max(b.value, b.lower.shift), b.upper.shift).store(found + at);
+            V value = min(max(b.value, b.lower.shift), b.upper.shift);
+            // So a singular matrix gets 0, and not a number near underflow with either sign.
+            if constexpr (is_relative<Rows>) value = select(abs(value) < 0x1p-1010, V(0), value);
+            value.store(found + at);
             b.lower.shift.store(lowers.shift + at);
             b.lower.count.store(lowers.count + at);
             b.upper.shift.store(uppers.shift + at);
@@ -226,7 +274,7 @@ inline void search_in_lanes(SquaredRows<double> rows, const LaneSearch& search, 
         // The last bracket may hold later eigenvalues too.
         const std::size_t last = tile.count - 1;
         const std::size_t settled =
-            lesser(static_cast<int>(uppers.count[last]) - tile.first, search.count - done);
+            lesser(as_index(uppers.count[last]) - tile.first, search.count - done);
         for (std::size_t k = 0; k < settled; ++k, ++done) {
             values[done] = found[lesser(k, last)];
             if (enclosures != nullptr)

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "kernels/eigen/lane_search.hpp"
 #include "kernels/eigen/qr.hpp"
-#include "kernels/rescale.hpp"
 #include "kernels/single.hpp"
 
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
@@ -9,13 +9,15 @@ namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 template <class T>
 MatrixExtent measure(const MatrixRows<T>& rows, std::size_t n, double last_coupling) {
     const V scale = rows.scale;
-    V lower = builtin::infinity, upper = -lower, least = lower, norm = 0.0, fault = 0.0;
+    V lower = builtin::infinity, upper = -lower, least = lower, least_row = lower, norm = 0.0,
+      fault = 0.0;
     const auto include = [&](V d, V before, V after) STRIPWISE_INLINE_LAMBDA {
         const V centre = d * scale, radius = abs(before * scale) + abs(after * scale);
         const V sum = abs(centre) + radius;
         lower = min(lower, centre - radius);
         upper = max(upper, centre + radius);
         norm = max(norm, sum);
+        least_row = min(least_row, sum);
         fault = fault + sum * 0.0;  // max may drop a NaN; this keeps it
     };
     include(rows.d[0], rows.first_coupling, n == 1 ? last_coupling : rows.e[0]);
@@ -31,53 +33,13 @@ MatrixExtent measure(const MatrixRows<T>& rows, std::size_t n, double last_coupl
         least = min(least, abs(before));
     }
     return {lane_min(lower), lane_max(upper), lane_max(norm) + lane_sum(fault),
-            lane_min(least) * rows.scale};
+            lane_min(least) * rows.scale, lane_min(least_row)};
 }
 
-inline constexpr std::size_t quotient_registers = 4;
-
 template <class T>
-void quotients(const MatrixRows<T>& rows, std::size_t n, const double* shifts, std::size_t count,
-               QuotientEnd* ends) {
-    constexpr std::size_t batch = quotient_registers * V::width;
-    for (std::size_t done = 0; done < count; done += batch) {
-        double numbers[batch];
-        for (std::size_t k = 0; k < batch; ++k) numbers[k] = shifts[lesser(done + k, count - 1)];
-        V shift[quotient_registers], q[quotient_registers], product[quotient_registers];
-        Bits<double> negatives[quotient_registers];
-        Exponents<double> exponents[quotient_registers];
-        STRIPWISE_UNROLL
-        for (std::size_t r = 0; r < quotient_registers; ++r) {
-            shift[r] = V::load(numbers + r * V::width);
-            q[r] = product[r] = 1.0;
-            negatives[r] = Bits<double>::all(0);
-        }
-        for (std::size_t i = 0; i < n; ++i) {
-            // Adding 0 turns a diagonal entry of -0 into +0, which does not count as negative.
-            const V d = rows.scale * rows.d[i] + 0.0;
-            const double coupling = i == 0 ? 0 : builtin::abs(rows.scale * rows.e[i - 1]);
-            const V e = i == 0 || coupling > 0x1p-1022 ? coupling : 0x1p-1022;
-            STRIPWISE_UNROLL
-            for (std::size_t r = 0; r < quotient_registers; ++r) {
-                // e·(e/q), because e² may underflow. A zero q makes the next one infinite, and
-                // the one after that right again.
-                q[r] = fnma(e, e / q[r], d - shift[r]);
-                negatives[r] = negatives[r] + sign_bit(q[r]);
-                product[r] = product[r] * q[r];
-                product[r] = product[r] * exponents[r].take(product[r]);
-            }
-        }
-        std::int64_t counts[batch], powers[batch];
-        STRIPWISE_UNROLL
-        for (std::size_t r = 0; r < quotient_registers; ++r) {
-            product[r].store(numbers + r * V::width);
-            negatives[r].store(counts + r * V::width);
-            exponents[r].sum.store(powers + r * V::width);
-        }
-        for (std::size_t k = 0; k < lesser(batch, count - done); ++k) {
-            ends[done + k] = {counts[k], numbers[k], powers[k]};
-        }
-    }
+void search_by_quotients(const MatrixRows<T>& rows, std::size_t n, const LaneSearch& search,
+                         double* values, Enclosure* enclosures) {
+    search_in_lanes(QuotientRows<T>{rows, n}, search, values, enclosures);
 }
 
 template <class T>
@@ -114,8 +76,12 @@ Scaled<double> determinant(const T* d, const T* e, std::size_t n, double shift) 
 }
 
 template <class T>
-inline constexpr MatrixKernels<T> matrix_table{
-    measure<T>,          quotients<T>, quotient_registers* V::width,
-    spectra_in_lanes<T>, qr_lanes,     determinant<T>};
+inline constexpr MatrixKernels<T> matrix_table{measure<T>,
+                                               advance_quotients<T>,
+                                               quotient_registers* V::width,
+                                               search_by_quotients<T>,
+                                               spectra_in_lanes<T>,
+                                               qr_lanes,
+                                               determinant<T>};
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

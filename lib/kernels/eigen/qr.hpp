@@ -62,14 +62,14 @@ STRIPWISE_INLINE void qr_step(QrRows* matrices, std::size_t last) {
 
 /// Leaves ascending guesses in d, for n >= 2. A lane that does not converge fails its proof.
 template <std::size_t registers>
-STRIPWISE_NOINLINE void diagonalise(QrRows* matrices, std::size_t n, double negligible) {
+STRIPWISE_NOINLINE void diagonalise(QrRows* matrices, std::size_t n, const V* negligible) {
     constexpr int most_steps = 8;
     for (std::size_t last = n - 1; last > 1; --last) {
         for (int step = 0; step < most_steps; ++step) {
-            auto coupled = matrices[0].squares[last] > negligible * negligible;
+            auto coupled = matrices[0].squares[last] > negligible[0] * negligible[0];
             STRIPWISE_UNROLL
             for (std::size_t r = 1; r < registers; ++r)
-                coupled = coupled | (matrices[r].squares[last] > negligible * negligible);
+                coupled = coupled | (matrices[r].squares[last] > negligible[r] * negligible[r]);
             if (!any(coupled)) break;
             qr_step<registers>(matrices, last);
         }
@@ -90,16 +90,23 @@ STRIPWISE_NOINLINE void diagonalise(QrRows* matrices, std::size_t n, double negl
     }
 }
 
-/// Where counts show each value to be within `window` of the eigenvalue with its index.
-STRIPWISE_INLINE Mask<double> is_proved(const QrRows& m, std::size_t n, const V* values, V window) {
-    auto proved = window > 0.0;
+/// Where counts show each value to be within its window of the eigenvalue with its index. That is
+/// `share` of the norm, or in the `graded` lanes of the value over small_share if that is less.
+STRIPWISE_INLINE Mask<double> is_proved(const QrRows& m, std::size_t n, const V* values, V norm,
+                                        Mask<double> graded, double share) {
+    auto proved = norm > 0.0;
     for (std::size_t k = 0; k < n; k += 2) {
         const std::size_t indices[2] = {k, lesser(k + 1, n - 1)};
         V shifts[4];
         Probe seen[4];
         STRIPWISE_UNROLL
-        for (std::size_t j = 0; j < 4; ++j)
-            shifts[j] = values[indices[j / 2]] + (j % 2 == 0 ? -window : window);
+        for (std::size_t j = 0; j < 2; ++j) {
+            const V value = values[indices[j]];
+            const V window =
+                select(graded, min(norm, abs(value) * (1 / small_share)), norm) * share;
+            shifts[2 * j] = value - window;
+            shifts[2 * j + 1] = value + window;
+        }
         probe<4, 1>(SquaredRows<V>{m.d, m.squares, n}, shifts, seen);
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < 2; ++j) {
@@ -130,37 +137,45 @@ std::uint32_t spectra_in_lanes(Table2D<const T> d, Table2D<const T> e, std::size
     // Results outside this range may have overflowed or lost bits, and are left to the driver.
     constexpr double widest = sizeof(T) == sizeof(float) ? 0x1p100 : 0x1p900;
     QrRows originals[qr_registers], matrices[qr_registers];
-    V norms[qr_registers];
+    V norms[qr_registers], negligible[qr_registers];
+    Mask<double> graded[qr_registers];
     const std::size_t registers = count <= V::width ? 1 : qr_registers;
     for (std::size_t r = 0; r < registers; ++r) {
         QrRows& m = originals[r];
-        V before = 0.0, norm = 0.0, fault = 0.0;
+        V before = 0.0, norm = 0.0, fault = 0.0, least_row = builtin::infinity, least_e = least_row;
         for (std::size_t i = 0; i < n; ++i) {
             const V after = i + 1 < n ? abs(gather_entry(e, i, r * V::width, count)) : V(0);
             m.d[i] = gather_entry(d, i, r * V::width, count);
             m.squares[i] = before;
             const V sum = abs(m.d[i]) + before + after;
             norm = max(norm, sum);
+            least_row = min(least_row, sum);
+            if (i > 0) least_e = min(least_e, before);
             fault = fma(sum, V(0), fault);
             before = after;
         }
-        const auto in_range = (norm + fault < widest) & (norm > 1 / widest);
-        norms[r] = select(in_range, norm, V(0));
         const V scale = inverse_power_of_two(norm + norm);
+        graded[r] = least_row < norm * small_share;
+        // The floor under the couplings would move the small eigenvalues of a graded matrix.
+        const auto in_range = (norm + fault < widest) & (norm > 1 / widest) &
+                              !(graded[r] & (least_e * scale < least_coupling));
+        norms[r] = select(in_range, norm, V(0));
+        negligible[r] = select(in_range & graded[r], least_row * scale, V(1)) * (epsilon<T> / 16);
         for (std::size_t i = 0; i < n; ++i) {
             const V coupling = select(in_range, m.squares[i] * scale, V(0));
             matrices[r].d[i] = m.d[i] = select(in_range, m.d[i] * scale, V(0));
             matrices[r].squares[i] = m.squares[i] = max(coupling * coupling, V(least_square));
         }
     }
-    (registers == 1 ? diagonalise<1> : diagonalise<qr_registers>)(matrices, n, epsilon<T> / 16);
+    (registers == 1 ? diagonalise<1> : diagonalise<qr_registers>)(matrices, n, negligible);
 
     std::uint32_t unproved = 0;
     for (std::size_t r = 0; r < registers; ++r) {
         // Of the 8 eps, the counts take 2, and rounding their shifts or the results at most 1.
         const V scale = inverse_power_of_two(norms[r] + norms[r]);
-        const V window = norms[r] * scale * (5.0 * epsilon<T>);
-        unproved |= lane_bits(!is_proved(originals[r], n, matrices[r].d, window)) << r * V::width;
+        const auto proved = is_proved(originals[r], n, matrices[r].d, norms[r] * scale, graded[r],
+                                      5.0 * epsilon<T>);
+        unproved |= lane_bits(!proved) << r * V::width;
         const V back = inverse_power_of_two(scale);
         for (std::size_t k = 0; k < n; ++k) {
             double lanes[V::width];

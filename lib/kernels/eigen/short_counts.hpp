@@ -12,9 +12,15 @@ using V = Pack<double>;
 /// What a sequence tells about its shift.
 struct Probe {
     V count;  ///< Of the eigenvalues below the shift.
-    /// The determinant, its derivative and half its second, all times some power of two.
+    /// The determinant, its derivative and half its second, all times some factor.
     V terms[3];
 };
+
+/// Counts below 2^52.
+STRIPWISE_INLINE V as_number(Bits<double> count) {
+    const V integers = 0x1p52;  // whose last bit stands for 1
+    return (Bits<double>::of(integers) + count).as_pack() - integers;
+}
 
 /// Without derivatives, `terms` is 1.
 template <std::size_t registers, std::size_t terms, class Entry>
@@ -73,9 +79,7 @@ STRIPWISE_INLINE void probe(SquaredRows<Entry> rows, const V* shifts, Probe* pro
         // A zero determinant is a root at the shift, not below it.
         const V last = select(equal(lead[r][0], V(0)), previous[r][0], lead[r][0]);
         const Bits<double> all = turns[r] + turns_negative(previous[r][0], last, last);
-        const V integers = 0x1p52;  // whose last bit stands for 1
-        probes[r].count =
-            (Bits<double>::of(integers) + all + all - sign_bit(last)).as_pack() - integers;
+        probes[r].count = as_number(all + all - sign_bit(last));
         STRIPWISE_UNROLL
         for (std::size_t k = 0; k < terms; ++k) probes[r].terms[k] = lead[r][k];
     }

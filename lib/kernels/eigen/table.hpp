@@ -14,13 +14,20 @@ struct MatrixExtent {
     double lower, upper;    ///< Gershgorin's bounds on the eigenvalues.
     double norm;            ///< The largest absolute row sum; NaN if any is not finite.
     double least_coupling;  ///< The smallest |e|.
+    double least_row;       ///< The smallest absolute row sum.
 };
 
-/// The end of a Sturm sequence in quotient form.
-struct QuotientEnd {
-    std::int64_t negatives;
-    double mantissa;  ///< Of the determinant; zero or not finite if a quotient was.
-    std::int64_t exponent;
+/// A matrix is graded if a row sum is below this share of its norm. Its eigenvalues below that
+/// share are then found as well as the entries determine them. Any other is at least this share of
+/// the norm, or the rows that hold its vector are, so an error of eps·‖T‖ is small for it too.
+inline constexpr double small_share = 0x1p-7;
+
+/// A Sturm sequence in quotient form after some rows, or as it starts.
+struct QuotientState {
+    double quotient = 1;
+    std::int64_t negatives = 0;
+    double mantissa = 1;  ///< Of the determinant; zero or not finite if a quotient was.
+    std::int64_t exponent = 0;
 };
 
 /// A scaled matrix: its diagonal, and the square of the coupling above each row, which is at least
@@ -36,6 +43,10 @@ struct LaneSearch {
     double lower, upper;  ///< Around the whole spectrum.
     std::size_t first, count;
     double final_width;
+
+    // For a search by quotients only.
+    double relative_width = 0;  ///< The final width grows by this share of the eigenvalue.
+    double guess_error = 0;     ///< If not 0, the values come with guesses that are this near.
 };
 
 /// For n >= 1 rows that stay in the cache. Their counts are serial, and so need no check.
@@ -52,14 +63,17 @@ template <class T>
 struct MatrixKernels {
     /// For n >= 1 rows. The last row also has `last_coupling`.
     MatrixExtent (*measure)(const MatrixRows<T>& rows, std::size_t n, double last_coupling);
-    /// q ← d - shift - e²/q for any number of shifts, one to a lane. It keeps the relative
-    /// accuracy of tiny eigenvalues. No e may be zero.
-    void (*quotients)(const MatrixRows<T>& rows, std::size_t n, const double* shifts,
-                      std::size_t count, QuotientEnd* ends);
+    /// Takes the states of `count` shifts through n rows by q ← d - shift - e²/q, one to a lane.
+    void (*advance_quotients)(const MatrixRows<T>& rows, std::size_t n, const double* shifts,
+                              std::size_t count, QuotientState* states);
     std::size_t shifts_in_lanes;
+    /// As ShortKernels::search, on those counts and for any n >= 1.
+    void (*search_by_quotients)(const MatrixRows<T>& rows, std::size_t n, const LaneSearch& search,
+                                double* values, Enclosure* enclosures);
 
     /// All eigenvalues of `count` matrices, one to a lane, for n from 2 to longest_for_qr. Returns
-    /// a bit for each matrix whose values are not proved.
+    /// a bit for each matrix whose values are not proved, the small ones of a graded matrix
+    /// included.
     std::uint32_t (*spectra)(Table2D<const T> d, Table2D<const T> e, std::size_t n,
                              std::size_t count, Table2D<T> values);
     std::size_t matrices_in_lanes;
@@ -85,6 +99,11 @@ struct PaddedMatrix {
     std::size_t n;
 };
 
+struct ResidualSizes {
+    double residual;  ///< ‖(T - shift)·x‖₂.
+    double terms;     ///< ‖|T|·|x|‖₂. Rounding leaves a residual of about eps times this.
+};
+
 struct VectorKernels {
     /// How many vectors `twisted` makes at once.
     std::size_t vectors_in_lanes;
@@ -105,6 +124,8 @@ struct VectorKernels {
     double (*scale)(double factor, double* x, std::size_t n);
     /// ‖(T - shift)·x‖₂².
     double (*squared_residual)(PaddedMatrix t, double shift, const double* x);
+    /// The same measure for a graded matrix, where the squares could underflow.
+    ResidualSizes (*residual_sizes)(PaddedMatrix t, double shift, const double* x);
 };
 
 }  // namespace stripwise::detail

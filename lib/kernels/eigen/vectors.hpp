@@ -52,4 +52,31 @@ inline double squared_residual(PaddedMatrix t, double shift, const double* x) {
     return sum;
 }
 
+inline ResidualSizes residual_sizes(PaddedMatrix t, double shift, const double* x) {
+    // With entries of at most 1, the squares of rows from 2^-960 on are then normal numbers.
+    constexpr double lift = 0x1p450;
+    V residuals = 0.0, sizes = 0.0;
+    const auto add_row = [&](V d, V above, V own, V below) STRIPWISE_INLINE_LAMBDA {
+        const V row = fma(d - shift, own, above + below) * lift;
+        const V size = (abs(d * own) + abs(above) + abs(below)) * lift;
+        residuals = fma(row, row, residuals);
+        sizes = fma(size, size, sizes);
+    };
+    const auto add_one_row = [&](std::size_t i) {
+        const auto alone = [](double entry) {
+            return lanes_from<double>([&](std::size_t lane) { return lane == 0 ? entry : 0; });
+        };
+        add_row(t.d[i], alone(i == 0 ? 0 : t.e[i] * x[i - 1]), alone(x[i]),
+                alone(i + 1 == t.n ? 0 : t.e[i + 1] * x[i + 1]));
+    };
+    add_one_row(0);
+    std::size_t i = 1;
+    for (; i + V::width < t.n; i += V::width) {
+        add_row(V::load(t.d + i), V::load(t.e + i) * V::load(x + i - 1), V::load(x + i),
+                V::load(t.e + i + 1) * V::load(x + i + 1));
+    }
+    for (; i < t.n; ++i) add_one_row(i);
+    return {builtin::sqrt(lane_sum(residuals)) / lift, builtin::sqrt(lane_sum(sizes)) / lift};
+}
+
 }  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

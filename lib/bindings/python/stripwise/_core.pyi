@@ -14,10 +14,10 @@ class Accuracy(enum.Enum):
 
 def active_isa() -> str: ...
 def eigenvalues(
-    d: Array, e: Array, chosen: _Chosen, accuracy: Accuracy | None, tol: float, threads: int, /
+    d: Array, e: Array, chosen: _Chosen, accuracy: Accuracy, tol: float, threads: int, /
 ) -> Array: ...
 def eigenpairs(
-    d: Array, e: Array, chosen: _Chosen, accuracy: Accuracy | None, threads: int, /
+    d: Array, e: Array, chosen: _Chosen, accuracy: Accuracy, threads: int, /
 ) -> tuple[Array, Array]: ...
 def spectra(
     d: Array, e: Array, values: Array, size: int, count: int, interleaved: bool, threads: int, /

@@ -76,6 +76,10 @@ def _named_accuracy(accuracy: str | None) -> _core.Accuracy | None:
     return _core.Accuracy[accuracy]
 
 
+def _norm(d: Array, e: Array) -> float:
+    return float(np.abs(d).max()) + 2 * float(np.abs(e).max(initial=0))
+
+
 def _solve(
     d: Array,
     e: Array,
@@ -86,9 +90,8 @@ def _solve(
     threads: int,
 ) -> tuple[Array, ...]:
     kind, lower, upper = selection
-    if accuracy is None and tol > 0:
-        norm = np.abs(d).max() + 2 * float(np.abs(e).max(initial=0))
-        is_fine = tol < float(np.finfo(d.dtype).eps) * float(norm)
+    if accuracy is None:
+        is_fine = tol > 0 and tol < float(np.finfo(d.dtype).eps) * _norm(d, e)
         accuracy = _core.Accuracy.relative if is_fine else _core.Accuracy.absolute
     # The library's intervals include their lower end. Negated, the matrix has SciPy's. An entry
     # that is not finite is left for the error to quote.
@@ -164,9 +167,10 @@ def eigh_tridiagonal(
     select is "a" for all, "i" for the indices from select_range[0] to select_range[1], both
     included, or "v" for the values with select_range[0] < w <= select_range[1].
 
-    Each value is within 8·eps·‖T‖, or within tol where SciPy would bisect. A tol below eps·‖T‖ asks
-    for relative accuracy. So does accuracy="relative", and accuracy="estimated" finds thousands of
-    values in near-linear time without proving each.
+    Each value is within 8·eps·‖T‖, or within tol where SciPy would bisect. Where the rows differ
+    greatly in size, the small values and their vectors are as accurate as the entries determine.
+    A tol below eps·‖T‖ asks that of any matrix. So does accuracy="relative", and
+    accuracy="estimated" finds thousands of values in near-linear time without proving each.
 
     Entries are always checked to be finite. lapack_driver is checked as in SciPy, but chooses
     nothing.

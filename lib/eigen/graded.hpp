@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "eigen/matrix_scale.hpp"
+#include "strips/threads.hpp"
+
+// The search for eigenvalues that are far smaller than the norm. MatrixScale::small_bound says
+// which those are. Everything here is in scaled units.
+namespace stripwise::detail {
+
+/// With the unit eigenvector z, rounding the entries moves an eigenvalue by about eps·|z|ᵀ|T||z|.
+/// That product is at least the result.
+template <class T>
+double least_diagonal(const T* d, std::size_t n) {
+    double least = HUGE_VAL;
+    for (std::size_t i = 0; i < n; ++i) least = std::min<double>(least, std::abs(d[i]));
+    return least;
+}
+
+/// The positions in ascending `values` of those whose magnitude is below `bound`.
+inline Indices positions_below(std::span<const double> values, double bound) {
+    if (bound == 0) return {0, 0};
+    const auto first = std::ranges::upper_bound(values, -bound);
+    return {first - values.begin(), std::lower_bound(first, values.end(), bound) - values.begin()};
+}
+
+/// As find_roots(), by counts in quotient form. If `guess_error` is not 0, `values` comes with
+/// guesses that are proved to be that near.
+template <class T>
+void find_by_quotients(const MatrixRows<T>& rows, std::size_t n, const RootSearch& search,
+                       double guess_error, std::span<double> values,
+                       std::span<Enclosure> enclosures, int threads) {
+    constexpr std::size_t values_per_task = 128;
+    for_each_task(divide_up(values.size(), values_per_task), threads, [&](std::size_t task) {
+        const std::size_t done = task * values_per_task;
+        kernels<MatrixKernels<T>>().search_by_quotients(
+            rows, n,
+            {search.lower.shift, search.upper.shift, search.first + done,
+             std::min(values_per_task, values.size() - done), search.absolute_tolerance,
+             search.relative_tolerance, guess_error},
+            &values[done], enclosures.empty() ? nullptr : &enclosures[done]);
+    });
+    make_ascending(values, enclosures);
+}
+
+}  // namespace stripwise::detail
