@@ -119,7 +119,6 @@ driver_units = {
     'roots/root_finder.cpp',
     'roots/sturm_engine.cpp',
     'simd/isa.cpp',
-    'strips/threads.cpp',
     'support/buffer.cpp',
     'support/checks.cpp',
     'support/system.cpp',
@@ -174,12 +173,23 @@ endforeach
 foreach name, sources : driver_units
   all_objects += static_library(name + '_drivers', sources,
     include_directories: private_includes,
-    dependencies: threads_dep,
     kwargs: library_settings + {'override_options': library_settings['override_options'] + as_one_unit},
     pic: true,
   ).extract_all_objects(recursive: false)
   eigenvalue_objects += name == 'eigenvalues' ? all_objects[-1] : []
 endforeach
+
+# The one source that uses OpenMP. The drop-in compiles its own copy without, as merely loading that
+# runtime can pin the host program to one core.
+threads_source = files('strips/threads.cpp')
+objects_without_threads = all_objects
+all_objects += static_library('threads_driver', threads_source,
+  include_directories: private_includes,
+  dependencies: threads_dep,
+  kwargs: library_settings,
+  pic: true,
+).extract_all_objects(recursive: false)
+eigenvalue_objects += all_objects[-1]
 
 # The library's objects with their private symbols in reach, for the tests and the outer layers.
 internal_dep = declare_dependency(

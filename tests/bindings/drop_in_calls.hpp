@@ -2,6 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include <cstdlib>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -29,6 +31,12 @@ auto by_type(Single in_float, Double in_double) {
 #define DROP_IN(T, routine)                                \
     by_type<T>([](auto... all) { s##routine##_(all...); }, \
                [](auto... all) { d##routine##_(all...); })
+
+/// False under the cap that the tests misspell on purpose, where only the fallback routes run.
+inline bool library_runs() {
+    const char* isa = std::getenv("STRIPWISE_ISA");
+    return isa == nullptr || isa != std::string_view("misspelt");
+}
 
 inline constexpr auto directly = [](const auto& call) { call(); };
 
@@ -64,6 +72,15 @@ struct Stebz {
         return *this;
     }
 };
+
+template <class T, class Around = decltype(directly)>
+std::vector<T> sterf(Symmetric<T> m, const Around& around = directly) {
+    const int n = static_cast<int>(m.size());
+    int info = -1;
+    around([&] { by_type<T>(ssterf_, dsterf_)(&n, m.d.data(), m.e.data(), &info); });
+    CHECK(info == 0);
+    return m.d;
+}
 
 /// Columns with a spare row after each, which no routine may touch.
 template <class T>

@@ -2,7 +2,6 @@
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <doctest/doctest.h>
 
-#include <cstdlib>
 #include <utility>
 
 #include "drop_in_calls.hpp"
@@ -21,15 +20,6 @@ namespace {
 
 template <class T>
 constexpr T finest = 2 * std::numeric_limits<T>::min();
-
-template <class T, class Around = decltype(directly)>
-std::vector<T> sterf(Symmetric<T> m, const Around& around = directly) {
-    const int n = static_cast<int>(m.size());
-    int info = -1;
-    around([&] { by_type<T>(ssterf_, dsterf_)(&n, m.d.data(), m.e.data(), &info); });
-    CHECK(info == 0);
-    return m.d;
-}
 
 /// Whether these are eigenvalues from `first` on, within absolute + relative·|λ|.
 template <class T>
@@ -163,8 +153,6 @@ TEST_CASE_TEMPLATE("sterf on every family, on both sides of its change of method
 
 TEST_CASE_TEMPLATE("sterf keeps the small eigenvalues of graded definite matrices", T, float,
                    double) {
-    const char* isa = std::getenv("STRIPWISE_ISA");
-    const bool is_plain = isa != nullptr && isa == std::string_view("misspelt");
     for (const std::size_t n : {2, 3, 20, 96, 97, 200}) {
         INFO(n, " rows");
         const auto end = static_cast<double>(n - 1);
@@ -172,7 +160,7 @@ TEST_CASE_TEMPLATE("sterf keeps the small eigenvalues of graded definite matrice
         const auto falling = [&](double i) { return rising(end - i); };
         for (const Symmetric<T>& m : {definite<T>(n, rising), definite<T>(n, falling)})
             CHECK(are_within(m, sterf(m), 0, (256.0L + n) * detail::epsilon<T>));
-        if (is_plain) continue;  // the QR algorithm alone cannot follow the next two
+        if (!library_runs()) continue;  // the QR algorithm alone cannot follow the next two
         const auto valley = [&](double i) { return rising(std::abs(2 * i - end)); };
         const auto hill = [&](double i) { return falling(std::abs(2 * i - end)); };
         for (const Symmetric<T>& m : {definite<T>(n, valley), definite<T>(n, hill)})

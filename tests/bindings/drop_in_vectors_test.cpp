@@ -4,7 +4,7 @@
 #include <doctest/doctest.h>
 
 #include "lapacks_own.hpp"
-#include "support/eigen_oracle.hpp"
+#include "support/graded_matrices.hpp"
 
 template <class T>
 using Syevx = void(const char* jobz, const char* range, const char* uplo, const int* n, T* a,
@@ -56,6 +56,18 @@ TEST_CASE_TEMPLATE("graded and glued matrices, with any coarse abstol", T, float
             for (const T abstol : {T{0}, T{0.125}}) {
                 check_stein(m, Stebz<T>{.abstol = abstol}.run("A", "B", m));
                 check_stein(m, Stebz<T>{.vl = 0, .vu = 9, .abstol = abstol}.run("V", "B", m));
+            }
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("steep walls and other graded matrices", T, float, double) {
+    for (int n = 3; n <= 60; ++n) {
+        for (const double decades : {5, 9, 16, by_type<T>(12, 40)}) {
+            for (const Symmetric<>& family : graded_families(n, decades)) {
+                INFO(decades, " decades");
+                const Symmetric<T> m = family.as<T>(decades > 9 ? 1e-9 : 1);
+                check_stein(m, Stebz<T>{.il = 1, .iu = n - 1}.run("I", "B", m));
             }
         }
     }

@@ -26,7 +26,7 @@ if is_variable('lapack_drop_in') and not meson.is_cross_build()
   }
   test_headers_dep = test_support_dep.partial_dependency(includes: true, compile_args: true)
   drop_in_tests = {
-    'contracts': executable('test_drop_in', 'drop_in_test.cpp', 'drop_in_pairs_test.cpp', heap_sources,
+    'contracts': executable('test_drop_in', 'drop_in_test.cpp', 'drop_in_pairs_test.cpp', 'drop_in_graded_test.cpp', heap_sources,
       dependencies: test_headers_dep,
       kwargs: drop_in_settings,
     ),
@@ -34,11 +34,19 @@ if is_variable('lapack_drop_in') and not meson.is_cross_build()
   if lapack_dep.found()
     drop_in_tests += {
       'beside LAPACK': executable('test_drop_in_beside', 'drop_in_beside_test.cpp', 'drop_in_vectors_test.cpp',
+        'drop_in_drivers_test.cpp', '../support/guard_pages.cpp',
         dependencies: [test_headers_dep, lapack_dep, cpp.find_library('dl', required: false)],
         kwargs: drop_in_settings,
       ),
     }
   endif
+  routes = executable('test_drop_in_routes', 'drop_in_routes_test.cpp',
+    dependencies: test_support_dep,
+    kwargs: drop_in_settings,
+  )
+  foreach isa : isas
+    test('drop-in takes its fast routes on ' + isa, routes, env: {'STRIPWISE_ISA': isa}, suite: 'bindings')
+  endforeach
   # With a name that the library refuses, every call takes the route that cannot fail.
   foreach isa : isas + ['misspelt']
     foreach name, program : drop_in_tests
@@ -73,5 +81,6 @@ if is_variable('lapack_drop_in')
     timeout: 300,
   )
   test('drop-in under SciPy', find_program('scipy_test.sh'), args: lapack_drop_in, suite: 'bindings', timeout: 120)
+  test('drop-in leaves the affinity alone', find_program('affinity_test.sh'), args: lapack_drop_in, suite: 'bindings')
   test('drop-in linked as documented', find_program('link_line_test.sh'), args: lapack_drop_in, suite: 'bindings')
 endif

@@ -8,8 +8,10 @@ endforeach
 
 lapack_drop_in = shared_library('stripwise_lapack',
   'entry_points.cpp', 'nearest.cpp', 'stebz.cpp', 'stedc.cpp', 'stein.cpp', 'stemr.cpp', 'sterf.cpp',
+  threads_source,
   link_whole: drop_in_kernels,
-  dependencies: internal_dep,
+  link_with: static_library('stripwise_serial', objects: objects_without_threads, pic: true),
+  include_directories: private_includes,
   link_args: has_version_scripts ? version_script + meson.current_source_dir() / 'exports.map' : [],
   link_depends: 'exports.map',
   kwargs: library_settings + {'cpp_args': library_args + '-DSTRIPWISE_BUILDS_SHARED'},
