@@ -15,6 +15,9 @@
 
 // The symmetric tridiagonal eigenproblem, in float and double. Below, eps is the machine epsilon
 // of T, and ‖T‖ the largest absolute row sum. A non-finite entry throws InvalidArgument.
+//
+// A matrix is graded if a row sum is below ‖T‖/128. Its eigenvalues below that size are also as
+// accurate as the entries determine them, and so are their vectors, and counts at such shifts.
 namespace stripwise {
 
 /// A view of a matrix with n entries on its diagonal d, and n - 1 on its off-diagonal e.

@@ -4,14 +4,17 @@ namespace stripwise {
 
 /// What an eigenvalue's error is measured against.
 enum class Accuracy {
-    absolute,  ///< The norm of the matrix.
-    relative,  ///< The eigenvalue itself, as far as the entries determine it. For graded matrices.
+    /// The norm of the matrix. The small eigenvalues of a graded matrix are found as with
+    /// `relative`.
+    absolute,
+    relative,  ///< The eigenvalue itself, as far as the entries determine it, in any matrix.
     /// The norm, as with `absolute`, but thousands of eigenvalues take near-linear time, not n².
     ///
     /// Not proved: that each is within 64 eps·‖T‖ of the true one with its index. That is the aim.
     /// Proved, by counts: that 64 evenly spaced ones are, the lowest and the highest among them.
     /// Also checked: that all together have the traces of T and T², to an average of 8 eps·‖T‖.
     /// If a check fails, every value is proved as with `absolute`. So are all brackets and pairs.
+    /// In a graded matrix, only values below 1024 eps·‖T‖ are certain to be refined.
     estimated,
 };
 

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "eigen/matrix_scale.hpp"
+#include "eigen/short_matrix.hpp"
 #include "strips/threads.hpp"
 
 // The search for eigenvalues that are far smaller than the norm. MatrixScale::small_bound says
@@ -27,21 +28,32 @@ inline Indices positions_below(std::span<const double> values, double bound) {
     return {first - values.begin(), std::lower_bound(first, values.end(), bound) - values.begin()};
 }
 
-/// As find_roots(), by counts in quotient form. If `guess_error` is not 0, `values` comes with
-/// guesses that are proved to be that near.
+/// As find_roots(), for a MatrixScale::relative_search. If `guess_error` is not 0, `values` comes
+/// with guesses that are proved to be that near.
+///
+/// A serial count without divisions is as exact as one in quotient form, and faster, but it raises
+/// couplings to a floor. The caller says whether that would change any.
 template <class T>
-void find_by_quotients(const MatrixRows<T>& rows, std::size_t n, const RootSearch& search,
-                       double guess_error, std::span<double> values,
-                       std::span<Enclosure> enclosures, int threads) {
-    constexpr std::size_t values_per_task = 128;
+void find_relatively(const MatrixRows<T>& rows, std::size_t n, bool needs_quotients,
+                     const RootSearch& search, double guess_error, std::span<double> values,
+                     std::span<Enclosure> enclosures, int threads) {
+    constexpr std::size_t values_per_task = 512;
+    const ShortMatrix copy(rows.d, rows.e, needs_quotients ? 0 : n, rows.scale);
     for_each_task(divide_up(values.size(), values_per_task), threads, [&](std::size_t task) {
         const std::size_t done = task * values_per_task;
-        kernels<MatrixKernels<T>>().search_by_quotients(
-            rows, n,
-            {search.lower.shift, search.upper.shift, search.first + done,
-             std::min(values_per_task, values.size() - done), search.absolute_tolerance,
-             search.relative_tolerance, guess_error},
-            &values[done], enclosures.empty() ? nullptr : &enclosures[done]);
+        const LaneSearch part{.lower = search.lower.shift,
+                              .upper = search.upper.shift,
+                              .first = search.first + done,
+                              .count = std::min(values_per_task, values.size() - done),
+                              .final_width = search.absolute_tolerance,
+                              .relative_width = search.relative_tolerance,
+                              .guess_error = guess_error};
+        Enclosure* const own = enclosures.empty() ? nullptr : &enclosures[done];
+        if (needs_quotients) {
+            kernels<MatrixKernels<T>>().search_by_quotients(rows, n, part, &values[done], own);
+        } else {
+            kernels<ShortKernels>().relative_search(copy.rows(), part, &values[done], own);
+        }
     });
     make_ascending(values, enclosures);
 }

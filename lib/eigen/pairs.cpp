@@ -37,8 +37,10 @@ void find_vectors_of_part(const SymmetricTridiagonal<T>& t, const Spectrum& spec
     // In float, rounding the results takes one more eps.
     const double allowed_residual =
         std::max(25 * static_cast<double>(t.size()) * scale.unit(), 2.0 * epsilon<T>);
+    // A residual may be n·eps of a vector's own terms, which eps·‖T‖ is down to this share.
+    const double share = std::min(small_share, 1 / static_cast<double>(rows.size()));
     const double small_bound =
-        options.accuracy == Accuracy::relative ? HUGE_VAL : scale.small_bound();
+        options.accuracy == Accuracy::relative ? HUGE_VAL : scale.small_bound(share);
     find_eigenvectors(ScaledCopy(part, scale.factor).view(),
                       {values, indices, targets, allowed_residual, epsilon<T>, small_bound,
                        orthogonality, options.threads});

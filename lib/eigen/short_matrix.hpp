@@ -6,7 +6,7 @@
 
 namespace stripwise::detail {
 
-/// A scaled copy of a matrix, for counts and searches that need no strips and little bookkeeping.
+/// A scaled copy of a matrix, for serial counts, and searches that need little bookkeeping.
 class ShortMatrix {
 public:
     /// From about here a count by strips is the faster.
@@ -23,6 +23,7 @@ public:
     }
 
     std::size_t size() const { return numbers_.size() / 2; }
+    SquaredRows<double> rows() const { return {numbers_.data(), numbers_.data() + size(), size()}; }
     std::size_t count_below(double shift) const { return kernels_.count(rows(), shift); }
 
     /// As find_roots(), but with brackets that are wider by `slack`.
@@ -41,8 +42,6 @@ public:
     }
 
 private:
-    SquaredRows<double> rows() const { return {numbers_.data(), numbers_.data() + size(), size()}; }
-
     const ShortKernels& kernels_ = kernels<ShortKernels>();
     InlineVector<double, 2 * most_rows_inline> numbers_;
 };

@@ -56,7 +56,7 @@ public:
         if (is_short() && find_by_qr(indices.first, values, enclosures)) {
             widen(enclosures, scale_.uncertainty());
         } else if (is_relative() || are_mostly_small(indices)) {
-            find_relatively(indices, 0, values, enclosures);
+            find_small(indices, 0, values, enclosures);
         } else {
             find_absolutely(indices, values, enclosures);
             refine_small(indices.first, values, enclosures);
@@ -78,19 +78,30 @@ private:
     ShortMatrix short_matrix() const { return {rows_.d, rows_.e, n_, rows_.scale}; }
     SturmCounter counter() const { return {{rows_, n_}, scale_.check_rule(), request_.sweep}; }
 
-    /// Of `count` eigenvalues, those below this magnitude need find_relatively.
+    /// The epsilon that find_absolutely works to. Merging a graded matrix of floats to that of
+    /// double costs less than the refinement that it saves.
+    double precision_for(std::size_t count) const {
+        const bool is_finer = scale_.is_graded() && merges(count) && !estimates(count);
+        return is_finer ? epsilon<double> : request_.precision;
+    }
+
+    /// Of `count` eigenvalues, those below this magnitude need find_small.
     double small_bound(std::size_t count) const {
         if (scale_.is_met_anyway(request_.options.tolerance, request_.precision)) return 0;
         // Each costs a few sweeps. So estimates, which must take near-linear time, are refined only
         // if they may have no digit right.
-        return scale_.small_bound(estimates(count) ? 1024 * request_.precision : small_share);
+        if (estimates(count)) return scale_.small_bound(1024 * request_.precision);
+        // Down to this share, an error of 8 eps in double is one rounding of a float.
+        constexpr double float_share = 8 * epsilon<double> / epsilon<float>;
+        if (precision_for(count) < request_.precision) return float_share * scale_.extent.norm;
+        return scale_.small_bound();
     }
 
     /// Then one search is quicker than two. On a long matrix it would cost too much to ask.
     bool are_mostly_small(Indices indices) const {
         const std::size_t count = indices.last - indices.first;
         const double bound = small_bound(count);
-        if (bound == 0 || !is_short()) return false;
+        if (bound == 0 || !is_short() || precision_for(count) < request_.precision) return false;
         const ShortMatrix matrix = short_matrix();
         return std::min(matrix.count_below(bound), indices.last) >
                std::max(matrix.count_below(-bound), indices.first) + count / 2;
@@ -105,9 +116,10 @@ private:
     void find_absolutely(Indices indices, std::span<double> values,
                          std::span<Enclosure> enclosures) const {
         const Options& options = request_.options;
-        RootSearch search = scale_.search(n_, indices, request_.precision, options.tolerance);
+        const double precision = precision_for(values.size());
+        RootSearch search = scale_.search(n_, indices, precision, options.tolerance);
         if (merges(values.size())) {
-            const MergeGoal goal(scale_, request_.precision, search.absolute_tolerance,
+            const MergeGoal goal(scale_, precision, search.absolute_tolerance,
                                  estimates(values.size()));
             find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values,
                             enclosures, options.threads);
@@ -130,14 +142,15 @@ private:
             value = std::clamp(value, scale_.extent.lower, scale_.extent.upper);
     }
 
-    /// As well as the entries determine them. `guess_error` is that of find_by_quotients.
-    void find_relatively(Indices indices, double guess_error, std::span<double> values,
-                         std::span<Enclosure> enclosures) const {
+    /// As well as the entries determine them. `guess_error` is that of find_relatively.
+    void find_small(Indices indices, double guess_error, std::span<double> values,
+                    std::span<Enclosure> enclosures) const {
         const double least = is_relative() ? 0 : least_diagonal(rows_.d, n_) * rows_.scale;
         const RootSearch search = scale_.relative_search(n_, indices, request_.precision,
                                                          request_.options.tolerance, least);
-        find_by_quotients(rows_, n_, search, guess_error, values, enclosures,
-                          request_.options.threads);
+        const bool needs_quotients = is_relative() || scale_.extent.least_coupling < least_coupling;
+        find_relatively(rows_, n_, needs_quotients, search, guess_error, values, enclosures,
+                        request_.options.threads);
         widen(enclosures, scale_.uncertainty());
     }
 
@@ -149,12 +162,13 @@ private:
         const Indices small = positions_below(values, bound);
         const std::size_t count = small.last - small.first;
         if (count == 0) return;
-        // The counts in quotient form have errors of their own.
-        const double guess_error =
-            estimates(values.size()) ? 0 : 2 * scale_.promised_error(request_.precision);
-        find_relatively({first + small.first, first + small.last}, guess_error,
-                        values.subspan(small.first, count),
-                        enclosures.empty() ? enclosures : enclosures.subspan(small.first, count));
+        // Twice the promise, as the counts that follow have errors of their own.
+        const double guess_error = estimates(values.size()) || request_.options.tolerance > 0
+                                       ? 0
+                                       : 2 * scale_.promised_error(precision_for(values.size()));
+        find_small({first + small.first, first + small.last}, guess_error,
+                   values.subspan(small.first, count),
+                   enclosures.empty() ? enclosures : enclosures.subspan(small.first, count));
         make_ascending(values, enclosures);
     }
 

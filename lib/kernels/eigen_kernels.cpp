@@ -15,7 +15,9 @@ namespace {
 template <class T>
 constexpr auto& matrix_sturm_table = sturm::table<sturm::MatrixSource<T>>;
 
-constexpr ShortKernels short_table{eigen::count_below, eigen::search_in_lanes<SquaredRows<double>>};
+constexpr ShortKernels short_table{
+    eigen::count_below, eigen::search_in_lanes<eigen::Width::fixed, SquaredRows<double>>,
+    eigen::search_in_lanes<eigen::Width::relative, SquaredRows<double>>};
 
 constexpr VectorKernels vector_table{eigen::ManyTwisted::lanes,
                                      eigen::ManyTwisted::workspace,

@@ -4,8 +4,7 @@
 #include "kernels/eigen/short_counts.hpp"
 
 // Eigenvalues, each in a lane with its own bracket. Only counts move a bracket, so the guesses
-// decide how soon it closes, and nothing else. The Rows are SquaredRows for a short matrix, or
-// QuotientRows for eigenvalues that need relative accuracy.
+// decide how soon it closes, and nothing else. The Rows are SquaredRows or QuotientRows.
 namespace stripwise::detail::STRIPWISE_TARGET::eigen {
 
 /// A tile is the eigenvalues that are found together.
@@ -32,8 +31,8 @@ inline constexpr Grid even_grid([](double k) { return (k + 0.9382) / (tile_lanes
 inline constexpr Grid above_zero([](double k) { return geometric_point(tile_lanes - k); });
 inline constexpr Grid below_zero([](double k) { return -geometric_point(k + 1); });
 
-template <class Rows>
-inline constexpr bool is_relative = !std::is_same_v<Rows, SquaredRows<double>>;
+/// Whether the final width of a bracket follows the size of its eigenvalue.
+enum class Width { fixed, relative };
 
 /// Counts are carried as doubles.
 STRIPWISE_INLINE std::size_t as_index(double count) {
@@ -63,9 +62,9 @@ struct Brackets {
         gallop = first_gallop;
     }
 
-    template <class Rows>
+    template <Width kind>
     STRIPWISE_INLINE V final_width_for(const LaneSearch& search) const {
-        if constexpr (!is_relative<Rows>) return search.final_width;
+        if constexpr (kind == Width::fixed) return search.final_width;
         return fma(min(abs(lower.shift), abs(upper.shift)), V(search.relative_width),
                    V(search.final_width));
     }
@@ -112,15 +111,17 @@ struct Brackets {
 };
 
 /// The first brackets of a tile, from counts on a grid, and on finer grids within crowded cells.
-template <class Rows>
+template <Width kind, class Rows>
 class Cells {
+    static constexpr bool is_relative = kind == Width::relative;
+
 public:
     /// `guesses` are those of LaneSearch::guess_error.
     STRIPWISE_INLINE Cells(Rows rows, const LaneSearch& tile, End<double> lower,
                            const double* guesses)
         : rows_(rows), first_index_(tile.first) {
         End<double> upper{tile.upper, static_cast<double>(rows.n)};
-        if constexpr (is_relative<Rows>) {
+        if constexpr (is_relative) {
             if (take_guesses(tile, guesses)) return;
             for (std::size_t k = 0; k < tile.count; ++k) set_cell(k, lower, upper);
         } else {
@@ -136,9 +137,9 @@ public:
             constexpr double span = geometric_point(1) / 2;
             const bool is_below = lower.shift < -near_zero && upper.shift > lower.shift * span,
                        is_above = upper.shift > near_zero && lower.shift < upper.shift * span &&
-                                  !(is_relative<Rows> && -lower.shift > upper.shift);
+                                  !(is_relative && -lower.shift > upper.shift);
             // Halving would take too long to find the exponent of even one tiny eigenvalue.
-            const int crowd = !is_above && !is_below ? 6 : is_relative<Rows> ? 1 : 2;
+            const int crowd = !is_above && !is_below ? 6 : is_relative ? 1 : 2;
             if (last - first < lesser(tile.count, crowd) || upper.count - lower.count < crowd ||
                 width <= tile.final_width + tile.relative_width * builtin::abs(lower.shift)) {
                 first = last;
@@ -178,11 +179,13 @@ private:
         upper_.count[k] = upper.count;
     }
 
-    /// Puts a cell round each guess. Returns false unless all have their first digit right.
+    /// Puts a cell round each guess. Returns false unless all have their first digit right, and
+    /// lie apart: a cluster is narrowed faster by grids, which all its values share.
     STRIPWISE_INLINE bool take_guesses(const LaneSearch& tile, const double* guesses) {
         const double error = tile.guess_error;
         for (std::size_t k = 0; k < tile.count; ++k) {
             if (error == 0 || builtin::abs(guesses[k]) < 16 * error) return false;
+            if (k > 0 && guesses[k] - guesses[k - 1] < error / 4) return false;
             const auto index = static_cast<double>(tile.first + k);
             set_cell(k, {guesses[k] - error, index}, {guesses[k] + error, index + 1});
         }
@@ -224,7 +227,7 @@ private:
 };
 
 /// Pairs of registers take turns, so that one's sweep hides the other's square roots.
-template <class Rows>
+template <Width kind, class Rows>
 STRIPWISE_INLINE void close(Rows rows, Brackets* brackets, std::size_t registers,
                             const LaneSearch& search) {
     // Guesses that have not done it by then give way to bisection, which must.
@@ -232,8 +235,8 @@ STRIPWISE_INLINE void close(Rows rows, Brackets* brackets, std::size_t registers
     for (int round = 0, open = 1; open > 0; ++round) {
         open = 0;
         for (Brackets* pair = brackets; pair < brackets + registers; pair += 2) {
-            const V widths[2] = {pair[0].final_width_for<Rows>(search),
-                                 pair[1].final_width_for<Rows>(search)};
+            const V widths[2] = {pair[0].final_width_for<kind>(search),
+                                 pair[1].final_width_for<kind>(search)};
             if (!any(pair[0].is_open(widths[0]) | pair[1].is_open(widths[1]))) continue;
             ++open;
             const V shifts[2] = {pair[0].next, pair[1].next};
@@ -246,7 +249,7 @@ STRIPWISE_INLINE void close(Rows rows, Brackets* brackets, std::size_t registers
     }
 }
 
-template <class Rows>
+template <Width kind, class Rows>
 void search_in_lanes(Rows rows, const LaneSearch& search, double* values, Enclosure* enclosures) {
     End<double> lower{search.lower, 0};
     for (std::size_t done = 0; done < search.count;) {
@@ -255,8 +258,8 @@ void search_in_lanes(Rows rows, const LaneSearch& search, double* values, Enclos
         tile.count = lesser(tile_lanes, search.count - done);
         const std::size_t registers = 2 * ((tile.count + 2 * V::width - 1) / (2 * V::width));
         Brackets brackets[tile_registers];
-        Cells(rows, tile, lower, values + done).start(brackets, registers, tile.count);
-        close(rows, brackets, registers, tile);
+        Cells<kind, Rows>(rows, tile, lower, values + done).start(brackets, registers, tile.count);
+        close<kind>(rows, brackets, registers, tile);
 
         double found[tile_lanes];
         End<double[tile_lanes]> lowers, uppers;
@@ -264,7 +267,8 @@ void search_in_lanes(Rows rows, const LaneSearch& search, double* values, Enclos
             const Brackets& b = brackets[r];
             V value = min(max(b.value, b.lower.shift), b.upper.shift);
             // So a singular matrix gets 0, and not a number near underflow with either sign.
-            if constexpr (is_relative<Rows>) value = select(abs(value) < 0x1p-1010, V(0), value);
+            if constexpr (kind == Width::relative)
+                value = select(abs(value) < 0x1p-1010, V(0), value);
             value.store(found + at);
             b.lower.shift.store(lowers.shift + at);
             b.lower.count.store(lowers.count + at);

@@ -39,7 +39,7 @@ MatrixExtent measure(const MatrixRows<T>& rows, std::size_t n, double last_coupl
 template <class T>
 void search_by_quotients(const MatrixRows<T>& rows, std::size_t n, const LaneSearch& search,
                          double* values, Enclosure* enclosures) {
-    search_in_lanes(QuotientRows<T>{rows, n}, search, values, enclosures);
+    search_in_lanes<Width::relative>(QuotientRows<T>{rows, n}, search, values, enclosures);
 }
 
 template <class T>

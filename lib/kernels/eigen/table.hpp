@@ -44,7 +44,7 @@ struct LaneSearch {
     std::size_t first, count;
     double final_width;
 
-    // For a search by quotients only.
+    // For a relative search only.
     double relative_width = 0;  ///< The final width grows by this share of the eigenvalue.
     double guess_error = 0;     ///< If not 0, the values come with guesses that are this near.
 };
@@ -55,6 +55,9 @@ struct ShortKernels {
     /// `enclosures` may be null. Within a cluster the values may be out of order.
     void (*search)(SquaredRows<double> rows, const LaneSearch& search, double* values,
                    Enclosure* enclosures);
+    /// The same, with the fields of a relative search.
+    void (*relative_search)(SquaredRows<double> rows, const LaneSearch& search, double* values,
+                            Enclosure* enclosures);
 };
 
 inline constexpr std::size_t longest_for_qr = 32;
@@ -67,7 +70,7 @@ struct MatrixKernels {
     void (*advance_quotients)(const MatrixRows<T>& rows, std::size_t n, const double* shifts,
                               std::size_t count, QuotientState* states);
     std::size_t shifts_in_lanes;
-    /// As ShortKernels::search, on those counts and for any n >= 1.
+    /// As ShortKernels::relative_search, on those counts.
     void (*search_by_quotients)(const MatrixRows<T>& rows, std::size_t n, const LaneSearch& search,
                                 double* values, Enclosure* enclosures);
 
