@@ -2,7 +2,9 @@
 
 #include <thread>
 
+#include "host/calls.hpp"
 #include "stripwise/stripwise.hpp"
+#include "support/graded_matrices.hpp"
 #include "support/linear_systems.hpp"
 #include "support/potentials.hpp"
 #include "support/recurrences.hpp"
@@ -47,6 +49,15 @@ TEST_CASE("many threads may call on the same const objects") {
     for (auto& result : results) threads.emplace_back([&] { result = shared.use(1); });
     for (std::thread& thread : threads) thread.join();
     for (const auto& result : results) CHECK(result == shared.use(1));
+}
+
+TEST_CASE("the library's own threads give the bits of one") {
+    for (const Call& call : large_calls()) {
+        INFO(call.name);
+        CHECK(call.run({.threads = 3}).all == call.run({}).all);
+    }
+    const Symmetric<> wall = steep_wall(600);
+    CHECK(eigenpairs(wall.view(), {.threads = 3}).vectors == eigenpairs(wall.view()).vectors);
 }
 
 #if defined(_OPENMP)
