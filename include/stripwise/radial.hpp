@@ -39,7 +39,8 @@ class BoundStates;
 /// In ascending order, with no level missed or repeated. Every error is at most options.tolerance,
 /// which with Accuracy::relative is a share of the energy. 0 asks for what double precision allows.
 ///
-/// The bounds rest on samples of v, and cannot allow for a feature that no sample meets.
+/// Any unit of length will do, for lengths from 1e-40 to 1e40: v is sampled over that whole range.
+/// The bounds rest on the samples, and cannot allow for a feature that none meets.
 ///
 /// Throws NumericalFailure, with what it reached and why, if rounding or a million samples do not
 /// allow the tolerance. Throws InvalidArgument for a NaN from v, and for a level that is not bound.

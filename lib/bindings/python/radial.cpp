@@ -1,21 +1,56 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <exception>
+
 #include "bindings/python/arrays.hpp"
 
 namespace stripwise::python {
 namespace {
 
-/// The math module raises where C would overflow. The search knows what to make of a NaN.
-double sample(const nb::callable& v, double r) {
-    try {
-        const nb::object value = v(r);
-        // NumPy's complex numbers would drop their imaginary parts.
-        if (PyComplex_Check(value.ptr()))
-            throw nb::type_error("v gave a complex number; expected a real one");
-        return static_cast<double>(nb::float_(value));
-    } catch (const nb::python_error& error) {
-        if (!error.matches(PyExc_OverflowError)) throw;
-        return std::numeric_limits<double>::quiet_NaN();
+/// Python raises where C would give infinity or NaN. The search knows what to make of a NaN, so one
+/// stands for an overflow anywhere, and for a formula's breakdown at the tiniest distances from 0.
+class Samples {
+public:
+    explicit Samples(const nb::callable& v) : v_(v) {}
+
+    double at(double r) {
+        Side& side = sides_[r < 0 ? 0 : 1];
+        try {
+            const nb::object value = v_(r);
+            // NumPy's complex numbers would drop their imaginary parts.
+            if (PyComplex_Check(value.ptr()))
+                throw nb::type_error("v gave a complex number; expected a real one");
+            const auto number = static_cast<double>(nb::float_(value));
+            side.nearest = std::min(side.nearest, std::abs(r));
+            return number;
+        } catch (const nb::python_error& error) {
+            if (!error.matches(PyExc_OverflowError)) {
+                const bool is_of_math =
+                    error.matches(PyExc_ZeroDivisionError) || error.matches(PyExc_ValueError);
+                if (!is_of_math || std::abs(r) >= side.nearest) throw;
+                side.error = std::current_exception();
+            }
+            return std::numeric_limits<double>::quiet_NaN();
+        }
     }
-}
+
+    /// Throws v's own error if v has given nothing else on one side of 0.
+    void check_ever_worked() const {
+        for (const Side& side : sides_) {
+            if (side.error && std::isinf(side.nearest)) std::rethrow_exception(side.error);
+        }
+    }
+
+private:
+    struct Side {
+        double nearest = HUGE_VAL;  ///< The least |r| at which v has given a number.
+        std::exception_ptr error;   ///< The last that was taken for a breakdown.
+    };
+
+    const nb::callable& v_;
+    std::array<Side, 2> sides_;
+};
 
 /// It keeps the GIL: each sample would have to wait for it, and lets other threads run anyway.
 BoundStates bound_states(const nb::callable& v, const Chosen& levels, double first, double last,
@@ -24,10 +59,16 @@ BoundStates bound_states(const nb::callable& v, const Chosen& levels, double fir
     const auto wall = [](bool zero_slope) {
         return zero_slope ? Wall::zero_slope : Wall::zero_value;
     };
-    return converged_energies(
-        {[&](double r) { return sample(v, r); }, first, last, std::move(breaks), l,
-         wall(zero_slopes.first), wall(zero_slopes.second)},
-        selected<Levels>(levels), {.tolerance = tolerance, .accuracy = accuracy});
+    Samples samples(v);
+    try {
+        return converged_energies(
+            {[&](double r) { return samples.at(r); }, first, last, std::move(breaks), l,
+             wall(zero_slopes.first), wall(zero_slopes.second)},
+            selected<Levels>(levels), {.tolerance = tolerance, .accuracy = accuracy});
+    } catch (const InvalidArgument&) {
+        samples.check_ever_worked();
+        throw;
+    }
 }
 
 void bind_bound_states(nb::module_& module) {

@@ -17,12 +17,14 @@ bool may_hide_well(const Piece& piece, double top) {
     return is_unresolved && (dips == 1 || piece.low - piece.error < top);
 }
 
-/// The error that rounding in v, and in its argument, can explain.
-double noise_of(const Piece& piece, double kinetic, bool is_best_effort) {
+/// The error that rounding in v, in the centrifugal term and in their argument can explain.
+double noise_of(const Piece& piece, const Sampler& sampler, double kinetic, bool is_best_effort) {
     const double of_value =
         (piece.typical.size() + kinetic) * (is_best_effort ? 0x1p-36 : 64 * eps);
     if (piece.is_origin) return of_value * piece.last;
-    return of_value +
+    // The typical range leaves out a centrifugal term that attracts.
+    const double attraction = std::max(0.0, -sampler.centrifugal(piece.first));
+    return of_value + 256 * eps * attraction +
            64 * eps * std::max(-piece.first, piece.last) * piece.typical.span() / piece.width();
 }
 
@@ -34,7 +36,7 @@ double noise_of(const Piece& piece, double kinetic, bool is_best_effort) {
 }  // namespace
 
 Reach Outline::aim(const Goal& goal, double guess) const {
-    double ceiling = Sampler::tallest / 4;
+    double ceiling = sampler_.tallest() / 4;
     if (threshold() < ceiling) {
         const double edge = threshold() - 256 * eps * std::abs(threshold());
         const double depth = kinetic_at(pieces(), edge);
@@ -50,7 +52,7 @@ Reach Outline::aim(const Goal& goal, double guess) const {
         reach.kinetic = 1 / (width * width);
     }
     // Loose tolerances save little, and must not make or lose a level that is barely bound.
-    reach.asked = goal.tolerance * (goal.is_relative ? std::abs(reach.top) : 1);
+    reach.asked = goal.tolerance.at(reach.top, reach.kinetic);
     reach.tolerance = std::max(std::min({reach.asked, 1e-5 * reach.kinetic, gap / 16}),
                                eps * reach.kinetic / 256);
     return reach;
@@ -85,7 +87,7 @@ bool Outline::needs_halving(const Piece& piece, const Reach& reach, double wides
                width * width * piece.error > 0.25) {
         return true;
     }
-    if (piece.is_stalled && piece.error <= noise_of(piece, reach.kinetic, is_best_effort))
+    if (piece.is_stalled && piece.error <= noise_of(piece, sampler_, reach.kinetic, is_best_effort))
         return false;
     const double error = piece.is_origin ? 4 * piece.error / width : piece.error;
     if (error <= reach.tolerance) return false;
@@ -117,7 +119,7 @@ Reach Outline::refine(const Goal& goal) {
         for (const Piece& piece : pieces()) length += is_live(piece) ? piece.width() : 0;
         const double widest = length / (least_pieces - 1);
         if (halve_where([&](const Piece& piece) {
-                return needs_halving(piece, reach, widest, goal.tolerance == 0);
+                return needs_halving(piece, reach, widest, goal.tolerance.size == 0);
             }))
             continue;
         if (reach.kinetic == 0) return reach;
@@ -143,13 +145,6 @@ bool Outline::audit(double top) {
         has_found = piece.audit(lengths[zone_of(piece)] / 512, sampler_) || has_found;
     }
     return has_found;
-}
-
-void Outline::comb() {
-    for (int round = 0; round < 5; ++round) {
-        const bool is_crowded = pieces().size() > 4096;
-        halve_where([&](const Piece& piece) { return !is_crowded && piece.width() < 0x1p20; });
-    }
 }
 
 void Outline::check_ends() const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <utility>
 
 #include "radial/adaptive/phase.hpp"
 #include "radial/adaptive/scouting.hpp"
@@ -10,14 +11,25 @@ namespace stripwise::detail {
 /// The most cells at a time. Each holds less than one level.
 inline constexpr std::size_t most_cells = 1 << 19;
 
+/// How large an error may be. A size of 0 asks for what double precision allows.
+struct Tolerance {
+    enum class Of { one, energy, kinetic };
+
+    double size = 0;
+    Of unit = Of::one;
+
+    double at(double energy, double kinetic) const {
+        return size * (unit == Of::one ? 1 : unit == Of::energy ? std::abs(energy) : kinetic);
+    }
+};
+
 /// Which energies an outline is to serve, and how well.
 struct Goal {
     double levels = HUGE_VAL;   ///< Up to this phase,
     double highest = HUGE_VAL;  ///< or this energy,
     /// or this share of the well's depth below the continuum, whichever comes first.
     double closeness = 1.0 / 64;
-    double tolerance = 0;      ///< For V, where the wave functions are large.
-    bool is_relative = false;  ///< To the top energy.
+    Tolerance tolerance{};  ///< For V, where the wave functions are large.
 };
 
 /// What a goal came to.
@@ -36,8 +48,9 @@ public:
     /// Leaves the pieces marked for the top energy.
     Reach refine(const Goal& goal);
 
-    /// Samples far more densely, for wells that were missed.
-    void comb();
+    /// Samples densely at every scale, if it has not done so yet. Returns whether that has found a
+    /// well. If not, the pieces are as they were.
+    bool comb() { return !std::exchange(is_combed_, true) && terrain_.comb(sampler_); }
 
     const std::list<Piece>& pieces() const { return terrain_.pieces; }
     const Sampler& sampler() const { return sampler_; }
@@ -70,6 +83,7 @@ private:
 
     Sampler sampler_;
     Terrain terrain_;
+    bool is_combed_ = false;
 };
 
 }  // namespace stripwise::detail

@@ -17,6 +17,10 @@ double rounding_of_place(const Extent& extent) {
     return epsilon<double> * std::max(std::abs(extent.first), std::abs(extent.last));
 }
 
+bool is_atom_of(const Extent& extent, double narrowest) {
+    return extent.width() <= std::max(8 * rounding_of_place(extent), narrowest);
+}
+
 /// Samples are taken at rounded places. Far from 0 that would look like noise in a steep V.
 void move_to_nodes(const Extent& extent, const Points& points, const ChebyshevSeries& series,
                    Terms& values) {
@@ -67,7 +71,10 @@ Terms nodes_of(const Extent& extent) {
 
 Piece::Piece(const Extent& extent, const Points& samples, const Sampler& sampler,
              std::span<const Point> inherited)
-    : Extent(extent), points(samples), witness(samples[middle_node]) {
+    : Extent(extent),
+      points(samples),
+      witness(samples[middle_node]),
+      narrowest_(sampler.narrowest()) {
     Terms values;
     for (std::size_t j = 0; j <= last_node; ++j) values[j] = sampler.effective(points[j]);
     series = ChebyshevSeries::through(values);
@@ -113,7 +120,7 @@ bool Piece::audit(double spacing, Sampler& sampler) {
 }
 
 Piece Piece::at_origin(const Extent& extent, Sampler& sampler, std::span<const Point> inherited) {
-    Piece piece(extent);
+    Piece piece(extent, sampler);
     piece.is_origin = true;
     const Extent sampled{origin_inset * extent.last, extent.last, false, extent.is_last_open};
     const Terms nodes = nodes_of(sampled);
@@ -143,7 +150,7 @@ Piece Piece::at_origin(const Extent& extent, Sampler& sampler, std::span<const P
     double nearest = HUGE_VAL;
     for (int power = 12; power <= 44; power += 4) {
         const Point point = sampler.unchecked(std::ldexp(extent.last, -power));
-        if (!(point.v > -Sampler::tallest) || (point.v == Sampler::tallest && power > 32)) break;
+        if (!(point.v > -sampler.tallest()) || (point.v == sampler.tallest() && power > 32)) break;
         check(point);
         nearest = std::min(nearest, sampler.effective(point));
     }
@@ -183,21 +190,39 @@ void Piece::describe(const Sampler& sampler) {
                  : std::max(rise(last_node, last_node - 1), rise(last_node, last_node - 2))};
 }
 
-bool Piece::is_atom() const { return width() <= std::max(8 * rounding_of_place(*this), 1e-90); }
+bool Piece::is_atom() const { return is_atom_of(*this, narrowest_); }
 
-std::pair<Piece, Piece> Piece::halves(Sampler& sampler) const {
-    const Point centre = is_origin ? sampler(last / 2) : points[middle_node];
+bool Piece::can_be_cut_at(double x) const {
+    return !is_atom_of({first, x}, narrowest_) && !is_atom_of({x, last}, narrowest_);
+}
+
+double Piece::depth_of(Point point, const Sampler& sampler) const {
+    const double rounding = 256 * epsilon<double> * std::abs(point.v);
+    if (is_origin) {
+        const double inset = origin_inset * last;
+        const double fitted = series(2 * (point.x - inset) / (last - inset) - 1);
+        return (fitted - error) / point.x - point.v - rounding;
+    }
+    const double fitted = series(2 * (point.x - first) / width() - 1);
+    return std::max(fitted - error, bottom) - sampler.effective(point) - rounding;
+}
+
+std::pair<Piece, Piece> Piece::cut_at(Point joint, Sampler& sampler) const {
     std::array<Point, potential_terms + 1> inherited;
     std::copy(points.begin(), points.end(), inherited.begin());
     inherited.back() = witness;
-    const auto half = [&](const Extent& extent, Point at_first, Point at_last) {
+    const auto part = [&](const Extent& extent, Point at_first, Point at_last) {
         return Piece(extent, sample_nodes(extent, std::array{at_first, at_last}, std::ref(sampler)),
                      sampler, inherited);
     };
-    const Extent left{first, centre.x, is_first_open, false},
-        right{centre.x, last, false, is_last_open};
-    std::pair both{is_origin ? at_origin(left, sampler, inherited) : half(left, points[0], centre),
-                   half(right, centre, points[last_node])};
+    const Extent left{first, joint.x, is_first_open, false},
+        right{joint.x, last, false, is_last_open};
+    return {is_origin ? at_origin(left, sampler, inherited) : part(left, points[0], joint),
+            part(right, joint, points[last_node])};
+}
+
+std::pair<Piece, Piece> Piece::halves(Sampler& sampler) const {
+    std::pair both = cut_at(is_origin ? sampler(last / 2) : points[middle_node], sampler);
     if (is_origin) {
         both.first.is_stalled = both.first.error > error / 16;
     } else {

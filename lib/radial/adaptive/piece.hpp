@@ -38,6 +38,12 @@ struct Piece : Extent {
     /// Too narrow to halve.
     bool is_atom() const;
     std::pair<Piece, Piece> halves(Sampler& sampler) const;
+    /// Whether neither part would be an atom.
+    bool can_be_cut_at(double x) const;
+    std::pair<Piece, Piece> cut_at(Point joint, Sampler& sampler) const;
+
+    /// How far a sample lies below the least that the piece allows there. Negative if it does not.
+    double depth_of(Point point, const Sampler& sampler) const;
 
     /// Makes sure that samples are at most `spacing` apart. Returns whether the error has grown
     /// much.
@@ -67,11 +73,13 @@ struct Piece : Extent {
     double depth = 0;    ///< By how many factors of e a wave function has decayed on getting here.
 
 private:
-    explicit Piece(const Extent& extent) : Extent(extent) {}
+    Piece(const Extent& extent, const Sampler& sampler)
+        : Extent(extent), narrowest_(sampler.narrowest()) {}
     /// Takes the worst of the samples as the witness, if it is outside the error.
     void check(std::span<const Point> samples, const Sampler& sampler);
     void describe(const Sampler& sampler);
 
+    double narrowest_;
     double widest_gap_ = 0.13 * width();  ///< Between samples.
 };
 

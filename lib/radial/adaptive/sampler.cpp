@@ -11,14 +11,14 @@ Sampler::Sampler(const Potential& potential)
     if (!(first < last))
         reject("the potential goes from ", first, " to ", last, "; expected first < last");
     for (const double end : {first, last}) {
-        if (std::isfinite(end) && std::abs(end) > 1e40)
+        if (std::isfinite(end) && std::abs(end) > longest)
             reject("the potential has an end at ", end,
                    "; expected infinity, or at most 1e40 in size");
     }
-    if (last - first < 1e-40)
+    if (last - first < shortest)
         reject("the potential is ", last - first, " long; expected at least 1e-40");
     for (std::size_t k = 0; k < breaks.size(); ++k) {
-        if (!(breaks[k] >= first && breaks[k] <= last && std::abs(breaks[k]) <= 1e40))
+        if (!(breaks[k] >= first && breaks[k] <= last && std::abs(breaks[k]) <= longest))
             reject("potential.breaks[", k, "] is ", breaks[k], "; expected a finite place from ",
                    first, " to ", last);
     }
@@ -41,11 +41,20 @@ std::vector<double> Sampler::landmarks() const {
     return places;
 }
 
-void Sampler::reject_sample(Point point) {
+Point Sampler::beside(Point point) {
     if (std::isnan(point.v)) reject("v(", point.x, ") is NaN; expected a number");
-    reject("v(", point.x,
-           ") falls too steeply, to -1e100 or less. A term in 1/r needs a wall of zero value, and "
-           "one in 1/r² must be given as l. A weaker singularity needs a break");
+    // A formula that scales its argument may give several doubles the same value.
+    const std::vector<double> marks = landmarks();
+    double next = point.x;
+    for (int step = 0; step < 4; ++step) {
+        next = std::nextafter(next, HUGE_VAL);
+        if (std::ranges::binary_search(marks, next)) break;
+        const double v = unchecked(next).v;
+        if (std::abs(v) < 0x1p-60 * tallest_) return {point.x, v};
+    }
+    reject("v(", point.x, ") falls too steeply, to ", point.v,
+           " or less. A term in 1/r needs a wall of zero value, and one in 1/r² must be given as "
+           "l. A weaker singularity needs a break");
 }
 
 }  // namespace stripwise::detail

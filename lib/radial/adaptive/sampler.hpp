@@ -17,8 +17,8 @@ struct Point {
 /// The caller's potential, checked, with a count of its samples.
 class Sampler {
 public:
-    /// Larger values, such as an infinite wall, count as this.
-    static constexpr double tallest = 1e100;
+    /// The range of lengths that are looked at.
+    static constexpr double shortest = 1e-40, longest = 1e40;
     static constexpr std::size_t budget = 1 << 20;
 
     explicit Sampler(const Potential& potential);
@@ -33,23 +33,42 @@ public:
         return potential_.first == 0 && potential_.first_wall == Wall::zero_value;
     }
 
+    /// Takes the problem's unit of length, on which the next two depend.
+    void set_unit(double unit) {
+        tallest_ = 1e100 / (unit * unit);
+        narrowest_ = 1e-90 * unit;
+    }
+    /// Larger values, such as an infinite wall, count as this.
+    double tallest() const { return tallest_; }
+    /// No piece this narrow is halved.
+    double narrowest() const { return narrowest_; }
+
+    /// v as it comes, outside the budget.
+    Point probe(double x) {
+        if (x < held_[0].x || x > held_[1].x) return {x, held_[x < held_[0].x ? 0 : 1].v};
+        is_in_v_ = true;
+        const double v = potential_.v(x);
+        is_in_v_ = false;
+        return {x, v};
+    }
+
     /// It may be NaN.
     Point unchecked(double x) {
-        if (x < held_[0].x || x > held_[1].x) return {x, held_[x < held_[0].x ? 0 : 1].v};
         ++samples_;
-        return {x, std::clamp(potential_.v(x), -tallest, tallest)};
+        return {x, std::clamp(probe(x).v, -tallest_, tallest_)};
     }
 
     Point operator()(double x) {
         const Point point = unchecked(x);
-        if (!(point.v > -tallest)) reject_sample(point);
-        return point;
+        return point.v > -tallest_ ? point : beside(point);
     }
+
+    double centrifugal(double x) const { return barrier_ == 0 ? 0 : barrier_ / (x * x); }
 
     /// With the centrifugal term.
     double effective(Point point) const {
         if (barrier_ == 0) return point.v;
-        return std::min(point.v + barrier_ / (point.x * point.x), tallest);
+        return std::min(point.v + centrifugal(point.x), tallest_);
     }
 
     /// For estimates of the phase. An attractive centrifugal term binds nothing, but would seem to.
@@ -60,13 +79,19 @@ public:
 
     bool is_spent() const { return samples_ >= budget; }
 
+    /// Whether the last call of v ended in an exception.
+    bool has_thrown() const { return is_in_v_; }
+
 private:
-    [[noreturn]] static void reject_sample(Point point);
+    /// For a sample that is NaN or too low. One that has hit a singularity exactly takes the value
+    /// at a double just above, as if it had just missed. Any other throws.
+    Point beside(Point point);
 
     const Potential& potential_;
-    double barrier_;
+    double barrier_, tallest_ = HUGE_VAL, narrowest_ = 0;
     std::array<Point, 2> held_{{{-HUGE_VAL, 0}, {HUGE_VAL, 0}}};
     std::size_t samples_ = 0;
+    bool is_in_v_ = false;
 };
 
 }  // namespace stripwise::detail

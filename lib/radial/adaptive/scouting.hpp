@@ -2,13 +2,12 @@
 
 #include <list>
 #include <optional>
+#include <vector>
 
 #include "radial/adaptive/piece.hpp"
+#include "radial/adaptive/ray.hpp"
 
 namespace stripwise::detail {
-
-/// So many pieces at least cover a finite interval, and wherever a wave function lives.
-inline constexpr int least_pieces = 32;
 
 /// What lies towards one end.
 struct Horizon {
@@ -20,12 +19,23 @@ struct Horizon {
     double settled_length = 0;  ///< For how far before the failure V was constant.
 };
 
-/// The first pieces, in order. Towards an infinite end they grow geometrically.
-struct Terrain {
+/// The first pieces, in order. Towards an infinite end they grow geometrically from a ray's unit.
+class Terrain {
+public:
     explicit Terrain(Sampler& sampler);
+
+    /// Samples densely at every scale, and cuts the pieces at the wells that they had missed.
+    /// Returns whether there were any.
+    bool comb(Sampler& sampler);
 
     std::list<Piece> pieces;
     std::array<Horizon, 2> horizons;
+
+private:
+    /// Towards an infinite end they reach 2⁷⁰ times its unit or its entry of `far_wells`.
+    void lay_pieces(Sampler& sampler, std::array<double, 2> far_wells);
+
+    std::vector<Ray> rays_;
 };
 
 }  // namespace stripwise::detail

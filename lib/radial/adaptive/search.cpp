@@ -1,5 +1,10 @@
 #include "radial/adaptive/search.hpp"
 
+#include <exception>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
 #include "radial/adaptive/cell_counter.hpp"
 #include "roots/root_finder.hpp"
 #include "support/checks.hpp"
@@ -14,23 +19,21 @@ constexpr double closest = 0x1p-42;
 /// Works down from the highest level that is wanted, a window at a time.
 class ConvergedSearch {
 public:
-    ConvergedSearch(const Potential& potential, const Options& options)
-        : outline_(potential),
-          options_(options),
-          is_relative_(options.accuracy == Accuracy::relative) {}
+    ConvergedSearch(Outline outline, Tolerance tolerance, int threads)
+        : outline_(std::move(outline)), tolerance_(tolerance), threads_(threads) {}
+
+    const Sampler& sampler() const { return outline_.sampler(); }
 
     /// The levels that are certainly below an energy.
     std::size_t count_below(double energy) {
-        if (energy >= outline_.threshold()) {
-            if (!outline_.has_last_level()) reject("the interval holds infinitely many levels");
-            comb_once();
-        }
+        if (energy >= outline_.threshold() && !outline_.has_last_level())
+            reject("the interval holds infinitely many levels");
         const Reach reach = outline_.refine(goal({.highest = energy, .closeness = closest}));
         const Window window(outline_, reach);
         return CellCounter(window).sample_at(reach.top, ShotSide::upper).count;
     }
 
-    std::vector<LevelRun> find(Indices indices, Interval bounds = {-HUGE_VAL, HUGE_VAL}) {
+    std::vector<LevelRun> find(Indices indices, Interval bounds) {
         auto [first, last] = indices;
         if (first < last && last > most_cells / 2)
             reject("level ", last - 1, " is too high; expected one below ", most_cells / 2);
@@ -46,15 +49,8 @@ public:
 
 private:
     Goal goal(Goal given) const {
-        given.tolerance = options_.tolerance * strictness_;
-        given.is_relative = is_relative_;
+        given.tolerance = {tolerance_.size * strictness_, tolerance_.unit};
         return given;
-    }
-
-    bool comb_once() {
-        if (is_combed_) return false;
-        outline_.comb();
-        return is_combed_ = true;
     }
 
     /// Level last - 1, and as many of the wanted ones below it as its window holds.
@@ -81,7 +77,7 @@ private:
             find_roots(
                 counter,
                 {ends[0], ends[1], lowest, last, 64 * eps * reach.kinetic, 4 * eps, HUGE_VAL},
-                run.energies, {}, options_.threads);
+                run.energies, {}, threads_);
             for (double& energy : run.energies)
                 energy = std::clamp(energy, bounds.lower, std::nextafter(bounds.upper, -HUGE_VAL));
             outline_.check_known(run.energies.back());
@@ -90,8 +86,7 @@ private:
             const auto [at, excess] = worst_excess(run);
             if (excess <= 1) return run;
             const bool is_improving = worst_so_far == HUGE_VAL || excess < worst_so_far / 2;
-            if (!is_improving || !(reach.tolerance < 1e6 * reach.asked) ||
-                outline_.sampler().is_spent()) {
+            if (!is_improving || !(reach.tolerance < 1e6 * reach.asked) || sampler().is_spent()) {
                 fail("level ", lowest + at, " reached ", run.energies[at],
                      " with an error of up to ", run.errors[at],
                      ", short of the tolerance: ", outline_.obstacle(reach));
@@ -105,7 +100,7 @@ private:
 
     /// For when the top had only `found` levels below it.
     void aim_higher(const Reach& reach, std::size_t found, std::size_t last, Goal& aim) {
-        if (outline_.sampler().is_spent() && reach.is_at_continuum)
+        if (sampler().is_spent() && reach.is_at_continuum)
             fail("no level could be found: ", outline_.obstacle(reach));
         if (!reach.is_at_continuum) {
             if (reach.top == aim.highest) {
@@ -113,12 +108,12 @@ private:
             } else {
                 aim.levels = 1.2 * aim.levels + static_cast<double>(last - found);
             }
-        } else if (reach.top >= Sampler::tallest / 8) {
-            reject("level ", last - 1,
-                   " lies beyond 1e99; expected v to be less than that somewhere");
+        } else if (reach.top >= sampler().tallest() / 8) {
+            reject("level ", last - 1, " lies beyond ", reach.top,
+                   "; expected v to be less than that somewhere");
         } else if (aim.closeness > closest && reach.kinetic > 0) {
             aim.closeness /= 64;
-        } else if (comb_once()) {
+        } else if (outline_.comb()) {
             aim.closeness = Goal{}.closeness;
         } else if (!outline_.has_last_level()) {
             fail("level ", last - 1, " is too close to the continuum to be found");
@@ -130,8 +125,8 @@ private:
 
     /// With a tolerance of 0, half of the digits are the least that will do.
     double tolerance_at(double energy, const Window& window) const {
-        if (options_.tolerance == 0) return 0x1p-26 * window.kinetic + 256 * eps * std::abs(energy);
-        return options_.tolerance * (is_relative_ ? std::abs(energy) : 1);
+        if (tolerance_.size == 0) return 0x1p-26 * window.kinetic + 256 * eps * std::abs(energy);
+        return tolerance_.at(energy, window.kinetic);
     }
 
     std::pair<std::size_t, double> worst_excess(const LevelRun& run) const {
@@ -154,7 +149,7 @@ private:
         for (std::size_t k = 0; k < errors.size(); ++k) {
             const double least = 2 * eps * std::abs(run.energies[k]) + eps * window.kinetic / 64;
             const double usual =
-                options_.tolerance == 0
+                tolerance_.size == 0
                     ? 0
                     : std::min(tolerance_at(run.energies[k], window) / 8, slack / 8);
             errors[k] = least > usual ? least : usual;
@@ -190,10 +185,54 @@ private:
     }
 
     Outline outline_;
-    Options options_;
-    bool is_relative_, is_combed_ = false;
+    Tolerance tolerance_;
+    int threads_;
     double strictness_ = 1.0 / 16;  ///< The share of the tolerance that V may be off by.
 };
+
+/// job(search) for a search that starts from the outline.
+///
+/// A tolerance of 0 may spend every sample on a noisy or singular v, where a modest one would do.
+/// Then it asks for four digits, and for two more at a time for as long as that succeeds.
+template <class Job>
+auto run_search(const Outline& outline, const Options& options, const Job& job) {
+    std::optional<std::invoke_result_t<Job, ConvergedSearch&>> result;
+    std::exception_ptr first_failure;
+    const auto succeeds = [&](Tolerance tolerance) {
+        ConvergedSearch search(outline, tolerance, options.threads);
+        try {
+            result = job(search);
+            return true;
+        } catch (const NumericalFailure&) {
+            if (options.tolerance > 0 || search.sampler().has_thrown()) throw;
+            if (!first_failure) first_failure = std::current_exception();
+            return false;
+        }
+    };
+    const bool is_relative = options.accuracy == Accuracy::relative;
+    if (!succeeds({options.tolerance, is_relative ? Tolerance::Of::energy : Tolerance::Of::one})) {
+        for (double share = 1e-4; share > eps && succeeds({share, Tolerance::Of::kinetic});)
+            share /= 100;
+    }
+    if (!result) std::rethrow_exception(first_failure);
+    return std::move(*result);
+}
+
+/// The levels in an interval. If there are none, or if it reaches the continuum, the outline is
+/// combed first.
+Indices indices_in(Interval interval, Outline& outline, const Options& options) {
+    // Each count starts afresh, so that intervals that share an end get the same count there.
+    const auto count_below = [&](double energy) -> std::size_t {
+        if (energy == -HUGE_VAL) return 0;
+        return run_search(outline, options,
+                          [&](ConvergedSearch& search) { return search.count_below(energy); });
+    };
+    if (interval.upper >= outline.threshold()) outline.comb();
+    for (;;) {
+        const std::size_t last = count_below(interval.upper), first = count_below(interval.lower);
+        if (first < last || !outline.comb()) return {first, last};
+    }
+}
 
 }  // namespace
 
@@ -203,17 +242,13 @@ std::vector<LevelRun> find_converged(const Potential& potential, const Levels& l
     std::visit(
         [](auto given) { check_selection(given, std::numeric_limits<std::ptrdiff_t>::max()); },
         levels);
+    Outline outline(potential);
     const auto* interval = std::get_if<Interval>(&levels);
-    if (interval == nullptr)
-        return ConvergedSearch(potential, options).find(std::get<Indices>(levels));
-
-    // Each count starts afresh, so that intervals that share an end get the same count there.
-    const auto count_below = [&](double energy) {
-        return energy == -HUGE_VAL ? 0 : ConvergedSearch(potential, options).count_below(energy);
-    };
-    const std::size_t last = count_below(interval->upper);
-    return ConvergedSearch(potential, options)
-        .find({count_below(interval->lower), last}, *interval);
+    const Interval bounds = interval != nullptr ? *interval : Interval{-HUGE_VAL, HUGE_VAL};
+    const Indices indices =
+        interval != nullptr ? indices_in(bounds, outline, options) : std::get<Indices>(levels);
+    return run_search(outline, options,
+                      [&](ConvergedSearch& search) { return search.find(indices, bounds); });
 }
 
 }  // namespace stripwise::detail

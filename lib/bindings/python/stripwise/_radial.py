@@ -83,7 +83,9 @@ def bound_states(
     Every error is at most tol, which with `relative` is a share of the energy. 0 asks for what
     double precision allows. If tol is out of reach, it raises LinAlgError.
 
-    Far out, v may overflow. NumPy's warnings are off in it, and OverflowError counts as NaN.
+    Any unit of length will do: v is called at distances from 1e-40 to 1e40, and its formula may
+    break down at both extremes. NumPy's warnings are off in it, and OverflowError counts as NaN. So
+    do ZeroDivisionError and ValueError nearer to 0 than any place where v has given a number.
     """
     if not callable(v):
         raise TypeError("v is not callable; RadialProblem takes samples")
