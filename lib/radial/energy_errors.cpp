@@ -57,6 +57,11 @@ std::vector<double> find_energy_errors(const Numerov& numerov, const Levels& lev
     const Options exact{.threads = options.threads};
     const LocalLevels given(numerov, exact);
     const Indices indices = given.search.indices_of(levels);
+    // At the peak there are the roughness, a copy of it, and a changed problem.
+    if (indices.first < indices.last)
+        check_fits_in_memory("the energy errors", (numerov.mesh().is_logarithmic() ? 4.0 : 3.0) *
+                                                      sizeof(double) *
+                                                      static_cast<double>(numerov.rows()));
     const Energies energies = given.search.find(indices);
     Energies errors(energies.size(), HUGE_VAL);
     if (errors.empty() || numerov.rows() < fewest_rows_for_roughness) return errors;

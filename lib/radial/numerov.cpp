@@ -38,7 +38,10 @@ Numerov::Numerov(const Mesh& mesh, Share share)
     : mesh_(mesh), first_row_(std::max<std::size_t>(share.first, 1) - 1) {
     const std::size_t last_point =
         std::max(std::min(share.last, mesh.points() - 1), first_row_ + 1);
-    heights_ = Buffer<double>(last_point - 1 - first_row_);
+    const std::size_t count = last_point - 1 - first_row_;
+    if (mesh.is_logarithmic())
+        check_fits_in_memory(unnamed_array, 2.0 * sizeof(double) * static_cast<double>(count));
+    heights_ = Buffer<double>(count);
     if (mesh.is_logarithmic()) weights_ = Buffer<double>(rows());
 }
 

@@ -35,7 +35,8 @@ void check_energies(const Numerov& numerov, std::span<const double> energies) {
     const double tail = (numerov.plain_height(last) - mesh.height(r, 0)) / numerov.weight(last);
     for (std::size_t k = 0; k < energies.size(); ++k) {
         const std::string name = "energies[" + std::to_string(k) + "]";
-        if (!(energies[k] > 0)) reject(name, " is ", energies[k], "; expected a positive number");
+        if (!(energies[k] > 0 && std::isfinite(energies[k])))
+            reject(name, " is ", energies[k], "; expected a positive number");
         check_resolved(numerov, name, energies[k]);
         // Over another length of the grid, such a tail would turn the phase by more than a degree.
         if (std::abs(tail) * mesh.length() >

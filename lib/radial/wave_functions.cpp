@@ -215,10 +215,13 @@ WaveFunctions find_wave_functions(const Numerov& numerov, const Levels& levels,
     const Indices asked = local.search.indices_of(levels);
     const std::size_t count = asked.last - asked.first, points = mesh.points();
     if (count == 0) return {};
+    // No grid has more levels than points, which the search reports. A thread's sweeps take as much
+    // as two functions.
+    const std::size_t sweeps = 2 * std::min(count, static_cast<std::size_t>(options.threads));
     if (count < points)
         check_fits_in_memory(
             "the wave functions",
-            static_cast<double>(count) * static_cast<double>(points) * sizeof(double));
+            static_cast<double>(count + sweeps) * static_cast<double>(points) * sizeof(double));
 
     WaveFunctions result{local.search.find(levels), {}};
     std::vector<double> energies = result.energies;

@@ -36,6 +36,8 @@ stripwise_status stripwise_converged_energies(const stripwise_potential* potenti
                                               double* functions, stripwise_context* context) {
     return guarded(context, [&](const Options& options) {
         const std::span at = array("points", points, point_count);
+        check_finite("points", at);
+        if (first < last) array("functions", functions, entries(last - first, point_count));
         const BoundStates states =
             converged_energies(potential_of(potential), Indices{first, last}, options);
         copy_out(states.energies, "energies", energies);
