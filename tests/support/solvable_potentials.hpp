@@ -106,12 +106,14 @@ inline Solvable radial_oscillator(double stiffness, double l, int count) {
             })};
 }
 
-inline Solvable hulthen(double depth) {
+inline Solvable hulthen(double depth, double range = 1) {
+    const long double strength = static_cast<long double>(depth) * range * range;
     return {"Hulthén",
-            {.v = [=](double r) { return -depth / std::expm1(r); }, .first = 0},
-            levels_below(std::sqrt(static_cast<long double>(depth)) - 1,
+            {.v = [=](double r) { return -depth / std::expm1(r / range); }, .first = 0},
+            levels_below(std::sqrt(strength) - 1,
                          [&](long double k) {
-                             return -std::pow((depth - (k + 1) * (k + 1)) / (2 * (k + 1)), 2);
+                             return -std::pow(
+                                 (strength - (k + 1) * (k + 1)) / (2 * (k + 1) * range), 2);
                          }),
             true};
 }
@@ -133,12 +135,12 @@ inline Solvable box(double first, double last, double height, Wall first_wall, W
             })};
 }
 
-/// Depths from 0.3 to 300 and widths from 0.1 to 10, up to ten widths from 0.
-inline Solvable random_solvable(Random& random) {
-    const double width = std::pow(10, random.uniform());
-    const WellShape s{0.3 * std::pow(10, random.uniform(0, 3)), width,
+/// Depths from 0.3 to 300 and widths from 0.1 to 10, up to ten widths from 0, in a unit of length.
+inline Solvable random_solvable(Random& random, double unit = 1) {
+    const double width = std::pow(10, random.uniform()) * unit, area = unit * unit;
+    const WellShape s{0.3 * std::pow(10, random.uniform(0, 3)) / area, width,
                       width * random.uniform(-10, 10),
-                      random.below(2) == 0 ? 0 : random.uniform(-100, 100)};
+                      random.below(2) == 0 ? 0 : random.uniform(-100, 100) / area};
     const int count = 1 + static_cast<int>(random.below(30));
     const double l = random.below(3) == 0 ? 0 : std::pow(random.uniform(0, 3), 2) - 0.5;
     const auto wall = [&] { return random.below(2) == 0 ? Wall::zero_value : Wall::zero_slope; };
@@ -154,11 +156,11 @@ inline Solvable random_solvable(Random& random) {
         case 4:
             return square_well(s, false);
         case 5:
-            return coulomb(width, l, count);
+            return coulomb(width / area, l, count);
         case 6:
-            return radial_oscillator(s.depth, l, count);
+            return radial_oscillator(s.depth / area, l, count);
         case 7:
-            return hulthen(s.depth / 4);
+            return hulthen(s.depth / 4, unit);
         default: {
             const Wall first_wall = wall();
             return box(s.centre, s.centre + 10 * width, s.offset, first_wall, wall(), count);
