@@ -12,18 +12,16 @@
 #include <memory>
 #include <span>
 
+#include "bindings/python/interpreter.hpp"
 #include "stripwise/stripwise.hpp"
 
 // The package's Python chooses types and layouts. So here an array is its entries, whatever its
 // shape, and is never converted.
 namespace stripwise::python {
 
-namespace nb = nanobind;
-
 using In = nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>;
 using Out = nb::ndarray<nb::c_contig, nb::device::cpu>;
 using Result = nb::ndarray<nb::numpy>;
-using Unlocked = nb::call_guard<nb::gil_scoped_release>;
 
 void bind_eigen(nb::module_& module);
 void bind_filter(nb::module_& module);
@@ -65,12 +63,6 @@ Result to_numpy(std::vector<T> values) {
         kept.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
     std::vector<T>* vector = kept.release();
     return {vector->data(), {vector->size()}, owner, {}, nb::dtype<T>()};
-}
-
-template <class Work>
-auto unlocked(const Work& work) {
-    const nb::gil_scoped_release release;
-    return work();
 }
 
 inline BatchShape batch_shape(std::size_t size, std::size_t count, bool interleaved) {

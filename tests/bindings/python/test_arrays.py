@@ -1,6 +1,7 @@
 """What every call does with its arrays, and with the interpreter."""
 
 import inspect
+import subprocess
 import sys
 import threading
 import time
@@ -93,6 +94,64 @@ def test_other_threads_run_meanwhile(call):
     finally:
         sys.setswitchinterval(interval)
         watcher.join()
+
+
+DAEMON = """
+import sys, threading, time
+import numpy as np
+import stripwise as sw
+
+x, e, zeros = np.full(200_000, 4.0), np.ones(199_999), np.zeros(199_999)
+sos, has_started = [1, 2, 1, 1, -0.5, 0.25], threading.Event()
+
+def slowly(value):
+    time.sleep(1e-3)
+    return value
+
+class Slow:
+    def __init__(self, value):
+        self.value = value
+    def __float__(self):
+        return slowly(self.value)
+
+def work():
+    while True:
+        has_started.set()
+        try:
+            {call}
+        except np.linalg.LinAlgError:
+            pass
+
+class Lingering:
+    # The interpreter drops this while it shuts down, which lets the other thread ask for the GIL.
+    def __del__(self, sleep=time.sleep):
+        sleep(0.1)
+
+sys.modules["lingering"] = Lingering()
+threading.Thread(target=work, daemon=True).start()
+has_started.wait()
+time.sleep(0.02)
+"""
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sw.sosfilt(sos, x)",
+        "sw.sosfilt(sos, x.reshape(100, -1), threads=2)",
+        "sw.eigvalsh_tridiagonal(x, x[1:], 'i', (0, 3))",
+        "sw.solve(e, x, e, x)",
+        "sw.solve(e[1:], zeros, e[1:], e)",
+        "sw.Factorization(e, x, e)",
+        "sw.all_values([0.5], [1], x)",
+        "sw.bound_states(lambda r: slowly(r * r), 3, first=-9, last=9)",
+        "sw.bound_states(lambda r: Slow(r * r), 3, first=-9, last=9)",
+    ],
+)
+def test_a_program_ends_while_a_daemon_thread_calls(call):
+    program = [sys.executable, "-c", DAEMON.format(call=call)]
+    ended = subprocess.run(program, capture_output=True, text=True, timeout=120, check=False)
+    assert (ended.returncode, ended.stderr) == (0, "")
 
 
 def test_every_public_name_is_documented():
