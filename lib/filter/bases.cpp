@@ -13,12 +13,12 @@
 namespace stripwise::detail {
 namespace {
 
-/// Row by row.
+/// A power of the step on the sheared state, row by row. Its diagonal entries are equal.
 using Matrix = std::array<DoubleDouble, 4>;
 
 Matrix times(const Matrix& a, const Matrix& b) {
-    return {a[0] * b[0] + a[1] * b[2], a[0] * b[1] + a[1] * b[3], a[2] * b[0] + a[3] * b[2],
-            a[2] * b[1] + a[3] * b[3]};
+    const DoubleDouble diagonal = a[0] * b[0] + a[1] * b[2];
+    return {diagonal, a[0] * b[1] + a[1] * b[3], a[2] * b[0] + a[3] * b[2], diagonal};
 }
 
 /// A subnormal entry would slow down every block on some CPUs.
@@ -38,11 +38,12 @@ T response_unit(const Section<T>& s) {
 }  // namespace
 
 template <class T>
-bool make_bases(const Section<T>& section, std::size_t strips, SectionBases<T>& bases) {
+bool make_bases(const Section<T>& section, std::size_t strips, std::size_t shortest_block,
+                SectionBases<T>& bases) {
     if (!(std::abs(poles_of(section)[0]) < 1.001)) return false;
     bases.shear = section.a1 / -2;
     bases.unit = response_unit(section);
-    const auto in_units = [&](double b) { return DoubleDouble{b / bases.unit}; };
+    const auto in_units = [&](double b) { return DoubleDouble{b / bases.unit * response_scale}; };
     const DoubleDouble shear{bases.shear}, b0 = in_units(section.b0), a1{section.a1},
                                            a2{section.a2};
     const Matrix step{shear, {1}, shear * shear - a2, shear};
@@ -60,9 +61,12 @@ bool make_bases(const Section<T>& section, std::size_t strips, SectionBases<T>& 
 
     // What 0, 1, 2 ... strips do. The next length has every other one of these for its first half.
     std::array<Matrix, most_strips<T> + 1> powers{{{{{1}, {}, {}, {1}}}, step}};
-    for (std::size_t rows = 1; rows < longest_filter_strip >> (strip_lengths - 1); rows *= 2)
+    std::size_t levels = strip_lengths;
+    powers[1] = times(step, step);
+    static_assert(longest_filter_strip >> (strip_lengths - 1) == 2);
+    for (std::size_t rows = 2; rows * strips < shortest_block; rows *= 2, --levels)
         powers[1] = times(powers[1], powers[1]);
-    for (std::size_t level = strip_lengths, known = 1; level-- > 0; known = strips / 2) {
+    for (std::size_t level = levels, known = 1; level-- > 0; known = strips / 2) {
         for (std::size_t s = known + 1; s <= strips; ++s)
             powers[s] = times(powers[s / 2], powers[s - s / 2]);
         StripBases<T>& own = bases.lengths[level];
@@ -80,7 +84,7 @@ bool make_bases(const Section<T>& section, std::size_t strips, SectionBases<T>& 
     return true;
 }
 
-template bool make_bases(const Section<float>&, std::size_t, SectionBases<float>&);
-template bool make_bases(const Section<double>&, std::size_t, SectionBases<double>&);
+template bool make_bases(const Section<float>&, std::size_t, std::size_t, SectionBases<float>&);
+template bool make_bases(const Section<double>&, std::size_t, std::size_t, SectionBases<double>&);
 
 }  // namespace stripwise::detail

@@ -17,10 +17,6 @@ using namespace detail;
 
 namespace {
 
-/// A call keeps the states of so many sections on its stack. More take another pass.
-constexpr std::size_t sections_in_pass = 32,
-                      state_bytes = 2 * sections_in_pass * channel_registers * 64;
-
 template <class T>
 Section<T> checked_section(std::span<const T> sos, std::size_t k) {
     const T* given = &sos[6 * k];
@@ -32,23 +28,26 @@ Section<T> checked_section(std::span<const T> sos, std::size_t k) {
             reject("sos[", 6 * k + i, "] overflows when divided by the a0 of section ", k);
         return quotient;
     };
-    return {divided(0), divided(1), divided(2), divided(4), divided(5)};
+    Section<T> section{divided(0), divided(1), divided(2), divided(4), divided(5)};
+    find_deadband(section);
+    return section;
 }
 
-/// Where the caller keeps entry i of the state of a channel.
+/// SciPy's zi for such channels.
 template <class T>
-struct States {
-    T* data;  ///< Null for a start from rest.
-    Channels channels;
+StateTable<T> states_of(T* state, Channels channels) {
+    if (channels.storage == Storage::interleaved)
+        return {state, 2 * channels.count, channels.count, 1};
+    return {state, 2 * channels.count, 1, 2};
+}
 
-    std::size_t channel_step() const { return channels.storage == Storage::interleaved ? 1 : 2; }
-
-    T& at(std::size_t i, std::size_t channel) const {
-        return data[channels.storage == Storage::interleaved
-                        ? i * channels.count + channel
-                        : (i / 2 * channels.count + channel) * 2 + i % 2];
-    }
-};
+/// The fewest samples that go by strips. The loop's sections overlap in time, but each section's
+/// matching waits for the one before, and to mend joints is to match twice. So a long cascade gains
+/// little from the shortest block, unless its strips are still 8 samples long and need no mending.
+inline std::size_t shortest_block(std::size_t sections, std::size_t strips, bool mends_joints) {
+    const bool pays = sections <= 2 || (!mends_joints && 8 * strips <= shortest_filter_block);
+    return pays ? shortest_filter_block : 2 * shortest_filter_block;
+}
 
 }  // namespace
 
@@ -60,12 +59,15 @@ struct Filter<T>::Data {
         check_finite("sos", sos);
         for (std::size_t k = 0; k < sos.size() / 6; ++k)
             sections.push_back(checked_section(sos, k));
+        whole = {sections.data(), sections.size(), nullptr, SIZE_MAX};
+        if (table.lanes == 1 || sections_cancel<T>(sections)) return;
         bases = Buffer<SectionBases<T>>(sections.size());
-        bool has_strips = table.lanes > 1 && !sections_cancel<T>(sections);
-        for (std::size_t k = 0; k < sections.size() && has_strips; ++k)
-            has_strips = make_bases(sections[k], table.strips, bases[k]);
-        if (has_strips) mark_harmful_jumps<T>(sections, bases.data());
-        whole = {sections.data(), has_strips ? bases.data() : nullptr, sections.size()};
+        const bool mends_joints = mark_harmful_jumps<T>(sections, bases.data());
+        const std::size_t shortest = shortest_block(sections.size(), table.strips, mends_joints);
+        for (std::size_t k = 0; k < sections.size(); ++k) {
+            if (!make_bases(sections[k], table.strips, shortest, bases[k])) return;
+        }
+        whole = {sections.data(), sections.size(), bases.data(), shortest};
     }
 
     STRIPWISE_INLINE void check(std::span<const T> x, std::span<T> y,
@@ -83,29 +85,25 @@ struct Filter<T>::Data {
         check_apart("state", state, "y", y);
     }
 
-    /// Filters `count` channels from `first` on: one by strips, or several in lanes.
-    STRIPWISE_NOINLINE void run(Table2D<const T> x, Table2D<T> y, std::size_t n, States<T> states,
-                                std::size_t first, std::size_t count) const {
-        x.data += first * x.strip_step;
-        y.data += first * y.strip_step;
-        const std::size_t pitch = count == 1 ? 1 : divide_up(count, table.lanes) * table.lanes;
+    /// Filters one channel by strips. The kernel takes its state as one array, so that is gathered
+    /// for some sections at a time.
+    STRIPWISE_NOINLINE void run_alone(Table2D<const T> x, Table2D<T> y, std::size_t n,
+                                      StateTable<T> states) const {
+        constexpr std::size_t sections_in_pass = 32;
         for (std::size_t done = 0; done < whole.size; done += sections_in_pass, x.data = y.data) {
-            const Cascade<T> part{whole.sections + done,
-                                  whole.bases == nullptr ? nullptr : whole.bases + done,
-                                  std::min(sections_in_pass, whole.size - done)};
-            alignas(64) T own[state_bytes / sizeof(T)];
-            std::fill_n(own, 2 * part.size * pitch, T{0});
-            const auto for_each_number = [&](const auto& visit) {
-                for (std::size_t i = 0; i < 2 * part.size && states.data != nullptr; ++i) {
-                    T* kept = &states.at(2 * done + i, first);
-                    for (std::size_t c = 0; c < count; ++c)
-                        visit(own[i * pitch + c], kept[c * states.channel_step()]);
-                }
+            const Cascade<T> part{
+                whole.sections + done, std::min(sections_in_pass, whole.size - done),
+                whole.bases == nullptr ? nullptr : whole.bases + done, whole.shortest_block};
+            const auto kept = [&](std::size_t i) -> T& {
+                return states
+                    .data[(done + i / 2) * states.section_step + i % 2 * states.number_step];
             };
-            for_each_number([](T& here, T kept) { here = kept; });
-            count == 1 ? table.run(part, x, y, n, own)
-                       : table.run_in_lanes(part, x, y, n, count, own);
-            for_each_number([](T here, T& kept) { kept = here; });
+            T own[2 * sections_in_pass];
+            for (std::size_t i = 0; i < 2 * part.size; ++i)
+                own[i] = states.data == nullptr ? 0 : kept(i);
+            table.run(part, x, y, n, own);
+            for (std::size_t i = 0; i < 2 * part.size && states.data != nullptr; ++i)
+                kept(i) = own[i];
         }
     }
 
@@ -114,7 +112,7 @@ struct Filter<T>::Data {
         const Table2D<T> to{y.data(), 1, 0};
         T rest[16] = {};
         if (state == nullptr && 2 * whole.size > std::size(rest))
-            return run(from, to, x.size(), {nullptr, Channels{1}}, 0, 1);
+            return run_alone(from, to, x.size(), {});
         table.run(whole, from, to, x.size(), state == nullptr ? rest : state);
     }
 
@@ -128,29 +126,31 @@ struct Filter<T>::Data {
         if (x.empty()) return;
         const std::size_t n = x.size() / channels.count, lanes = table.lanes;
         const bool is_interleaved = channels.storage == Storage::interleaved;
-        const std::size_t row_step = is_interleaved ? channels.count : 1,
-                          strip_step = is_interleaved ? 1 : n;
+        const BatchShape shape{n, channels.count, channels.storage};
         const bool has_strips = whole.bases != nullptr && n >= 16 * table.strips;
         std::size_t least = !has_strips      ? 3
                             : is_interleaved ? lanes / 2 + 1
                             : n <= 512       ? 2 * lanes
                                              : SIZE_MAX;
-        std::size_t width = channels.count >= least ? channel_registers * lanes : 1;
+        std::size_t width = channels.count >= least ? table.signals_in_group : 1;
         if (width > 1 && is_interleaved && channels.count % lanes == 0 && lanes > 1) {
-            const std::size_t fitting =
-                state_bytes / sizeof(T) / (2 * std::min(whole.size, sections_in_pass)) / lanes;
-            width = lanes * std::clamp<std::size_t>(channels.count / lanes / threads, 1, fitting);
+            width = lanes * std::max<std::size_t>(channels.count / lanes / threads, 1);
             least = 0;
         }
         const auto filter_some = [&](std::size_t task) {
             const std::size_t first = task * width, count = std::min(width, channels.count - first);
             const std::size_t together = count >= least ? count : 1;
-            for (std::size_t c = first; c < first + count; c += together)
-                run({x.data(), row_step, strip_step}, {y.data(), row_step, strip_step}, n,
-                    {state, channels}, c, together);
+            for (std::size_t c = first; c < first + count; c += together) {
+                const Table2D<const T> from = from_strip(members_of(x.data(), n, shape), c);
+                const Table2D<T> to = from_strip(members_of(y.data(), n, shape), c);
+                StateTable<T> states = states_of(state, channels);
+                if (state != nullptr) states.data += c * states.signal_step;
+                together == 1 ? run_alone(from, to, n, states)
+                              : table.run_in_lanes(whole, from, to, n, together, states);
+            }
         };
         for_each_task(divide_up(channels.count, width),
-                      x.size() * whole.size < 1 << 16 ? 1 : threads, filter_some);
+                      x.size() < (1 << 16) / whole.size ? 1 : threads, filter_some);
     }
 
     const FilterKernels<T>& table = kernels<FilterKernels<T>>();

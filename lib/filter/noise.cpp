@@ -1,8 +1,12 @@
 #include "filter/noise.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <complex>
+#include <cstdint>
+#include <limits>
+#include <type_traits>
 #include <vector>
 
 #include "filter/poles.hpp"
@@ -62,6 +66,19 @@ double growth_in_strip(const Section<T>& s, Complex z) {
     return 1 / (std::max(std::norm(z - one), nearest) * std::max(std::norm(z - other), nearest));
 }
 
+/// After how many rows, up to a strip's, a solution with no input has fallen by 2⁻¹². Where that is
+/// within a strip, a jump is at most some hundred roundings, so what is left of it is less than
+/// one. To follow it further would lead into the subnormal numbers.
+template <class T>
+std::size_t rows_to_fade(const Section<T>& s) {
+    const double radius = std::sqrt(std::norm(poles_of(s)[0]));
+    std::size_t rows = 1;
+    for (double power = 1;
+         rows < longest_filter_strip && 2 * static_cast<double>(rows) * power > 0x1p-12; ++rows)
+        power *= radius;
+    return rows;
+}
+
 }  // namespace
 
 template <class T>
@@ -82,7 +99,7 @@ bool sections_cancel(std::span<const Section<T>> sections) {
 }
 
 template <class T>
-void mark_harmful_jumps(std::span<const Section<T>> sections, SectionBases<T>* bases) {
+bool mark_harmful_jumps(std::span<const Section<T>> sections, SectionBases<T>* bases) {
     const std::size_t size = sections.size();
     Response later(sections);
     for (std::size_t k = size; k-- > 0; later.include(sections[k])) {
@@ -96,13 +113,38 @@ void mark_harmful_jumps(std::span<const Section<T>> sections, SectionBases<T>* b
             return growth_in_strip(sections[k], later.points[at]) >
                    std::max(squared(8), is_stopped ? of_loop : squared(2) * of_loop);
         };
-        bases[k].mends_joints = is_harmful(k) || is_harmful(size) || is_harmful(size + 1);
+        const bool mends = is_harmful(k) || is_harmful(size) || is_harmful(size + 1);
+        bases[k].mended_rows = mends ? rows_to_fade(sections[k]) : 0;
     }
+    return std::any_of(bases, bases + size, [](const auto& own) { return own.mended_rows > 0; });
 }
 
+// Among subnormal numbers, a step with no input rounds s1 and s2 by half a unit each. Let g be the
+// impulse response of 1/A(z), and p and q its poles. Those errors reach s1 through g. They reach
+// the sheared s2 through g·((p - q)/2)² and (pⁿ + qⁿ)/2.
+template <class T>
+void find_deadband(Section<T>& section) {
+    const auto [p, q] = poles_of(section);
+    const double decay = 1 - std::sqrt(std::norm(p)), spread = std::norm(p - q) / 4;
+    // With a subnormal numerator, the whole response to a signal of size 1 may be in the deadband.
+    const T numerator =
+        std::max({std::abs(section.b0), std::abs(section.b1), std::abs(section.b2)});
+    if (!(decay > 0) || std::fpclassify(numerator) == FP_SUBNORMAL) return;
+    // Σ|g| is at most this, since |gₙ| ≤ 2·|p|ⁿ⁺¹ / |p - q| too.
+    const double gain = 1 / (decay * std::max(1 - std::sqrt(std::norm(q)), std::sqrt(spread)));
+    const double units[] = {gain, gain * spread / 2 + 1 / decay};
+    // A subnormal number's bits are its count of units, and to make it so is quick on any CPU.
+    using Word = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
+    for (std::size_t i = 0; i < 2; ++i)
+        section.deadband[i] = std::bit_cast<T>(
+            static_cast<Word>(std::min(units[i] + 2, 1.0 / std::numeric_limits<T>::epsilon())));
+}
+
+template void find_deadband(Section<float>&);
+template void find_deadband(Section<double>&);
 template bool sections_cancel(std::span<const Section<float>>);
 template bool sections_cancel(std::span<const Section<double>>);
-template void mark_harmful_jumps(std::span<const Section<float>>, SectionBases<float>*);
-template void mark_harmful_jumps(std::span<const Section<double>>, SectionBases<double>*);
+template bool mark_harmful_jumps(std::span<const Section<float>>, SectionBases<float>*);
+template bool mark_harmful_jumps(std::span<const Section<double>>, SectionBases<double>*);
 
 }  // namespace stripwise::detail

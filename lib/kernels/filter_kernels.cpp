@@ -1,4 +1,5 @@
 // The filter kernels, compiled once per instruction set.
+#include "kernels/filter/channels.hpp"
 #include "kernels/filter/strips.hpp"
 #include "simd/kernel_table.hpp"
 
@@ -7,7 +8,8 @@ namespace STRIPWISE_TARGET::filter {
 namespace {
 
 template <class T>
-constexpr FilterKernels<T> table{Pack<T>::width, strips<T>, run<T>, run_in_lanes<T>};
+constexpr FilterKernels<T> table{Pack<T>::width, strips<T>, signals_in_group<T>, run<T>,
+                                 run_in_lanes<T>};
 
 }  // namespace
 }  // namespace STRIPWISE_TARGET::filter

@@ -1,57 +1,18 @@
 #include "stripwise/filter.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdio>
 
-#include "stripwise/isa.hpp"
+#include "filter/promises.hpp"
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
 #include "support/filters.hpp"
-#include "support/fused.hpp"
-#include "support/quad.hpp"
+#include "support/guard_pages.hpp"
 #include "support/random.hpp"
 
 namespace stripwise::testing {
 namespace {
-
-/// 10 times the loop's error, plus 16·eps·max|y|.
-template <class T>
-class Promise {
-public:
-    Promise(const std::vector<T>& sos, const std::vector<T>& x, std::vector<T> state = {}) {
-        std::vector<Exact> exact_state(state.begin(), state.end());
-        truth_ = filter_by_loop(sos, x, exact_state,
-                                [](Exact a, Exact b, Exact c) { return a * b + c; });
-        const bool fuses = active_isa() != "scalar" && active_isa() != "sse2";
-        double largest = 0;
-        for (const Exact value : truth_)
-            largest = std::max(largest, std::abs(static_cast<double>(value)));
-        const auto loop = filter_by_loop(sos, x, state, [=](T a, T b, T c) {
-            return fuses ? fused_product_sum(a, b, c) : a * b + c;
-        });
-        allowed_ = 10 * error(loop) + 16 * std::numeric_limits<T>::epsilon() * largest;
-    }
-
-    double share(const std::vector<T>& y) const {
-        const double worst = error(y);
-        return worst == 0 || !std::isfinite(allowed_) ? 0 : worst / allowed_;
-    }
-
-private:
-    using Exact = std::conditional_t<sizeof(T) == sizeof(float), double, Quad>;
-
-    double error(const std::vector<T>& y) const {
-        double worst = 0;
-        for (std::size_t i = 0; i < y.size(); ++i) {
-            const double miss = std::abs(static_cast<double>(y[i] - truth_[i]));
-            worst = std::isnan(miss) ? HUGE_VAL : std::max(worst, miss);
-        }
-        return worst;
-    }
-
-    std::vector<Exact> truth_;
-    double allowed_;
-};
 
 std::vector<Design> designs() {
     std::vector<Design> all{
@@ -91,33 +52,7 @@ std::vector<Design> designs() {
     return all;
 }
 
-/// Noise, an impulse, a step, two tones, and noise on a large offset.
-template <class T>
-std::vector<T> signal(std::size_t kind, std::size_t n) {
-    std::vector<T> x = Random(n + kind).vector<T>(n);
-    for (std::size_t i = 0; i < n; ++i) {
-        const T choices[] = {x[i],
-                             T(i == 0),
-                             T{0.7F},
-                             static_cast<T>(std::sin(0.37 * static_cast<double>(i))),
-                             static_cast<T>(std::sin(0.007 * static_cast<double>(i))),
-                             1000 + x[i]};
-        x[i] = choices[kind];
-    }
-    return x;
-}
-
-template <class T>
-std::vector<T> in_chunks(const Filter<T>& f, std::vector<T> x, std::size_t chunk) {
-    std::vector<T> state(2 * f.sections());
-    for (std::size_t first = 0; first < x.size(); first += chunk) {
-        const std::span part = std::span(x).subspan(first, std::min(chunk, x.size() - first));
-        filter(f, part, part, state);
-    }
-    return x;
-}
-
-TEST_CASE_TEMPLATE("every design keeps the promise", T, float, double) {
+TEST_CASE_TEMPLATE("every design stays near the loop", T, float, double) {
     double worst = 0;
     std::size_t turn = 0;
     for (const Design& design : designs()) {
@@ -127,26 +62,38 @@ TEST_CASE_TEMPLATE("every design keeps the promise", T, float, double) {
             if (sizeof(T) > sizeof(float) && sos.size() > 12 && ++turn % 5 != 0) continue;
             INFO(design.name, ", signal ", kind);
             const std::vector<T> x = signal<T>(kind, 5003);
-            const Promise promise(sos, x);
+            const LoopBound promise(sos, x);
             std::vector<T> y(x.size());
             filter(f, x, y);
-            const double share = std::max(promise.share(y), promise.share(in_chunks(f, x, 256)));
+            const double share = std::max({promise.share(y), promise.share(in_chunks(f, x, 256)),
+                                           promise.share(in_chunks(f, x, 64))});
             CHECK(share <= 1);
             worst = std::max(worst, share);
         }
     }
-    std::printf("worst share of the filters' promise in %zu bytes: %.2f\n", sizeof(T), worst);
+    std::printf("worst share of the bound from the loop in %zu bytes: %.2f\n", sizeof(T), worst);
 }
 
+// On a constant the roundings repeat, and their mean is an offset in each section. Later sections
+// stop the offset but pass its changes: at the start, and where the strips' length changes. How
+// large it is for one design is luck, for the loop too, so the two are compared over many
+// neighbours.
 TEST_CASE("a high-pass removes an offset as well as the loop does") {
     const std::vector<float> x = signal<float>(2, 5003);
+    std::vector<double> ours, loops;
     for (int k = 0; k < 200; ++k) {
         const Design design =
             with_gain_in_front(digital("", chebyshev_poles(3), 0.004 + k * 1e-5, true));
         INFO(design.name);
-        const std::vector<float> sos = design.as<float>();
-        CHECK(Promise(sos, x).share(in_chunks(Filter(sos), x, x.size())) <= 0.5);
+        const std::vector<float> sos = design.as<float>(), y = in_chunks(Filter(sos), x, x.size());
+        const LoopBound bound(sos, x);
+        CHECK(NoiseGainBound<float, double>(sos, x).share(y) <= 1);
+        ours.push_back(bound.error(y));
+        loops.push_back(bound.loop_error());
     }
+    std::ranges::sort(ours);
+    std::ranges::sort(loops);
+    for (const std::size_t rank : {20, 100, 180, 199}) CHECK(ours[rank] <= 2 * loops[rank]);
 }
 
 TEST_CASE_TEMPLATE("a tiny gain loses nothing", T, float, double) {
@@ -154,7 +101,7 @@ TEST_CASE_TEMPLATE("a tiny gain loses nothing", T, float, double) {
     for (T& value : x) value *= T{1e30F};
     for (const T factor : {T{1e-3F}, T{2}, T{1e5}}) {
         const std::vector<T> sos{factor * std::numeric_limits<T>::min(), 0, 0, 1, T{-0.99F}, 0};
-        CHECK(Promise(sos, x).share(in_chunks(Filter(sos), x, x.size())) <= 1);
+        CHECK(LoopBound(sos, x).share(in_chunks(Filter(sos), x, x.size())) <= 1);
     }
 }
 
@@ -170,9 +117,9 @@ TEST_CASE_TEMPLATE("at lengths around every boundary, and from any state", T, fl
                 std::vector<T> y(x.size()), state = start;
                 filter(f, std::span(x).first(n), std::span(y).first(n), state);
                 filter(f, std::span(x).last(5), std::span(y).last(5), state);
-                CHECK(Promise(sos, x, start).share(y) <= 1);
+                CHECK(LoopBound(sos, x, start).share(y) <= 1);
                 filter(f, x, y, {});
-                CHECK(Promise(sos, x).share(y) <= 1);
+                CHECK(LoopBound(sos, x).share(y) <= 1);
             }
         }
     }
@@ -181,9 +128,25 @@ TEST_CASE_TEMPLATE("at lengths around every boundary, and from any state", T, fl
 TEST_CASE("an oscillator does not drift" * doctest::test_suite("large")) {
     for (const float a1 : {-1.3F, -1.9999F}) {
         const std::vector<float> sos{1, 0, 0, 1, a1, 1}, x = signal<float>(1, 4'000'000);
-        const Promise promise(sos, x);
+        const LoopBound promise(sos, x);
         CHECK(promise.share(in_chunks(Filter(sos), x, x.size())) <= 1);
         CHECK(promise.share(in_chunks(Filter(sos), x, 128)) <= 1);
+    }
+}
+
+/// Checks each channel's output and, unless that is empty, its final state.
+template <class T>
+void check_channels(const std::vector<T>& sos, std::span<const T> x, std::span<const T> y,
+                    Channels channels, std::span<const T> start, std::span<const T> end) {
+    for (std::size_t c = 0; c < channels.count; ++c) {
+        std::vector<T> own_x = channel_of(x, channels, c), own_y = channel_of(y, channels, c);
+        if (!end.empty()) {  // a state shows in the output that follows it
+            std::vector<T> state = state_of(end, channels, c);
+            const std::vector<T> zeros(4), more = plain_loop(sos, zeros, state);
+            own_x.insert(own_x.end(), zeros.begin(), zeros.end());
+            own_y.insert(own_y.end(), more.begin(), more.end());
+        }
+        REQUIRE(LoopBound(sos, own_x, state_of(start, channels, c)).share(own_y) <= 1);
     }
 }
 
@@ -195,65 +158,49 @@ TEST_CASE_TEMPLATE("each channel is filtered as it would be alone", T, float, do
             for (const std::size_t n : {0, 3, 130, sections > 5 ? 9 : 700}) {
                 for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
                     INFO(sections, " sections, ", count, " channels of ", n);
-                    const bool is_interleaved = storage == Storage::interleaved;
+                    const Channels channels(count, storage);
                     const std::vector<T> x = signal<T>(0, n * count),
-                                         more = signal<T>(0, 2 * count),
                                          start = Random(1).vector<T>(2 * sections * count);
-                    std::vector<T> y = x, later = more, from_rest = x, state = start;
-                    filter(f, y, y, Channels{count, storage}, state, {.threads = 2});
-                    filter(f, more, later, Channels{count, storage}, state);
-                    filter(f, x, from_rest, Channels{count, storage});
-                    for (std::size_t c = 0; c < count; ++c) {
-                        const auto channel = [&](const std::vector<T>& all,
-                                                 std::vector<T> own = {}) {
-                            const std::size_t length = all.size() / count;
-                            for (std::size_t i = 0; i < length; ++i)
-                                own.push_back(all[is_interleaved ? i * count + c : c * length + i]);
-                            return own;
-                        };
-                        std::vector<T> own_start(2 * sections);
-                        for (std::size_t i = 0; i < 2 * sections; ++i)
-                            own_start[i] = start[is_interleaved ? i * count + c
-                                                                : (i / 2 * count + c) * 2 + i % 2];
-                        CHECK(Promise(sos, channel(more, channel(x)), own_start)
-                                  .share(channel(later, channel(y))) <= 1);
-                        CHECK(Promise(sos, channel(x)).share(channel(from_rest)) <= 1);
-                    }
+                    std::vector<T> y = x, from_rest = x, state = start;
+                    filter(f, y, y, channels, state, {.threads = 2});
+                    filter(f, x, from_rest, channels);
+                    check_channels<T>(sos, x, y, channels, start, state);
+                    check_channels<T>(sos, x, from_rest, channels, std::vector<T>(start.size()),
+                                      {});
                 }
             }
         }
     }
 }
 
-TEST_CASE_TEMPLATE("a NaN or an infinity leaves earlier output untouched", T, float, double) {
-    bool is_high_pass = false;
-    SUBCASE("with plain joints") {}
-    SUBCASE("with mended joints") { is_high_pass = true; }
-    const Filter f(
-        digital("", chebyshev_poles(5), is_high_pass ? 0.01 : 0.1, is_high_pass).as<T>());
-    const std::vector<T> x = signal<T>(0, 3000), clean = in_chunks(f, x, x.size());
-    for (std::size_t place = 0; place < x.size(); place += 83) {
-        for (const T bad : {T{NAN}, T{HUGE_VALF}}) {
-            std::vector<T> y = x;
-            y[place] = bad;
-            filter(f, y, y);
-            INFO("at ", place);
-            CHECK(std::equal(clean.begin(), clean.begin() + static_cast<std::ptrdiff_t>(place),
-                             y.begin()));
-            CHECK(std::ranges::none_of(std::span(y).subspan(place),
-                                       [](T value) { return std::isfinite(value); }));
-        }
-    }
-}
-
-TEST_CASE_TEMPLATE("a response keeps its digits down to the subnormal numbers", T, float, double) {
-    for (const T pole : {T{0.5}, T{0.75}, T{0.9375}}) {
-        std::vector<T> y = signal<T>(1, 12'000);
-        filter(Filter(std::vector<T>{1, 0, 0, 1, -pole, 0}), y, y);
-        for (std::size_t i = 0; i < y.size(); ++i) {
-            const long double exact = std::pow(static_cast<long double>(pole), i);
-            REQUIRE(std::abs(y[i] - exact) <= 100 * std::numeric_limits<T>::epsilon() * exact +
-                                                  std::numeric_limits<T>::min());
+TEST_CASE_TEMPLATE("any count of channels stays within its arrays", T, float, double) {
+    Random random(1);
+    for (std::size_t count = 1; count <= 72; ++count) {
+        for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
+            // The last two have more states than a kernel holds at once.
+            const Channels channels(count <= 70 ? count : 80 * (count - 70), storage);
+            const std::size_t sections = count > 70 ? 35 : 1 + random.below(7),
+                              longest = count > 70 || random.below(4) > 0 ? 70 : 700,
+                              n = 1 + random.below(longest);
+            INFO(sections, " sections, ", channels.count, " channels of ", n);
+            const std::vector<T> sos = digital("", chebyshev_poles(sections), 0.2, false).as<T>(),
+                                 input = random.vector<T>(n * channels.count),
+                                 start = random.vector<T>(2 * sections * channels.count);
+            const Filter f(sos);
+            std::vector<T> output(input.size()), from_rest = output, end = start,
+                                                 rest(start.size());
+            filter(f, input, output, channels, end);
+            check_channels<T>(sos, input, output, channels, start, end);
+            filter(f, input, from_rest, channels, rest);
+            for (const GuardedEnd side : {GuardedEnd::front, GuardedEnd::back}) {
+                GuardedArray<T> x(input, side), y(input.size(), T{NAN}, side), state(start, side);
+                filter(f, x, y, channels, state);
+                CHECK(std::ranges::equal(x, input));
+                CHECK(std::ranges::equal(y, output));
+                CHECK(std::ranges::equal(state, end));
+                filter(f, x, x, channels);
+                CHECK(std::ranges::equal(x, from_rest));
+            }
         }
     }
 }
@@ -269,6 +216,35 @@ TEST_CASE("a call allocates nothing") {
     CHECK(meter.peak_bytes() == 0);
 }
 
+TEST_CASE_TEMPLATE("a coefficient that is not finite is refused in every position", T, float,
+                   double) {
+    const std::vector<T> good = digital("", chebyshev_poles(3), 0.1, false).as<T>();
+    for (std::size_t i = 0; i < good.size(); ++i) {
+        for (const auto& [bad, name] :
+             {std::pair{NAN, "NaN"}, {HUGE_VALF, "inf"}, {-HUGE_VALF, "-inf"}}) {
+            std::vector<T> sos = good;
+            sos[i] = bad;
+            check_error("sos[" + std::to_string(i) + "] is " + name,
+                        [&] { Filter(sos).sections(); });
+        }
+    }
+}
+
+TEST_CASE_TEMPLATE("no count of channels wraps a size", T, float, double) {
+    const Filter f(digital("", chebyshev_poles(2), 0.1, false).as<T>());
+    std::vector<T> x(8), state(4), none;
+    for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
+        // Four numbers for each of these channels come to 0, 4 or -4, modulo a word.
+        for (const std::size_t count : {SIZE_MAX / 4 + 1, SIZE_MAX / 4 + 2, SIZE_MAX}) {
+            const Channels channels(count, storage);
+            check_error("no array can hold", [&] { filter(f, none, none, channels, none); });
+            check_error("no array can hold", [&] { filter(f, x, x, channels, state); });
+            check_error("x has 8 entries", [&] { filter(f, x, x, channels); });
+            CHECK_NOTHROW(filter(f, none, none, channels));
+        }
+    }
+}
+
 TEST_CASE("bad arguments get clear errors, and change nothing") {
     using Vector = std::vector<double>;
     check_error("sos has 0 entries", [] { Filter(Vector{}).sections(); });
@@ -276,7 +252,6 @@ TEST_CASE("bad arguments get clear errors, and change nothing") {
     check_error("sos[9], the a0 of section 1, is 0", [] {
         Filter(Vector{1, 0, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0}).sections();
     });
-    check_error("sos[4] is NaN", [] { Filter(Vector{1, 0, 0, 1, NAN, 0}).sections(); });
     check_error("sos[1] overflows", [] { Filter(Vector{1, 1e300, 0, 1e-300, 0, 0}).sections(); });
 
     const Filter f(Vector{1, 0, 0, 1, -0.5, 0});

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "kernels/filter/sections.hpp"
+#include "kernels/staging.hpp"
 
 // A signal cut into blocks of strips. All sections work on a block while it is in the first-level
 // cache, and each one's run also takes the sums for the next.
@@ -25,8 +26,21 @@ struct States {
         second[g] = fma(sample, Pack<T>(response[1]), second[g]);
     }
 
-    STRIPWISE_INLINE void scale(Pack<T> factor) {
-        *this = {{first[0] * factor, first[1] * factor}, {second[0] * factor, second[1] * factor}};
+    /// What sums start from.
+    static STRIPWISE_INLINE States biased(T times = 1) {
+        const Pack<T> bias = times * sum_bias<T>;
+        return {{bias, bias}, {bias, bias}};
+    }
+
+    /// The states that these sums stand for.
+    STRIPWISE_INLINE States unbiased(T unit) const {
+        const Pack<T> scale = T{1 / response_scale}, bias = sum_bias<T> / response_scale;
+        const States ends{{fms(first[0], scale, bias), fms(first[1], scale, bias)},
+                          {fms(second[0], scale, bias), fms(second[1], scale, bias)}};
+        if (unit == 1) [[likely]]
+            return ends;
+        return {{ends.first[0] * unit, ends.first[1] * unit},
+                {ends.second[0] * unit, ends.second[1] * unit}};
     }
 
     /// Adds a matrix, whose entry k is entry(k), times a state.
@@ -50,11 +64,12 @@ STRIPWISE_INLINE Pack<T> moved_on(const Row<T>& row, std::size_t g) {
     return shuffle<Earlier<distance>>(g == 0 ? Pack<T>(0) : row[0], row[g]);
 }
 
-/// Where each strip would end from rest. The halves of a strip are summed side by side.
+/// The sums for where each strip would end from rest. The halves of a strip are summed side by
+/// side, with one bias between them.
 template <class T>
 STRIPWISE_INLINE States<T> find_ends(const T (*responses)[2], const Row<T>* rows,
                                      std::size_t length) {
-    States<T> early{}, late{};
+    States<T> early = States<T>::biased(2), late = States<T>::biased(-1);
     for (std::size_t i = 0, j = length / 2; j < length; ++i, ++j) {
         STRIPWISE_UNROLL
         for (std::size_t g = 0; g < 2; ++g) {
@@ -133,7 +148,7 @@ template <class T>
 STRIPWISE_INLINE States<T> run_strips(const Section<T> section, const T (*responses)[2],
                                       Row<T>* rows, std::size_t length, States<T>& states,
                                       NextBlock next) {
-    States<T> sums{};
+    States<T> sums = States<T>::biased();
     for (std::size_t i = 0; i < length; ++i) {
         if (next.x != 0) {
             prefetch_bytes(next.x + i * sizeof *rows, sizeof *rows);
@@ -150,7 +165,7 @@ STRIPWISE_INLINE States<T> run_strips(const Section<T> section, const T (*respon
 }
 
 /// The same, and then closes the gap between each strip's end and the next one's start by adding a
-/// solution with no input.
+/// solution with no input, for as long as that is large enough to matter.
 template <class T>
 STRIPWISE_NOINLINE States<T> run_and_mend(const Section<T> section, const SectionBases<T>& bases,
                                           std::size_t level, const T (*responses)[2], Row<T>* rows,
@@ -160,20 +175,26 @@ STRIPWISE_NOINLINE States<T> run_and_mend(const Section<T> section, const Sectio
     States<T> ends = given;
     run_strips(section, responses, rows, length, ends, next);
 
-    States<T> gaps = moved_on_by_one(ends), sums{};
+    States<T> gaps = moved_on_by_one(ends), sums = States<T>::biased();
     const V shear = bases.shear;
     STRIPWISE_UNROLL
     for (std::size_t g = 0; g < 2; ++g) {
         gaps.first[g] = gaps.first[g] - given.first[g];
         gaps.second[g] = fma(shear, gaps.first[g], gaps.second[g] - given.second[g]);
+        // There is no gap to close between infinities.
+        const Mask<T> is_finite = equal(gaps.second[g] * V(0), V(0));
+        gaps.first[g] = select(is_finite, gaps.first[g], V(0));
+        gaps.second[g] = select(is_finite, gaps.second[g], V(0));
     }
     gaps.first[0] = with_first_lane(T{0}, gaps.first[0]);
     gaps.second[0] = with_first_lane(T{0}, gaps.second[0]);
-    carry_forward(bases.lengths[level], gaps);
+    const bool reaches_end = length <= bases.mended_rows;
+    if (reaches_end) carry_forward(bases.lengths[level], gaps);
     STRIPWISE_UNROLL
     for (std::size_t g = 0; g < 2; ++g) gaps.second[g] = fnma(shear, gaps.first[g], gaps.second[g]);
 
-    for (std::size_t i = 0; i < length; ++i) {
+    const std::size_t mended = lesser(length, bases.mended_rows);
+    for (std::size_t i = 0; i < mended; ++i) {
         STRIPWISE_UNROLL
         for (std::size_t g = 0; g < 2; ++g) {
             const V change = gaps.first[g], y = rows[i][g] + change;
@@ -183,6 +204,11 @@ STRIPWISE_NOINLINE States<T> run_and_mend(const Section<T> section, const Sectio
             sums.add_sample(g, y, responses[i]);
         }
     }
+    for (std::size_t i = mended; i < length; ++i) {
+        sums.add_sample(0, rows[i][0], responses[i]);
+        sums.add_sample(1, rows[i][1], responses[i]);
+    }
+    if (!reaches_end) gaps = {};
     given = {{ends.first[0] + gaps.first[0], ends.first[1] + gaps.first[1]},
              {ends.second[0] + gaps.second[0], ends.second[1] + gaps.second[1]}};
     return sums;
@@ -192,7 +218,7 @@ template <class T>
 STRIPWISE_INLINE States<T> run_section(const Section<T>& section, const SectionBases<T>& bases,
                                        std::size_t level, const T (*responses)[2], Row<T>* rows,
                                        States<T>& states, NextBlock next = {}) {
-    if (!bases.mends_joints)
+    if (bases.mended_rows == 0)
         return run_strips(section, responses, rows, longest_filter_strip >> level, states, next);
     States<T> in_memory = states;
     const States<T> sums = run_and_mend(section, bases, level, responses, rows, in_memory, next);
@@ -208,78 +234,190 @@ STRIPWISE_INLINE T strip_of(const Row<T>& row, std::size_t strip) {
     return value;
 }
 
-/// From the first strip whose start is not finite, the loop runs. It says what becomes of an
-/// infinity, and may not overflow where the sums did.
 template <class T>
-STRIPWISE_COLD States<T> run_with_faults(const Section<T>& section, const SectionBases<T>& bases,
-                                         std::size_t level, const T (*responses)[2], Row<T>* rows,
-                                         States<T> states, T* state) {
-    const std::size_t length = longest_filter_strip >> level;
-    std::size_t first = 0;
-    while (strip_of<T>(states.second, first) * 0 == 0) ++first;
-    T values[longest_filter_strip * strips<T>] = {};
-    builtin::copy_bytes(values, rows, length * sizeof *rows);
-    run_section(section, bases, level, responses, rows, states);
-    if (first > 0) {
-        state[0] = strip_of<T>(states.first, first - 1);
-        state[1] = strip_of<T>(states.second, first - 1);
+STRIPWISE_INLINE bool is_nan(T value) {
+    return !(builtin::abs(value) >= 0);
+}
+
+/// Runs a section whose matched starts are not all finite, and takes the state across the block.
+///
+/// Only the loop can say what becomes of an infinity, and it may not overflow where the sums did.
+/// So from the first such strip on, each must start just as the one before has ended. Where one
+/// does not, it and all later strips start again from that end. NaNs and infinities repeat with a
+/// period of 1 or 2 and strips have even lengths, so one such guess is nearly always right for all.
+template <class T>
+STRIPWISE_NOINLINE States<T> run_with_faults(const Section<T>& section,
+                                             const SectionBases<T>& bases, std::size_t level,
+                                             const T (*responses)[2], Row<T>* rows,
+                                             States<T> starts, T* state) {
+    using V = Pack<T>;
+    const std::size_t bytes = (longest_filter_strip >> level) * sizeof *rows;
+    Row<T> input[longest_filter_strip];
+    builtin::copy_bytes(static_cast<void*>(input), rows, bytes);
+    const auto start_from_state = [&](std::size_t strip) STRIPWISE_INLINE_LAMBDA {
+        const V lanes =
+            lanes_from<T>([](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return lane; });
+        for (std::size_t g = 0; g < 2; ++g) {
+            const Mask<T> is_later = lanes + static_cast<T>(g * V::width) >= static_cast<T>(strip);
+            starts.first[g] = select(is_later, V(state[0]), starts.first[g]);
+            starts.second[g] = select(is_later, V(state[1]), starts.second[g]);
+        }
+    };
+    const auto is_same = [](T a, T b)
+                             STRIPWISE_INLINE_LAMBDA { return is_nan(a) ? is_nan(b) : a == b; };
+
+    std::size_t strip = 0;  // all before it have their true starts
+    while (!is_nan(strip_of<T>(starts.first, strip) * 0 + strip_of<T>(starts.second, strip) * 0))
+        ++strip;
+    if (strip == 0) start_from_state(strip++);
+    for (;; start_from_state(strip++)) {
+        States<T> ends = starts;
+        const States<T> sums = run_section(section, bases, level, responses, rows, ends);
+        for (;; ++strip) {
+            state[0] = strip_of<T>(ends.first, strip - 1);
+            state[1] = strip_of<T>(ends.second, strip - 1);
+            if (strip == strips<T>) return sums;
+            if (!is_same(state[0], strip_of<T>(starts.first, strip)) ||
+                !is_same(state[1], strip_of<T>(starts.second, strip)))
+                break;
+        }
+        builtin::copy_bytes(static_cast<void*>(rows), input, bytes);
     }
-    for (std::size_t s = 0; s < strips<T>; ++s) {
-        if (s >= first) run_few<T, 1>(&section, values + s, values + s, strips<T>, length, state);
-        for (std::size_t i = 0; i < length && s < first; ++i)
-            values[i * strips<T> + s] = strip_of<T>(rows[i], s);
-    }
-    builtin::copy_bytes(static_cast<void*>(rows), values, length * sizeof *rows);
-    States<T> sums{};
-    for (std::size_t k = 0; k < 2 * length; ++k)
-        sums.add_sample(k % 2, rows[k / 2][k % 2], responses[k / 2]);
-    return sums;
+}
+
+/// Brings a state in the deadband to rest, if the block has only zeros for the section.
+template <class T>
+STRIPWISE_NOINLINE void end_limit_cycle(const Section<T>& section, const Row<T>* rows,
+                                        std::size_t length, T* state) {
+    if (!is_fading<One<T>>(section, 1, state)) return;
+    Pack<T> loudest = T{0};
+    for (std::size_t i = 0; i < length; ++i)
+        loudest = max_magnitude(loudest, max_magnitude(rows[i][0], rows[i][1]));
+    if (all(equal(loudest, T{0}))) state[0] = state[1] = 0;
 }
 
 /// Filters a block in lane order, and takes the state across it.
 template <class T>
-STRIPWISE_NOINLINE void run_block(const Cascade<T>& cascade, std::size_t level, Row<T>* rows,
-                                  T* state, NextBlock next) {
+STRIPWISE_INLINE void run_block(const Cascade<T>& cascade, std::size_t level, Row<T>* rows,
+                                T* state, NextBlock next) {
     const std::size_t length = longest_filter_strip >> level;
     const auto responses = [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
         return cascade.bases[lesser(k, cascade.size - 1)].responses +
                (longest_filter_strip - length);
     };
-    States<T> ends = find_ends<T>(responses(0), rows, length);
+    States<T> sums = find_ends<T>(responses(0), rows, length);
     for (std::size_t k = 0; k < cascade.size; ++k, state += 2, next = {}) {
+        const Section<T>& section = cascade.sections[k];
         const SectionBases<T>& bases = cascade.bases[k];
-        if (bases.unit != 1) [[unlikely]]
-            ends.scale(bases.unit);
-        States<T> states = match<T>(bases.lengths[level], bases.shear, ends, state);
+        if (!(builtin::abs(state[0]) >= least_normal<T>)) [[unlikely]] {
+            const T first = state[0];
+            if (is_nan(first)) {  // it stays, and fills all later sections
+                for (std::size_t i = 0; i < length; ++i) rows[i][0] = rows[i][1] = first;
+                for (std::size_t i = 0; i < 2 * (cascade.size - k); ++i) state[i] = first;
+                return;
+            }
+            end_limit_cycle(section, rows, length, state);
+        }
+        States<T> states =
+            match<T>(bases.lengths[level], bases.shear, sums.unbiased(bases.unit), state);
         const Pack<T> zero = T{0};
         if (!all(equal(add_fault(add_fault(zero, states.second[0]), states.second[1]), zero))) {
-            ends = run_with_faults(cascade.sections[k], bases, level, responses(k + 1), rows,
-                                   states, state);
+            sums = run_with_faults(section, bases, level, responses(k + 1), rows, states, state);
             continue;
         }
-        ends = run_section(cascade.sections[k], bases, level, responses(k + 1), rows, states, next);
+        sums = run_section(section, bases, level, responses(k + 1), rows, states, next);
         const Row<T> last = {states.first[1], states.second[1]};
         state[0] = strip_of<T>(last, Pack<T>::width - 1);
         state[1] = strip_of<T>(last, strips<T> - 1);
     }
 }
 
-/// Returns how many samples it has done.
+/// Moves a register of consecutive strips into register g of each row. Strips that are shorter than
+/// a tile go by rounds of shuffles, each of which parts the even samples from the odd ones.
+template <std::size_t length, class T>
+STRIPWISE_INLINE void load_strips(const T* x, Row<T>* rows, std::size_t g) {
+    using V = Pack<T>;
+    V parts[length];
+    if constexpr (length >= tile_rows<T>) {
+        unroll<length / tile_rows<T>>([&](auto tile) STRIPWISE_INLINE_LAMBDA {
+            load_tile(x + tile * tile_rows<T>, length, parts + tile * tile_rows<T>);
+        });
+    } else {
+        unroll<length>([&](auto i)
+                           STRIPWISE_INLINE_LAMBDA { parts[i] = V::load(x + i * V::width); });
+        unroll<std::countr_zero(length)>([&](auto /*round*/) STRIPWISE_INLINE_LAMBDA {
+            V mixed[length];
+            unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA { mixed[i] = parts[i]; });
+            unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA {
+                constexpr std::size_t pair = 2 * i % length;
+                parts[i] = shuffle<EveryOther<2 * i / length>>(mixed[pair], mixed[pair + 1]);
+            });
+        });
+    }
+    unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA { rows[i][g] = parts[i]; });
+}
+
+/// The inverse of load_strips.
+template <std::size_t length, class T>
+STRIPWISE_INLINE void store_strips(T* y, const Row<T>* rows, std::size_t g) {
+    using V = Pack<T>;
+    V parts[length];
+    unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA { parts[i] = rows[i][g]; });
+    if constexpr (length >= tile_rows<T>) {
+        unroll<length / tile_rows<T>>([&](auto tile) STRIPWISE_INLINE_LAMBDA {
+            store_tile(y + tile * tile_rows<T>, length, parts + tile * tile_rows<T>);
+        });
+    } else {
+        unroll<std::countr_zero(length)>([&](auto /*round*/) STRIPWISE_INLINE_LAMBDA {
+            V parted[length];
+            unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA { parted[i] = parts[i]; });
+            unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA {
+                parts[i] = shuffle<Alternate<i % 2>>(parted[i / 2], parted[(length + i) / 2]);
+            });
+        });
+        unroll<length>([&](auto i) STRIPWISE_INLINE_LAMBDA { parts[i].store(y + i * V::width); });
+    }
+}
+
+/// Filters a short block of consecutive samples. With its size known, it takes no loops or calls.
+template <std::size_t samples, class T>
+STRIPWISE_NOINLINE void run_short_block(const Cascade<T>& cascade, const T* x, T* y, T* state) {
+    constexpr std::size_t length = samples / strips<T>,
+                          level = std::countr_zero(longest_filter_strip / length);
+    Row<T> rows[length];
+    load_strips<length>(x, rows, 0);
+    load_strips<length>(x + samples / 2, rows, 1);
+    run_block(cascade, level, rows, state, {});
+    store_strips<length>(y, rows, 0);
+    store_strips<length>(y + samples / 2, rows, 1);
+}
+
+/// Apart from its caller's loops, whose setup would otherwise lengthen every short call.
+template <class T>
+STRIPWISE_NOINLINE void run_staged_block(const Cascade<T>& cascade, std::size_t level, Row<T>* rows,
+                                         T* state, NextBlock next) {
+    run_block(cascade, level, rows, state, next);
+}
+
+/// Filters blocks, the longest first, while at least `shortest` samples are left. Returns how many
+/// samples it has done.
 template <class T>
 STRIPWISE_NOINLINE std::size_t run_blocks(const Cascade<T>& cascade, const Table2D<const T>& x,
-                                          const Table2D<T>& y, std::size_t n, T* state) {
+                                          const Table2D<T>& y, std::size_t n, std::size_t shortest,
+                                          T* state) {
     const std::size_t stride = x.row_step;
     Row<T> rows[longest_filter_strip];
     std::size_t done = 0;
-    for (std::size_t level = 0; level < strip_lengths; ++level) {
+    for (std::size_t level = 0; n - done >= shortest; ++level) {
         const std::size_t length = longest_filter_strip >> level;
         for (; n - done >= length * strips<T>; done += length * strips<T>) {
             stage<T>({x.data + done * stride, stride, length * stride}, 0, length, {}, rows[0]);
             const std::size_t ahead = (done + length * strips<T>)*sizeof(T);
-            const bool is_long = stride == 1 && n * sizeof(T) > 1 << 17;
-            run_block(cascade, level, rows, state,
-                      is_long ? NextBlock{address_of(x.data) + ahead, address_of(y.data) + ahead}
-                              : NextBlock{});
+            const bool is_long = stride == 1 && n > (1 << 17) / sizeof(T);
+            run_staged_block(cascade, level, rows, state,
+                             is_long
+                                 ? NextBlock{address_of(x.data) + ahead, address_of(y.data) + ahead}
+                                 : NextBlock{});
             unstage<T>({y.data + done * stride, stride, length * stride}, length, {}, 0, rows[0]);
         }
     }
@@ -289,16 +427,26 @@ STRIPWISE_NOINLINE std::size_t run_blocks(const Cascade<T>& cascade, const Table
 template <class T>
 void run(const Cascade<T>& cascade, const Table2D<const T>& x, const Table2D<T>& y, std::size_t n,
          T* state) {
+    const std::size_t stride = x.row_step;
     std::size_t done = 0;
     if constexpr (Pack<T>::width > 1) {
-        if (n >= (longest_filter_strip >> (strip_lengths - 1)) * strips<T> &&
-            cascade.bases != nullptr)
-            done = run_blocks(cascade, x, y, n, state);
+        // Staging pays from strips of 8 samples on. Short blocks have at most that many.
+        constexpr std::size_t staged = lesser(16 * strips<T>, 4 * shortest_filter_block);
+        const std::size_t least = stride == 1 ? staged : 8 * strips<T>,
+                          shortest =
+                              least > cascade.shortest_block ? least : cascade.shortest_block;
+        if (n >= shortest) done = run_blocks(cascade, x, y, n, shortest, state);
+        unroll<std::countr_zero(staged / shortest_filter_block)>(
+            [&](auto halving) STRIPWISE_INLINE_LAMBDA {
+                constexpr std::size_t samples = staged / 2 >> halving;
+                if (n - done < samples || samples < cascade.shortest_block || stride != 1) return;
+                run_short_block<samples>(cascade, x.data + done, y.data + done, state);
+                done += samples;
+            });
     }
-    const std::size_t stride = x.row_step;
     if (done < n)
-        run_serially(cascade.sections, cascade.size, x.data + done * stride, y.data + done * stride,
-                     stride, n - done, state);
+        run_serially(cascade, x.data + done * stride, y.data + done * stride, stride, n - done,
+                     state);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::filter
