@@ -10,10 +10,19 @@
 
 // Recursive digital filters in float and double.
 //
-// At any length, the error is at most 10 times that of the transposed direct form II loop in the
-// same type, plus 16·eps·max|y|. That is tested, not proved. NaN and infinity in a signal are not
-// errors: they propagate as in that loop, and leave earlier output untouched. On one thread a call
-// allocates nothing and takes no lock, unless it throws.
+// The error in n samples is at most 2·Σ G·(eps·M + tiny), summed over the sections, where tiny is
+// the least normal number. With a0 = 1:
+//   M = (|b0| + |b1| + |b2|)·max|the section's input| + (1 + |a1| + |a2|)·max|its output|.
+//   G = Σ|g[i]| for i < n is its noise gain: g is the impulse response of the cascade from that
+//       section on, with that section's numerator replaced by 1.
+// On noise, √Σg[i]² serves for G. On noise and impulses that are clear of underflow, the error is
+// also at most 10 times that of the transposed direct form II loop in the same type, plus
+// 16·eps·max|y|, unless the bound for noise is above max|y|. All this is tested, not proved: see
+// docs/accuracy.md.
+//
+// NaN and infinity in a signal or a state are not errors: they propagate as in that loop, and leave
+// earlier output untouched. On one thread a call allocates nothing and takes no lock, unless it
+// throws.
 //
 // y may be x itself. No other overlap is allowed.
 namespace stripwise {
