@@ -49,10 +49,23 @@ def systems(n: int, dominance: float, columns: tuple[int, ...] = ()) -> Iterator
         yield ((1, 1), ab, random.uniform(-1, 1, (n, *columns))), {}
 
 
-def signals(n: int, dtype: str) -> Iterator[Arguments]:
+def signals(n: int, dtype: str, sections: int = 4) -> Iterator[Arguments]:
     for seed in SEEDS:
-        sos = scipy.signal.butter(8, 0.05 * seed, output="sos").astype(dtype)
+        sos = scipy.signal.butter(2 * sections, 0.05 * seed, output="sos").astype(dtype)
         yield (sos, np.random.default_rng(seed).standard_normal(n).astype(dtype)), {}
+
+
+def spoilt_signals(n: int, value: float) -> Iterator[Arguments]:
+    for (sos, x), keywords in signals(n, "float64"):
+        x[:10] = value
+        yield (sos, x), keywords
+
+
+def impulses(n: int, channels: int, dtype: str) -> Iterator[Arguments]:
+    x = np.zeros((n, channels), dtype)
+    x[0] = 1
+    for (sos, _), _ in signals(1, dtype):
+        yield (sos, x), {"axis": 0}
 
 
 def compare(label: str, name: str, cases: Iterator[Arguments], target: float) -> None:
@@ -116,6 +129,11 @@ def main() -> None:
     compare("dominant, 1,000 rows, 64 columns", "solve_banded", systems(1000, 4, (64,)), 1)
     for dtype in "float64", "float32":
         compare(f"4 sections, 100,000 in {dtype}", "sosfilt", signals(10**5, dtype), 4)
+        compare(f"8 sections, 100,000 in {dtype}", "sosfilt", signals(10**5, dtype, 8), 1)
+        compare(f"16 impulses, 20,000 in {dtype}", "sosfilt", impulses(20_000, 16, dtype), 1)
+    for value in math.nan, math.inf:
+        compare(f"200,000 that start with {value}", "sosfilt", spoilt_signals(200_000, value), 1)
+    compare("1 section, 64 in float32", "sosfilt", signals(64, "float32", 1), 1)
     compare("n = 4", "eigvalsh_tridiagonal", matrices(4), 1)
     compare("n = 4", "eigh_tridiagonal", matrices(4), 1)
     compare("n = 4", "solve_banded", systems(4, 4), 1)
