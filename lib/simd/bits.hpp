@@ -14,6 +14,8 @@ struct Bits {
     using Word = std::conditional_t<sizeof(T) == 8, std::uint64_t, std::uint32_t>;
 #if defined(STRIPWISE_TARGET_SCALAR)
     using Raw = Word;
+#elif defined(STRIPWISE_TARGET_EMULATED512)
+    using Raw = backend::Halves<Word>;
 #else
     typedef Word Raw __attribute__((vector_size(sizeof(Pack<T>))));
 #endif

@@ -31,12 +31,13 @@ endif
 
 # For tests only, so 'all' does not name it. It takes this machine's registers and fused
 # multiply-add, if it has them. No vector crosses a call between units, so their ABI does not matter.
+# A list of lanes fills both halves of a register without inner braces.
 if 'emulated512' in wanted_isas
   if not get_option('tests').enabled()
     error('isa=emulated512 is for tests only, and needs -Dtests=enabled')
   endif
   has_avx2 = x86 and not meson.is_cross_build() and cpp.get_define('__AVX2__', args: '-march=native') != ''
-  isa_flags += {'emulated512': (has_avx2 ? isa_flags['avx2'] : []) + ['-Wno-psabi']}
+  isa_flags += {'emulated512': (has_avx2 ? isa_flags['avx2'] : []) + ['-Wno-psabi', '-Wno-missing-braces']}
 endif
 
 # A name of another architecture is passed over, so one list serves all of a project's platforms.

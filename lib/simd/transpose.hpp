@@ -19,7 +19,11 @@ STRIPWISE_INLINE Pack<T> shuffle_lanes(Pack<T> a, Pack<T> b, std::index_sequence
 /// Lane i of the result is lane Pattern::source(i, width) of a followed by b.
 template <class Pattern, class T>
 STRIPWISE_INLINE Pack<T> shuffle(Pack<T> a, Pack<T> b) {
+#if defined(STRIPWISE_TARGET_EMULATED512)
+    return Pack<T>::wrap(backend::shuffle<Pattern>(a.raw, b.raw));
+#else
     return shuffle_lanes<Pattern>(a, b, std::make_index_sequence<Pack<T>::width>{});
+#endif
 }
 
 #if defined(STRIPWISE_TARGET_AVX512)
@@ -50,16 +54,11 @@ STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
 #elif defined(STRIPWISE_TARGET_EMULATED512)
 template <class T>
 STRIPWISE_INLINE Pack<T> load_halves(const T* lower, const T* upper) {
-    typename backend::Batch<T>::Parts halves;
-    builtin::copy_bytes(&halves.lower, lower, sizeof halves.lower);
-    builtin::copy_bytes(&halves.upper, upper, sizeof halves.upper);
-    return Pack<T>::wrap(halves.template joined<backend::Register<T>>());
+    return Pack<T>::wrap(backend::load(lower, upper));
 }
 template <class T>
 STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
-    const backend::Batch<T> halves = pack.batch();
-    builtin::copy_bytes(lower, &halves.lower, sizeof halves.lower);
-    builtin::copy_bytes(upper, &halves.upper, sizeof halves.upper);
+    backend::store(lower, upper, pack.raw);
 }
 #endif
 
