@@ -59,7 +59,8 @@ STRIPWISE_INLINE Lanes<T> from_real(Pack<RealOf<T>> real) {
     }
 }
 
-/// The larger of the parts' absolute values: within √2 of the modulus, and cannot overflow.
+/// The larger of the parts' absolute values: within √2 of the modulus, and cannot overflow. It may
+/// drop a NaN in one part, so it tells neither that a number is zero nor that it is finite.
 template <class Part>
 STRIPWISE_INLINE Part magnitude(Part x) {
     return abs(x);
@@ -67,6 +68,16 @@ STRIPWISE_INLINE Part magnitude(Part x) {
 template <class Part>
 STRIPWISE_INLINE Part magnitude(Complex<Part> z) {
     return max_magnitude(z.re, z.im);
+}
+
+/// False for a NaN in any part.
+template <class Part>
+STRIPWISE_INLINE auto is_zero(Part x) {
+    return equal(x, Part(0));
+}
+template <class Part>
+STRIPWISE_INLINE auto is_zero(Complex<Part> z) {
+    return is_zero(abs(z.re) + abs(z.im));
 }
 
 /// max(size, magnitude(z)).

@@ -105,12 +105,12 @@ struct Descent {
 private:
     STRIPWISE_INLINE Step<Number> advance(const Row<Number>& row) {
         Number pivot = fnma(row.lower, ratio, row.diagonal);
-        const auto vanishes = equal(magnitude(pivot), Size(0));
+        const auto vanishes = is_zero(pivot);
         if (STRIPWISE_RARELY(any(vanishes))) {
             // One rounding of the diagonal entry or, if that is zero, a speck of the row.
             constexpr Real speck = sizeof(Real) == sizeof(float) ? 0x1p-44F : Real(0x1p-200);
             const Number stand_in =
-                select(equal(magnitude(row.diagonal), Size(0)), row.upper * Size(speck),
+                select(is_zero(row.diagonal), row.upper * Size(speck),
                        row.diagonal * Size(epsilon<T>));
             pivot = select(vanishes, stand_in, pivot);
             noise.last = select(vanishes, Size(1), noise.last);
@@ -145,7 +145,7 @@ struct MiddleRow {
             fnma(row.upper, ratio_below, fnma(row.lower, ratio_above, row.diagonal));
         // Each half may take what least_share allows.
         const Size taken = magnitude(row.lower * ratio_above) + magnitude(row.upper * ratio_below);
-        const auto vanishes = equal(magnitude(pivot), Size(0));
+        const auto vanishes = is_zero(pivot);
         grows = (Size(2.5) * magnitude(row.diagonal) < taken) | vanishes;
         step = step_with(pivot, row, ratio_above);
         const Size share_below = modulus_bound(step.ratio * ratio_below);
