@@ -17,6 +17,7 @@ namespace {
 /// Narrower lanes are no faster than the driver's integers.
 template <class T>
 constexpr decltype(SolveKernels<T>::residues) residues_kernel() {
+    static_assert(Residues::width <= most_strips<double>);
     if constexpr (fused_multiply_add && Residues::width >= 4) return find_strip_residues<T>;
     return nullptr;
 }
@@ -31,17 +32,32 @@ SolveLoops<T> loops() {
                 solve_from_top<T>,
                 {solve_serially<T, 1>, solve_serially<T, 2>},
                 {substitute<T, 1>, substitute<T, 2>},
-                substitute_in_place<T>};
+                substitute_in_place<T>,
+                in_place_workspace};
     }
 }
 
 template <class T>
 SolveKernels<T> table() {
-    return {loops<T>(),           lane_count<T>,     strips<T>,
-            reduce_direct<T>,     finish_direct<T>,  guess_joints<T>,
-            reduce_pivoted<T>,    finish_pivoted<T>, dominance<T>,
-            measure<T>,           solve_in_lanes<T>, substitute_in_lanes<T>,
-            residues_kernel<T>(), Residues::width,   dot<T>};
+    return {loops<T>(),
+            lane_count<T>,
+            strips<T>,
+            reduce_direct<T>,
+            finish_direct<T>,
+            direct_workspace<T>,
+            guess_joints<T>,
+            reduce_pivoted<T>,
+            finish_pivoted<T>,
+            pivoted_workspace<T>,
+            dominance<T>,
+            measure<T>,
+            solve_in_lanes<T>,
+            substitute_in_lanes<T>,
+            PanelElimination<T>::workspace,
+            substitute_in_lanes_workspace<T>,
+            residues_kernel<T>(),
+            Residues::width,
+            dot<T>};
 }
 
 }  // namespace

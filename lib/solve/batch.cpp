@@ -30,7 +30,7 @@ public:
                     table_of(batch.upper(), n_ - 1, shape_), n_},
           rhs_(table_of(rhs, n_, shape_)),
           statuses_(statuses),
-          panel_(n_, shape_.count, parts, true, shape_.storage) {
+          panel_(n_, shape_.count, parts, kernels_.solve_in_lanes_workspace, shape_.storage) {
         if (batch.diagonal().size() == n_ && shape_.count > 1)
             factor({{batch.lower(), batch.diagonal(), batch.upper()}});
     }
@@ -40,7 +40,7 @@ public:
         const Table2D<Value> to = x.empty() ? Table2D<Value>{} : table_of(x, n_, shape_);
         const bool in_lanes = is_in_lanes();
         const std::size_t width = in_lanes ? panel_.width() : 1,
-                          per_task = in_lanes ? panel_.per_task(n_) : 1;
+                          per_task = in_lanes ? panel_.per_task() : 1;
         // A task allocates its workspace, so one thread takes one task.
         const std::size_t share = threads == 1 ? shape_.count : per_task;
         for_each_task(divide_up(shape_.count, share), threads, [&](std::size_t task) {
@@ -82,7 +82,9 @@ private:
     /// Its workspace is gone by then, which keeps the stack small.
     STRIPWISE_NOINLINE std::uint64_t solve_until_doubt(std::size_t& first, std::size_t last,
                                                        Table2D<Value> x) const {
-        PanelWorkspace<T> workspace(panel_, last - first);
+        PanelWorkspace<T> workspace(panel_.largest(
+            shared_ ? kernels_.substitute_in_lanes_workspace : kernels_.solve_in_lanes_workspace,
+            last - first));
         for (; first < last; first += panel_.width()) {
             const LaneSides<T> sides =
                 panel_.sides(from_strip(rhs_, first), from_strip(x, first), last - first);

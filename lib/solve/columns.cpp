@@ -41,7 +41,10 @@ private:
 
     static constexpr std::size_t parts = parts_of<Value> / parts_of<T>, per_pair = 2 / parts;
 
-    PanelShape<T> panel() const { return {n_, columns_.count, parts, false, Storage::contiguous}; }
+    PanelShape<T> panel() const {
+        return {n_, columns_.count, parts, kernels_.substitute_in_lanes_workspace,
+                Storage::contiguous};
+    }
     bool is_too_long_to_copy() const { return n_ * sizeof(Value) > most_copied_bytes; }
 
     /// A panel is a copy, so one of long columns must be a small share of them all.
@@ -68,7 +71,7 @@ private:
         const Route route = route_for(pass);
         InlineVector<Value, 2 * most_rows_inline> room(
             route == Route::straight || lanes_end == columns_.count ? 0
-            : route == Route::by_stretches                          ? in_place_room(n_)
+            : route == Route::by_stretches ? kernels_.in_place_workspace(n_)
                                            : std::min(per_pair, columns_.count - lanes_end) * n_);
         if (lanes_end > 0 && !solve_in_lanes(lanes_end, pass != Pass::dry, threads)) return false;
         for (std::size_t first = lanes_end; first < columns_.count; first += per_pair) {
@@ -118,8 +121,9 @@ private:
         const std::size_t distance = columns_.leading_dimension;
         const std::size_t panels = divide_up(count, shape.width());
         const std::size_t workers =
-            threads == 1 ? 1 : std::min<std::size_t>(threads, divide_up(count, shape.per_task(n_)));
-        PanelWorkspace<T> workspace(shape, count, workers);
+            threads == 1 ? 1 : std::min<std::size_t>(threads, divide_up(count, shape.per_task()));
+        PanelWorkspace<T> workspace(shape.largest(kernels_.substitute_in_lanes_workspace, count),
+                                    workers);
         std::atomic<bool> finite = true;
         for_each_task(workers, threads, [&](std::size_t worker) {
             for (std::size_t k = worker * panels / workers;

@@ -14,13 +14,12 @@ public:
     /// What fits on the stack, and in the first-level cache.
     static constexpr std::size_t inline_bytes = 38 * 1024;
 
-    /// For `count` systems in all.
-    PanelShape(std::size_t n, std::size_t count, std::size_t parts, bool with_matrices,
+    /// For `count` systems in all. The panel is as wide as suits a kernel with this workspace.
+    PanelShape(std::size_t n, std::size_t count, std::size_t parts, PanelWorkspaceSize workspace,
                Storage storage)
-        : bytes_for_each_(panel_workspace(n, parts, with_matrices) * sizeof(T)),
-          array_bytes_(n * count * parts * sizeof(T)) {
+        : n_(n), parts_(parts), array_bytes_(n * count * parts * sizeof(T)) {
         const std::size_t lanes = solve_kernels<T>().lanes,
-                          fitting = inline_bytes / bytes_for_each_;
+                          fitting = inline_bytes / sizeof(T) / workspace(n, lanes, parts) * lanes;
         // Four registers hide a division, but two leave room in the cache for the next panel.
         // Interleaved rows are far apart, so each should be long.
         const std::size_t least_for_long = storage == Storage::interleaved ? widest_panel
@@ -43,23 +42,25 @@ public:
     }
 
     std::size_t width() const { return width_; }
-    std::size_t bytes_for(std::size_t count) const {
-        return bytes_for_each_ *
-               std::min(width_, divide_up(count, most_strips<T> / 2) * (most_strips<T> / 2));
+    /// What a kernel asks for the widest panel among `count` systems.
+    std::size_t largest(PanelWorkspaceSize workspace, std::size_t count) const {
+        return workspace(n_, std::min(width_, count), parts_);
     }
     /// Whole panels, with enough rows to be worth a thread.
-    std::size_t per_task(std::size_t n) const { return width_ * divide_up(1 << 16, width_ * n); }
+    std::size_t per_task() const {
+        return width_ * divide_up(1 << 16, saturating_product(width_, n_));
+    }
 
 private:
-    std::size_t bytes_for_each_, array_bytes_, width_;
+    std::size_t n_, parts_, array_bytes_, width_;
 };
 
 template <class T>
 class PanelWorkspace {
 public:
-    PanelWorkspace(const PanelShape<T>& shape, std::size_t count, std::size_t workers = 1)
-        : lines_each_(divide_up(shape.bytes_for(count), sizeof(Line))),
-          lines_(workers * lines_each_) {}
+    explicit PanelWorkspace(std::size_t numbers_each, std::size_t workers = 1)
+        : lines_each_(divide_up(numbers_each, sizeof(Line) / sizeof(T))),
+          lines_(saturating_product(workers, lines_each_)) {}
 
     T* data(std::size_t worker = 0) { return reinterpret_cast<T*>(&lines_[worker * lines_each_]); }
 

@@ -79,7 +79,7 @@ private:
         Window<T> window{above, below, {first, Buffer<T>(rows)}, true};
         if (rows == 0) return window;
         rows_solved_ += rows;
-        Buffer<T> ratios(rows);
+        Buffer<T> ratios(SolveKernels<T>::serial_workspace(rows));
         const Column<T> column{{joints_.side.rhs + first, at(above), at(below)},
                                window.patch.values.data()};
         window.finite =

@@ -7,6 +7,19 @@
 #include "strips/threads.hpp"
 
 namespace stripwise::detail {
+namespace {
+
+/// Every block but the last has the longest strips.
+template <class T>
+std::size_t kept_factors_size(const JointCut& cut) {
+    if (cut.blocks() == 0) return 0;
+    const auto workspace = solve_kernels<T>().direct_workspace;
+    const std::size_t last = cut.blocks() - 1;
+    return last * workspace(cut.longest_strip()).kept_factors +
+           workspace(cut.block(last).strip_length).kept_factors;
+}
+
+}  // namespace
 
 /// One right-hand side on its way: reduce the blocks, solve for the joints, finish the blocks.
 ///
@@ -96,9 +109,8 @@ private:
     };
 
     bool is_direct() const { return p_.method_ == Method::direct; }
-    std::size_t block_rows() const { return cut_.longest_strip() * cut_.strips(); }
     std::size_t slot_size() const {
-        return p_.kept_factors_.size() > 0 ? block_rows() : 3 * block_rows() + cut_.strips();
+        return direct_.sides + (p_.kept_factors_.size() > 0 ? 0 : direct_.passing_factors);
     }
     std::size_t begin(std::size_t worker) const { return worker * cut_.blocks() / workers_.size(); }
 
@@ -106,8 +118,8 @@ private:
     void for_each_worker(const Work& work) {
         for (Worker& worker : workers_) {
             if (worker.workspace.size() > 0 || cut_.blocks() == 0) continue;
-            worker.workspace =
-                Buffer<T>(is_direct() ? 2 * slot_size() : pivoted_workspace * block_rows());
+            worker.workspace = Buffer<T>(
+                is_direct() ? 2 * slot_size() : kernels_.pivoted_workspace(cut_.longest_strip()));
         }
         for_each_task(workers_.size(), static_cast<int>(workers_.size()),
                       [&](std::size_t w) { work(workers_[w], begin(w), begin(w + 1)); });
@@ -195,8 +207,8 @@ private:
 
     DirectStorage<T> storage_of(Worker& worker, std::size_t k) const {
         T* slot = worker.workspace.data() + k % 2 * slot_size();
-        if (p_.kept_factors_.size() == 0) return {slot + block_rows(), slot};
-        return {const_cast<T*>(&p_.kept_factors_[3 * (cut_.block(k).first_row - 1)]), slot};
+        if (p_.kept_factors_.size() == 0) return {slot + direct_.sides, slot};
+        return {const_cast<T*>(&p_.kept_factors_[k * direct_.kept_factors]), slot};
     }
 
     Gauges<Real> reduce_block(Worker& worker, std::size_t k, const JointRows<T>& rows,
@@ -259,6 +271,7 @@ private:
     const SolveKernels<T>& kernels_ = solve_kernels<T>();
     const Partition& p_;
     const JointCut& cut_;
+    DirectWorkspace direct_ = kernels_.direct_workspace(cut_.longest_strip());
     const T* rhs_;
     T* x_;
     std::vector<Worker> workers_;
@@ -274,7 +287,7 @@ Partition<T>::Partition(const System<T>& system, Method method, std::size_t stri
     : system_(system),
       method_(method),
       cut_(system.size(), solve_kernels<T>().strips, method, strip_length),
-      kept_factors_(keeps_factors && method == Method::direct ? 3 * system.size() : 0),
+      kept_factors_(keeps_factors && method == Method::direct ? kept_factors_size<T>(cut_) : 0),
       lower_(cut_.joints()),
       diagonal_(cut_.joints()),
       upper_(cut_.joints()) {}

@@ -18,7 +18,7 @@ ShortOutcome outcome_of(const System<T>& system, const Findings& findings) {
 template <class T, class Value>
 ShortOutcome solve_open(const System<T>& system, const Value* rhs, Value* x) {
     constexpr std::size_t parts = parts_of<Value> / parts_of<T>;
-    ShortArray<T> ratios(system.size());
+    ShortArray<T> ratios(SolveKernels<T>::serial_workspace(system.size()));
     Findings findings;
     findings.add(solve_kernels<T>().solve_serially[parts - 1](
         system.rows(0, system.size()), ratios.data(), columns_of<T>(rhs, x).data()));
@@ -32,7 +32,7 @@ template <class T>
 ShortOutcome solve_ring(const System<T>& system, const T* rhs, T* x) {
     const std::size_t last = system.size() - 1;
     const T zero{};
-    ShortArray<T> ratios(last), spike(last);
+    ShortArray<T> ratios(SolveKernels<T>::serial_workspace(last)), spike(last);
     const Column<T> columns[2] = {{{rhs}, x}, {{&zero, 1, 1}, spike.data(), 0}};
     const auto gauges =
         solve_kernels<T>().solve_serially[1](system.rows(0, last), ratios.data(), columns);

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <limits>
 
+#include "support/compiler.hpp"
+
 namespace stripwise::detail {
 
 template <class T>
@@ -41,7 +43,14 @@ constexpr double next_random(std::uint64_t& seed) {
 }
 
 constexpr std::size_t divide_up(std::size_t n, std::size_t divisor) {
-    return (n + divisor - 1) / divisor;
+    return n / divisor + (n % divisor != 0 ? 1 : 0);
+}
+
+/// a·b, or SIZE_MAX where that would wrap round. No allocation of so many elements succeeds.
+STRIPWISE_INLINE constexpr std::size_t saturating_product(std::size_t a, std::size_t b) {
+    const builtin::DoubleWord product = builtin::full_product(a, b);
+    return product.high != 0 || product.low >= SIZE_MAX ? SIZE_MAX
+                                                        : static_cast<std::size_t>(product.low);
 }
 
 }  // namespace stripwise::detail

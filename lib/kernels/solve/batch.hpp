@@ -51,12 +51,16 @@ public:
           values_(sides, n_, workspace),
           registers_(values_.registers()),
           ratios_(values_.take_rows(n_)),
-          room_(values_.take_rows(3 * lesser(n_, chunk_rows))),
-          seen_(reinterpret_cast<Seen*>(values_.take_rows(sizeof(Seen) / sizeof(Size)))),
+          room_(values_.take_rows(staged_rows(n_))),
+          seen_(reinterpret_cast<Seen*>(values_.take_rows(seen_rows))),
           lookahead_(sides, n_) {
         lookahead_.add(matrices.lower, sides.count, 1, true);
         lookahead_.add(matrices.diagonal, sides.count, 1, true);
         lookahead_.add(matrices.upper, sides.count, 1, true);
+    }
+
+    static std::size_t workspace(std::size_t n, std::size_t count, std::size_t parts) {
+        return PanelValues<T>::workspace(n, count, parts, n + staged_rows(n) + seen_rows);
     }
 
     std::uint64_t solve() {
@@ -93,6 +97,13 @@ private:
         Size last_noise[2];  ///< On the way down, and on the way up.
         Size largest_noise, least_share;
     };
+
+    static constexpr std::size_t seen_rows = sizeof(Seen) / sizeof(Size);
+
+    /// For a chunk of the three diagonals.
+    static STRIPWISE_INLINE std::size_t staged_rows(std::size_t n) {
+        return 3 * lesser(n, chunk_rows);
+    }
 
     STRIPWISE_INLINE auto ratios() const {
         return [this](std::size_t i) STRIPWISE_INLINE_LAMBDA {

@@ -8,6 +8,11 @@
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
 template <class T>
+std::size_t substitute_in_lanes_workspace(std::size_t n, std::size_t count, std::size_t parts) {
+    return PanelValues<T>::workspace(n, count, parts, 0);
+}
+
+template <class T>
 std::uint64_t substitute_in_lanes(const SerialFactors<T>& factors, const LaneSides<T>& sides,
                                   T* workspace) {
     using Number = Lanes<T>;

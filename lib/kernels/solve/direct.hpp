@@ -26,6 +26,16 @@ struct DirectRows {
     std::size_t last;
 };
 
+/// Three entries of the joint's row, and for each other row a ratio, a multiplier and, if the
+/// factors are kept, an inverse.
+template <class T>
+DirectWorkspace direct_workspace(std::size_t strip_length) {
+    const std::size_t inner = strip_length - 1;
+    return {.passing_factors = (3 + 2 * inner) * strips<T>,
+            .kept_factors = (3 + 3 * inner) * strips<T>,
+            .sides = strip_length * strips<T>};
+}
+
 /// The noise of pivots that may amplify it. Rounding in the two directions is alike in size, so
 /// the sum serves for the strip's first unknown too.
 template <class T>

@@ -6,6 +6,13 @@
 // and the right-hand side, so it keeps one side for each stretch and works the others out again.
 namespace stripwise::detail::STRIPWISE_TARGET::solve {
 
+inline constexpr std::size_t in_place_stretch = 512;
+
+/// The sides of two stretches, and the side before each stretch.
+inline std::size_t in_place_workspace(std::size_t n) {
+    return 2 * in_place_stretch + n / in_place_stretch + 1;
+}
+
 template <class T>
 RealOf<T> substitute_in_place(const SerialFactors<T>& factors, T* x, std::size_t step, T* room) {
     const RowReader<T> read(factors.rows);

@@ -49,12 +49,20 @@ public:
         : sides_(sides),
           n_(n),
           parts_(is_complex<T> ? 1 : sides.parts),
-          registers_((sides.count + lane_count<T> - 1) / lane_count<T>),
+          registers_(registers_for(sides.count)),
           free_(reinterpret_cast<Lanes<T>*>(workspace)),
           zeros_(take_rows(1)),
           values_(take_rows(n * parts_)),
           room_(take_rows(lesser(n, chunk_rows) * parts_)) {
         for (std::size_t g = 0; g < registers_; ++g) zeros_[g] = Lanes<T>{};
+    }
+
+    /// What the constructor takes of the workspace, with `more_rows` for later calls of
+    /// take_rows().
+    static STRIPWISE_INLINE std::size_t workspace(std::size_t n, std::size_t count,
+                                                  std::size_t parts, std::size_t more_rows) {
+        const std::size_t rows = 1 + (n + lesser(n, chunk_rows)) * parts + more_rows;
+        return saturating_product(rows, registers_for(count) * lane_count<T>);
     }
 
     STRIPWISE_INLINE std::size_t registers() const { return registers_; }
@@ -167,6 +175,10 @@ public:
     }
 
 private:
+    static STRIPWISE_INLINE std::size_t registers_for(std::size_t count) {
+        return (count + lane_count<T> - 1) / lane_count<T>;
+    }
+
     const LaneSides<T>& sides_;
     const std::size_t n_, parts_, registers_;
     Lanes<T>* free_;

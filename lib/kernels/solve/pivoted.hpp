@@ -51,6 +51,12 @@ struct StagedBlock {
     LaneRow<T>*lower, *diagonal, *upper, *rhs, *ratios, *sides;
 };
 
+/// The six arrays of a StagedBlock.
+template <class T>
+std::size_t pivoted_workspace(std::size_t strip_length) {
+    return 6 * strip_length * strips<T>;
+}
+
 /// An elimination that leaves x[i] + ratio·(the next x) = own + behind·(the joint that it left).
 template <class T>
 struct Sweep {

@@ -12,6 +12,8 @@
 // a tridiagonal system in the joints. Once that is solved, finishing the block solves each strip
 // afresh between its two joints. That is as stable as a serial solve, so only the joints' own rows
 // need a check.
+//
+// The table states the workspace of each kernel that takes one, as a count of numbers of type T.
 namespace stripwise::detail {
 
 /// Kernels move this many rows at a time.
@@ -90,13 +92,6 @@ struct SerialFactors {
     Elimination order;
 };
 
-inline constexpr std::size_t in_place_stretch = 512;
-
-/// The numbers of room that a long substitution in place takes.
-constexpr std::size_t in_place_room(std::size_t n) {
-    return 2 * in_place_stretch + n / in_place_stretch + 1;
-}
-
 /// The largest residuals of some rows.
 template <class Real>
 struct Residuals {
@@ -146,14 +141,15 @@ struct BlockHead {
 /// Where a block's direct elimination stays between its two passes. Both start on a cache line.
 template <class T>
 struct DirectStorage {
-    T* factors;  ///< 2 numbers for each row and 1 for each strip, or 3 for each row if kept.
-    T* sides;    ///< 1 number for each row.
+    T *factors, *sides;
+};
+
+/// The lengths of those arrays.
+struct DirectWorkspace {
+    std::size_t passing_factors, kept_factors, sides;
 };
 
 enum class Factors { passing, to_keep, kept };
-
-/// A pivoted block's workspace takes this many numbers for each row.
-inline constexpr std::size_t pivoted_workspace = 6;
 
 /// The second pass over a block.
 template <class T>
@@ -195,11 +191,9 @@ struct LaneSides {
 
 inline constexpr std::size_t widest_panel = 64;
 
-/// The numbers of workspace that each lane of a panel takes.
-constexpr std::size_t panel_workspace(std::size_t n, std::size_t parts, bool with_matrices) {
-    const std::size_t chunk = n < chunk_rows ? n : chunk_rows;
-    return 1 + parts * (n + chunk) + (with_matrices ? n + 3 * chunk + 4 : 0);
-}
+/// The workspace for `count` systems of n rows, with `parts` as in LaneSides. It is in proportion
+/// to the registers that they occupy, or SIZE_MAX if that is too much to count.
+using PanelWorkspaceSize = std::size_t (*)(std::size_t n, std::size_t count, std::size_t parts);
 
 /// A prime factor of 2^32 + 1, whose square is far below 2^53.
 inline constexpr std::int32_t quick_modulus = 6'700'417;
@@ -217,14 +211,19 @@ struct SolveLoops {
     Gauges<Real> (*factor)(const Rows<T>& rows, const Noise<Real>* noise, T* ratios, T* inverses);
     /// The same for exact rows. It has failed if a pivot grows, and gives only the largest noise.
     Gauges<Real> (*factor_to_middle)(const Rows<T>& rows, T* ratios, T* inverses);
-    /// One column, with the bits that a lane would give it. `room` takes a number for each row.
+    /// One column, with the bits that a lane would give it.
     Gauges<Real> (*solve_from_top)(const Rows<T>& rows, T* room, const Column<T>* column);
     /// By the faster elimination that will do: one column, or a pair, which takes little longer.
     Gauges<Real> (*solve_serially[2])(const Rows<T>& rows, T* room, const Column<T>* columns);
-    /// Likewise. It returns the fault. Without pivots, x may be the right-hand side.
+    /// The room that those two take for n rows.
+    static constexpr std::size_t serial_workspace(std::size_t n) { return n; }
+
+    /// Solves one column, or a pair, with factors. It returns the fault. Without pivots, x may be
+    /// the right-hand side.
     Real (*substitute[2])(const SerialFactors<T>& factors, const Column<T>* columns);
     /// The same bits for an elimination with pivots, where x[i·step] is the right-hand side too.
     Real (*substitute_in_place)(const SerialFactors<T>& factors, T* x, std::size_t step, T* room);
+    std::size_t (*in_place_workspace)(std::size_t n);
 };
 
 template <class T>
@@ -240,6 +239,7 @@ struct SolveKernels : SolveLoops<T> {
     /// It spoils storage.sides.
     Verdict<T> (*finish_direct)(std::size_t strip_length, DirectStorage<T> storage,
                                 const Finish<T>& job);
+    DirectWorkspace (*direct_workspace)(std::size_t strip_length);
     /// If strips + 1 rows are all but uncoupled, solves each alone and returns true.
     bool (*guess_joints)(const JointRows<T>& rows, T* x);
 
@@ -247,6 +247,7 @@ struct SolveKernels : SolveLoops<T> {
     Gauges<Real> (*reduce_pivoted)(const SystemBlock<T>& block, T* workspace,
                                    const JointRows<T>& joints, BlockHead<T>& head);
     Verdict<T> (*finish_pivoted)(const SystemBlock<T>& block, T* workspace, const Finish<T>& job);
+    std::size_t (*pivoted_workspace)(std::size_t strip_length);
 
     Dominance (*dominance)(const Rows<T>& rows);
     /// Also writes b - Ax, unless `residual` is null.
@@ -259,6 +260,7 @@ struct SolveKernels : SolveLoops<T> {
                                     T* workspace);
     std::uint64_t (*substitute_in_lanes)(const SerialFactors<T>& factors, const LaneSides<T>& sides,
                                          T* workspace);
+    PanelWorkspaceSize solve_in_lanes_workspace, substitute_in_lanes_workspace;
 
     /// For `residue_strips` strips that lie end to end, each a multiple of chunk_rows long. Here
     /// lower[i] belongs to row i. It may be null.
