@@ -41,6 +41,13 @@ void* find_function(const char* name) {
 
 namespace {
 
+double number_in(std::string_view text, double otherwise) {
+    std::uint64_t number = 0;
+    const bool is_read =
+        std::from_chars(text.data(), text.data() + text.size(), number).ec == std::errc{};
+    return is_read ? static_cast<double>(number) : otherwise;
+}
+
 /// The start of a file, or nothing. It never allocates, as memory may have run out.
 class ShortFile {
 public:
@@ -65,25 +72,48 @@ public:
         return rest.substr(0, rest.find('\n'));
     }
 
+    /// The number on the line that starts with `name` and a blank.
+    double field(std::string_view name, double otherwise = 0) const {
+        for (std::string_view rest = text(); !rest.empty();) {
+            const std::string_view line = rest.substr(0, rest.find('\n'));
+            const std::size_t number = line.find_first_not_of(" \t", name.size());
+            if (line.starts_with(name) && number != line.npos && number > name.size())
+                return number_in(line.substr(number), otherwise);
+            rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+        }
+        return otherwise;
+    }
+
 private:
     std::array<char, 2048> text_;
     std::size_t size_ = 0;
 };
 
-double number_in(std::string_view text, double otherwise) {
-    std::uint64_t number = 0;
-    const bool is_read =
-        std::from_chars(text.data(), text.data() + text.size(), number).ec == std::errc{};
-    return is_read ? static_cast<double>(number) : otherwise;
+// A control group gives up cached files on demand, so they do not count as used. Shared memory and
+// files in tmpfs are listed among those, but must stay, as must locked pages. Linux counts pages
+// once by their kind and once by the list that they are on. Only the lists show what is locked.
+
+double used_in_version_1(const ShortFile& stat) {
+    return std::max(stat.field("total_rss") + stat.field("total_shmem"),
+                    stat.field("total_active_anon") + stat.field("total_inactive_anon") +
+                        stat.field("total_unevictable"));
 }
 
-/// The names in one version of Linux's control groups.
+double used_in_version_2(const ShortFile& stat) {
+    const double by_kernel = stat.field("slab_unreclaimable") + stat.field("kernel_stack") +
+                             stat.field("pagetables") + stat.field("sock");
+    return by_kernel + std::max(stat.field("anon") + stat.field("shmem"),
+                                stat.field("active_anon") + stat.field("inactive_anon") +
+                                    stat.field("unevictable"));
+}
+
+/// One version of Linux's control groups.
 struct Hierarchy {
-    const char *entry, *base, *limit, *anonymous;
+    const char *entry, *base, *limit;
+    double (*used)(const ShortFile& stat);
 };
 
-/// The least over the process's group and those above it. Cached files are given up on demand, so
-/// they do not count as used.
+/// The least over the process's group and those above it.
 double room_in(const Hierarchy& names, const ShortFile& groups, const char* root) {
     double room = HUGE_VAL;
     for (std::string_view folder = groups.after(names.entry);;
@@ -91,12 +121,30 @@ double room_in(const Hierarchy& names, const ShortFile& groups, const char* root
         const double limit =
             number_in(ShortFile(root, names.base, folder, names.limit).text(), HUGE_VAL);
         if (limit < 0x1p60) {
-            const double used = number_in(
-                ShortFile(root, names.base, folder, "/memory.stat").after(names.anonymous), 0);
+            const double used = names.used(ShortFile(root, names.base, folder, "/memory.stat"));
             room = std::min(room, std::max(limit - used, 0.0));
         }
         if (folder.find('/') == folder.npos) return room;
     }
+}
+
+double room_in_groups(const char* root) {
+    const ShortFile groups(root, "/proc/self/cgroup");
+    return std::min(
+        room_in({"0::", "/sys/fs/cgroup", "/memory.max", used_in_version_2}, groups, root),
+        room_in({":memory:", "/sys/fs/cgroup/memory", "/memory.limit_in_bytes", used_in_version_1},
+                groups, root));
+}
+
+/// What `ulimit -v` and `ulimit -d` leave.
+double room_under_limits(const char* root) {
+    const ShortFile limits(root, "/proc/self/limits");
+    const double addresses = limits.field("Max address space", HUGE_VAL),
+                 data = limits.field("Max data size", HUGE_VAL);
+    if (std::min(addresses, data) == HUGE_VAL) return HUGE_VAL;
+    const ShortFile status(root, "/proc/self/status");
+    return std::max(0.0, std::min(addresses - 1024 * status.field("VmSize:"),
+                                  data - 1024 * status.field("VmData:")));
 }
 
 bool is_marked_as_forked() {
@@ -118,13 +166,10 @@ const pid_t unforked_process = is_marked_as_forked() ? 0 : getpid();
 MemoryRoom memory_room(const char* root) {
     const double installed =
         static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    const MemoryRoom machine{installed > 0 ? installed : HUGE_VAL, "the machine"};
-    const ShortFile groups(root, "/proc/self/cgroup");
-    const double left = std::min(
-        room_in({"0::", "/sys/fs/cgroup", "/memory.max", "anon "}, groups, root),
-        room_in({":memory:", "/sys/fs/cgroup/memory", "/memory.limit_in_bytes", "total_rss "},
-                groups, root));
-    return left < machine.bytes ? MemoryRoom{left, "the container"} : machine;
+    return std::ranges::min({MemoryRoom{installed > 0 ? installed : HUGE_VAL, "the machine"},
+                             MemoryRoom{room_in_groups(root), "the container"},
+                             MemoryRoom{room_under_limits(root), "the process, under its ulimit,"}},
+                            {}, &MemoryRoom::bytes);
 }
 
 void prefer_large_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {

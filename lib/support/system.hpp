@@ -12,8 +12,9 @@ struct MemoryRoom {
     const char* limit;
 };
 
-/// The machine's memory, or what its container has left if that is less. The OS might grant more,
-/// and kill the process once it is used. `root` is put before the paths of Linux's own files.
+/// The least of the machine's memory, what its container has left, and what the process's own
+/// limits leave. The OS might grant more, and kill the process once it is used. `root` is put
+/// before the paths of Linux's own files.
 MemoryRoom memory_room(const char* root = "");
 
 /// Asks for large pages for a large array that is still untouched: page faults would otherwise

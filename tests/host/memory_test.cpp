@@ -72,14 +72,21 @@ TEST_CASE("an array that cannot fit is named by its job and its size") {
 }
 
 #if defined(__linux__)
-TEST_CASE("a container has its tightest limit, less what is in use") {
-    const std::filesystem::path root = std::filesystem::temp_directory_path() /
-                                       ("stripwise-" + std::to_string(std::random_device()()));
-    const auto write = [&](const char* name, const char* text) {
+/// Stands in for Linux's own files, in a temporary folder.
+struct MockFiles {
+    ~MockFiles() { std::filesystem::remove_all(root); }
+
+    void write(const char* name, const std::string& text) const {
         std::filesystem::create_directories((root / name).parent_path());
         std::ofstream(root / name) << text;
-    };
-    const auto room = [&] { return detail::memory_room(root.c_str()); };
+    }
+    detail::MemoryRoom room() const { return detail::memory_room(root.c_str()); }
+
+    std::filesystem::path root = std::filesystem::temp_directory_path() /
+                                 ("stripwise-" + std::to_string(std::random_device()()));
+};
+
+TEST_CASE_FIXTURE(MockFiles, "a container has its tightest limit, less what is in use") {
     CHECK(std::string(room().limit) == "the machine");
 
     write("proc/self/cgroup", "0::/jobs/one\n");
@@ -96,7 +103,49 @@ TEST_CASE("a container has its tightest limit, less what is in use") {
     write("sys/fs/cgroup/memory/memory.limit_in_bytes", "5000\n");
     write("sys/fs/cgroup/memory/memory.stat", "rss 1\ntotal_cache 3000\ntotal_rss 2000\n");
     CHECK(room().bytes == 3000);
-    std::filesystem::remove_all(root);
+}
+
+TEST_CASE_FIXTURE(MockFiles, "shared and locked memory are in use, and cached files are not") {
+    constexpr double limit = 1 << 30;
+    write("proc/self/cgroup", "0::/\n");
+    write("sys/fs/cgroup/memory.max", "1073741824\n");
+    const auto used_with = [&](const char* file, const char* stat) {
+        write(file, stat);
+        return limit - room().bytes;
+    };
+    const char* file = "sys/fs/cgroup/memory.stat";
+    CHECK(used_with(file, "anon 9000000\nfile 1000000000\nshmem 1000000000\n") == 1009e6);
+    CHECK(used_with(file, "anon 9000000\nfile 1000000000\nshmem 0\n") == 9e6);
+    CHECK(used_with(file, "shmem_thp 7\ninactive_anon 25\nactive_anon 5\nshmem 20\nanon 10") == 30);
+    CHECK(used_with(file, "anon 10\nfile 900\nactive_anon 10\nunevictable 500\n") == 510);
+    CHECK(used_with(file, "anon 10\npagetables 4\nslab_reclaimable 80\nslab_unreclaimable 2\n") ==
+          16);
+    CHECK(used_with(file, "anon 9000000\nshmem 2000000000\n") == limit);
+
+    write("proc/self/cgroup", "4:memory:/\n");
+    write("sys/fs/cgroup/memory.max", "max\n");
+    write("sys/fs/cgroup/memory/memory.limit_in_bytes", "1073741824\n");
+    file = "sys/fs/cgroup/memory/memory.stat";
+    CHECK(used_with(file,
+                    "shmem 5\ntotal_cache 1000000000\ntotal_rss 9000000\ntotal_rss_huge 7\n"
+                    "total_shmem 1000000000\n") == 1009e6);
+    CHECK(used_with(file, "total_cache 1000000000\ntotal_rss 9000000\ntotal_shmem 0\n") == 9e6);
+    CHECK(used_with(file, "total_rss 10\ntotal_active_anon 10\ntotal_unevictable 500\n") == 510);
+}
+
+TEST_CASE_FIXTURE(MockFiles, "a process has what its own limits leave") {
+    const auto limit = [&](const std::string& data, const std::string& addresses) {
+        write("proc/self/limits", "Max data size     " + data + "    unlimited   bytes\n" +
+                                      "Max address space " + addresses + "    unlimited   bytes\n");
+    };
+    write("proc/self/status", "VmPeak:\t    9000 kB\nVmSize:\t    3000 kB\nVmData:\t    1000 kB\n");
+    limit("unlimited", "unlimited");
+    CHECK(std::string(room().limit) == "the machine");
+    limit("unlimited", "6000000");
+    CHECK(room().bytes == 6'000'000 - 3000 * 1024);
+    CHECK(std::string(room().limit).starts_with("the process"));
+    limit("2000000", "6000000");
+    CHECK(room().bytes == 2'000'000 - 1000 * 1024);
 }
 #endif
 
