@@ -97,7 +97,10 @@ template <Number T>
 struct Factorization<T>::Data {
     Data(const Tridiagonal<T>& m, const Options& options)
         : ranks(m.comm), system(checked_system(ranks, m, options)) {
-        ranks.together([&] { system.m = copy.emplace(system.m).view; });
+        ranks.together([&] {
+            StripSolver<T>::check_room_to_keep(system);
+            system.m = copy.emplace(system.m).view;
+        });
         solver.emplace(system, options.threads);
     }
 

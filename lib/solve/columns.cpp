@@ -126,8 +126,8 @@ private:
                                     workers);
         std::atomic<bool> finite = true;
         for_each_task(workers, threads, [&](std::size_t worker) {
-            for (std::size_t k = worker * panels / workers;
-                 k < (worker + 1) * panels / workers && finite; ++k) {
+            const std::size_t last = start_of_share(panels, worker + 1, workers);
+            for (std::size_t k = start_of_share(panels, worker, workers); k < last && finite; ++k) {
                 const std::size_t first = k * shape.width();
                 LaneSides<T> sides = shape.template sides<Value>(
                     {rhs_ + first * distance, 1, distance},

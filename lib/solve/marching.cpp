@@ -69,6 +69,7 @@ void solve_by_marching(const System<T>& system, const char* name, std::span<cons
                        std::span<T> x, int threads) {
     if (!system.is_open_and_whole()) reject("options.solver is marching, which takes no corners");
     if (system.size() == 0) return;
+    check_room_for_rows<T>("marching", system.size(), 6);
     March<T> march(system, threads);
     const std::span<const T> first = march.solve(rhs);
     std::vector<T> solution(first.begin(), first.end());

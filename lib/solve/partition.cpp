@@ -112,7 +112,9 @@ private:
     std::size_t slot_size() const {
         return direct_.sides + (p_.kept_factors_.size() > 0 ? 0 : direct_.passing_factors);
     }
-    std::size_t begin(std::size_t worker) const { return worker * cut_.blocks() / workers_.size(); }
+    std::size_t begin(std::size_t worker) const {
+        return start_of_share(cut_.blocks(), worker, workers_.size());
+    }
 
     template <class Work>
     void for_each_worker(const Work& work) {

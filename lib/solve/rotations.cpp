@@ -75,6 +75,8 @@ STRIPWISE_COLD bool solve_by_rotations(const System<W>& system, std::span<const 
 template <class T>
 bool solve_rescaled(const System<T>& system, std::span<const T> rhs, std::span<T> x) {
     using W = Wide<T>;
+    // The copy's four arrays, the solution and two factors.
+    check_room_for_rows<W>("a rescaled copy of the system", system.size(), 7);
     const RescaledSystem<T> copy(system, rhs);
     Buffer<W> values(x.size());
     if (!WholeSolver<W>(copy.system).solve(copy.rhs.span(), values.span()) &&

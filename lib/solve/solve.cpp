@@ -90,6 +90,7 @@ Factorization<T>::Factorization(const Tridiagonal<T>& m, const Options& options)
     const QuietArithmetic quiet;
     check_options(options);
     check_partition(options);
+    StripSolver<T>::check_room_to_keep({m});
     data_ = std::make_shared<const Data>(m, options.threads);
 }
 STRIPWISE_NAME_SHORTAGE("a linear system")

@@ -138,6 +138,12 @@ void StripSolver<T>::solve_long(const System<T>& system, const char* name, std::
 }
 
 template <class T>
+void StripSolver<T>::check_room_to_keep(const System<T>& system) {
+    // Beside the copy: three factors for each row of a strip, or two for serial elimination.
+    check_room_for_rows<T>("the factorization", system.size(), kept_strips_pay(system) ? 6 : 5);
+}
+
+template <class T>
 StripSolver<T>::StripSolver(const System<T>& system, int threads) : system_(system) {
     if (system.total_rows == 0) return;
     // Any right-hand side will do for trying out the strips.

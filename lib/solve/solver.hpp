@@ -29,6 +29,9 @@ public:
     static void solve_long(const System<T>& system, const char* name, std::span<const T> rhs,
                            std::span<T> x, int threads);
 
+    /// Throws OutOfMemory unless this peer has room for a copy of its rows and their factors.
+    static void check_room_to_keep(const System<T>& system);
+
     /// Factors for many solves. Throws if the matrix is singular or not finite.
     StripSolver(const System<T>& system, int threads);
 

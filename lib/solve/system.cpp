@@ -141,11 +141,13 @@ void reject_columns(const char* name, std::size_t length, std::size_t n, Columns
         reject("columns.leading_dimension is ", as_given(columns.leading_dimension),
                "; expected at least ", n);
     }
-    const double needed =
-        static_cast<double>(columns.count - 1) * static_cast<double>(columns.leading_dimension) +
-        static_cast<double>(n);
-    reject(name, " has ", length, " entries; expected at least ",
-           static_cast<std::size_t>(std::min(needed, 0x1p63)));
+    const std::size_t before_last =
+        saturating_product(columns.count - 1, columns.leading_dimension);
+    if (as_given(before_last) < 0) {
+        reject("columns.count is ", columns.count, " and columns.leading_dimension is ",
+               columns.leading_dimension, ", which no array can hold");
+    }
+    reject(name, " has ", length, " entries; expected at least ", before_last + n);
 }
 
 #define STRIPWISE_INSTANTIATE(T) \

@@ -140,6 +140,14 @@ Tridiagonal<T> transposed(const Tridiagonal<T>& m) {
         .with_corners(m.bottom_left(), m.top_right());
 }
 
+/// Refuses a job whose arrays might each fit in memory, but cannot all, before it fills the first.
+template <class T>
+void check_room_for_rows(const char* what, std::size_t rows, std::size_t numbers_for_each) {
+    if (rows > most_rows_inline)
+        check_fits_in_memory(
+            what, static_cast<double>(rows) * static_cast<double>(numbers_for_each * sizeof(T)));
+}
+
 /// A Factorization keeps arrays of this size within itself, so that it is one small allocation.
 inline constexpr std::size_t tiny_bytes = 96;
 
@@ -216,9 +224,8 @@ inline void check_partition(const Options& options) {
 inline void check_columns(const char* name, std::size_t length, std::size_t n, Columns columns) {
     constexpr std::size_t most = std::numeric_limits<std::ptrdiff_t>::max();
     const auto [count, distance] = columns;
-    const auto [overflow, before_last] = builtin::full_product(count - 1, distance);
     if (count > most || distance > most || distance < n ||
-        (count > 0 && (overflow != 0 || length < n || length - n < before_last))) {
+        (count > 0 && (length < n || length - n < saturating_product(count - 1, distance)))) {
         reject_columns(name, length, n, columns);
     }
 }

@@ -15,6 +15,9 @@ std::vector<Wide<T>> dot_with_columns(std::span<const T> response, std::span<con
     constexpr std::size_t stretch = dot_stretch;
     const std::size_t stretches = divide_up(response.size(), stretch);
     const auto dot = solve_kernels<T>().dot;
+    check_fits_in_memory("the weighted sums",
+                         static_cast<double>(columns.count) *
+                             static_cast<double>((stretches + 1) * sizeof(T) + sizeof(Wide<T>)));
     std::vector<T> parts(stretches * columns.count);
     for_each_task(parts.size(), response.size() * columns.count < 8 * stretch ? 1 : threads,
                   [&](std::size_t task) {
@@ -34,6 +37,7 @@ template <class T>
 std::vector<T> checked_sums(std::span<const Wide<T>> sums, std::span<const T> rhs, std::size_t n,
                             Columns columns, const Peers& peers) {
     std::vector<T> rounded;
+    rounded.reserve(sums.size());
     for (std::size_t k = 0; k < sums.size(); ++k) {
         if (is_finite(rounded.emplace_back(static_cast<T>(sums[k])))) continue;
         const std::size_t first = n == 0 ? 0 : k * columns.leading_dimension;

@@ -6,12 +6,16 @@
 #include "stripwise/batch.hpp"
 #include "support/checks.hpp"
 #include "support/inline_vector.hpp"
+#include "support/numbers.hpp"
 
 // The arrays of a batch, whose problems are the strips.
 namespace stripwise::detail {
 
+/// Each extent must be in range even if the other is zero, so that a caller may add to it.
 inline void check_shape(BatchShape shape, const char* problems) {
-    if (shape.size > 0 && shape.count > std::numeric_limits<std::ptrdiff_t>::max() / shape.size)
+    constexpr std::size_t most = std::numeric_limits<std::ptrdiff_t>::max();
+    if (shape.size > most || shape.count > most ||
+        saturating_product(shape.size, shape.count) > most)
         reject("shape is ", shape.count, " ", problems, " of size ", shape.size,
                ", which no array can hold");
 }

@@ -113,8 +113,9 @@ template <class A, class B>
 bool overlap(std::span<A> a, std::span<B> b) {
     const auto a_begin = reinterpret_cast<std::uintptr_t>(a.data());
     const auto b_begin = reinterpret_cast<std::uintptr_t>(b.data());
-    return !a.empty() && !b.empty() && a_begin < b_begin + b.size_bytes() &&
-           b_begin < a_begin + a.size_bytes();
+    return !a.empty() && !b.empty() &&
+           (a_begin < b_begin ? b_begin - a_begin < a.size_bytes()
+                              : a_begin - b_begin < b.size_bytes());
 }
 
 template <class A, class B>

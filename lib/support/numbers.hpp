@@ -46,6 +46,11 @@ constexpr std::size_t divide_up(std::size_t n, std::size_t divisor) {
     return n / divisor + (n % divisor != 0 ? 1 : 0);
 }
 
+/// Where share k starts, if n things are dealt into even shares. The first ones get the remainder.
+constexpr std::size_t start_of_share(std::size_t n, std::size_t k, std::size_t shares) {
+    return n / shares * k + (k < n % shares ? k : n % shares);
+}
+
 /// a·b, or SIZE_MAX where that would wrap round. No allocation of so many elements succeeds.
 STRIPWISE_INLINE constexpr std::size_t saturating_product(std::size_t a, std::size_t b) {
     const builtin::DoubleWord product = builtin::full_product(a, b);

@@ -1,6 +1,7 @@
 #include <variant>
 
 #include "bindings/c/boundary.hpp"
+#include "support/buffer.hpp"
 #include "support/numbers.hpp"
 
 using namespace stripwise;
@@ -45,7 +46,8 @@ void solve_batch(const TridiagonalBatch<T>& batch, const X* sides, X* solutions,
     const std::span x = array("x", solutions, rhs.size());
     if (outcomes == nullptr) return solve(batch, rhs, x, options);
     static_assert(static_cast<int>(SolveStatus::overflow) == STRIPWISE_OVERFLOW);
-    std::vector<SolveStatus> statuses(batch.shape().count);
+    check_array("outcomes", outcomes, batch.shape().count, sizeof *outcomes);
+    auto statuses = large_vector<SolveStatus>("the outcomes", batch.shape().count);
     const std::size_t failures = solve_each(batch, rhs, x, statuses, options);
     for (const SolveStatus status : statuses) *outcomes++ = static_cast<int>(status);
     if (failures > 0)
