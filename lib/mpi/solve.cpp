@@ -34,20 +34,6 @@ void check_arrays(const System<T>& system, const char* name, std::span<const T> 
     });
 }
 
-/// A rank's corners in the transpose are those that its neighbours have towards it.
-template <class T>
-System<T> transposed_system(const System<T>& system) {
-    struct Ends {
-        T lower, upper;
-    };
-    const Ends own{system.m.top_right(), system.m.bottom_left()};
-    const auto [before, after] =
-        neighbours(*system.peers, system.size() > 0 ? std::optional(own) : std::nullopt);
-    if (system.size() == 0) return system;
-    return {transposed(system.m).with_corners(before.upper, after.lower), system.peers,
-            system.total_rows};
-}
-
 template <class T>
 std::vector<T> weighted_sums(const Ranks& ranks, std::span<const T> response,
                              std::span<const T> rhs, Columns columns, const Options& options) {
@@ -131,8 +117,7 @@ WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Opt
         ranks.together([&] { response_ = large_vector<T>("the weights", system.size()); });
         check_arrays<T>(system, "weights", weights, response_, options);
         try {
-            solve_once<T, T>(transposed_system(system), "weights", weights, response_,
-                             options.threads);
+            solve_once<T, T>(transposed(system), "weights", weights, response_, options.threads);
         } catch (const InvalidArgument&) {
             system.check_finite_with("weights",
                                      {});  // under the caller's names, not the transpose's

@@ -9,7 +9,8 @@
 #include "support/compiler.hpp"
 
 // Every float is an integer times a power of two, so a determinant can be computed modulo an odd
-// number with no rounding at all. A residue other than zero proves that it is not zero.
+// number with no rounding at all. A residue other than zero proves that it is not zero. A residue
+// of zero proves nothing.
 namespace stripwise::detail {
 
 /// A double as ±mantissa·2^(field - 1075).
@@ -58,69 +59,91 @@ private:
     std::uint64_t value_;
 };
 
-/// Modulo a prime. A nonzero determinant is a multiple of it by a chance of 2^-64.
+/// Modulo an odd number below 2^63 that is chosen at run time. A product is Montgomery's, a·b/2^64.
+/// Each term of a determinant gets that factor equally often, so it cannot make one zero.
 class Residue {
 public:
-    constexpr Residue(std::uint64_t value = 0) : value_(value) {}
-
-    /// Of x·2^1074, which is an integer. The common factor does not make a determinant zero.
-    static Residue of(double x);
-    static Residue of(std::complex<double> z);
-
-    friend constexpr Residue operator+(Residue a, Residue b) { return reduced(a.value_, b.value_); }
-    friend constexpr Residue operator*(Residue a, Residue b) {
-        const auto [high, low] = builtin::full_product(a.value_, b.value_);
-        // 2^64 is the gap, modulo the prime.
-        const auto [carry, folded] = builtin::full_product(high, gap);
-        return reduced(reduced(low, carry * gap).value_, folded);
+    Residue() = default;
+    /// 0 modulo `modulus`.
+    explicit Residue(std::uint64_t modulus) : modulus_(modulus), inverse_(modulus) {
+        // Newton's method doubles the 3 bits in which an odd number is its own inverse.
+        for (int step = 0; step < 5; ++step) inverse_ *= 2 - modulus * inverse_;
     }
-    friend constexpr Residue operator-(Residue a) { return a.value_ == 0 ? 0 : prime - a.value_; }
-    friend constexpr bool operator==(Residue, Residue) = default;
+
+    /// Another value with this modulus, and below it.
+    Residue with(std::uint64_t value) const {
+        Residue other = *this;
+        other.value_ = value;
+        return other;
+    }
+
+    friend Residue operator+(Residue a, Residue b) {
+        const std::uint64_t sum = a.value_ + b.value_;
+        return a.with(sum >= a.modulus_ ? sum - a.modulus_ : sum);
+    }
+    friend Residue operator-(Residue a) {
+        return a.with(a.value_ == 0 ? 0 : a.modulus_ - a.value_);
+    }
+    friend Residue operator*(Residue a, Residue b) {
+        const auto [high, low] = builtin::full_product(a.value_, b.value_);
+        return a.with(high) + -a.with(builtin::full_product(low * a.inverse_, a.modulus_).high);
+    }
+    friend bool operator==(Residue, Residue) = default;
 
 private:
-    static constexpr std::uint64_t gap = 59, prime = -gap;
-
-    /// The sum, of which one term must be below the prime.
-    static constexpr Residue reduced(std::uint64_t a, std::uint64_t b) {
-        const std::uint64_t sum = a + b + (a + b < a ? gap : 0);
-        return sum >= prime ? sum - prime : sum;
-    }
-
-    std::uint64_t value_;
+    std::uint64_t value_ = 0, modulus_ = 1, inverse_ = 1;  ///< The inverse is modulo 2^64.
 };
 
-STRIPWISE_NOINLINE inline Residue Residue::of(double x) {
-    static constexpr auto powers = [] {
-        std::array<Residue, 2048> table{1, 1};
-        for (std::size_t field = 2; field < table.size(); ++field)
-            table[field] = table[field - 1] * 2;
-        return table;
-    }();
-    const FloatFields parts(x);
-    const Residue size = parts.mantissa * powers[static_cast<std::size_t>(parts.field)];
-    return parts.sign != 0 ? -size : size;
-}
-
-STRIPWISE_NOINLINE inline Residue Residue::of(std::complex<double> z) {
-    // The prime is 5 modulo 8, so this power of 2 squares to -1.
-    static constexpr Residue imaginary_unit = [] {
-        Residue result = 1, square = 2;
-        for (std::uint64_t exponent = prime / 4; exponent != 0;
-             exponent /= 2, square = square * square) {
-            if (exponent % 2 != 0) result = result * square;
+/// Takes numbers to their residues modulo a probable prime of 63 bits, which a seed picks.
+class DrawnModulus {
+public:
+    STRIPWISE_NOINLINE explicit DrawnModulus(std::uint64_t seed) {
+        // For a prime that is 5 modulo 8, 2^((prime - 1)/4) squares to -1. Few other numbers pass
+        // that test, and the residues are right for any that does.
+        for (std::uint64_t modulus = (seed >> 3 << 3) % (1ULL << 61) + (1ULL << 62) + 5;;
+             modulus += 8) {
+            const Residue one = Residue(modulus).with(-modulus % modulus);  // 2^64, for products
+            Residue square = one + one;
+            imaginary_unit_ = powers_[0] = one;
+            for (std::uint64_t exponent = modulus / 4; exponent != 0; exponent /= 2) {
+                if (exponent % 2 != 0) imaginary_unit_ = imaginary_unit_ * square;
+                square = square * square;
+            }
+            if (imaginary_unit_ * imaginary_unit_ == -one) break;
         }
-        return result;
-    }();
-    return of(z.real()) + of(z.imag()) * imaginary_unit;
-}
+        Residue step = powers_[0];
+        for (int bit = 0; bit < 32; ++bit) step = step + step;
+        for (std::size_t k = 1; k < powers_.size(); ++k) powers_[k] = powers_[k - 1] * step;
+    }
+
+    Residue integer(std::uint64_t value) const { return imaginary_unit_.with(value); }
+
+    /// Of x times a power of two that is the same for all x.
+    Residue operator()(double x) const {
+        const FloatFields parts(x);
+        const Residue size = integer(parts.mantissa) * integer(1ULL << parts.field % 32) *
+                             powers_[static_cast<std::size_t>(parts.field / 32)];
+        return parts.sign != 0 ? -size : size;
+    }
+    Residue operator()(std::complex<double> z) const {
+        return (*this)(z.real()) + (*this)(z.imag()) * imaginary_unit_;
+    }
+
+private:
+    Residue imaginary_unit_;
+    std::array<Residue, 64> powers_;  ///< Of 2^32.
+};
 
 /// The determinant of a periodic matrix is the trace of the product of [[d, -l], [u, 0]] over its
-/// rows, less the products of all -l and of all -u.
+/// rows, less the products of all -l and of all -u. This holds those products for some consecutive
+/// rows. R is a residue or an enclosure.
 template <class R>
-class ExactDeterminant {
+class Determinant {
 public:
-    ExactDeterminant() = default;
-    explicit ExactDeterminant(const StripResidues& strip) {
+    Determinant() = default;
+    Determinant(const R& zero, const R& one)
+        : columns_{{{one, zero}, {zero, one}}}, lowers_(one), uppers_(one) {}
+    explicit Determinant(const StripResidues& strip) {
         const auto at = [&](std::size_t k) { return R(strip.numbers[k] + 4 * quick_modulus); };
         columns_ = {{{at(0), at(1)}, {at(2), at(3)}}};
         lowers_ = at(4);
@@ -128,9 +151,9 @@ public:
     }
 
     /// A matrix with no corners needs only the product's first column.
-    template <bool has_corners, class W>
-    STRIPWISE_INLINE void append_row(W lower, W diagonal, W upper) {
-        const R l = -R::of(lower), d = R::of(diagonal), u = R::of(upper);
+    template <bool has_corners>
+    STRIPWISE_INLINE void append_row(const R& lower, const R& d, const R& u) {
+        const R l = -lower;
         const auto advance = [&](std::array<R, 2>& column) {
             column = {d * column[0] + l * column[1], u * column[0]};
         };
@@ -145,7 +168,7 @@ public:
         }
     }
 
-    void append(const ExactDeterminant& next) {
+    void append(const Determinant& next) {
         const auto& [first, second] = next.columns_;
         for (auto& column : columns_) {
             column = {first[0] * column[0] + second[0] * column[1],
@@ -155,7 +178,7 @@ public:
         uppers_ = uppers_ * next.uppers_;
     }
 
-    bool is_zero() const { return columns_[0][0] + columns_[1][1] == lowers_ + uppers_; }
+    R value() const { return columns_[0][0] + columns_[1][1] + -(lowers_ + uppers_); }
 
 private:
     std::array<std::array<R, 2>, 2> columns_{{{1, 0}, {0, 1}}};

@@ -1,40 +1,135 @@
 #include "solve/system.hpp"
 
+#include <bit>
+
+#include "solve/enclosure.hpp"
 #include "solve/residues.hpp"
 #include "strips/cut.hpp"
+#include "support/function_view.hpp"
 
 namespace stripwise::detail {
 namespace {
 
-template <class R, bool has_corners, class T>
-bool determinant_vanishes(const System<T>& system) {
+/// convert(entry) gives an R.
+template <bool has_corners, class R, class T, class Convert>
+void append_rows(Determinant<R>& determinant, const System<T>& system, std::size_t first,
+                 std::size_t last, const Convert& convert) {
     using W = Wide<T>;
-    ExactDeterminant<R> own, whole;
-    const auto append_rows = [&](std::size_t first, std::size_t last) {
-        for (std::size_t row = first; row < last; ++row) {
-            own.template append_row<has_corners>(W(system.lower(row)), W(system.diagonal(row)),
-                                                 W(system.upper(row)));
-        }
-    };
+    for (std::size_t row = first; row < last; ++row) {
+        determinant.template append_row<has_corners>(convert(W(system.lower(row))),
+                                                     convert(W(system.diagonal(row))),
+                                                     convert(W(system.upper(row))));
+    }
+}
+
+template <class R>
+R value_over(const Peers& peers, Determinant<R> own) {
+    auto parts = peers.gather(own);
+    for (std::size_t rank = 1; rank < parts.size(); ++rank) parts[0].append(parts[rank]);
+    return parts[0].value();
+}
+
+template <bool has_corners, class T>
+bool quick_residue_vanishes(const System<T>& system) {
+    const auto convert = [](Wide<T> entry) { return QuickResidue::of(entry); };
+    const SolveKernels<T>& table = solve_kernels<T>();
+    Determinant<QuickResidue> own;
+    // The first and last rows stay serial, as they hold the corners.
     std::size_t done = std::min<std::size_t>(1, system.size());
-    append_rows(0, done);
-    if constexpr (std::is_same_v<R, QuickResidue>) {
-        const SolveKernels<T>& table = solve_kernels<T>();
-        // The first and last rows stay serial, as they hold the corners.
-        const Cut cut(std::max<std::size_t>(system.size(), 2) - 2,
-                      {table.residue_strips, chunk_rows, 8160});
-        for (std::size_t b = 0; b < cut.blocks() && table.residues != nullptr; ++b) {
-            const std::size_t length = cut.block(b).strip_length;
-            const Rows<T> rows = system.rows(done, length);
-            StripResidues strips[most_strips<double>];
-            table.residues(rows.lower - 1, rows.diagonal, rows.upper, length, has_corners, strips);
-            for (std::size_t s = 0; s < table.residue_strips; ++s, done += length)
-                own.append(ExactDeterminant<R>(strips[s]));
+    append_rows<has_corners>(own, system, 0, done, convert);
+    const Cut cut(std::max<std::size_t>(system.size(), 2) - 2,
+                  {table.residue_strips, chunk_rows, 8160});
+    for (std::size_t b = 0; b < cut.blocks() && table.residues != nullptr; ++b) {
+        const std::size_t length = cut.block(b).strip_length;
+        const Rows<T> rows = system.rows(done, length);
+        StripResidues strips[most_strips<double>];
+        table.residues(rows.lower - 1, rows.diagonal, rows.upper, length, has_corners, strips);
+        for (std::size_t s = 0; s < table.residue_strips; ++s, done += length)
+            own.append(Determinant<QuickResidue>(strips[s]));
+    }
+    append_rows<has_corners>(own, system, done, system.size(), convert);
+    return value_over(*system.peers, own) == 0;
+}
+
+/// The modulus comes from a hash of all the entries. A fixed one would divide the determinant of
+/// every matrix that has a certain block in it.
+template <class T>
+STRIPWISE_NOINLINE bool drawn_residue_vanishes(const System<T>& system) {
+    const auto mixed = [](std::uint64_t hash, std::uint64_t word) {
+        const auto [high, low] = builtin::full_product(hash ^ word, 0x9e37'79b9'7f4a'7c15);
+        return (high ^ low) + std::rotl(hash, 23) + 1;
+    };
+    std::uint64_t own_hash = 0, seed = 0;
+    for (std::size_t row = 0; row < system.size(); ++row) {
+        for (const std::complex<double> entry :
+             {system.lower(row), system.diagonal(row), system.upper(row)}) {
+            for (const double part : {entry.real(), entry.imag()})
+                own_hash = mixed(own_hash, std::bit_cast<std::uint64_t>(part));
         }
     }
-    append_rows(done, system.size());
-    for (const auto& part : system.peers->gather(ExactDeterminant<R>(own))) whole.append(part);
-    return whole.is_zero();
+    for (const std::uint64_t hash : system.peers->gather(own_hash)) seed = mixed(seed, hash);
+    const DrawnModulus modulus(seed);
+    Determinant<Residue> own(modulus.integer(0), modulus.integer(1));
+    append_rows<true>(own, system, 0, system.size(), modulus);
+    return value_over(*system.peers, own) == modulus.integer(0);
+}
+
+/// Whether a + b + c is exactly zero. The sum of the two largest is exact if it equals the third
+/// but for its sign, by Sterbenz's lemma.
+template <class T>
+bool add_up_to_zero(T a, T b, T c) {
+    return a + b == -c && b + c == -a && c + a == -b;
+}
+
+/// Whether a constant vector is a null vector of the matrix or of its transpose, as for a diffusion
+/// with no flux through its ends.
+template <class T>
+bool rows_or_columns_add_up_to_zero(const System<T>& system) {
+    const System<T> transpose = transposed(system);
+    for (const System<T>* own : {&system, &transpose}) {
+        bool holds = true;
+        for (std::size_t row = 0; row < own->size() && holds; ++row)
+            holds = add_up_to_zero(own->lower(row), own->diagonal(row), own->upper(row));
+        if (system.everywhere(holds)) return true;
+    }
+    return false;
+}
+
+/// Multiplies `count` factors in pairs, and those in pairs, and so on. One after another, the
+/// radius would outgrow an oscillating product by a bit or so at each step. Here it does so at each
+/// level. append(product, k) must append factor k.
+template <class R>
+Determinant<R> product_by_pairs(std::size_t count,
+                                FunctionView<void(Determinant<R>&, std::size_t)> append) {
+    InlineVector<Determinant<R>, 3> waiting;
+    for (std::size_t k = 0; k < count; ++k) {
+        append(waiting.push_back({}), k);
+        // A pair is complete for each 1 at the end of k in binary, and all are after the last
+        // factor.
+        for (std::size_t bits = k; waiting.size() > 1 && (bits % 2 != 0 || k + 1 == count);
+             bits /= 2) {
+            waiting[waiting.size() - 2].append(waiting[waiting.size() - 1]);
+            waiting.resize(waiting.size() - 1);
+        }
+    }
+    return count == 0 ? Determinant<R>() : waiting[0];
+}
+
+template <class T>
+STRIPWISE_NOINLINE Singularity enclose_determinant(const System<T>& system) {
+    using R = std::conditional_t<is_complex<T>, ComplexEnclosure, Enclosure>;
+    // So four factors take all the rows for which nothing may be allocated.
+    constexpr std::size_t rows = most_rows_inline / 4;
+    const auto parts = system.peers->gather(product_by_pairs<R>(
+        divide_up(system.size(), rows), [&](Determinant<R>& product, std::size_t k) {
+            append_rows<true>(product, system, k * rows, std::min((k + 1) * rows, system.size()),
+                              R::of);
+        }));
+    const R value = product_by_pairs<R>(parts.size(), [&](Determinant<R>& product, std::size_t k) {
+                        product = parts[k];
+                    }).value();
+    if (!value.may_be_zero()) return Singularity::ruled_out;
+    return value.is_exact() ? Singularity::proved : Singularity::not_ruled_out;
 }
 
 }  // namespace
@@ -61,10 +156,27 @@ STRIPWISE_COLD void System<T>::check_finite_with(const char* name, std::span<con
 }
 
 template <class T>
-bool System<T>::is_singular() const {
-    const bool may_be_zero = is_open_and_whole() ? determinant_vanishes<QuickResidue, false>(*this)
-                                                 : determinant_vanishes<QuickResidue, true>(*this);
-    return may_be_zero && determinant_vanishes<Residue, true>(*this);
+Singularity System<T>::singularity() const {
+    const bool may_be_zero = is_open_and_whole() ? quick_residue_vanishes<false>(*this)
+                                                 : quick_residue_vanishes<true>(*this);
+    if (!may_be_zero) return Singularity::ruled_out;
+    if (rows_or_columns_add_up_to_zero(*this)) return Singularity::proved;
+    const Singularity found = enclose_determinant(*this);
+    if (found != Singularity::not_ruled_out) return found;
+    return drawn_residue_vanishes(*this) ? found : Singularity::ruled_out;
+}
+
+template <class T>
+void System<T>::check_nonsingular() const {
+    const Singularity found = singularity();
+    if (found == Singularity::proved)
+        fail("the matrix is singular: its determinant is exactly zero");
+    if (found == Singularity::not_ruled_out) {
+        fail(
+            "the matrix is singular, or too nearly so to tell: its determinant is zero within the "
+            "rounding errors of ",
+            Enclosure::bits, "-bit arithmetic");
+    }
 }
 
 template <class T>

@@ -67,6 +67,8 @@ Standing standing_of(const Residuals<RealOf<T>>& found, RealOf<T> norm) {
     return {row_wise, componentwise, row_wise && found.componentwise <= tolerated_residual<T>};
 }
 
+enum class Singularity { ruled_out, not_ruled_out, proved };
+
 /// This process's rows of a matrix. The corners couple its first and last rows to the unknowns
 /// before and after them: on another peer, or round the ring.
 template <class T>
@@ -97,12 +99,12 @@ struct System {
     /// Reports the first entry that is not finite, on all peers.
     void check_finite_with(const char* name, std::span<const T> rhs, std::size_t offset = 0) const;
 
-    /// Whether the determinant is exactly zero. Rounding hides that from any elimination, so a
-    /// solver asks when its pivots are noisy.
-    bool is_singular() const;
-    void check_nonsingular() const {
-        if (is_singular()) fail("the matrix is singular: its determinant is exactly zero");
-    }
+    /// Rounding hides a determinant of zero from any elimination, so a solver asks this when one of
+    /// its pivots could be zero. The entries must be finite. docs/linear-systems.md has the test.
+    Singularity singularity() const;
+    /// Whether the matrix must be refused: no test shows that its determinant is other than zero.
+    bool is_singular() const { return singularity() != Singularity::ruled_out; }
+    void check_nonsingular() const;
 
     /// Of this peer's rows alone, or of the first few.
     Dominance dominance(std::size_t most_rows = SIZE_MAX) const {
@@ -138,6 +140,20 @@ template <class T>
 Tridiagonal<T> transposed(const Tridiagonal<T>& m) {
     return Tridiagonal<T>(m.upper(), m.diagonal(), m.lower())
         .with_corners(m.bottom_left(), m.top_right());
+}
+
+/// A peer's corners in the transpose are those that its neighbours have towards it.
+template <class T>
+System<T> transposed(const System<T>& system) {
+    struct Ends {
+        T lower, upper;
+    };
+    const Ends own{system.m.top_right(), system.m.bottom_left()};
+    const auto [before, after] =
+        neighbours(*system.peers, system.size() > 0 ? std::optional(own) : std::nullopt);
+    if (system.size() == 0) return system;
+    return {transposed(system.m).with_corners(before.upper, after.lower), system.peers,
+            system.total_rows};
 }
 
 /// Refuses a job whose arrays might each fit in memory, but cannot all, before it fills the first.

@@ -198,7 +198,7 @@ using PanelWorkspaceSize = std::size_t (*)(std::size_t n, std::size_t count, std
 /// A prime factor of 2^32 + 1, whose square is far below 2^53.
 inline constexpr std::int32_t quick_modulus = 6'700'417;
 
-/// What ExactDeterminant holds for one strip, modulo quick_modulus.
+/// What a Determinant holds for one strip, modulo quick_modulus.
 struct StripResidues {
     std::int32_t numbers[6];
 };
