@@ -77,15 +77,23 @@ bool solve_rescaled(const System<T>& system, std::span<const T> rhs, std::span<T
     using W = Wide<T>;
     // The copy's four arrays, the solution and two factors.
     check_room_for_rows<W>("a rescaled copy of the system", system.size(), 7);
-    const RescaledSystem<T> copy(system, rhs);
-    Buffer<W> values(x.size());
-    if (!WholeSolver<W>(copy.system).solve(copy.rhs.span(), values.span()) &&
-        !solve_by_rotations<W>(copy.system, copy.rhs.span(), values.span())) {
-        return false;
+    for (const ColumnScale scale :
+         {ColumnScale::none, ColumnScale::by_entries, ColumnScale::by_rhs}) {
+        const RescaledSystem<T> copy(system, rhs, scale);
+        Buffer<W> values(x.size());
+        if (!WholeSolver<W>(copy.system).solve(copy.rhs.span(), values.span()) &&
+            !solve_by_rotations<W>(copy.system, copy.rhs.span(), values.span())) {
+            continue;
+        }
+        for (std::size_t i = 0; i < x.size(); ++i) x[i] = copy.unknown(i, values[i]);
+        if (!system.everywhere(std::all_of(x.begin(), x.end(), is_finite<T>))) continue;
+        if (scale == ColumnScale::none) return true;
+        // The row-wise bound does not carry over from scaled columns. Nor is it enough: it would
+        // pass a wrong answer for a solution that does overflow.
+        const Standing scaled = copy.system.judge(copy.rhs.span(), values.span(), nullptr);
+        if (scaled.tolerable && system.judge(rhs, x, nullptr).row_wise) return true;
     }
-    for (std::size_t i = 0; i < x.size(); ++i)
-        x[i] = static_cast<T>(times_power_of_two(values[i], -copy.exponent));
-    return system.everywhere(std::all_of(x.begin(), x.end(), is_finite<T>));
+    return false;
 }
 
 template bool solve_by_rotations(const System<double>&, std::span<const double>, std::span<double>);

@@ -6,7 +6,8 @@ namespace stripwise::detail {
 
 /// The last resort, for entries out of range and for a ring or a peer whose inner rows are
 /// singular. It eliminates a rescaled copy and, if that fails, merges its rows by rotations, which
-/// are slow but break down on no nonsingular matrix. Returns whether x keeps the promises.
+/// are slow but break down on no nonsingular matrix. Each way to scale the columns is tried in
+/// turn. Returns whether x keeps the promises.
 template <class T>
 bool solve_rescaled(const System<T>& system, std::span<const T> rhs, std::span<T> x);
 

@@ -1,5 +1,7 @@
 #include "solve/system.hpp"
 
+#include <algorithm>
+#include <array>
 #include <bit>
 
 #include "solve/enclosure.hpp"
@@ -132,6 +134,49 @@ STRIPWISE_NOINLINE Singularity enclose_determinant(const System<T>& system) {
     return value.is_exact() ? Singularity::proved : Singularity::not_ruled_out;
 }
 
+/// Below the exponent of any number, or of a quotient of a few.
+constexpr int no_exponent = -100'000;
+
+template <class T>
+int exponent_of(T number) {
+    return static_cast<int>(binary_exponent(magnitude(number)));
+}
+
+template <class T>
+std::array<T, 3> entries_of(const System<T>& system, std::size_t row) {
+    return {system.lower(row), system.diagonal(row), system.upper(row)};
+}
+
+/// The size of each column, with the columns before and after this peer's at the two ends.
+template <class T>
+Buffer<int> column_exponents(const System<T>& system, std::span<const T> rhs, ColumnScale scale) {
+    const std::size_t n = system.size();
+    Buffer<int> sizes(n + 2);
+    std::fill_n(sizes.data(), n + 2, no_exponent);
+    for (std::size_t row = 0; row < n && scale != ColumnScale::none; ++row) {
+        const T weight = scale == ColumnScale::by_rhs ? rhs[row] : T{1};
+        for (std::size_t k = 0; k < 3 && weight != T{0}; ++k) {
+            if (const T entry = entries_of(system, row)[k]; entry != T{0})
+                sizes[row + k] = std::max(sizes[row + k], exponent_of(entry) - exponent_of(weight));
+        }
+    }
+    // Neighbours share two columns, and each has seen some of their entries.
+    using Shared = std::array<int, 2>;
+    const auto ends = [&](std::size_t inset) {
+        return neighbours(
+            *system.peers,
+            n == 0 ? std::nullopt : std::optional(Shared{sizes[inset], sizes[n + 1 - inset]}));
+    };
+    const auto [before, after] = ends(0);
+    sizes[1] = std::max(sizes[1], before[1]);
+    sizes[n] = std::max(sizes[n], after[0]);
+    std::replace(sizes.data(), sizes.data() + n + 2, no_exponent, 0);
+    const auto [settled_before, settled_after] = ends(1);
+    sizes[0] = settled_before[1];
+    sizes[n + 1] = settled_after[0];
+    return sizes;
+}
+
 }  // namespace
 
 template <class T>
@@ -212,35 +257,37 @@ Standing System<T>::judge(std::span<const T> rhs, std::span<const T> x, T* resid
 
 template <class T>
 STRIPWISE_COLD RescaledSystem<T>::RescaledSystem(const System<T>& original,
-                                                 std::span<const T> original_rhs)
+                                                 std::span<const T> original_rhs, ColumnScale scale)
     : lower(original.size()),
       diagonal(original.size()),
       upper(original.size()),
       rhs(original.size()),
       system{{std::span<const W>{}, std::span<const W>{}, std::span<const W>{}},
              original.peers,
-             original.total_rows} {
-    const auto exponent_of = [&](std::size_t row) -> std::int64_t {
-        return -binary_exponent(
-            std::max<double>({magnitude(original.lower(row)), magnitude(original.diagonal(row)),
-                              magnitude(original.upper(row))}));
+             original.total_rows},
+      columns_(column_exponents(original, original_rhs, scale)) {
+    const auto row_exponent = [&](std::size_t row) {
+        int largest = no_exponent;
+        for (std::size_t k = 0; k < 3; ++k) {
+            if (const T entry = entries_of(original, row)[k]; entry != T{0})
+                largest = std::max(largest, exponent_of(entry) - columns_[row + k]);
+        }
+        return largest == no_exponent ? 0 : largest;
     };
     // The right-hand side is kept well away from both ends of the range.
-    constexpr std::int64_t none = -10'000;
-    std::int64_t top = none;
+    int top = no_exponent;
     for (std::size_t row = 0; row < original.size(); ++row) {
         if (original_rhs[row] != T{0})
-            top =
-                std::max(top, binary_exponent(magnitude(W(original_rhs[row]))) + exponent_of(row));
+            top = std::max(top, exponent_of(original_rhs[row]) - row_exponent(row));
     }
-    for (const std::int64_t other : original.peers->gather(top)) top = std::max(top, other);
-    exponent = top == none ? 0 : std::clamp<std::int64_t>(top, -64, 900) - top;
+    for (const int other : original.peers->gather(top)) top = std::max(top, other);
+    exponent_ = top == no_exponent ? 0 : std::clamp(top, -64, 900) - top;
     for (std::size_t row = 0; row < original.size(); ++row) {
-        const std::int64_t own = exponent_of(row);
-        lower[row] = times_power_of_two<W>(original.lower(row), own);
-        diagonal[row] = times_power_of_two<W>(original.diagonal(row), own);
-        upper[row] = times_power_of_two<W>(original.upper(row), own);
-        rhs[row] = times_power_of_two<W>(original_rhs[row], own + exponent);
+        const int own = row_exponent(row);
+        lower[row] = times_power_of_two<W>(original.lower(row), -own - columns_[row]);
+        diagonal[row] = times_power_of_two<W>(original.diagonal(row), -own - columns_[row + 1]);
+        upper[row] = times_power_of_two<W>(original.upper(row), -own - columns_[row + 2]);
+        rhs[row] = times_power_of_two<W>(original_rhs[row], exponent_ - own);
     }
     system.m = matrix_by_rows<W>(lower.span(), diagonal.span(), upper.span());
 }

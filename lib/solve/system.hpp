@@ -190,17 +190,37 @@ private:
     }
 };
 
-/// A system in double with every row scaled to a size near 1, for entries whose quotients or
-/// inverses are out of range. Its solution is the true one times 2^exponent.
+/// What is taken for the size of a column, to scale it by.
+enum class ColumnScale {
+    none,
+    /// Its largest entry, which is right if the rows are alike in size.
+    by_entries,
+    /// Its largest entry over that row's right-hand side. Where the terms of the rows do not
+    /// cancel, that is about the inverse of its unknown, however the rows are scaled.
+    by_rhs,
+};
+
+/// A system in double, for entries whose quotients or inverses are out of range. Its columns are
+/// scaled by powers of two as asked, and then every row to a size near 1.
 template <class T>
 struct RescaledSystem {
     using W = Wide<T>;
 
-    RescaledSystem(const System<T>& original, std::span<const T> original_rhs);
+    RescaledSystem(const System<T>& original, std::span<const T> original_rhs, ColumnScale scale);
+
+    /// The original system's unknown, from this one's.
+    T unknown(std::size_t row, W value) const {
+        return static_cast<T>(times_power_of_two(value, -exponent_ - columns_[row + 1]));
+    }
 
     Buffer<W> lower, diagonal, upper, rhs;
     System<W> system;
-    std::int64_t exponent = 0;
+
+private:
+    /// Column j is divided by 2^columns_[j + 1]. The two ends are for the columns of the corners.
+    Buffer<int> columns_;
+    /// The right-hand side is multiplied by 2^exponent_.
+    std::int64_t exponent_ = 0;
 };
 
 /// A view of arrays that have an entry for every row, corners included.
