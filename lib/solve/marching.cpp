@@ -62,6 +62,18 @@ private:
     Buffer<T> a_, b_, c_, values_;
 };
 
+/// Whether some upper entry is too small to march across, but not zero, which would end a part.
+template <class T>
+bool has_faint_upper(const System<T>& system) {
+    for (std::size_t row = 0; row < system.size(); ++row) {
+        const RealOf<T> upper = magnitude(system.upper(row)),
+                        rest =
+                            std::max(magnitude(system.lower(row)), magnitude(system.diagonal(row)));
+        if (upper > 0 && upper < std::sqrt(epsilon<T>) * rest) return true;
+    }
+    return false;
+}
+
 }  // namespace
 
 template <class T>
@@ -90,9 +102,9 @@ void solve_by_marching(const System<T>& system, const char* name, std::span<cons
     if (!standing.row_wise) system.check_finite_with(name, rhs);
     // Marching has no factors that would show a singular matrix.
     system.check_nonsingular();
-    if (!standing.row_wise)
+    if (!standing.row_wise && !has_faint_upper(system))
         fail("marching loses its accuracy to growth on this matrix; use Solver::partition");
-    // A march cannot follow a decaying tail, or badly scaled columns.
+    // A march cannot follow a decaying tail, badly scaled columns or a faint coupling.
     if (!standing.componentwise) return solve_once(system, name, rhs, x, threads);
     std::copy(solution.begin(), solution.end(), x.begin());
 }
