@@ -1,4 +1,6 @@
 // What one rank's trouble does to the others, and what the calls do to their host.
+#include <algorithm>
+#include <array>
 #include <optional>
 
 #include "calls.hpp"
@@ -7,6 +9,7 @@
 #include "stripwise/mpi.hpp"
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
+#include "support/hard_systems.hpp"
 
 namespace stripwise::testing {
 namespace {
@@ -106,6 +109,86 @@ TEST_CASE("a solve in place that runs out of memory leaves every rank's rhs as i
                 for_each_shortage(solve_in_place, factored, [&](Outcome) { CHECK(x == rhs); });
             }
         }
+    }
+}
+
+/// Each rank's rows of a system, cut at random places that may leave a rank with none.
+template <class T>
+struct SharedSystem {
+    SharedSystem(const Banded<T>& m, const std::vector<T>& whole_rhs, Random& random) {
+        const World world;
+        std::vector<std::size_t> cuts{0, m.size()};
+        for (int k = 1; k < world.ranks; ++k) cuts.push_back(random.below(m.size() + 1));
+        std::ranges::sort(cuts);
+        first = cuts[world.rank];
+        for (std::size_t i = first; i < cuts[world.rank + 1]; ++i) {
+            lower.push_back(i == 0 ? m.top_right : m.lower[i - 1]);
+            diagonal.push_back(m.diagonal[i]);
+            upper.push_back(i + 1 == m.size() ? m.bottom_left : m.upper[i]);
+            rhs.push_back(whole_rhs[i]);
+        }
+        x = rhs;
+    }
+
+    mpi::Tridiagonal<T> view() const { return {MPI_COMM_WORLD, lower, diagonal, upper}; }
+
+    std::size_t first;
+    std::vector<T> lower, diagonal, upper, rhs, x;
+};
+
+TEST_CASE_TEMPLATE("a non-finite entry on any rank is refused on all", T, double,
+                   std::complex<float>) {
+    for (std::uint64_t seed = 0; seed < 120; ++seed) {
+        Random random(seed);
+        const std::size_t n = seed % 8 == 0 ? 3000 : 2 + random.below(12);
+        Banded<T> m = seed % 3 == 0 ? random_banded<T>(n, seed) : dominant<T>(n, seed);
+        if (seed % 5 == 0) m.top_right = m.bottom_left = 0.25;
+        std::vector<T> rhs(n, 1);
+        const std::size_t i = random.below(n - 1), array = random.below(6);
+        *std::array{&m.lower[i],  &m.diagonal[i + seed % 2],
+                    &m.upper[i],  &rhs[i + seed % 2],
+                    &m.top_right, &m.bottom_left}[array] = draw_non_finite<T>(random);
+        const char* name =
+            std::array{"lower[", "diagonal[", "upper[", "rhs[", "lower[", "upper["}[array];
+        SharedSystem<T> own(m, rhs, random);
+        INFO("seed ", seed);
+        check_error(name, [&] { mpi::solve(own.view(), own.x, own.x); });
+        check_error(name, [&] { mpi::Factorization(own.view()).solve(own.x, own.x); });
+        check_error(
+            name, [&] { mpi::WeightedSum(own.view(), std::vector<T>(own.x.size(), 1)).of(own.x); });
+        CHECK(same_bits(own.x, own.rhs));
+    }
+}
+
+TEST_CASE_TEMPLATE("ranks refuse a singular matrix, and no other, however its columns are scaled",
+                   T, double, std::complex<double>) {
+    for (std::uint64_t seed = 0; seed < 40; ++seed) {
+        Random random(seed);
+        const std::size_t n = seed % 10 == 0 ? 2500 : 5 + random.below(60);
+        Banded<T> m = dominant<T>(n, seed), singular = toeplitz<T>("ring", n, -3, 8, -5);
+        if (seed % 3 == 0) m.top_right = m.bottom_left = 0.25;
+        singular.top_right = -3;
+        singular.bottom_left = -5;
+        insert_multiple_of_primes(m, random.below(n - 4));
+        const std::vector<T> rhs = m.times(std::vector<T>(n, 1));
+        const std::vector<double> ones(n, 1);
+        std::vector<double> columns(n);
+        for (double& scale : columns)
+            scale = std::exp2(std::round(random.uniform() * (seed % 2 == 0 ? 900 : 1)));
+        INFO("seed ", seed);
+
+        m = scaled_by(m, ones, columns);
+        SharedSystem<T> own(m, rhs, random);
+        mpi::solve(own.view(), own.x, own.x);
+        std::vector<T> x(n);
+        std::ranges::copy(own.x, x.data() + own.first);
+        MPI_Allreduce(MPI_IN_PLACE, x.data(), static_cast<int>(n * detail::parts_of<T>), MPI_DOUBLE,
+                      MPI_SUM, MPI_COMM_WORLD);
+        CHECK(m.backward_error(x, rhs) <= 30);
+
+        own = {scaled_by(singular, ones, columns), rhs, random};
+        check_error<NumericalFailure>("the matrix is singular",
+                                      [&] { mpi::Factorization(own.view()); });
     }
 }
 

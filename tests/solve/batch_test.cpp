@@ -4,19 +4,6 @@
 namespace stripwise::testing {
 namespace {
 
-/// One array of a batch from each system's own.
-template <class T, class Get>
-std::vector<T> joined(std::size_t count, Storage storage, const Get& get) {
-    std::vector<T> all;
-    for (std::size_t s = 0; s < count; ++s) {
-        const std::vector<T> own = get(s);
-        all.resize(own.size() * count);
-        for (std::size_t i = 0; i < own.size(); ++i)
-            all[storage == Storage::contiguous ? s * own.size() + i : i * count + s] = own[i];
-    }
-    return all;
-}
-
 template <class T>
 void check_batch(BatchShape shape, bool shared) {
     const std::size_t n = shape.size, matrices = shared ? 1 : shape.count;

@@ -55,7 +55,7 @@ void check_columns(const Banded<T>& m, std::size_t count) {
     in_place = rhs;
     check_error("rhs[" + std::to_string(last) + "] is inf",
                 [&] { factors.solve(in_place, in_place, columns); });
-    CHECK(std::ranges::equal(std::as_bytes(std::span(in_place)), std::as_bytes(std::span(rhs))));
+    CHECK(same_bits(in_place, rhs));
 }
 
 TEST_CASE_TEMPLATE("any number of columns, with a leading dimension", T, float, double,

@@ -17,7 +17,7 @@ void check_failure(const std::string& message, const Banded<T>& m, const std::ve
     std::vector<T> x = rhs;
     check_error<Error>(message, [&] { solve(m.view(), x, x); });
     check_error<Error>(message, [&] { Factorization(m.view()).solve(x, x); });
-    CHECK(std::ranges::equal(std::as_bytes(std::span(x)), std::as_bytes(std::span(rhs))));
+    CHECK(same_bits(x, rhs));
 }
 
 /// Integer entries with a null vector of ones, which rounding hides from elimination.

@@ -117,4 +117,38 @@ private:
     Random random_;
 };
 
+/// A NaN or an infinity of either sign. In a complex number it is in either part, beside a zero, an
+/// ordinary number or another of its kind.
+template <class T>
+T draw_non_finite(Random& random) {
+    using Limits = std::numeric_limits<detail::RealOf<T>>;
+    const std::array<detail::RealOf<T>, 7> parts{Limits::quiet_NaN(),
+                                                 -Limits::quiet_NaN(),
+                                                 Limits::infinity(),
+                                                 -Limits::infinity(),
+                                                 0,
+                                                 0,
+                                                 1};
+    const auto bad = parts[random.below(4)];
+    if constexpr (detail::is_complex<T>) {
+        const auto other = parts[random.below(2) == 0 ? 4 + random.below(3) : random.below(7)];
+        return random.below(2) == 0 ? T{bad, other} : T{other, bad};
+    } else {
+        return bad;
+    }
+}
+
+/// Puts five rows in place of those from `first` on. They are well conditioned and have a pivot of
+/// zero, and their determinant is a multiple of the primes 2^64 - 59 and 6,700,417. They use no
+/// other unknown, so the whole determinant is such a multiple too.
+template <class T>
+void insert_multiple_of_primes(Banded<T>& m, std::size_t first) {
+    using Real = detail::RealOf<T>;
+    std::ranges::copy(std::array<Real, 4>{1, 0, 0x1p-32F, 0}, &m.lower[first]);
+    std::ranges::copy(std::array<Real, 5>{0, 0, 1, 1, 6'700'417 * 0x1p-23F}, &m.diagonal[first]);
+    std::ranges::copy(std::array<Real, 4>{1, 0, 59 * 0x1p-32F, 0}, &m.upper[first]);
+    (first == 0 ? m.top_right : m.lower[first - 1]) = 0;
+    (first + 5 == m.size() ? m.bottom_left : m.upper[first + 4]) = 0;
+}
+
 }  // namespace stripwise::testing

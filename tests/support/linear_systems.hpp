@@ -122,6 +122,25 @@ Banded<T> scaled_by(Banded<T> m, const std::vector<double>& row,
     return m;
 }
 
+/// One array of a batch from each system's own.
+template <class T, class Get>
+std::vector<T> joined(std::size_t count, Storage storage, const Get& get) {
+    std::vector<T> all;
+    for (std::size_t s = 0; s < count; ++s) {
+        const std::vector<T> own = get(s);
+        all.resize(own.size() * count);
+        for (std::size_t i = 0; i < own.size(); ++i)
+            all[storage == Storage::contiguous ? s * own.size() + i : i * count + s] = own[i];
+    }
+    return all;
+}
+
+/// Unlike ==, this takes a NaN for equal to itself.
+template <class T>
+bool same_bits(const std::vector<T>& a, const std::vector<T>& b) {
+    return std::ranges::equal(std::as_bytes(std::span(a)), std::as_bytes(std::span(b)));
+}
+
 /// Nonsingular matrices whose solutions stay in range.
 template <class T>
 std::vector<Banded<T>> banded_families(std::size_t n) {
