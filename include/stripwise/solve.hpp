@@ -15,7 +15,8 @@
 // For every matrix, each row has |Ax - b|ᵢ <= 30 eps·(‖row i‖₁·‖x‖∞ + |bᵢ|). If the matrix is
 // strictly diagonally dominant, by rows or by columns, then |Ax - b|ᵢ <= 30 eps·(|A||x| + |b|)ᵢ
 // down to underflow, so a decaying solution keeps its tails. A singular matrix, or a solution that
-// overflows, throws NumericalFailure. A non-finite entry throws InvalidArgument.
+// overflows, throws NumericalFailure. A non-finite entry throws InvalidArgument. An ill-conditioned
+// matrix is solved: docs/linear-systems.md gives the test for singularity.
 //
 // A real matrix takes complex right-hand sides too. Their real and imaginary parts are solved as
 // two columns, and each keeps those promises.
@@ -170,9 +171,9 @@ STRIPWISE_API void solve(const TridiagonalBatch<T>& batch, detail::ComplexInput<
 /// What became of one system of a batch.
 enum class SolveStatus : unsigned char {
     solved,
-    singular,    ///< Its determinant is exactly zero.
+    singular,    ///< Its determinant is zero, or cannot be told from zero in 1,024-bit arithmetic.
     not_finite,  ///< Its matrix or its right-hand side has a NaN or an infinity.
-    overflow,    ///< Its solution is too large for the type.
+    overflow,    ///< Its solution is too large for the type, or is lost to rounding.
 };
 
 /// Solves every system that it can, and writes a status for each. The x of a system that fails is
