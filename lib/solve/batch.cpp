@@ -74,8 +74,8 @@ private:
         factors.rows = shared.rows(0, n_);
         Findings findings;
         findings.add(factor_serially<T>(factors, nullptr, true, factors_.data()));
-        if (findings.finite && !(findings.may_be_singular && shared.is_singular()))
-            shared_ = factors;
+        all_are_singular_ = findings.finite && findings.may_be_singular && shared.is_singular();
+        if (findings.finite && !all_are_singular_) shared_ = factors;
     }
 
     /// Moves `first` on to a panel with systems that need a closer look, and returns those.
@@ -116,6 +116,9 @@ private:
 
     SolveStatus attempt(std::size_t s, const System<T>& system, std::span<const Value> rhs,
                         std::span<Value> x) const {
+        if (all_are_singular_ && !statuses_.empty())
+            return std::ranges::all_of(rhs, is_finite<Value>) ? SolveStatus::singular
+                                                              : SolveStatus::not_finite;
         const ShortOutcome outcome = solve_if_short(system, rhs.data(), x.data());
         if (outcome == ShortOutcome::solved) return SolveStatus::solved;
         if (outcome == ShortOutcome::singular && !statuses_.empty()) return SolveStatus::singular;
@@ -140,6 +143,8 @@ private:
     PanelShape<T> panel_;
     InlineVector<T, 2 * most_rows_inline> factors_;
     std::optional<SerialFactors<T>> shared_;
+    /// Whether a shared matrix is singular, which saves each system the test.
+    bool all_are_singular_ = false;
 };
 
 template <class T, class Value>
