@@ -47,6 +47,31 @@ TEST_CASE("nor in C") {
           STRIPWISE_INVALID_ARGUMENT);
 }
 
+/// A real matrix in a complex type keeps a zero in the other part of each pivot.
+TEST_CASE_TEMPLATE("nor anywhere else in a short system or ring", T, ComplexFloat, ComplexDouble) {
+    using Limits = std::numeric_limits<detail::RealOf<T>>;
+    std::uint64_t seed = 0;
+    for (const std::size_t n : {1, 2, 3, 4, 11}) {
+        for (const int kind : {0, 1, 2, 3}) {
+            Banded<T> m = toeplitz<T>("real", n, 1, kind % 2 == 0 ? 4 : 0.3, 1);
+            if (kind >= 2) m.top_right = m.bottom_left = 0.5;
+            std::vector<T> rhs(n, 1);
+            for (const auto& [name, array] : {std::pair{"lower[", &m.lower},
+                                              {"diagonal[", &m.diagonal},
+                                              {"upper[", &m.upper},
+                                              {"rhs[", &rhs}}) {
+                for (std::size_t k = 0; k < 4 * array->size(); ++k) {
+                    const auto part = k % 4 < 2 ? Limits::quiet_NaN() : Limits::infinity();
+                    const T good =
+                        std::exchange(array->at(k / 4), k % 2 == 0 ? T{part, 0} : T{0, part});
+                    check_refused(m, rhs, name + std::to_string(k / 4) + "]", ++seed);
+                    array->at(k / 4) = good;
+                }
+            }
+        }
+    }
+}
+
 /// Dominant, indefinite, weakly dominant, with pivots of zero, and with no couplings to spread a
 /// NaN.
 template <class T>

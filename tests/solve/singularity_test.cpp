@@ -108,9 +108,9 @@ TEST_CASE_TEMPLATE("or if they are all but singular, with a solution that does n
 TEST_CASE_TEMPLATE("no scaling makes a well-conditioned system overflow", T, float, double,
                    ComplexDouble) {
     using Real = detail::RealOf<T>;
-    for (std::uint64_t seed = 0; seed < 400; ++seed) {
+    for (std::uint64_t seed = 0; seed < 900; ++seed) {
         Random random(seed);
-        const std::size_t n = seed % 100 == 0 ? 2100 : 2 + random.below(30);
+        const std::size_t n = seed % 200 == 0 ? 2100 : 2 + random.below(30);
         Banded<T> m = dominant<T>(n, seed);
         // Pairs of rows that must change places.
         for (std::size_t i = 0; i + 1 < n && seed % 2 == 0; i += 2) {
