@@ -101,7 +101,10 @@ TEST_CASE_TEMPLATE("the exact test sees through every exponent, at every length"
                       most = Limits::max_exponent - 6;
             for (double& row : rows)
                 row = std::ldexp(1.0, least + static_cast<int>(random.below(most - least)));
-            m = scaled_by(m, rows, std::vector<double>(n, 1));
+            // A column with its sign changed keeps the rows from adding up to zero.
+            std::vector<double> columns(n, 1);
+            columns[n / 2] = random.below(4) == 0 ? 1 : -1;
+            m = scaled_by(m, rows, columns);
             INFO("n = ", n);
             CHECK(detail::System<T>{m.view()}.is_singular());
             m.diagonal[random.below(n)] *= 2;
