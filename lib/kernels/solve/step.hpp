@@ -105,13 +105,13 @@ struct Descent {
 private:
     STRIPWISE_INLINE Step<Number> advance(const Row<Number>& row) {
         Number pivot = fnma(row.lower, ratio, row.diagonal);
-        const auto vanishes = is_zero(pivot);
-        if (STRIPWISE_RARELY(any(vanishes))) {
+        // The inverse needs the magnitude anyway, but it is zero for some complex NaNs too.
+        if (STRIPWISE_RARELY(any(is_zero(magnitude(pivot))))) {
+            const auto vanishes = is_zero(pivot);
             // One rounding of the diagonal entry or, if that is zero, a speck of the row.
             constexpr Real speck = sizeof(Real) == sizeof(float) ? 0x1p-44F : Real(0x1p-200);
-            const Number stand_in =
-                select(is_zero(row.diagonal), row.upper * Size(speck),
-                       row.diagonal * Size(epsilon<T>));
+            const Number stand_in = select(is_zero(row.diagonal), row.upper * Size(speck),
+                                           row.diagonal * Size(epsilon<T>));
             pivot = select(vanishes, stand_in, pivot);
             noise.last = select(vanishes, Size(1), noise.last);
             noise.largest = max(noise.largest, noise.last);
