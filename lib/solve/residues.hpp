@@ -136,7 +136,7 @@ private:
 
 /// The determinant of a periodic matrix is the trace of the product of [[d, -l], [u, 0]] over its
 /// rows, less the products of all -l and of all -u. This holds those products for some consecutive
-/// rows. R is a residue or an enclosure.
+/// rows. R is a residue or a ball.
 template <class R>
 class Determinant {
 public:

@@ -4,7 +4,7 @@
 #include <array>
 #include <bit>
 
-#include "solve/enclosure.hpp"
+#include "solve/ball.hpp"
 #include "solve/residues.hpp"
 #include "strips/cut.hpp"
 #include "support/function_view.hpp"
@@ -119,7 +119,7 @@ Determinant<R> product_by_pairs(std::size_t count,
 
 template <class T>
 STRIPWISE_NOINLINE Singularity enclose_determinant(const System<T>& system) {
-    using R = std::conditional_t<is_complex<T>, ComplexEnclosure, Enclosure>;
+    using R = std::conditional_t<is_complex<T>, ComplexBall, Ball>;
     // So four factors take all the rows for which nothing may be allocated.
     constexpr std::size_t rows = most_rows_inline / 4;
     const auto parts = system.peers->gather(product_by_pairs<R>(
@@ -220,7 +220,7 @@ void System<T>::check_nonsingular() const {
         fail(
             "the matrix is singular, or too nearly so to tell: its determinant is zero within the "
             "rounding errors of ",
-            Enclosure::bits, "-bit arithmetic");
+            Ball::bits, "-bit arithmetic");
     }
 }
 

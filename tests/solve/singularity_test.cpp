@@ -2,7 +2,7 @@
 #include <cmath>
 #include <limits>
 
-#include "solve/enclosure.hpp"
+#include "solve/ball.hpp"
 #include "solve/routes.hpp"
 #include "support/errors.hpp"
 #include "support/hard_systems.hpp"
@@ -185,30 +185,29 @@ TEST_CASE("a message calls a determinant zero only where that is proved") {
     check_message("singular, or too nearly so to tell", mirrored_halves<double>(501, 1));
 }
 
-TEST_CASE("an enclosure holds the exact value, and keeps the bits that it states") {
-    using detail::Enclosure;
+TEST_CASE("a ball holds the exact value, and keeps the bits that it states") {
+    using detail::Ball;
     Random random(1);
     const auto draw = [&](std::size_t factors, int widest) {
-        Enclosure product = 1;
+        Ball product = 1;
         for (const double scale : draw_scales(factors, widest, random))
-            product = product * Enclosure::of(scale * random.uniform());
+            product = product * Ball::of(scale * random.uniform());
         return product;
     };
     std::size_t inexact = 0;
     for (std::size_t k = 0; k < 3000; ++k) {
         const int widest = std::array{0, 40, 1000}[k % 3];
-        const Enclosure a = draw(1 + k % 23, widest), b = draw(1 + k % 19, widest),
-                        c = draw(1 + k % 7, widest);
-        const Enclosure zero = (a + b) * (a + -c) + -(a * a + b * a) + c * (b + a);
+        const Ball a = draw(1 + k % 23, widest), b = draw(1 + k % 19, widest),
+                   c = draw(1 + k % 7, widest);
+        const Ball zero = (a + b) * (a + -c) + -(a * a + b * a) + c * (b + a);
         CHECK(zero.may_be_zero());
         inexact += zero.is_exact() ? 0 : 1;
-        const Enclosure speck = a * b * Enclosure::of(0x1p-1000);
+        const Ball speck = a * b * Ball::of(0x1p-1000);
         CHECK(!(a * b + speck + -(b * a)).may_be_zero());
     }
     CHECK((inexact > 1000 && inexact < 2900));
-    const Enclosure least =
-        Enclosure::of(0x1p-1074) * Enclosure::of(0x1p1023) * Enclosure(1ULL << 51);
-    CHECK(((least + -Enclosure(1)).may_be_zero() && least.is_exact()));
+    const Ball least = Ball::of(0x1p-1074) * Ball::of(0x1p1023) * Ball(1ULL << 51);
+    CHECK(((least + -Ball(1)).may_be_zero() && least.is_exact()));
 }
 
 }  // namespace

@@ -18,14 +18,14 @@ namespace stripwise::detail {
 
 /// A real number that lies within a radius of a centre. Sums and products are exact while they fit
 /// in `bits` bits. Beyond that they are cut short, and the radius grows by what was cut off.
-class Enclosure {
+class Ball {
 public:
     static constexpr std::size_t bits = 1024;
 
-    Enclosure(std::uint64_t value = 0) : words_{value}, count_(value != 0 ? 1 : 0) {}
+    Ball(std::uint64_t value = 0) : words_{value}, count_(value != 0 ? 1 : 0) {}
 
     /// Exactly x.
-    static Enclosure of(double x) {
+    static Ball of(double x) {
         const FloatFields parts(x);
         // The last bit of the mantissa is worth 2^(field - 1075), and 1075 = 17·64 - 13.
         const std::uint64_t place = parts.field + 13;
@@ -40,12 +40,12 @@ public:
     }
     bool is_exact() const { return radius_.mantissa == 0; }
 
-    friend Enclosure operator-(Enclosure a) {
+    friend Ball operator-(Ball a) {
         a.is_negative_ = !a.is_negative_;
         return a;
     }
 
-    friend STRIPWISE_NOINLINE Enclosure operator*(const Enclosure& a, const Enclosure& b) {
+    friend STRIPWISE_NOINLINE Ball operator*(const Ball& a, const Ball& b) {
         std::uint64_t words[2 * most_words];
         std::fill_n(words, b.count_, 0);
         for (std::size_t i = 0; i < a.count_; ++i) {
@@ -64,9 +64,9 @@ public:
                 radius};
     }
 
-    friend STRIPWISE_NOINLINE Enclosure operator+(const Enclosure& a, const Enclosure& b) {
+    friend STRIPWISE_NOINLINE Ball operator+(const Ball& a, const Ball& b) {
         const bool is_a_larger = !a.has_smaller_centre(b);
-        const Enclosure &larger = is_a_larger ? a : b, &smaller = is_a_larger ? b : a;
+        const Ball &larger = is_a_larger ? a : b, &smaller = is_a_larger ? b : a;
         Size radius = a.radius_ + b.radius_;
         // Words of the smaller term that lie far below all of the larger go into the radius.
         std::int64_t bottom = smaller.count_ == 0 ? larger.bottom_ : std::min(a.bottom_, b.bottom_);
@@ -100,8 +100,8 @@ private:
     static constexpr double slack = 0x1p-40;
 
     /// Drops zeros from both ends of the words, and any lower words that do not fit.
-    STRIPWISE_NOINLINE Enclosure(const std::uint64_t* words, std::size_t count, std::int64_t bottom,
-                                 bool is_negative, Size radius)
+    STRIPWISE_NOINLINE Ball(const std::uint64_t* words, std::size_t count, std::int64_t bottom,
+                            bool is_negative, Size radius)
         : is_negative_(is_negative) {
         while (count > 0 && words[count - 1] == 0) --count;
         std::size_t first = 0;
@@ -129,7 +129,7 @@ private:
                                                  : 0;
     }
 
-    bool has_smaller_centre(const Enclosure& other) const {
+    bool has_smaller_centre(const Ball& other) const {
         if (count_ == 0 || other.count_ == 0) return other.count_ > 0;
         if (top() != other.top()) return top() < other.top();
         std::int64_t place = top() - 1;
@@ -153,28 +153,26 @@ private:
 };
 
 /// A complex number, by its two parts.
-struct ComplexEnclosure {
-    ComplexEnclosure(std::uint64_t value = 0) : re(value) {}
-    ComplexEnclosure(const Enclosure& real, const Enclosure& imaginary) : re(real), im(imaginary) {}
+struct ComplexBall {
+    ComplexBall(std::uint64_t value = 0) : re(value) {}
+    ComplexBall(const Ball& real, const Ball& imaginary) : re(real), im(imaginary) {}
 
-    static ComplexEnclosure of(std::complex<double> z) {
-        return {Enclosure::of(z.real()), Enclosure::of(z.imag())};
+    static ComplexBall of(std::complex<double> z) {
+        return {Ball::of(z.real()), Ball::of(z.imag())};
     }
 
     bool may_be_zero() const { return re.may_be_zero() && im.may_be_zero(); }
     bool is_exact() const { return re.is_exact() && im.is_exact(); }
 
-    friend ComplexEnclosure operator-(const ComplexEnclosure& a) { return {-a.re, -a.im}; }
-    friend STRIPWISE_NOINLINE ComplexEnclosure operator+(const ComplexEnclosure& a,
-                                                         const ComplexEnclosure& b) {
+    friend ComplexBall operator-(const ComplexBall& a) { return {-a.re, -a.im}; }
+    friend STRIPWISE_NOINLINE ComplexBall operator+(const ComplexBall& a, const ComplexBall& b) {
         return {a.re + b.re, a.im + b.im};
     }
-    friend STRIPWISE_NOINLINE ComplexEnclosure operator*(const ComplexEnclosure& a,
-                                                         const ComplexEnclosure& b) {
+    friend STRIPWISE_NOINLINE ComplexBall operator*(const ComplexBall& a, const ComplexBall& b) {
         return {a.re * b.re + -(a.im * b.im), a.re * b.im + a.im * b.re};
     }
 
-    Enclosure re, im;
+    Ball re, im;
 };
 
 }  // namespace stripwise::detail
