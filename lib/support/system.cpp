@@ -166,10 +166,10 @@ const pid_t unforked_process = is_marked_as_forked() ? 0 : getpid();
 MemoryRoom memory_room(const char* root) {
     const double installed =
         static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-    return std::ranges::min({MemoryRoom{installed > 0 ? installed : HUGE_VAL, "the machine"},
-                             MemoryRoom{room_in_groups(root), "the container"},
-                             MemoryRoom{room_under_limits(root), "the process, under its ulimit,"}},
-                            {}, &MemoryRoom::bytes);
+    const MemoryRoom rooms[] = {{installed > 0 ? installed : HUGE_VAL, "the machine"},
+                                {room_in_groups(root), "the container"},
+                                {room_under_limits(root), "the process, under its ulimit,"}};
+    return *std::ranges::min_element(rooms, {}, &MemoryRoom::bytes);
 }
 
 void prefer_large_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
