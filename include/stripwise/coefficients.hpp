@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <span>
@@ -12,7 +13,16 @@ namespace stripwise {
 
 namespace detail {
 struct CoefficientMaker;
+
+/// No array is longer, and adding an order to this many steps cannot wrap round.
+inline constexpr std::size_t most_steps = PTRDIFF_MAX;
+
+[[noreturn]] STRIPWISE_API void reject_steps(const char* name, std::size_t steps);
+
+inline void check_steps(const char* name, std::size_t steps) {
+    if (steps > most_steps) reject_steps(name, steps);
 }
+}  // namespace detail
 
 /// One coefficient for each step of a recurrence: a view of an array, or what constant() or
 /// computed() returns.
@@ -45,11 +55,13 @@ private:
 struct detail::CoefficientMaker {
     template <class T, class Fill>
     static Coefficients<T> make(std::size_t size, T value, Fill fill) {
+        check_steps("a constant or computed coefficient", size);
         return {size, value, std::move(fill)};
     }
 };
 
-/// The same value at every step.
+/// The same value at every step. Here and in computed(), `steps` is at most PTRDIFF_MAX, so a
+/// negative count that has wrapped round throws InvalidArgument.
 template <detail::Number T>
 Coefficients<T> constant(T value, std::size_t steps) {
     return detail::CoefficientMaker::make(steps, value, nullptr);

@@ -66,7 +66,7 @@ struct STRIPWISE_API LastValues {
     std::int64_t exponent = 0;
 };
 
-/// The short form, which never overflows.
+/// The short form, which never overflows, and survives a dip below the range of T.
 template <class T>
 STRIPWISE_API LastValues<T> last_values(const Recurrence<T>& r, detail::Value<T> x0,
                                         detail::Value<T> x1, const Options& options = {});
@@ -257,7 +257,6 @@ STRIPWISE_API void all_values(const BackwardFirstOrderRecurrence<T>& r, detail::
 
 /// A view of shape.count recurrences of shape.size steps each, which run one to a lane. The
 /// coefficients of `all` are arrays in the shape's storage, or constants, of size·count steps.
-/// Each result is the plain loop's own, and overflows where that does.
 template <detail::Number T>
 class STRIPWISE_API RecurrenceBatch {
 public:
@@ -290,13 +289,21 @@ private:
 };
 
 /// `starts` has x0, and at order 2 also x1, for each recurrence. x has size + order entries for
-/// each. Both are in the batch's storage, and x must overlap nothing.
+/// each. Both are in the batch's storage, and x must overlap nothing. Each value is the plain
+/// loop's own, and overflows where that does.
 template <class T>
 STRIPWISE_API void all_values(const RecurrenceBatch<T>& batch, detail::Input<T> starts,
                               detail::Output<T> x, const Options& options = {});
 /// `ends` lies as `starts` does, with the very last value second, and may be that array itself.
+/// Overflow or a dip on the way does not spoil them: each is rounded to T only at the end, to an
+/// infinity of its sign if it is too large.
 template <class T>
 STRIPWISE_API void last_values(const RecurrenceBatch<T>& batch, detail::Input<T> starts,
                                detail::Output<T> ends, const Options& options = {});
+/// The short form with exponents, which never overflows. ends[s] belongs to recurrence s in either
+/// storage, and must overlap nothing. At order 1 the value is in `last`, and `previous` is 0.
+template <class T>
+STRIPWISE_API void last_values(const RecurrenceBatch<T>& batch, detail::Input<T> starts,
+                               detail::State<LastValues<T>> ends, const Options& options = {});
 
 }  // namespace stripwise

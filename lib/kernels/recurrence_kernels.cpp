@@ -1,6 +1,7 @@
 // The recurrence kernels, compiled once per instruction set.
 #include "kernels/recurrence/batch.hpp"
 #include "kernels/recurrence/lockstep.hpp"
+#include "kernels/recurrence/modulus.hpp"
 #include "kernels/recurrence/scaled.hpp"
 #include "kernels/recurrence/serial.hpp"
 #include "simd/kernel_table.hpp"
@@ -96,19 +97,23 @@ RecurrenceLoops<T> loops() {
     if constexpr (serial_isa != target_isa) {
         return kernel_table<RecurrenceKernels<T>, serial_isa>();
     } else {
-        return {loop<T>, {short_loop<T, 1>, short_loop<T, 2>}, scaled_loop<T>};
+        return {loop<T>, {short_loop<T, 1>, short_loop<T, 2>}, add_product<T>, scaled_loop<T>};
     }
 }
 
 template <class T>
 RecurrenceKernels<T> table() {
+    static_assert(
+        shape<T>.strips <= most_strips<T> && shape<T>.strips * shape<T>.multiple <= longest_head<T>,
+        "the workspace in table.hpp must hold these lanes");
     RecurrenceKernels<T> entries{loops<T>(),
                                  shape<T>,
                                  highest_lockstep_order<T>,
                                  nullptr,
                                  nullptr,
                                  nullptr,
-                                 {run_members<T, 1>, run_members<T, 2>}};
+                                 {run_members<T, 1>, run_members<T, 2>},
+                                 largest_modulus<T>};
     if constexpr (highest_lockstep_order<T> != 0) {
         entries.find_ends = find_ends<T>;
         entries.rerun = rerun<T>;

@@ -55,6 +55,19 @@ struct AffineState : AffineValues<W, capacity> {
         return std::sqrt(largest_of<capacity>([&](std::size_t i) { return variance(i); }));
     }
 
+    STRIPWISE_INLINE bool is_zero(std::size_t i) const {
+        return values[i] == W{0} && variance(i) == 0;
+    }
+
+    /// That of an error which exceeds anything that a mantissa loses to underflow.
+    static constexpr double least_variance = 0x1p-1000;
+
+    /// For a value that was made from terms which are not all zero. The values share an exponent,
+    /// so one that is far below the others may have lost more than its last few bits.
+    STRIPWISE_INLINE void allow_for_underflow(std::size_t i) {
+        if (STRIPWISE_RARELY(magnitude(values[i]) < 0x1p-1026)) spread[i][i] += least_variance;
+    }
+
     STRIPWISE_INLINE void set_slope(double next) {
         if constexpr (capacity == 2) {
             if (next == slope) return;
@@ -119,9 +132,11 @@ struct AffineState : AffineValues<W, capacity> {
     /// Multiplies the mantissas by 2^-change, and adds `change` to the exponent.
     void shift_exponent(std::int64_t change, std::size_t order = capacity) {
         for (std::size_t i = 0; i < order; ++i) {
+            const bool shrinks = change > 0 && !is_zero(i);
             values[i] = times_power_of_two(values[i], -change);
             for (std::size_t k = 0; k < order; ++k)
                 spread[i][k] = times_power_of_two(spread[i][k], -2 * change);
+            if (shrinks) allow_for_underflow(i);
         }
         exponent += change;
     }
@@ -177,11 +192,15 @@ STRIPWISE_NOINLINE double align(const AffineTransfer<Column, capacity>& strip, s
                            ? none
                            : state.exponent + strip.bases[j].exponent;
         // A value so small that its error has underflowed would itself underflow in a product.
-        const std::int64_t lift = is_exact && size < 0x1p-300 ? binary_exponent(size) : 0;
+        // So would any small one in a product with a tracked column, whose values may be far apart.
+        const std::int64_t lift =
+            has_errors<Column> ? binary_exponent(std::max(size, std::sqrt(state.variance(j))))
+            : is_exact && size < 0x1p-300 ? binary_exponent(size)
+                                          : 0;
         top = std::max(top, exponents[j] + std::max<std::int64_t>(lift, -1000));
     }
     const auto weight = [&](std::int64_t exponent) {
-        return exponent - top < -1000 ? 0 : power_of_two(exponent - top);
+        return exponent - top < -1074 ? 0 : times_power_of_two(1.0, exponent - top);
     };
     for (std::size_t j = 0; j < order; ++j) {
         const double factor = weight(exponents[j]);
@@ -204,7 +223,9 @@ STRIPWISE_INLINE void match(const AffineTransfer<Column, capacity>& strip, std::
                             bool driven, AffineState<W, capacity>& state) {
     state.set_slope(strip.entry_slope);
     const bool has_driving = driven && !affine::is_zero(strip.driven);
-    bool unscaled = !has_driving || strip.driven.exponent == state.exponent;
+    // A column with errors may hold a tiny value, which needs the largest weight that it can get.
+    bool unscaled =
+        !affine::has_errors<Column> && (!has_driving || strip.driven.exponent == state.exponent);
     STRIPWISE_UNROLL_BY(2)
     for (std::size_t j = 0; j < order; ++j) unscaled = unscaled && strip.bases[j].exponent == 0;
     const double driven_weight = unscaled ? 1 : affine::align(strip, order, has_driving, state);
@@ -239,7 +260,18 @@ using TrackedTransfer = AffineTransfer<AffineState<W, 2>, 2>;
 
 template <class W>
 void apply(const TrackedTransfer<W>& transfer, bool driven, AffineState<W, 2>& state) {
+    state.set_slope(transfer.entry_slope);
+    state.normalise();
+    const auto has_terms = [&](std::size_t i) {
+        return (!state.is_zero(0) && !transfer.bases[0].is_zero(i)) ||
+               (!state.is_zero(1) && !transfer.bases[1].is_zero(i)) ||
+               (driven && !transfer.driven.is_zero(i));
+    };
+    const bool may_underflow[2] = {has_terms(0), has_terms(1)};
     match(transfer, 2, driven, state);
+    for (const std::size_t i : {0, 1}) {
+        if (may_underflow[i]) state.allow_for_underflow(i);
+    }
     state.normalise();
 }
 

@@ -81,10 +81,9 @@ template <class T>
 LastValues<T> relay_short_form(const Ranks& ranks, const Recurrence<T>& r, T x0, T x1,
                                const Options& options) {
     const Relay<T> relay(ranks, r, x0, x1, options);
+    const auto run = [&](LoopState<T>& state) { run_serially(relay.source, r.size(), state); };
     const LoopState<T> end =
-        narrowed<T>(relay.trusted ? relay.end : widened(relay.take_turns([&](LoopState<T>& state) {
-            run_serially(relay.source, r.size(), state);
-        })));
+        relay.trusted ? narrowed<T>(relay.end) : tidied(relay.take_turns(run), 2, false);
     return {end.values[0], end.values[1], end.exponent};
 }
 

@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "matching/affine.hpp"
+#include "recurrence/damping.hpp"
+#include "recurrence/range_flags.hpp"
 #include "recurrence/serial.hpp"
 #include "strips/threads.hpp"
 #include "support/function_view.hpp"
@@ -26,19 +28,20 @@ public:
         block_.strip_length = cut.block(index).strip_length;
         block_.packed = source.packed;
         source.read(cut.rows_of(index), false, scratch_, block_.steps);
-        if (source.bases != nullptr) {
-            ends_ = source.bases[index];
-            return table().find_ends(block_, Wanted::driven, ends_);
-        }
-        if (has_same_bases) {
-            if (source.driving != nullptr) table().find_ends(block_, Wanted::driven, ends_);
+        const bool driven = source.driving != nullptr;
+        const bool has_bases = source.bases != nullptr || has_same_bases;
+        if (source.bases != nullptr) ends_ = source.bases[index];
+        ends_.driven_loss = Loss::none;
+        if (has_bases) {
+            if (driven && underflows(block_, Wanted::driven, ends_)) note_losses(false, true);
             return;
         }
-        const Wanted wanted = source.driving != nullptr        ? Wanted::both
+        const Wanted wanted = driven                           ? Wanted::both
                               : layout == Layout::paired_bases ? Wanted::paired_bases
                                                                : Wanted::bases;
         choose_forms();
-        table().find_ends(block_, wanted, ends_);
+        ends_.basis_loss = Loss::none;
+        if (underflows(block_, wanted, ends_)) note_losses(true, driven);
     }
 
     const BlockEnds<T>& ends() const { return ends_; }
@@ -113,6 +116,31 @@ public:
 
 private:
     static const RecurrenceKernels<T>& table() { return kernels<RecurrenceKernels<T>>(); }
+
+    /// Runs the first pass, and returns whether anything underflowed in it. The samples of the
+    /// bases cannot tell, as a dip may lie wholly between two of them.
+    static bool underflows(const BlockSteps<T>& block, Wanted wanted, BlockEnds<T>& ends) {
+        take_range_flags();
+        table().find_ends(block, wanted, ends);
+        return take_range_flags().underflow;
+    }
+
+    /// After a first pass that underflowed, and that ran the bases or the driven solution or both.
+    STRIPWISE_NOINLINE void note_losses(bool ran_bases, bool ran_driven) {
+        const double gain = largest_gain(block_.steps, strips_ * block_.strip_length);
+        const bool damped = is_damped(block_.steps, gain);
+        // The driven solution dies away wherever c is zero for long. The samples of the bases show
+        // how far it can rise again, if no step is steep. Those of a stable filter are not.
+        if (ran_driven) ends_.driven_loss = damped || gain <= 4 ? Loss::bounded : Loss::unknown;
+        if (!ran_bases) return;
+        ends_.basis_loss = damped ? Loss::bounded : Loss::unknown;
+        if (damped || ends_.driven_loss != Loss::bounded) return;
+        BlockSteps<T> homogeneous = block_;
+        homogeneous.steps.driving = {};
+        BlockEnds<T> ends;
+        ends.forms = ends_.forms;
+        if (!underflows(homogeneous, Wanted::bases, ends)) ends_.basis_loss = Loss::none;
+    }
 
     static void write(PerStrip<T>* parts, std::size_t strip, T value) {
         parts[0][strip] = std::real(value);

@@ -1,6 +1,7 @@
 #include "recurrence/engine.hpp"
 
 #include <cstring>
+#include <vector>
 
 #include "recurrence/choice.hpp"
 #include "recurrence/walker.hpp"
@@ -99,7 +100,7 @@ void run_short_form(const Source<T>& source, LoopState<T>& state, const Options&
                                                  : short_form_by_strips<T, highest_strip_order<T>>;
     if (strips_are_faster(source, Form::last_values) && by_strips(source, state, options)) return;
     run_serially(source, source.size(), state);
-    if (state.exponent != 0) state = narrowed<T>(widened<T, highest_order>(state, source.order()));
+    if (state.exponent != 0) state = tidied(state, source.order(), source.driving != nullptr);
 }
 STRIPWISE_NAME_SHORTAGE("a recurrence")
 
@@ -186,11 +187,12 @@ PairTransfer<T> find_transfer(const Source<T>& source, const Options& options) {
 }
 
 template <class T>
-std::vector<BlockEnds<T>> find_bases(const Source<T>& source, const Options& options) {
+Buffer<BlockEnds<T>> find_bases(const Source<T>& source, const Options& options) {
     check_options(options);
-    std::vector<BlockEnds<T>> bases;
-    for_each_round(source, RecurrenceCut(source), options, [&](std::size_t, auto works) {
-        for (const BlockWork<T>& work : works) bases.push_back(work.ends());
+    const RecurrenceCut cut(source);
+    Buffer<BlockEnds<T>> bases(cut.blocks());
+    for_each_round(source, cut, options, [&](std::size_t first, auto works) {
+        for (const BlockWork<T>& work : works) bases[first++] = work.ends();
         return true;
     });
     return bases;
@@ -203,7 +205,7 @@ std::vector<BlockEnds<T>> find_bases(const Source<T>& source, const Options& opt
     template bool run_piece(const Source<T>&, const PairState<T>&, const ErrorBudget&,            \
                             std::span<T>, bool, const Options&);                                  \
     template PairTransfer<T> find_transfer(const Source<T>&, const Options&);                     \
-    template std::vector<BlockEnds<T>> find_bases(const Source<T>&, const Options&);
+    template Buffer<BlockEnds<T>> find_bases(const Source<T>&, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

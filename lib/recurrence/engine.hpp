@@ -1,9 +1,8 @@
 #pragma once
 
-#include <vector>
-
 #include "matching/affine.hpp"
 #include "recurrence/serial.hpp"
+#include "support/buffer.hpp"
 
 // Recurrences by strips: cut, iterate the bases in lockstep, match, and fill in the values.
 // If the estimated error of matching ever exceeds its budget, the whole job is the plain loop's.
@@ -38,6 +37,6 @@ PairTransfer<T> find_transfer(const Source<T>& source, const Options& options);
 
 /// The bases of each block, for Source::bases.
 template <class T>
-std::vector<BlockEnds<T>> find_bases(const Source<T>& source, const Options& options);
+Buffer<BlockEnds<T>> find_bases(const Source<T>& source, const Options& options);
 
 }  // namespace stripwise::detail

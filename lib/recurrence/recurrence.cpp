@@ -1,5 +1,6 @@
 // The public calls for recurrences.
 #include "recurrence/engine.hpp"
+#include "recurrence/range_flags.hpp"
 #include "support/checks.hpp"
 #include "support/floating_point.hpp"
 
@@ -9,16 +10,20 @@ using namespace detail;
 
 namespace {
 
+template <class T>
+STRIPWISE_INLINE bool is_short(const Source<T>& source) {
+    return source.size() > 0 && source.size() < shortest_for_strips * source.order() &&
+           !source.has_computed();
+}
+
 /// Runs a short job straight on the kernel's loop: the general path would take as long again.
 /// Returns false if the job needs that path after all.
 template <class T>
-STRIPWISE_INLINE bool run_if_short(const Source<T>& source, T* state, Strided<T> x,
-                                   const Options& options) {
+STRIPWISE_INLINE bool run_short(const Source<T>& source, T* state, Strided<T> x,
+                                const Options& options) {
     const std::size_t n = source.size();
-    if (n == 0 || n >= shortest_for_strips * source.order() || source.has_computed()) return false;
     check_options(options);
     const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
-    // Only the last values are checked here. An overflow lasts, and an underflow is the loop's own.
     if (source.order() <= 2 && n <= shortest_for_strips && !source.backward &&
         !source.any_array([](const auto& c) { return Access::array(c) == nullptr; })) {
         const T* c = source.driving == nullptr ? nullptr : Access::array(*source.driving);
@@ -31,13 +36,22 @@ STRIPWISE_INLINE bool run_if_short(const Source<T>& source, T* state, Strided<T>
     return table.loop(steps, n, state, x, 1) == n;
 }
 
+/// The same for the short form, which also needs the general path if it has dipped out of range.
+template <class T>
+STRIPWISE_INLINE bool find_last_if_short(const Source<T>& source, T* state,
+                                         const Options& options) {
+    if (!is_short(source)) return false;
+    RangeWatch watch;
+    return run_short(source, state, {}, options) && !watch.finish();
+}
+
 template <class T>
 STRIPWISE_INLINE LastValues<T> last_pair(const Source<T>& source, const LastValues<T>& start,
                                          const Options& options) {
-    const QuietArithmetic quiet;
     T values[2] = {start.previous, start.last};
-    if (start.exponent == 0 && run_if_short(source, values, {}, options))
+    if (start.exponent == 0 && find_last_if_short(source, values, options))
         return {values[0], values[1]};
+    const QuietArithmetic quiet;
     LoopState<T> state{{start.previous, start.last}, start.exponent};
     run_short_form(source, state, options);
     return {state.values[0], state.values[1], state.exponent};
@@ -48,8 +62,8 @@ template <class T, std::size_t capacity>
 STRIPWISE_INLINE void all_from(const Source<T>& source, const T (&start)[capacity], T* values,
                                std::span<T> x, const Options& options) {
     const std::size_t order = source.order(), n = source.size();
-    if (x.size() == n + order && n > 0 && !source.overlaps(x) &&
-        run_if_short(source, values, source.first_new_value(x), options)) {
+    if (x.size() == n + order && is_short(source) && !source.overlaps(x) &&
+        run_short(source, values, source.first_new_value(x), options)) {
         STRIPWISE_UNROLL_BY(8)
         for (std::size_t j = 0; j < capacity; ++j) {
             if (j < order) x[source.backward ? x.size() - 1 - j : j] = start[j];
@@ -123,6 +137,19 @@ Source<T> source_of(const BackwardFirstOrderRecurrence<T>& r) {
     return source;
 }
 
+/// Exponents up to this size can be added to each other, and to what any run adds, in 64 bits.
+constexpr std::int64_t largest_exponent = std::int64_t{1} << 60;
+
+bool is_too_large(std::int64_t exponent) {
+    return exponent > largest_exponent || exponent < -largest_exponent;
+}
+
+template <class T>
+void check_exponent(const LastValues<T>& start) {
+    if (is_too_large(start.exponent))
+        reject("start.exponent is ", start.exponent, "; expected a magnitude of at most 2^60");
+}
+
 template <class T>
 void check_order(const OrderKRecurrence<T>& r) {
     if (r.order() == 0 || r.order() > highest_order) {
@@ -131,6 +158,10 @@ void check_order(const OrderKRecurrence<T>& r) {
 }
 
 }  // namespace
+
+void detail::reject_steps(const char* name, std::size_t steps) {
+    reject(name, " has ", steps, " steps; expected at most ", most_steps);
+}
 
 template <class T>
 LastValues<T> last_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1,
@@ -141,6 +172,7 @@ LastValues<T> last_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1,
 template <class T>
 LastValues<T> last_values(const Recurrence<T>& r, const LastValues<T>& start,
                           const Options& options) {
+    check_exponent(start);
     return last_pair_of_any(Source<T>::of(r), start, options);
 }
 
@@ -156,6 +188,8 @@ struct PackedRecurrence<T>::Data {
         constexpr std::size_t line = 64 / sizeof(T);
         const RecurrenceCut cut(original);
         const std::size_t n = original.size();
+        check_fits_in_memory(unnamed_array, static_cast<double>(n) *
+                                                static_cast<double>(original.arrays() * sizeof(T)));
         // The blocks, which follow the head, start on a cache line.
         T* targets[3];
         for (std::size_t j = 0; j < original.arrays(); ++j) {
@@ -214,7 +248,7 @@ void all_values(const PackedRecurrence<T>& r, Value<T> x0, Value<T> x1, Output<T
 template <Number T>
 struct RecurrenceBases<T>::Data {
     Recurrence<T> recurrence;
-    std::vector<BlockEnds<T>> bases;
+    Buffer<BlockEnds<T>> bases;
 
     Source<T> driven_by(const Coefficients<T>& c) const {
         check_length("c", c.size(), recurrence.size());
@@ -274,9 +308,13 @@ STRIPWISE_NAME_SHORTAGE("a recurrence")
 template <Number T>
 Transfer<T> Transfer<T>::then(const Transfer& next) const try {
     const QuietArithmetic quiet;
+    const Data both{compose<Wide<T>>(*data_, *next.data_), data_->steps + next.data_->steps};
+    check_steps("the joined transfer", both.steps);
+    for (const PairState<T>* column : {&both.bases[0], &both.bases[1], &both.driven}) {
+        if (is_too_large(column->exponent)) fail("the joined transfer's exponent is beyond 2^60");
+    }
     Transfer result = *this;
-    result.data_ = std::make_shared<const Data>(
-        Data{compose<Wide<T>>(*data_, *next.data_), data_->steps + next.data_->steps});
+    result.data_ = std::make_shared<const Data>(both);
     return result;
 }
 STRIPWISE_NAME_SHORTAGE("a recurrence")
@@ -284,6 +322,7 @@ STRIPWISE_NAME_SHORTAGE("a recurrence")
 template <Number T>
 LastValues<T> Transfer<T>::apply(const LastValues<T>& start) const {
     const QuietArithmetic quiet;
+    check_exponent(start);
     PairState<T> state = widened<T>({{start.previous, start.last}, start.exponent});
     // The usual n·eps, and half the digits on top.
     const double unit = epsilon<T>;
@@ -317,11 +356,11 @@ OrderKRecurrence<T>::OrderKRecurrence(std::vector<Coefficients<T>> terms,
 template <class T>
 std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
                                    const Options& options) try {
-    const QuietArithmetic quiet;
     check_order(r);
     check_length("start", start.size(), r.order());
     LoopState<T> state = state_from<T>(start);
-    if (!run_if_short(Source<T>::of(r), state.values, {}, options)) {
+    if (!find_last_if_short(Source<T>::of(r), state.values, options)) {
+        const QuietArithmetic quiet;
         state = state_from<T>(start);
         run_short_form(Source<T>::of(r), state, options);
     }

@@ -32,14 +32,10 @@ private:
     static constexpr std::int64_t widest = std::numeric_limits<Real>::max_exponent - 1;
 
     void take_carefully(const Steps<T>& steps, std::ptrdiff_t i) {
-        const auto at = [&](Strided<const T> c) {
-            return c.data != nullptr ? scaled(c.data[i * c.step]) : Scaled<T>{};
-        };
         if (!apart_)
             apart_ = {scaled(run_.values[0], run_.exponent), scaled(run_.values[1], run_.exponent)};
-        const auto [older, newer] = *apart_;
-        const Scaled<T> next =
-            at(steps.driving) + at(steps.terms[1]) * older + at(steps.terms[0]) * newer;
+        const Scaled<T> newer = apart_->back(),
+                        next = unbounded_step(steps, static_cast<std::size_t>(i), apart_->data());
         run_.x.data[i * run_.x.step] = next.mantissa;
         run_.exponents[i * run_.x.step] = next.exponent;
         apart_ = {newer, next};

@@ -52,10 +52,15 @@ void skip(Steps<T>& steps, std::size_t count) {
     if (steps.driving.data != nullptr) move(steps.driving);
 }
 
-/// The short form over the first `steps` steps. It rescales as it must, and otherwise has the bits
-/// of the plain loop.
+/// The short form over the first `steps` steps. It has the bits that the plain loop would have if
+/// exponents had no bounds.
 template <class T>
 void run_serially(const Source<T>& source, std::size_t steps, LoopState<T>& state);
+
+/// The value that step `row` makes of the last values, oldest first. Every number has an exponent
+/// of its own, and is rounded as in the plain loop.
+template <class T>
+Scaled<T> unbounded_step(const Steps<T>& steps, std::size_t row, const Scaled<T>* values);
 
 /// The long form over the first `steps` steps. `x` points at the first new value.
 template <class T>
@@ -99,17 +104,93 @@ AffineState<Wide<T>, capacity> widened(const LoopState<T>& state, std::size_t or
     return wide;
 }
 
-/// The exponent of the result is 0 if its values are of ordinary size.
+template <class T>
+bool is_finite_and_nonzero(T x) {
+    return x != T{0} && is_finite(x);
+}
+
+/// The least magnitude of those values that are not zero, and the largest of all.
+template <class T>
+STRIPWISE_INLINE std::pair<double, double> size_range(const T* values, std::size_t count) {
+    double least = HUGE_VAL, most = 0;
+    for (const T value : std::span(values, count)) {
+        const double size = magnitude(value);
+        most = std::max(most, size);
+        if (size > 0) least = std::min(least, size);
+    }
+    return {least, most};
+}
+
+/// Whether these values need no exponent in a T.
+template <class T, class Number>
+STRIPWISE_INLINE bool are_ordinary(const Number* values, std::size_t count) {
+    const auto [least, most] = size_range(values, count);
+    return most <= safe_size<T> && most >= 1 / safe_size<T> && least >= least_exact<T>;
+}
+
+/// The lowest and the highest exponent of some normalised numbers, leaving out zeros and those that
+/// are not finite. Both are 0 if none is left.
+template <class T>
+std::pair<std::int64_t, std::int64_t> exponent_range(const Scaled<T>* values, std::size_t count) {
+    std::int64_t lowest = std::numeric_limits<std::int64_t>::max(), highest = -lowest;
+    for (const Scaled<T>& value : std::span(values, count)) {
+        if (!is_finite_and_nonzero(value.mantissa)) continue;
+        lowest = std::min(lowest, value.exponent);
+        highest = std::max(highest, value.exponent);
+    }
+    if (lowest > highest) return {0, 0};
+    return {lowest, highest};
+}
+
+/// Normalised numbers under one exponent. It is 0 if the largest is of ordinary size, and otherwise
+/// that number's own. But it is lowered if that saves the smallest from underflow.
+template <class T>
+STRIPWISE_NOINLINE LoopState<T> with_one_exponent(const Scaled<T>* values, std::size_t count) {
+    using Limits = std::numeric_limits<RealOf<T>>;
+    const auto [lowest, highest] = exponent_range(values, count);
+    std::int64_t exponent = std::abs(highest) <= binary_exponent(safe_size<T>) ? 0 : highest;
+    const std::int64_t least_finite = highest - (Limits::max_exponent - 1),
+                       most_normal = lowest - (Limits::min_exponent - 1);
+    if (exponent > most_normal && least_finite < most_normal + Limits::digits)
+        exponent = std::clamp<std::int64_t>(0, least_finite, std::max(least_finite, most_normal));
+    LoopState<T> state{{}, exponent};
+    for (std::size_t j = 0; j < count; ++j)
+        state.values[j] = times_power_of_two(values[j].mantissa, values[j].exponent - exponent);
+    return state;
+}
+
+/// The same values with the exponent that with_one_exponent chooses. But a driven recurrence has
+/// the scale of its driving term, so its small values keep an exponent of 0 as long as they are
+/// normal.
+template <class T>
+STRIPWISE_NOINLINE LoopState<T> tidied(const LoopState<T>& state, std::size_t order, bool driven) {
+    if (state.exponent == 0 && are_ordinary<T>(state.values, order)) return state;
+    Scaled<T> values[highest_order];
+    for (std::size_t j = 0; j < order; ++j) values[j] = scaled(state.values[j], state.exponent);
+    LoopState<T> tidy = with_one_exponent(values, order);
+    const std::int64_t lowest = exponent_range(values, order).first;
+    if (!driven || tidy.exponent >= 0 || lowest < std::numeric_limits<RealOf<T>>::min_exponent - 1)
+        return tidy;
+    for (T& value : tidy.values) value = times_power_of_two(value, tidy.exponent);
+    tidy.exponent = 0;
+    return tidy;
+}
+
+/// A matched state, rounded to T and with the exponent that with_one_exponent chooses.
 template <class T, std::size_t capacity>
 STRIPWISE_NOINLINE LoopState<T> narrowed(AffineState<Wide<T>, capacity> wide) {
     wide.set_slope(0);
-    std::int64_t exponent = wide.exponent + binary_exponent(wide.size());
-    if (wide.size() == 0 || std::abs(exponent) <= binary_exponent(safe_size<T>)) exponent = 0;
-    LoopState<T> state{{}, exponent};
-    for (std::size_t j = 0; j < capacity; ++j)
-        state.values[j] =
-            static_cast<T>(times_power_of_two(wide.values[j], wide.exponent - exponent));
-    return state;
+    if (wide.exponent == 0 && are_ordinary<T>(wide.values.data(), capacity)) {
+        LoopState<T> state{};
+        for (std::size_t j = 0; j < capacity; ++j) state.values[j] = static_cast<T>(wide.values[j]);
+        return state;
+    }
+    Scaled<T> values[capacity];
+    for (std::size_t j = 0; j < capacity; ++j) {
+        const Scaled<Wide<T>> value = scaled(wide.values[j], wide.exponent);
+        values[j] = scaled(static_cast<T>(value.mantissa), value.exponent);
+    }
+    return with_one_exponent(values, capacity);
 }
 
 }  // namespace stripwise::detail

@@ -44,6 +44,8 @@ struct Source {
 
     template <class R>
     static Source of(const R& r) {
+        // A program built on an older header has not checked this in constant() or computed().
+        check_steps("the recurrence", r.size());
         return {Access::terms(r), Access::driving(r), Access::backward(r)};
     }
 
@@ -72,7 +74,8 @@ struct Source {
         });
     }
 
-    STRIPWISE_INLINE bool overlaps(std::span<T> x) const {
+    template <class Entry>
+    STRIPWISE_INLINE bool overlaps(std::span<Entry> x) const {
         return any_array([&](const auto& c) {
             return Access::array(c) != nullptr && overlap(x, std::span(Access::array(c), c.size()));
         });
@@ -130,10 +133,6 @@ private:
 
 /// Steps for each order, below which strips never pay.
 inline constexpr std::size_t shortest_for_strips = 256;
-
-/// The head of a job that has blocks is shorter than this.
-template <class T>
-inline constexpr std::size_t longest_head = most_strips<T>* strip_multiple;
 
 /// A serial head, and then blocks of strips. A job that strips would not speed up is all head.
 class RecurrenceCut {

@@ -36,6 +36,7 @@ public:
         : Walker(source, widened<T, capacity>(start, source.order()),
                  ErrorBudget::of_loop<T>(source.size()),
                  x != nullptr ? WalkGoal::all_values : WalkGoal::last_values) {
+        note_spread_of(start);
         if (head == 0) return;
         if constexpr (capacity == 2) {
             if (slope_at(source, head - 1) != 0 || slope_at(source, 0) != 0) {
@@ -48,6 +49,7 @@ public:
         } else {
             run_serially(source, head, start);
         }
+        note_spread_of(start);
         state_ = widened<T, capacity>(start, order());
         add_errors(state_.size(), state_.size(), rounding_over(head), state_.exponent);
         note_first_state();
@@ -69,10 +71,11 @@ public:
     /// Strips need some room below overflow that the loop does not.
     STRIPWISE_NOINLINE bool passes() const {
         constexpr double highest = std::numeric_limits<RealOf<T>>::max() / 256;
-        return budget_.admits(state_) && (!writes() || budget_.peak() < highest);
+        return is_in_range_ && budget_.admits(state_) && (!writes() || budget_.peak() < highest);
     }
     STRIPWISE_NOINLINE bool ends_well() const {
-        return goal_ == WalkGoal::piece || budget_.admits_last(state_, driven_);
+        return goal_ == WalkGoal::piece ||
+               (budget_.admits_last(state_, driven_) && is_loss_negligible());
     }
 
 private:
@@ -87,6 +90,28 @@ private:
     /// The decay of the bases beyond which they have forgotten their start.
     static constexpr double forgotten = 0x1p-7;
 
+    /// The values of a matched state share an exponent, and one this far below the others may
+    /// underflow. The loop then runs, which can keep them apart.
+    static constexpr double least_matched = 0x1p-700;
+
+    STRIPWISE_INLINE void note_spread_of(const LoopState<T>& state) {
+        const auto [least, most] = size_range(state.values, order());
+        is_in_range_ = is_in_range_ && !(least < least_matched * most);
+    }
+
+    /// Value i may be an exact zero, as long as none of its terms was small either.
+    STRIPWISE_NOINLINE void note_small_value(const AffineTransfer<Values, capacity>& transfer,
+                                             const Values& entering, std::size_t i) {
+        // A solution that has faded below what underflow took from it is judged by that loss.
+        if (has_loss_ && state_.error() > state_.size()) return;
+        is_in_range_ = is_in_range_ && state_.values[i] == 0.0;
+        for (std::size_t j = 0; j < order(); ++j) {
+            const double basis = magnitude(transfer.bases[j].values[i]),
+                         weight = magnitude(entering.values[j]);
+            if (basis > 0 && weight > 0 && basis * weight < least_matched) is_in_range_ = false;
+        }
+    }
+
     std::size_t order() const { return capacity <= 2 ? capacity : order_; }
     bool writes() const { return goal_ == WalkGoal::all_values || goal_ == WalkGoal::piece; }
 
@@ -95,7 +120,12 @@ private:
         return epsilon<T> / 2 * std::sqrt(static_cast<double>(steps));
     }
 
+    Loss worst_loss(const BlockWork<T>& work) const {
+        return std::max(work.ends().basis_loss, driven_ ? work.ends().driven_loss : Loss::none);
+    }
+
     bool cross(BlockWork<T>& work) {
+        if (worst_loss(work) == Loss::unknown) return false;
         if (is_calm(work)) return walk(work, Evidence::sizes);
         if constexpr (capacity <= highest_rerun_order) {
             if (!Walker(*this).walk(work, Evidence::none)) return false;
@@ -123,6 +153,7 @@ private:
 
     STRIPWISE_NOINLINE bool walk(BlockWork<T>& work, Evidence evidence) {
         const double rounding = rounding_over(work.strip_length());
+        const bool follows_loss = has_loss_ = has_loss_ || worst_loss(work) != Loss::none;
         AffineTransfer<Values, capacity> transfer;
         for (std::size_t strip = 0; strip < work.strips(); ++strip) {
             work.read_transfer(strip, order(), driven_, transfer);
@@ -134,12 +165,17 @@ private:
             }
             const Values entering = state_;
             match(transfer, order(), driven_, state_);
+            for (std::size_t i = 0; i < order() && capacity > 1; ++i) {
+                if (STRIPWISE_RARELY(magnitude(state_.values[i]) < least_matched))
+                    note_small_value(transfer, entering, i);
+            }
             if (evidence == Evidence::sizes) {
                 add_errors_by_sizes(work, strip, entering, rounding);
             } else {
                 add_least_errors(work.ends(), strip, entering, rounding);
                 if (evidence == Evidence::rerun) add_measured_errors(work, strip);
             }
+            if (follows_loss) follow_loss(work, strip, transfer, entering);
             state_.keep_in_range(order());
             note_state();
         }
@@ -225,6 +261,45 @@ private:
                           entering.exponent + static_cast<std::int64_t>(ends.exponents[strip]));
     }
 
+    /// A step that underflows loses up to the least normal number, on the scale of its sequence. In
+    /// a damped strip of L steps that adds up to at most L³ times as much: L for the steps, L for
+    /// their growth, and L for rescaling. Later strips may still bring such errors to light.
+    STRIPWISE_NOINLINE void follow_loss(const BlockWork<T>& work, std::size_t strip,
+                                        const AffineTransfer<Values, capacity>& transfer,
+                                        const Values& entering) {
+        const BlockEnds<T>& ends = work.ends();
+        const auto length = static_cast<double>(work.strip_length());
+        match(transfer, order(), false, loss_);
+        const auto add = [&](double size, std::int64_t exponent) {
+            exponent += std::numeric_limits<RealOf<T>>::min_exponent;
+            add_errors(size, size, length * length * length, exponent);
+            loss_.normalise(order());
+            if (exponent > loss_.exponent) loss_.shift_exponent(exponent - loss_.exponent, order());
+            std::array<double, capacity> sizes{};
+            std::fill_n(sizes.begin(), order(), size);
+            loss_.add_errors(order(), sizes, exponent);
+        };
+        if (ends.basis_loss != Loss::none) add(entering.size(), entering.exponent);
+        if (driven_ && ends.driven_loss != Loss::none) {
+            // Bases with a loss are damped. The samples of others do not measure a rise beyond the
+            // safe sizes.
+            const double rise = ends.basis_loss != Loss::none ? 1 : ends.rise[strip];
+            add(rise <= safe_size<T> ? rise : HUGE_VAL, 0);
+        }
+        loss_.keep_in_range(order());
+    }
+
+    /// A driven solution is judged against its peak, which would let one that has fallen far below
+    /// that be lost. So underflow must not show in the last values, unless it is near the loop's
+    /// own.
+    bool is_loss_negligible() const {
+        constexpr double unit = epsilon<T>;
+        return !has_loss_ ||
+               times_power_of_two(loss_.error(), loss_.exponent - state_.exponent) <=
+                   unit * state_.size() ||
+               times_power_of_two(loss_.error(), loss_.exponent) <= least_exact<T>;
+    }
+
     /// The matched end is wrong by the gap to the rerun's end, plus the rerun's own error, which
     /// its twin shows. A measurement can be small by luck, so each counts several times over.
     void add_measured_errors(const BlockWork<T>& work, std::size_t strip) {
@@ -264,6 +339,9 @@ private:
     WalkGoal goal_;
     ErrorBudget budget_;
     State state_;
+    /// No values, and as its errors those that underflow has caused.
+    State loss_;
+    bool has_loss_ = false, is_in_range_ = true;
 };
 
 }  // namespace stripwise::detail

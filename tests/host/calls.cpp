@@ -102,6 +102,15 @@ void add_second_order(std::vector<Call>& calls, Sequence<T> sequence, Condition 
             all_values(RecurrenceBatch(s->view(), {n / count, count}), starts, x, o);
         });
     });
+    add("RecurrenceBatch, short form", [=](auto& o) {
+        const std::size_t count = n % 25 == 0 ? 25 : 1;
+        const RecurrenceBatch batch(s->view(), {n / count, count});
+        std::vector<T> starts(2 * count, s->start[1]);
+        std::vector<LastValues<T>> ends(count);
+        last_values(batch, starts, ends, o);
+        last_values(batch, starts, starts, o);
+        return numbers(starts, ends.back());
+    });
     add("PackedRecurrence", [=](auto& o) { return both_forms(PackedRecurrence(s->view()), o); });
     add("RecurrenceBases", [=](auto& o) {
         const RecurrenceBases bases(Recurrence(s->terms[0], s->terms[1]), o);

@@ -1,10 +1,24 @@
 #include <doctest/doctest.h>
 
+#include "recurrence/dips.hpp"
 #include "recurrence/regimes.hpp"
 #include "stripwise/mpi.hpp"
 
 namespace stripwise::testing {
 namespace {
+
+/// This rank's equal share of n steps.
+struct Share {
+    explicit Share(std::size_t n) {
+        int rank = 0, ranks = 0;
+        MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+        MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+        first = n * rank / ranks;
+        rows = n * (rank + 1) / ranks - first;
+    }
+
+    std::size_t first, rows;
+};
 
 /// Runs both forms on equal shares of the steps. Returns whether the result differs from the
 /// loop's.
@@ -12,11 +26,9 @@ template <class T>
 bool check_across_ranks(const Sequence<T>& s, bool in_place, long double gain = HUGE_VALL) {
     const Promise promise(s, gain);
     if (!promise.applies()) return false;
-    int rank = 0, ranks = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    const std::size_t first = s.size() * rank / ranks, rows = s.size() * (rank + 1) / ranks - first;
-    INFO(s.name, ", rank ", rank);
+    const Share own_steps(s.size());
+    const std::size_t first = own_steps.first, rows = own_steps.rows;
+    INFO(s.name, ", from step ", first);
     CHECK(promise.share(
               mpi::last_values(MPI_COMM_WORLD, s.view(first, rows), s.start[0], s.start[1])) <= 1);
 
@@ -36,11 +48,22 @@ bool check_across_ranks(const Sequence<T>& s, bool in_place, long double gain = 
 }
 
 TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double) {
-    const char* asked = std::getenv("STRIPWISE_FUZZ_RUNS");  // NOLINT(concurrency-mt-unsafe)
-    const std::uint64_t runs = asked != nullptr ? std::stoull(asked) : 100;
+    const std::uint64_t runs = setting("STRIPWISE_FUZZ_RUNS", 100);
     for (std::uint64_t seed = 1; seed <= runs; ++seed) {
         const Sequence<T> s = RegimeJumps<T>(seed).sequence;
         if (s.order() == 2) check_across_ranks(s, seed % 2 == 0);
+    }
+}
+
+TEST_CASE_TEMPLATE("the short form survives dips and peaks across ranks", T, float, double) {
+    for (std::uint64_t seed = 1; seed <= setting("STRIPWISE_FUZZ_RUNS", 200); ++seed) {
+        const Dips<T> dips(2, 1 + Random(seed).below(seed % 2 == 0 ? 60 : 9000), seed);
+        const Sequence<T>& s = dips.sequence;
+        if (!dips.is_exact()) continue;
+        const Share own(s.size());
+        const LastValues<T> end =
+            mpi::last_values(MPI_COMM_WORLD, s.view(own.first, own.rows), s.start[0], s.start[1]);
+        CHECK_MESSAGE(dips.share(end) <= 1, s.name);
     }
 }
 

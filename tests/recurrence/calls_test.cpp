@@ -171,6 +171,58 @@ TEST_CASE("wrong lengths and overlaps get clear errors") {
     check_error("options.threads", [&] { last_values(Recurrence(a, b), 0, 1, {.threads = -1}); });
 }
 
+TEST_CASE("no size wraps round") {
+    Vector x(1);
+    check_error("steps; expected at most", [&] { constant(1.0, x.size() - 2); });
+    check_error("steps; expected at most", [] { computed<double>(SIZE_MAX, [](auto, auto) {}); });
+
+    // A program built on an older header gets such a count as far as the library.
+    const Recurrence wrapped(std::span(x.data(), SIZE_MAX), std::span(x.data(), SIZE_MAX));
+    Vector own(1);
+    std::vector<std::int64_t> exponents(1);
+    check_error("the recurrence has", [&] { all_values(wrapped, 0, 1, own); });
+    check_error("the recurrence has", [&] { all_values(wrapped, 0, 1, own, exponents); });
+    check_error("the recurrence has", [&] { last_values(wrapped, 0, 1); });
+    check_error("the recurrence has", [&] { PackedRecurrence{wrapped}; });
+    check_error("the recurrence has", [&] { RecurrenceBases{wrapped}; });
+    check_error("the recurrence has", [&] { Transfer{wrapped}; });
+
+    const FirstOrderRecurrence none(constant(1.0, 0));
+    check_error("each recurrence has", [&] { RecurrenceBatch(none, {SIZE_MAX, 0}); });
+    check_error("no array can hold", [&] { RecurrenceBatch(none, {SIZE_MAX / 2 + 1, 2}); });
+    check_error("no array can hold", [&] {
+        all_values(RecurrenceBatch(none, {0, SIZE_MAX}), x, own);
+    });
+    all_values(RecurrenceBatch(none, {SIZE_MAX / 2, 0}), {}, {});
+
+    const Recurrence step(constant(1.0, 1), constant(0.0, 1));
+    const auto square_often = [](Transfer<double> transfer) {
+        for (int k = 0; k < 64; ++k) transfer = transfer.then(transfer);
+    };
+    check_error("the joined transfer has", [&] { square_often(Transfer(step)); });
+    if (sizeof(std::size_t) == 8) {
+        check_error<NumericalFailure>("exponent is beyond", [&] {
+            square_often(Transfer(Recurrence(constant(1e300, 1), constant(0.0, 1))));
+        });
+    }
+    for (const std::int64_t exponent : {INT64_MAX, INT64_MIN}) {
+        const LastValues<double> start{4, 4, exponent};
+        check_error("start.exponent is", [&] { last_values(step, start); });
+        check_error("start.exponent is", [&] { Transfer(step).apply(start); });
+    }
+}
+
+TEST_CASE("what cannot fit is refused before any coefficient is read") {
+    if (sizeof(std::size_t) < 8) return;
+    const auto unread = computed<double>(
+        SIZE_MAX / 100, [](auto, auto) { throw std::logic_error("the work has started"); });
+    const Recurrence r(unread, unread);
+    check_error<OutOfMemory>("would take", [&] { PackedRecurrence{r}; });
+    // With one lane there are no strips, and so no bases to keep.
+    if (active_isa() != "scalar")
+        check_error<OutOfMemory>("would take", [&] { RecurrenceBases{r}; });
+}
+
 TEST_CASE("extra memory does not grow with n" * doctest::test_suite("large")) {
     const auto peak = [](std::size_t n) {
         const Sequence<double> s = driven(chebyshev<double>(n, 0.3));

@@ -3,17 +3,11 @@
 #include <doctest/doctest.h>
 
 #include <cstdio>
-#include <cstdlib>
 
 #include "regimes.hpp"
 
 namespace stripwise::testing {
 namespace {
-
-std::uint64_t setting(const char* name, std::uint64_t otherwise) {
-    const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
-    return text == nullptr ? otherwise : std::stoull(text);
-}
 
 /// The promise against the next wider type, which is far quicker than 128 bits.
 template <class T>
@@ -72,6 +66,23 @@ private:
     Real allowed_ = 0;
 };
 
+/// A transfer's error, as a share of n·eps + √eps of the larger of its start and its result.
+template <class T, class Number>
+double transfer_share(const Sequence<T>& s, const LastValues<T>& end,
+                      const std::vector<Number>& truth) {
+    long double size = s.c.empty() ? 0 : std::numeric_limits<detail::RealOf<T>>::min();
+    long double error = 0;
+    for (const std::size_t j : {0, 1}) {
+        const Exact right = truth[s.size() + j];
+        const Exact found =
+            Exact(j == 0 ? end.previous : end.last).times_power_of_two(end.exponent);
+        size = std::max({size, Exact(s.start[j]).modulus(), right.modulus()});
+        error = std::max((found - right).modulus(), error);
+    }
+    const long double eps = detail::epsilon<T>;
+    return error == 0 ? 0 : static_cast<double>(error / size / (s.size() * eps + std::sqrt(eps)));
+}
+
 template <class T>
 class Fuzzer {
 public:
@@ -95,6 +106,12 @@ public:
     }
 
     std::size_t runs() const { return runs_; }
+
+    /// A transfer that refused everything would never be wrong. These recurrences seldom cancel.
+    void check_refusals() const {
+        CHECK(transfers_ > 0);
+        CHECK(refusals_ <= transfers_ / 50);
+    }
 
     void print() const {
         std::printf(
@@ -162,23 +179,6 @@ private:
         CHECK_MESSAGE(share <= 1, "transfer");
     }
 
-    template <class Number>
-    static double transfer_share(const Sequence<T>& s, const LastValues<T>& end,
-                                 const std::vector<Number>& truth) {
-        long double size = s.c.empty() ? 0 : std::numeric_limits<detail::RealOf<T>>::min();
-        long double error = 0;
-        for (const std::size_t j : {0, 1}) {
-            const Exact right = truth[s.size() + j];
-            const Exact found =
-                Exact(j == 0 ? end.previous : end.last).times_power_of_two(end.exponent);
-            size = std::max({size, Exact(s.start[j]).modulus(), right.modulus()});
-            error = std::max((found - right).modulus(), error);
-        }
-        const long double eps = detail::epsilon<T>;
-        return error == 0 ? 0
-                          : static_cast<double>(error / size / (s.size() * eps + std::sqrt(eps)));
-    }
-
     std::size_t runs_ = 0, by_strips_ = 0, transfers_ = 0, refusals_ = 0;
     double worst_ = 0, worst_transfer_ = 0;
 };
@@ -191,6 +191,26 @@ TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double, s
     for (std::uint64_t seed = setting("STRIPWISE_FUZZ_SEED", 1); fuzzer.runs() < runs; ++seed)
         fuzzer.run(seed);
     fuzzer.print();
+    fuzzer.check_refusals();
+}
+
+TEST_CASE("a transfer refuses a minimal solution once another has outgrown it, and not before") {
+    for (std::uint64_t seed = 1; seed <= 200; ++seed) {
+        Random random(seed);
+        const std::size_t n = 100 + random.below(4000);
+        // The roots are ρ and 1/2, and the start is on the second. Roundings grow by ρⁿ.
+        const double growth = std::pow(10.0, random.uniform(0, 20)),
+                     root = std::pow(growth, 1 / static_cast<double>(n));
+        const Sequence<double> s = fixed<double>("", n, root + 0.5, -root / 2, 1, 0.5);
+        INFO("n = ", n, ", growth ", growth);
+        try {
+            const LastValues<double> end = Transfer(s.view()).apply(1, 0.5);
+            CHECK(transfer_share(s, end, s.exactly()) <= 1);
+            CHECK(growth < 1e12);
+        } catch (const NumericalFailure&) {
+            CHECK(growth > 1e4);
+        }
+    }
 }
 
 // Each of these has missed the promise under a weaker test, on some instruction set.

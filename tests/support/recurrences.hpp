@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdlib>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,12 @@
 #include "stripwise/recurrence.hpp"
 
 namespace stripwise::testing {
+
+/// A number from the environment.
+inline std::uint64_t setting(const char* name, std::uint64_t otherwise) {
+    const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe)
+    return text == nullptr ? otherwise : std::stoull(text);
+}
 
 /// A recurrence of any order with its own arrays, and its values by the loop and in 128 bits.
 template <class T>

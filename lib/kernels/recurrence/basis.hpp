@@ -29,10 +29,6 @@ STRIPWISE_INLINE Mask<Real> is_unsafe(Pack<Real> size) {
     return (size < 1 / safe_size<Real>) | (size > safe_size<Real>);
 }
 
-/// Sequences this small may be zero, or may have underflowed.
-template <class Real>
-inline constexpr Real faint = std::numeric_limits<Real>::min() / epsilon<Real>;
-
 /// What has been taken out of the sequences in each lane.
 template <class Real>
 struct LaneScale {
@@ -47,7 +43,7 @@ struct LaneScale {
     STRIPWISE_INLINE V take(V size) {
         constexpr Real largest = 1 / std::numeric_limits<Real>::min();
         constexpr Real least_unit = 1 / (safe_size<Real> * safe_size<Real>);
-        const V factor = exponents.take(min(max(size, V(faint<Real>)), V(largest)));
+        const V factor = exponents.take(min(max(size, V(least_exact<Real>)), V(largest)));
         unit = select(unit < factor * least_unit, V(0), unit);
         unit = min(unit * inverse_power_of_two(factor), V(largest));
         return factor;

@@ -13,8 +13,12 @@ STRIPWISE_INLINE std::size_t run_tiles(const MemberTables<T>& job, Lanes<T> (*st
     const std::size_t steps = job.steps, x_stride = job.x.strip_step;
     for (std::size_t done = 0; done + rows <= steps; done += rows) {
         const std::size_t first = backward ? steps - done - rows : done;
-        for (std::size_t j = 0; j < job.next_arrays; ++j)
-            prefetch_bytes(job.next[j] + done / rows * bytes, bytes);
+        for (std::size_t j = 0; j < job.next_arrays; ++j) {
+            // Unrolled, as so short a loop is slow if it happens to straddle a cache line.
+            STRIPWISE_UNROLL
+            for (std::size_t at = 0; at < bytes; at += cache_line)
+                prefetch_for_later(job.next[j] + done / rows * bytes + at);
+        }
         STRIPWISE_UNROLL
         for (std::size_t g = 0; g < groups<T>; ++g) {
             Lanes<T> tiles[order + 1][rows];
@@ -45,6 +49,39 @@ STRIPWISE_INLINE std::size_t run_tiles(const MemberTables<T>& job, Lanes<T> (*st
     return steps - steps % rows;
 }
 
+/// The exponents of the recurrences in one register. Nothing here guards against overflow or
+/// underflow: the driver learns of them from the floating-point flags.
+template <class T>
+class MemberScale {
+public:
+    /// Brings the size of each lane's values near 1, and scales the next `count` driving terms to
+    /// match. These lie groups<T> registers apart.
+    STRIPWISE_NOINLINE void rescale(Lanes<T>* values, std::size_t order, Lanes<T>* driving,
+                                    std::size_t count) {
+        constexpr Real least = std::numeric_limits<Real>::min();
+        const V size = max_magnitude(magnitude(values[0]), values[order - 1]);
+        const V factor =
+            exponents_.take(select(size > V(0), min(max(size, V(least)), V(1 / least)), V(1)));
+        for (std::size_t j = 0; j < order; ++j) values[j] = values[j] * factor;
+        if (count > 0) driving_factor_ = driving_factor_ * factor;
+        for (std::size_t i = 0; i < count; ++i)
+            driving[i * groups<T>] = driving[i * groups<T>] * driving_factor_;
+    }
+
+    STRIPWISE_INLINE void write(std::int64_t* exponents) const {
+        std::make_signed_t<typename Bits<Real>::Word> sums[lane_count<T>];
+        exponents_.sum.store(sums);
+        for (std::size_t lane = 0; lane < lane_count<T>; ++lane) exponents[lane] = sums[lane];
+    }
+
+private:
+    using Real = RealOf<T>;
+    using V = Pack<Real>;
+
+    Exponents<Real> exponents_;
+    V driving_factor_ = Real{1};
+};
+
 template <class T, std::size_t order>
 void run_members(const MemberTables<T>& job) {
     constexpr std::size_t chunk = 32, registers = groups<T>;
@@ -74,9 +111,13 @@ void run_members(const MemberTables<T>& job) {
     };
     if (job.writes_all) write_state(job.x, job.backward ? job.steps : 0, job.backward);
 
+    const bool rescales = job.exponents != nullptr;
+    const bool driven =
+        job.arrays[order].row_step != 0 || absolute_sum(load_single(job.arrays[order].data)) != 0;
+    MemberScale<T> scales[registers];
     std::size_t tiled = 0;
     if constexpr (!is_complex<T> && lane_count < T >> 1) {
-        if (job.count == registers * lane_count<T> && job.x.row_step == 1)
+        if (job.count == registers * lane_count<T> && job.x.row_step == 1 && !rescales)
             tiled = job.backward ? run_tiles<T, order, true>(job, state)
                                  : run_tiles<T, order, false>(job, state);
     }
@@ -89,6 +130,16 @@ void run_members(const MemberTables<T>& job) {
                 stage<T>(array, first, count, panel, rows[j][0]);
             } else if (done == tiled || j == order) {
                 fill(rows[j], in_all_lanes<T>(load_single(array.data)));
+            }
+        }
+        if (rescales) {
+            STRIPWISE_UNROLL
+            for (std::size_t g = 0; g < registers; ++g) {
+                // A copy, as the state must stay in registers.
+                Lanes<T> values[2] = {state[g][0], state[g][order - 1]};
+                scales[g].rescale(values, order, rows[order][0] + g, driven ? count : 0);
+                state[g][0] = values[0];
+                state[g][order - 1] = values[order - 1];
             }
         }
         for (std::size_t k = 0; k < count; ++k) {
@@ -106,6 +157,8 @@ void run_members(const MemberTables<T>& job) {
                        count, panel, 0, rows[order][0]);
     }
     if (!job.writes_all) write_state(job.x, 0, false);
+    for (std::size_t g = 0; rescales && g < registers; ++g)
+        scales[g].write(*job.exponents + g * lane_count<T>);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::recurrence

@@ -27,17 +27,19 @@ struct Samples {
         for (std::size_t j = 0; j < order; ++j) reach[j] = recent_reach[j] = Real(j == 0);
     }
 
-    /// Bases that have faded go on at a faint size, so that matching can tell if they would matter.
+    /// Bases that have vanished go on from a faint size, so that the samples still show how the
+    /// later steps amplify a rounding.
     STRIPWISE_NOINLINE void rescale(Lanes<T>* bases) {
         settle_reach();
-        const V floor = faint<Real>;
-        const auto fades = size < floor;
+        const V floor = least_exact<Real>;
+        const auto fades = equal(size, V(0));
         faded = select(fades, V(1), faded);
         Lanes<T>& corner = bases[order * order - 1];
         corner = select(fades, from_real<T>(floor), corner);
         const V factor = scale.take(size);
-        size = max(size, floor) * factor;
-        least = max(max(least, floor) * factor, floor);
+        size = select(fades, floor, size) * factor;
+        // It stays at the floor or above, so that no product here raises the underflow flag.
+        least = min(max(least, floor * max(inverse_power_of_two(factor), V(1))) * factor, size);
         for (std::size_t k = 0; k < order * order; ++k) bases[k] = bases[k] * factor;
     }
 

@@ -11,7 +11,6 @@ std::size_t scaled_loop(const Steps<T>& steps, std::size_t count, ScaledRun<T>& 
     using Real = RealOf<T>;
     constexpr std::int64_t shift = sizeof(Real) == sizeof(float) ? 60 : 400;
     constexpr Real wide = sizeof(Real) == sizeof(float) ? 0x1p60F : Real(0x1p400);
-    constexpr Real least_exact = std::numeric_limits<Real>::min() / epsilon<T>;
     const bool driven = steps.driving.data != nullptr;
     const Strided<const T> a = steps.terms[0], b = steps.terms[1], c = driven ? steps.driving : a;
     const Strided<T> x = run.x;
@@ -31,17 +30,17 @@ std::size_t scaled_loop(const Steps<T>& steps, std::size_t count, ScaledRun<T>& 
                 return absolute_sum(p) == 0 || absolute_sum(q) == 0;
             };
             const bool is_exact =
-                size >= least_exact || absolute_sum(terms[1] * older) >= least_exact ||
+                size >= least_exact<T> || absolute_sum(terms[1] * older) >= least_exact<T> ||
                 (is_zero(terms[0], newer) && is_zero(terms[1], older) &&
                  (!driven || absolute_sum(load_single(c.data + i * c.step)) == 0));
             const Real state = size + absolute_sum(newer);
             const bool shrinks = size >= wide, grows = state < 1 / wide && state > 0;
             const Real change = shrinks ? 1 / wide : grows ? wide : 1;
-            const bool keeps_older =
-                !shrinks || absolute_sum(newer) * change >= least_exact || absolute_sum(newer) == 0;
+            const bool keeps_older = !shrinks || absolute_sum(newer) * change >= least_exact<T> ||
+                                     absolute_sum(newer) == 0;
             const bool keeps_factor =
                 !driven || factor == 0 ||
-                (factor * change >= least_exact && factor * change <= 1 / least_exact);
+                (factor * change >= least_exact<T> && factor * change <= 1 / least_exact<T>);
             if (!(size <= std::numeric_limits<Real>::max()) || !is_exact || !keeps_older ||
                 !keeps_factor || (grows && factor == 0 && driven))
                 break;

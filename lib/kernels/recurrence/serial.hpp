@@ -107,7 +107,9 @@ STRIPWISE_NOINLINE std::size_t loop_of_order(const Steps<T>& steps, std::size_t 
     STRIPWISE_UNROLL
     for (std::size_t j = 0; j < order; ++j) values[j] = load_single(state + j);
     const bool guarded = x.data == nullptr,
-               may_be_small = steps.driving.data != nullptr || size_of<order>(values) == 0;
+               may_be_zero = steps.driving.data != nullptr || size_of<order>(values) == 0;
+    const Real smallest =
+        steps.driving.data != nullptr ? 1 / safe_size<T> / safe_size<T> : 1 / safe_size<T>;
     Real discarded[2];
     if (guarded) x = {reinterpret_cast<T*>(discarded), 0};
 
@@ -117,11 +119,10 @@ STRIPWISE_NOINLINE std::size_t loop_of_order(const Steps<T>& steps, std::size_t 
         Stepper<T, order, driven>(reader, driving_factor).run(values, first, last, x);
         if (!guarded && last < count) continue;
         constexpr Real largest = std::numeric_limits<Real>::max();
-        constexpr Real least_exact = std::numeric_limits<Real>::min() / epsilon<T>;
         const Real size = size_of<order>(values);
         const bool safe =
-            !guarded || (size <= safe_size<T> && (may_be_small || size >= 1 / safe_size<T>));
-        if (!safe && !(size <= largest && size >= least_exact)) return first;
+            !guarded || (size <= safe_size<T> && (size >= smallest || (may_be_zero && size == 0)));
+        if (!safe && !(size <= largest && size >= least_exact<T>)) return first;
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < order; ++j) store_single(state + j, values[j]);
         if (!safe) return last;
@@ -173,6 +174,11 @@ bool short_loop(const T* a, const T* b, const T* c, std::size_t count, T* state,
     }
     return x == nullptr ? short_loop_of<T, order, true, false>(a, b, c, count, state, x)
                         : short_loop_of<T, order, true, true>(a, b, c, count, state, x);
+}
+
+template <class T>
+void add_product(const T& a, const T& x, T& sum) {
+    store_single(&sum, fma(load_single(&a), load_single(&x), load_single(&sum)));
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::recurrence

@@ -2,17 +2,25 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 
 #include "kernels/block.hpp"
 #include "support/numbers.hpp"
 
 // The contract of the recurrence kernels. A state lists its values from the oldest to the newest.
+//
+// Their only workspace outside their own stack frames is the types declared here. Each has room for
+// the lanes of any instruction set, so no driver sizes an array by a lane count.
 namespace stripwise::detail {
 
 inline constexpr std::size_t highest_order = 8;
 
 /// The length of a strip is a multiple of this.
 inline constexpr std::size_t strip_multiple = 8;
+
+/// Whole blocks leave fewer steps than this over, on any instruction set.
+template <class T>
+inline constexpr std::size_t longest_head = most_strips<T>* strip_multiple;
 
 /// Numbers `step` apart: 0 for a constant, -1 to run backwards.
 template <class T>
@@ -58,16 +66,24 @@ struct StripForms {
 template <class T, std::size_t components = highest_order>
 using StripStates = PerStrip<T>[components][parts_of<T>];
 
+/// What underflow has done to some sequences of a block.
+enum class Loss {
+    none,
+    bounded,  ///< There is a bound on how far the block's own steps have amplified it.
+    unknown,  ///< There is none, so the sequences are of no use.
+};
+
 /// Where the strips of a block take their bases and the solution that starts from zero. Sizes on
 /// the way are sampled every 16 or 32 rows.
 template <class T>
 struct BlockEnds {
-    StripForms<T> forms;  ///< Input.
+    StripForms<T> forms;           ///< Input.
+    Loss basis_loss, driven_loss;  ///< The driver's notes. No kernel touches them.
 
     /// Basis j starts with 1 in component j. The bases of a strip share its exponent.
     StripStates<T> bases[highest_order];
     PerStrip<T> exponents;
-    /// Nonzero if the bases all but vanished. Their values then only bound their size.
+    /// Nonzero if the bases became zero. Their values are then those of a faint new start.
     PerStrip<T> faded;
     /// The size of the bases at the end, and the most that it rose from any sample to a later one.
     PerStrip<T> size, rise;
@@ -105,6 +121,11 @@ template <class T>
 inline constexpr RealOf<T> safe_size = sizeof(RealOf<T>) == sizeof(float) ? 0x1p30F
                                                                           : RealOf<T>(0x1p250);
 
+/// A value of at least this size has lost nothing to underflow in the step that made it: what its
+/// terms may have lost is below its own rounding.
+template <class T>
+inline constexpr RealOf<T> least_exact = std::numeric_limits<RealOf<T>>::min() / epsilon<T>;
+
 /// The serial short form commits this many steps at a time.
 inline constexpr std::size_t serial_chunk = 32;
 
@@ -118,6 +139,9 @@ struct ScaledRun {
     std::int64_t* exponents;  ///< With the step of x.
 };
 
+/// A batch's exponents are summed in lanes of 32 bits, and gain at most 4 a step.
+inline constexpr std::size_t most_rescaled_steps = 1 << 28;
+
 /// Some recurrences of a batch, as the strips of tables.
 template <class T>
 struct MemberTables {
@@ -128,6 +152,9 @@ struct MemberTables {
     Table2D<const T> arrays[3];
     Table2D<const T> starts;
     Table2D<T> x;
+    /// Unless this is null, the last values are rescaled on the way, and it gets their exponents.
+    /// There must then be no more than most_rescaled_steps.
+    std::int64_t (*exponents)[most_strips<T>] = nullptr;
     /// Where the next job's arrays start, if they are worth prefetching.
     std::uintptr_t next[4] = {};
     std::size_t next_arrays = 0;
@@ -140,12 +167,15 @@ struct RecurrenceLoops {
     /// in `state`, and returns the steps done.
     ///
     /// With a null x it is the short form, and stops after a chunk that leaves the safe sizes, or
-    /// before one that overflows or underflows. A driven state is never too small.
+    /// before one that ends in overflow or underflow. A driven state may shrink to the square of
+    /// the least safe size. A dip within a chunk shows only in the underflow flag.
     std::size_t (*loop)(const Steps<T>& steps, std::size_t count, T* state, Strided<T> x,
                         RealOf<T> driving_factor);
     /// The same at orders 1 and 2 on plain arrays, with nothing to set up and no chunks. c and x
     /// may be null. Returns whether the last values are of a safe size.
     bool (*short_loop[2])(const T* a, const T* b, const T* c, std::size_t count, T* state, T* x);
+    /// sum + a·x, rounded as in the loop.
+    void (*add_product)(const T& a, const T& x, T& sum);
     /// The long form of order 2, rescaled as it goes. It returns the steps done, and stops before
     /// one that would overflow or lose digits. It leaves the pointers as they were.
     std::size_t (*scaled_loop)(const Steps<T>& steps, std::size_t count, ScaledRun<T>& run);
@@ -169,6 +199,8 @@ struct RecurrenceKernels : RecurrenceLoops<T> {
                  const StripStates<T>& starts, Strided<T> x);
     /// For up to shape.strips recurrences of order 1 or 2.
     void (*run_members[2])(const MemberTables<T>& job);
+    /// Of `count` consecutive values. It passes over a NaN.
+    RealOf<T> (*largest_modulus)(const T* values, std::size_t count);
 };
 
 }  // namespace stripwise::detail
