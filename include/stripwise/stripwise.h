@@ -104,7 +104,12 @@ enum {
     /* At order 1 or 2. A problem's size is its number of steps. */                             \
     STRIPWISE_API stripwise_status stripwise_recurrence_batch##S(                               \
         size_t order, stripwise_batch batch, const T* const* terms, const T* c, int flags,      \
-        const T* starts, T* x, stripwise_context* context);
+        const T* starts, T* x, stripwise_context* context);                                     \
+    /* The last values of a batch. `last` lies as `starts` does, and may be that array. */      \
+    /* Those of problem s are to be multiplied by 2^exponents[s]. */                            \
+    STRIPWISE_API stripwise_status stripwise_recurrence_batch_ends##S(                          \
+        size_t order, stripwise_batch batch, const T* const* terms, const T* c, int flags,      \
+        const T* starts, T* last, int64_t* exponents, stripwise_context* context);
 STRIPWISE_C_NUMBERS(STRIPWISE_C_RECURRENCES)
 
 /* Filters. */

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "stripwise/recurrence.hpp"
+#include "support/buffer.hpp"
 #include "support/checks.hpp"
 
 namespace stripwise::detail {
@@ -54,6 +55,25 @@ struct AnyRecurrence {
         if (backward) return {first_order().backward(), shape};
         return {first_order(), shape};
     }
+
+    /// For a batch. `last` lies as `starts` does, and each recurrence has one exponent.
+    void find_each_last(BatchShape shape, std::span<const T> starts, std::span<T> last,
+                        std::span<std::int64_t> exponents, const Options& options) const try {
+        const RecurrenceBatch<T> all = batch(shape);
+        check_length("last", last.size(), starts.size());
+        check_length("exponents", exponents.size(), shape.count);
+        Buffer<LastValues<T>> ends(shape.count);
+        last_values(all, starts, ends.span(), options);
+        const std::size_t order = terms.size();
+        const bool in_rows = shape.storage == Storage::interleaved;
+        for (std::size_t s = 0; s < shape.count; ++s) {
+            for (std::size_t j = 0; j < order; ++j)
+                last[in_rows ? j * shape.count + s : s * order + j] =
+                    j + 1 < order ? ends[s].previous : ends[s].last;
+            exponents[s] = ends[s].exponent;
+        }
+    }
+    STRIPWISE_NAME_SHORTAGE("a batch of recurrences")
 
 private:
     FirstOrderRecurrence<T> first_order() const {

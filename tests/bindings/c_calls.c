@@ -54,6 +54,19 @@ static void check_at(int line, double _Complex value, double _Complex expected, 
                                          &context));                                               \
         CHECK(x[4], 4 * u);                                                                        \
         CHECK(x[9], u);                                                                            \
+        const stripwise_batch doubling = {5000, 3, 1};                                             \
+        OK(stripwise_recurrence_batch_ends##S(1, doubling, terms, NULL, STRIPWISE_CONSTANT_TERMS,  \
+                                              start, x, exponents, &context));                     \
+        CHECK(x[0], 0);                                                                            \
+        CHECK(x[2] * ldexp(1, (int)exponents[2] - 5000), u);                                       \
+        for (int interleaved = 0; interleaved < 2; ++interleaved) {                                \
+            const stripwise_batch lines = {9, 2, interleaved};                                     \
+            OK(stripwise_recurrence_batch_ends##S(2, lines, terms, NULL, STRIPWISE_CONSTANT_TERMS, \
+                                                  start, x, exponents, &context));                 \
+            CHECK(x[0] * ldexp(1, (int)exponents[0]), 9 * u);                                      \
+            CHECK(x[1 + interleaved] * ldexp(1, (int)exponents[0]), 10 * u);                       \
+            CHECK(x[3] * ldexp(1, (int)exponents[1]), u);                                          \
+        }                                                                                          \
         CHECK(stripwise_recurrence_values##S(3, 2, terms, NULL, STRIPWISE_BACKWARD, start, x,      \
                                              NULL, NULL),                                          \
               STRIPWISE_INVALID_ARGUMENT);                                                         \

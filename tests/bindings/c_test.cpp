@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <cstdint>
 #include <string>
 
 #include "stripwise/stripwise.h"
@@ -34,4 +35,32 @@ TEST_CASE("errors come back as statuses with messages") {
     CHECK(context.message[0] == '\0');
     context.threads = -1;
     CHECK(stripwise_solve(1, nullptr, d, nullptr, x, x, &context) == STRIPWISE_INVALID_ARGUMENT);
+}
+
+TEST_CASE("no size of a recurrence wraps round") {
+    const double one = 1, *const terms[2] = {&one, &one}, start[4] = {};
+    double x[4] = {};
+    int64_t exponents[4] = {};
+    constexpr int flags = STRIPWISE_CONSTANT_TERMS;
+    constexpr size_t half = SIZE_MAX / 2 + 1;
+    for (const size_t n : {SIZE_MAX, SIZE_MAX - 1, half}) {
+        for (const stripwise_status status :
+             {stripwise_last_values(n, x, x, nullptr, 0, 1, x, exponents, nullptr),
+              stripwise_all_values(n, start, start, nullptr, 0, 1, x, nullptr),
+              stripwise_recurrence_ends(2, n, terms, nullptr, flags, start, x, exponents, nullptr),
+              stripwise_recurrence_values(2, n, terms, nullptr, flags, start, x, nullptr, nullptr),
+              stripwise_recurrence_values(2, n, terms, nullptr, flags, start, x, exponents,
+                                          nullptr)})
+            CHECK(status == STRIPWISE_INVALID_ARGUMENT);
+    }
+    for (const stripwise_batch batch : {stripwise_batch{SIZE_MAX, 0, 0},
+                                        {SIZE_MAX - 1, 1, 0},
+                                        {half, 2, 1},
+                                        {2, half, 0},
+                                        {0, half, 0}}) {
+        CHECK(stripwise_recurrence_batch(2, batch, terms, nullptr, flags, start, x, nullptr) ==
+              STRIPWISE_INVALID_ARGUMENT);
+        CHECK(stripwise_recurrence_batch_ends(2, batch, terms, nullptr, flags, start, x, exponents,
+                                              nullptr) == STRIPWISE_INVALID_ARGUMENT);
+    }
 }

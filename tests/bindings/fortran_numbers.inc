@@ -16,6 +16,15 @@ call near(abs(block(4, 1) - 8 * u) + abs(block(4, 2) + u) + 0.0_dp)
 call succeeds(stripwise_recurrence_batch(reshape(terms(1, :), [1, 1, 2]), reshape([0, 1, 1, 1] * u, [2, 2]), &
   block(:2, :), interleaved=.true.))
 call near(abs(block(1, 4) - 3 * u) + abs(block(2, 4) - u) + 0.0_dp)
+call succeeds(stripwise_recurrence_batch_ends(2000, reshape([2.5, -1.0] * u / u, [1, 1, 2]), &
+  reshape([u, u, 0 * u, u], [2, 2]), block(:2, :2), exponents(:2)))
+call near(abs(block(2, 1) * 2.0**int(exponents(1) - 1999) / u - 4 / 3.0_dp) / 100)
+call succeeds(stripwise_recurrence_batch_ends(3, reshape(transpose(terms), [2, 3, 1]), reshape([u, u], [2, 1]), &
+  block(:2, :1), exponents(:2), backward=.true., interleaved=.true.))
+call near(abs(block(1, 1) - 8 * u) + abs(block(2, 1) + u) + count(exponents(:2) /= 0) + 0.0_dp)
+call fails(stripwise_recurrence_batch_ends(-1, reshape([u], [1, 1, 1]), reshape([u], [1, 1]), block(:1, :1), &
+  exponents(:1), context=context), 'steps is negative')
+call fails(stripwise_recurrence_ends(-1, terms(:1, :), [u, u], x(:2), exponents(1), context=context), 'hold -1')
 call fails(stripwise_recurrence_values(terms, [u, u], x(:4), context=context), 'a column of terms has 3 entries')
 
 ! The solution is (1, 2, 3).

@@ -16,6 +16,16 @@ if not meson.is_cross_build() and add_languages('c', 'fortran', required: false,
     ),
     suite: 'bindings',
   )
+  # gfortran copies arrays by a library call at -O0, and inline above that.
+  foreach level : ['0', '2']
+    test('optional arrays in Fortran at -O' + level,
+      executable('test_fortran_optionals_' + level, 'fortran_optionals.f90',
+        dependencies: stripwise_fortran_dep,
+        override_options: ['fortran_std=f2018', 'optimization=' + level],
+      ),
+      suite: 'bindings',
+    )
+  endforeach
 endif
 
 if is_variable('lapack_drop_in') and not meson.is_cross_build()

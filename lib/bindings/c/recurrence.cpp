@@ -40,16 +40,19 @@ AnyRecurrence<T> any_order(std::size_t order, std::size_t n, const T* const* ter
                                               T x1, T last[2], int64_t* exponent,                  \
                                               stripwise_context* context) {                        \
         return guarded(context, [&](const Options& options) {                                      \
+            int64_t& shared = single("exponent", exponent);                                        \
+            T& previous = single("last", last);                                                    \
             const LastValues<T> end = last_values(second_order(n, a, b, c), x0, x1, options);      \
-            single("exponent", exponent) = end.exponent;                                           \
-            single("last", last) = end.previous;                                                   \
+            shared = end.exponent;                                                                 \
+            previous = end.previous;                                                               \
             last[1] = end.last;                                                                    \
         });                                                                                        \
     }                                                                                              \
     stripwise_status stripwise_all_values##S(size_t n, const T* a, const T* b, const T* c, T x0,   \
                                              T x1, T* x, stripwise_context* context) {             \
         return guarded(context, [&](const Options& options) {                                      \
-            all_values(second_order(n, a, b, c), x0, x1, array("x", x, n + 2), options);           \
+            const Recurrence<T> r = second_order(n, a, b, c);                                      \
+            all_values(r, x0, x1, array("x", x, n + 2), options);                                  \
         });                                                                                        \
     }                                                                                              \
     stripwise_status stripwise_recurrence_ends##S(size_t order, size_t n, const T* const* terms,   \
@@ -79,9 +82,21 @@ AnyRecurrence<T> any_order(std::size_t order, std::size_t n, const T* const* ter
         return guarded(context, [&](const Options& options) {                                      \
             const AnyRecurrence<T> r =                                                             \
                 any_order(order, entries(batch.size, batch.count), terms, c, flags);               \
-            all_values(r.batch(shape_of(batch)),                                                   \
-                       array("starts", starts, entries(order, batch.count)),                       \
+            const RecurrenceBatch<T> all = r.batch(shape_of(batch));                               \
+            all_values(all, array("starts", starts, entries(order, batch.count)),                  \
                        array("x", x, entries(batch.size + order, batch.count)), options);          \
+        });                                                                                        \
+    }                                                                                              \
+    stripwise_status stripwise_recurrence_batch_ends##S(                                           \
+        size_t order, stripwise_batch batch, const T* const* terms, const T* c, int flags,         \
+        const T* starts, T* last, int64_t* exponents, stripwise_context* context) {                \
+        return guarded(context, [&](const Options& options) {                                      \
+            const AnyRecurrence<T> r =                                                             \
+                any_order(order, entries(batch.size, batch.count), terms, c, flags);               \
+            const std::size_t values = entries(order, batch.count);                                \
+            r.find_each_last(shape_of(batch), array("starts", starts, values),                     \
+                             array("last", last, values),                                          \
+                             array("exponents", exponents, batch.count), options);                 \
         });                                                                                        \
     }
 STRIPWISE_C_NUMBERS(STRIPWISE_DEFINE)

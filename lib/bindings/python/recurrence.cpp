@@ -1,5 +1,6 @@
 #include "bindings/any_recurrence.hpp"
 #include "bindings/python/arrays.hpp"
+#include "strips/batch.hpp"
 
 namespace stripwise::python {
 namespace {
@@ -15,12 +16,22 @@ public:
           starts_(std::move(starts)),
           steps_(steps),
           count_(count),
-          options_{threads} {}
+          options_{threads} {
+        detail::check_shape({steps, count}, "recurrences");
+    }
 
     void all_in_lanes(const Out& x, bool interleaved) const {
         with_number(starts_, [&]<class T>(T) {
             const auto batch = part<T>(0, 1).batch(batch_shape(steps_, count_, interleaved));
             all_values(batch, entries<T>(starts_), entries<T>(x), options_);
+        });
+    }
+
+    void last_in_lanes(const Out& mantissas, const Out& exponents) const {
+        with_number(starts_, [&]<class T>(T) {
+            part<T>(0, 1).find_each_last({steps_, count_}, entries<T>(starts_),
+                                         entries<T>(mantissas), entries<std::int64_t>(exponents),
+                                         options_);
         });
     }
 
@@ -89,6 +100,7 @@ void bind_recurrence(nb::module_& module) {
         .def(
             nb::init<std::vector<In>, std::optional<In>, bool, In, std::size_t, std::size_t, int>())
         .def("all_in_lanes", &Recurrences::all_in_lanes, Unlocked())
+        .def("last_in_lanes", &Recurrences::last_in_lanes, Unlocked())
         .def("all", &Recurrences::all, Unlocked())
         .def("last", &Recurrences::last, Unlocked());
 }

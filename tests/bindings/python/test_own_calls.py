@@ -29,7 +29,7 @@ def loop(terms, start, c, backward):
     "order, backward", [(1, False), (1, True), (2, False), (2, True), (5, False)]
 )
 def test_recurrences(order, backward, dtype):
-    for shape in (0,), (700,), (2, 30), (3, 4, 9):
+    for shape in (0,), (700,), (2, 30), (3, 4, 9), (5, 7, 40):
         terms = [draw(shape, dtype) / 4, -0.25, *(draw(shape[-1], dtype, j) / 9 for j in range(3))][
             :order
         ]
@@ -63,6 +63,32 @@ def test_values_beyond_the_range_of_a_float():
         exponents[500] - exponents[0]
     ) * math.log10(2)
     assert_allclose(digits, math.log10(2.502516323281926) - 1285, rtol=1e-14)
+
+
+@pytest.mark.parametrize("count", [1, 3, 70])
+@pytest.mark.parametrize("steps", [300, 2000])
+def test_a_batch_of_last_values_has_an_exponent_for_each(count, steps):
+    sizes = np.float32(2) ** np.arange(count, dtype=np.float32)
+    mantissas, exponents = sw.last_values([2.5, -1], [sizes, sizes], steps=steps)
+    powers = (exponents - np.arange(count) - steps).astype(np.int32)
+    assert_allclose(np.ldexp(mantissas, powers), np.outer([1 / 3, 2 / 3], [1] * count), rtol=1e-5)
+
+
+@pytest.mark.parametrize("count", [1, 40])
+def test_last_values_survive_a_dip(count):
+    a = np.ones((count, 42), np.float32)
+    a[:, 30:36], a[:, 36:] = 1e-9, 1e9
+    mantissas, exponents = sw.last_values([a, 0], [1e30, 1e30])
+    assert_allclose(mantissas[-1] * 2.0**exponents, 1e30, rtol=1e-6)
+
+
+def test_a_number_of_steps_cannot_wrap_round():
+    for steps in 2**63, 2**64 - 1, 2**64:
+        for call in sw.last_values, sw.all_values, sw.scaled_values:
+            with pytest.raises(ValueError, match="steps is"):
+                call([1, 1], [0, 1], steps=steps)
+    with pytest.raises(ValueError, match="no array can hold"):
+        sw.last_values([1], [np.ones(4)], steps=2**62)
 
 
 def dense(lower, diagonal, upper, corners=(0, 0)):

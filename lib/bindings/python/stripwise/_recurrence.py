@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,6 +15,8 @@ from ._arrays import Array, Batch, along, as_array, check_length, plain, working
 _EXPONENT = np.dtype(np.int64)
 # Fewer recurrences than this leave too many lanes idle, and are cut into strips one by one.
 _LEAST_FOR_LANES = 4
+# Last values gain from lanes only if the batch fills them, and has too few steps for strips.
+_LEAST_LAST_IN_LANES, _SHORT = 32, 512
 
 
 def _listed(name: str, values: Iterable[ArrayLike]) -> dict[str, Array]:
@@ -28,6 +31,8 @@ def _count_steps(arrays: dict[str, Array], steps: int | None) -> int:
     steps = next(iter(arrays.values())).shape[-1] if steps is None else operator.index(steps)
     if steps < 0:
         raise ValueError(f"steps is {steps}; expected 0 or more")
+    if steps > sys.maxsize:
+        raise ValueError(f"steps is {steps}; expected at most {sys.maxsize}")
     for name, array in arrays.items():
         check_length(name, array, steps)
     return steps
@@ -147,5 +152,8 @@ def last_values(
         batch.empty(problem.order, problem.dtype),
         np.empty(batch.shape, _EXPONENT),
     )
-    problem.core.last(mantissas, exponents)
+    if problem.order <= 2 and batch.count >= _LEAST_LAST_IN_LANES and problem.steps < _SHORT:
+        problem.core.last_in_lanes(mantissas, exponents)
+    else:
+        problem.core.last(mantissas, exponents)
     return batch.result(mantissas, 0), exponents[()]
