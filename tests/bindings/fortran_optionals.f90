@@ -4,9 +4,10 @@ module harmonic
   use, intrinsic :: iso_fortran_env, only: dp => real64
   implicit none
 contains
-  real(dp) function oscillator(r)
-    real(dp), intent(in) :: r
-    oscillator = r**2
+  pure function spring(x) result(v)
+    real(dp), intent(in) :: x
+    real(dp) :: v
+    v = x * x
   end function
 end module
 
@@ -98,7 +99,7 @@ contains
     real(dp), parameter :: flat(101) = 0
     real(dp) :: energies(1), errors(1)
     type(stripwise_potential) :: well
-    well%v => oscillator
+    well%v => spring
     call succeeds(stripwise_converged_energies(well, 1, energies, errors, points, at_points))
     call near(energies(1), 1.0_dp, 'converged_energies')
     call succeeds(stripwise_energies(stripwise_grid(0, pi), flat, 0, 1, energies, on_grid))
