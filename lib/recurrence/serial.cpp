@@ -101,8 +101,8 @@ private:
                                                    : 0;
     }
 
-    /// For how many of the next steps that factor is right. If it is 0, those are the ones with c =
-    /// 0.
+    /// For how many of the next steps driving_factor() is right. A factor of 0 is right only where
+    /// the driving term is zero.
     std::size_t steps_with_factor(const Steps<T>& steps, std::size_t count) {
         const Strided<const T> c = steps.driving;
         if (c.data == nullptr || std::abs(state_.exponent) <= widest || !is_finite_state())

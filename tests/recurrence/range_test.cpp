@@ -178,7 +178,7 @@ TEST_CASE_TEMPLATE("a response that dies away still runs by strips", T, float, d
         auto source = detail::Source<T>::of(r);
         source.longest_strip = detail::kernels<detail::RecurrenceKernels<T>>().shape.longest;
         std::vector<T> x(s.size() + 2);
-        INFO("a = ", a);
+        INFO("a = ", s.terms[0][0]);
         CHECK(detail::run_piece<T>(source, {}, detail::ErrorBudget::of_loop<T>(s.size()), x, true,
                                    {}));
         CHECK(Promise(s).share(x) <= 1);
