@@ -50,6 +50,9 @@ public:
     Source<T> source;
     PairState<T> entering, end;
     bool trusted = false;
+    /// The errors are small beside the last values too. A transfer may lose those of a driven
+    /// solution that ends far below its peak.
+    bool keeps_last = false;
 
 private:
     struct Report {
@@ -71,6 +74,7 @@ private:
             budget_.note(end.size(), 0, end.exponent);
         }
         trusted = budget_.admits_last(end, driven);
+        keeps_last = budget_.admits_last(end, false);
     }
 
     LoopState<T> start_;
@@ -83,7 +87,7 @@ LastValues<T> relay_short_form(const Ranks& ranks, const Recurrence<T>& r, T x0,
     const Relay<T> relay(ranks, r, x0, x1, options);
     const auto run = [&](LoopState<T>& state) { run_serially(relay.source, r.size(), state); };
     const LoopState<T> end =
-        relay.trusted ? narrowed<T>(relay.end) : tidied(relay.take_turns(run), 2, false);
+        relay.keeps_last ? narrowed<T>(relay.end) : tidied(relay.take_turns(run), 2, false);
     return {end.values[0], end.values[1], end.exponent};
 }
 

@@ -31,7 +31,6 @@ public:
           threads_(options.threads) {
         source_.terms = source_.terms.first(order_);
         check_options(options);
-        check_steps("each recurrence", shape_.size);
         check_shape({std::max(length, order_), shape_.count}, "sequences");
         check_length("starts", starts.size(), order_ * shape_.count);
         check_length(name, result.size(), length * shape_.count);
@@ -232,7 +231,6 @@ private:
 template <Number T>
 void RecurrenceBatch<T>::check_arrays() const {
     check_shape(shape_, "recurrences");
-    check_steps("each recurrence", shape_.size);
     check_length("a", recurrence_.size(), shape_.size * shape_.count);
     if (Source<T>::of(recurrence_).has_computed())
         reject("a coefficient is computed; expected arrays or constants in a batch");

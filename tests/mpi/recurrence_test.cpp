@@ -63,7 +63,8 @@ TEST_CASE_TEMPLATE("the short form survives dips and peaks across ranks", T, flo
         const Share own(s.size());
         const LastValues<T> end =
             mpi::last_values(MPI_COMM_WORLD, s.view(own.first, own.rows), s.start[0], s.start[1]);
-        CHECK_MESSAGE(dips.share(end) <= 1, s.name);
+        CHECK_MESSAGE(dips.share(end) <= 1, s.name,
+                      ", which the loop survives: ", dips.loop_survives());
     }
 }
 

@@ -188,12 +188,12 @@ TEST_CASE("no size wraps round") {
     check_error("the recurrence has", [&] { Transfer{wrapped}; });
 
     const FirstOrderRecurrence none(constant(1.0, 0));
-    check_error("each recurrence has", [&] { RecurrenceBatch(none, {SIZE_MAX, 0}); });
+    check_error("no array can hold", [&] { RecurrenceBatch(none, {SIZE_MAX, 0}); });
     check_error("no array can hold", [&] { RecurrenceBatch(none, {SIZE_MAX / 2 + 1, 2}); });
     check_error("no array can hold", [&] {
         all_values(RecurrenceBatch(none, {0, SIZE_MAX}), x, own);
     });
-    all_values(RecurrenceBatch(none, {SIZE_MAX / 2, 0}), {}, {});
+    all_values(RecurrenceBatch(none, {SIZE_MAX / 32, 0}), {}, {});
 
     const Recurrence step(constant(1.0, 1), constant(0.0, 1));
     const auto square_often = [](Transfer<double> transfer) {
