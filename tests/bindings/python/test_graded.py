@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 import stripwise
 
 LEVELS = np.array([-54.883638839517, -9.069366148096])

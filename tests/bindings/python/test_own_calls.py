@@ -256,3 +256,14 @@ def test_errors(error, cause, call):
 def test_integers_and_single_numbers():
     assert_array_equal(sw.all_values([1, 1], [0, 1], steps=5), [0, 1, 1, 2, 3, 5, 8])
     assert sw.all_values([0.5], [1], np.ones(3, np.float32)).dtype == np.float32
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1e-10, 1e-3, 1.0, 3e14])
+def test_bound_states_in_any_unit(unit):
+    def hulthen(r):  # it divides by zero below 1e-16 units
+        return -10 * math.exp(-r / unit) / (1 - math.exp(-r / unit)) / unit**2
+
+    found = sw.bound_states(hulthen, between=(-math.inf, 0), first=0).energies
+    assert_allclose(found * unit**2, [-20.25, -2.25, -1 / 36], atol=1e-10)
+    with pytest.raises(ZeroDivisionError):
+        sw.bound_states(lambda x: x / 0, 1)
