@@ -2,8 +2,8 @@
 # $1 is the shared library.
 symbols=$(nm --dynamic --defined-only --demangle --format=just-symbols "$1")
 grep -q '^stripwise_solve$' <<<"$symbols" || exit 1
-# The headers' inline checks call the two reject functions, and two helper types occur in parameters.
-strays=$(grep -vE 'stripwise::detail::reject_(length|index)' <<<"$symbols" |
+# The headers' inline checks call the three reject functions, and two helper types occur in parameters.
+strays=$(grep -vE 'stripwise::detail::reject_(length|index|steps)' <<<"$symbols" |
     sed -E 's/(\(.*)detail::(GivenSpan|Complexified)/\1/; T; :more; s//\1/; t more' |
     awk '!/stripwise(::|_)/ || /detail::|::Data/')
 if [ -n "$strays" ]; then

@@ -86,15 +86,28 @@ inline std::vector<Symmetric<>> graded_families(std::size_t n, double decades) {
     return all;
 }
 
+/// The manual's rule. With few rows, a family may not meet it.
+template <class T>
+bool is_graded(const Symmetric<T>& m) {
+    const long double small = m.norm() / 128;
+    for (std::size_t i = 0; i < m.size(); ++i) {
+        const long double before = i > 0 ? m.e[i - 1] : 0, after = i < m.e.size() ? m.e[i] : 0;
+        if (std::abs(m.d[i]) + std::abs(before) + std::abs(after) < small) return true;
+    }
+    return false;
+}
+
 /// Whether the values from index `first` on are as accurate as the entries determine: each is
 /// within `relative`·eps·|λ| of that eigenvalue of a matrix whose diagonal differs by 32 eps of
-/// each entry. For these families that change also covers a few roundings of each coupling.
+/// each entry. For these families that change also covers a few roundings of each coupling. A
+/// matrix that is not graded has only the promise against its norm.
 template <class T>
 bool are_determined(const Symmetric<T>& m, const std::vector<T>& values, std::size_t first = 0,
                     long double relative = 1024) {
     constexpr long double eps = detail::epsilon<T>;
+    const long double floor = is_graded(m) ? 0x1p-4000L : 8 * m.unit();
     for (std::size_t k = 0; k < values.size(); ++k) {
-        const long double error = relative * eps * std::abs(values[k]) + 0x1p-4000L;
+        const long double error = relative * eps * std::abs(values[k]) + floor;
         if (!(std::isfinite(values[k]) &&
               true_count_below(m, values[k] - error, 32 * eps) <= first + k &&
               true_count_below(m, values[k] + error, -32 * eps) > first + k))
