@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "kernels/eigen/table.hpp"
@@ -11,8 +13,8 @@ namespace stripwise::detail {
 /// This filter passes all eigenvectors within w alike, and needs no pivots.
 class BandFilter {
 public:
-    /// Its square must not underflow, nor its signal sink to the tiny term.
-    static constexpr double least_half_width = 0x1p-240;
+    /// The signal times this must not underflow.
+    static constexpr double least_half_width = 0x1p-950;
 
     explicit BandFilter(PaddedMatrix t) : t_(t) {}
 
@@ -24,19 +26,24 @@ public:
         partial_.resize(t_.n);
         Complex inverse{};
         for (std::size_t i = 0; i < t_.n; ++i) {
-            const double square = t_.e[i] * t_.e[i];
-            const Complex pivot{t_.d[i] - centre - square * inverse.re,
-                                -half_width - square * inverse.im};
+            // Squares could underflow: e² is not formed, and a tiny pivot is lifted.
+            const double e = t_.e[i];
+            Complex pivot{t_.d[i] - centre - e * (e * inverse.re),
+                          -half_width - e * (e * inverse.im)};
+            const double size = std::abs(pivot.re) + std::abs(pivot.im);
+            const double lift = size < 0x1p-450 ? 0x1p500 : size > 0x1p450 ? 0x1p-500 : 1;
+            pivot = {pivot.re * lift, pivot.im * lift};
             const double reciprocal = 1 / (pivot.re * pivot.re + pivot.im * pivot.im);
-            inverses_[i] = inverse = {pivot.re * reciprocal, -pivot.im * reciprocal};
+            inverses_[i] = inverse = {pivot.re * reciprocal * lift, -pivot.im * reciprocal * lift};
         }
     }
 
     void apply(double* x) {
+        // This keeps a decaying tail from going subnormal.
+        const double tiny = std::min(0x1p-300, half_width_ * 0x1p-60);
         Complex y{};
         for (std::size_t i = 0; i < t_.n; ++i) {
-            // The tiny term keeps a decaying tail from going subnormal.
-            const double source = x[i] * half_width_ + 0x1p-300;
+            const double source = x[i] * half_width_ + tiny;
             const Complex inverse = inverses_[i];
             partial_[i] = y = eliminate({source * inverse.re, source * inverse.im}, i, t_.e[i], y);
         }

@@ -54,11 +54,12 @@ public:
           filter_(t),
           threads_(t.n * values_.size() < 20'000 ? 1 : request.threads) {}
 
-    void find() {
+    /// Returns false, with the work undone, if the entries do not determine the small vectors.
+    bool find() {
         if (has_small()) {
-            find_small();
+            if (!find_small()) return false;
         } else if (t_.n <= most_rows_for_qr_vectors && find_by_qr()) {
-            return;
+            return true;
         }
         const bool are_merged = merge_if_faster();
         List rest;
@@ -67,6 +68,7 @@ public:
         }
         make_twisted_vectors(rest);
         finish_all(rest);
+        return true;
     }
 
 private:
@@ -98,10 +100,21 @@ private:
         return !is_small(k) && (request_.precision > eps || has_neighbour(k));
     }
 
-    void find_small() {
+    /// Whether value k is no more than the rounding error of large rows, which hold its vector.
+    bool is_noise(std::size_t k) const {
+        return std::abs(values_[k]) < tight_gap && !is_clustered(k) &&
+               set_.size_of_terms(k) >= request_.small_bound;
+    }
+
+    bool find_small() {
         List order(small_.last - small_.first);
         std::iota(order.begin(), order.end(), small_.first);
         make_twisted_vectors(order);
+        // The reduction of a dense matrix of low rank has hundreds of those. They form one cluster
+        // with all that is small, and any basis of it is as right as another.
+        constexpr std::ptrdiff_t most_noise = 8;
+        if (std::ranges::count_if(order, [&](std::size_t k) { return is_noise(k); }) > most_noise)
+            return false;
         std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(size_at(k), k); });
         // Those of about one size go together, as batches are faster.
         for (std::size_t *first = order.begin(), *last = first; first != order.end();
@@ -110,6 +123,7 @@ private:
             std::sort(first, last);
             finish_all({first, last});
         }
+        return true;
     }
 
     bool find_by_qr() {
@@ -278,7 +292,10 @@ private:
 }  // namespace
 
 void find_eigenvectors(PaddedMatrix t, const VectorRequest& request) {
-    Eigenvectors(t, request).find();
+    if (Eigenvectors(t, request).find()) return;
+    VectorRequest against_norm = request;
+    against_norm.small_bound = 0;
+    Eigenvectors(t, against_norm).find();
 }
 
 }  // namespace stripwise::detail

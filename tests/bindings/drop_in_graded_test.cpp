@@ -46,6 +46,14 @@ TEST_CASE_TEMPLATE("every routine on walls of any steepness" * doctest::skip(!li
     }
 }
 
+TEST_CASE("stebz keeps the small values beside a huge coupling" * doctest::skip(!library_runs())) {
+    const Symmetric<> m{"", {1, 1, 2, 2}, {1e20, 1, 1}};
+    for (const char* order : {"B", "E"}) {
+        const std::vector<double> values = Stebz<>{.il = 2, .iu = 3}.run("I", order, m).w;
+        CHECK(std::abs(values[0] - 1) + std::abs(values[1] - 3) < 1e-14);
+    }
+}
+
 TEST_CASE_TEMPLATE("stedc scales uncoupled blocks apart", T, float, double) {
     const double factor = by_type<T>(1e-6, 1e-15);
     for (const std::size_t rows : {13, 40}) {

@@ -1,6 +1,7 @@
 // Where the rows differ greatly in size, every call keeps the small eigenvalues by default.
 #include <doctest/doctest.h>
 
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <vector>
@@ -122,6 +123,39 @@ TEST_CASE("a crowded spectrum with a small row has merged and twisted vectors to
         check_pairs(m, {0, m.size()});
         check_pairs(m.as<float>(), {0, m.size()});
     }
+}
+
+TEST_CASE("a cluster of tiny eigenvalues does not spoil the vector beside it") {
+    for (const double q : {1e20, 1e35, 1e45, 1e80}) {
+        const auto size = [&](double i) {
+            return std::pow(q, std::array{1, 0, 3, 2}[static_cast<std::size_t>(i) % 4]);
+        };
+        const Symmetric<> m = generate(
+            "", 150, [&](double i) { return 2 * size(i); },
+            [&](double i) { return -1e-3 * std::sqrt(size(i)) * std::sqrt(size(i + 1)); });
+        INFO(q);
+        // Row 0 lacks a neighbour, so its eigenvalue lies just above those of the rows of its size.
+        const Eigenpairs<double> pairs = eigenpairs(m.view());
+        CHECK(pairs.vector(75)[0] == doctest::Approx(1));
+        check_pairs(m, {0, 150});
+    }
+}
+
+TEST_CASE("eigenvalues that are only rounding noise get the vectors of an ordinary cluster") {
+    // As a projector is reduced: blocks with the eigenvalues 0 and 1, and noise between them.
+    Random random(41);
+    Symmetric<> m = generate("projector", 600, constant(0), constant(0));
+    for (std::size_t i = 0; i < 600; i += 2) {
+        const double sine = std::pow(10, random.uniform(-6, 0)),
+                     cosine = std::sqrt(1 - sine * sine);
+        m.d[i] = sine * sine + 1e-16 * random.uniform();
+        m.d[i + 1] = cosine * cosine;
+        m.e[i] = sine * cosine;
+        if (i > 0) m.e[i - 1] = 1e-15 * random.uniform(0.5, 1);
+    }
+    const Eigenpairs<double> pairs = eigenpairs(m.view());
+    CHECK(worst_residual(m, pairs) * 600 <= 30);
+    CHECK(loss_of_orthogonality(pairs) * 600 <= 100);
 }
 
 TEST_CASE("estimates keep the first digits of every value" * doctest::test_suite("large")) {

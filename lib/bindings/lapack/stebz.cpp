@@ -73,11 +73,15 @@ private:
                !has_vanishing_diagonal();
     }
 
+    /// Whether two neighbouring diagonal entries are negligible beside their coupling, and beside
+    /// the smallest row too.
     bool has_vanishing_diagonal() const {
-        const T share = std::sqrt(epsilon<T>);
+        T least_row = infinity;
+        for (std::size_t row = 0; row < n_; ++row)
+            least_row = std::min(least_row, row_sum(call_.d, call_.e, row));
         for (std::size_t row = 0; row + 1 < n_; ++row) {
-            if (std::abs(call_.d[row]) + std::abs(call_.d[row + 1]) <
-                share * std::abs(call_.e[row]))
+            const T pair = std::abs(call_.d[row]) + std::abs(call_.d[row + 1]);
+            if (pair < std::sqrt(epsilon<T>) * std::min(std::abs(call_.e[row]), least_row))
                 return true;
         }
         return false;
