@@ -7,6 +7,10 @@
 #include <unistd.h>
 #endif
 
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#endif
+
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -72,6 +76,9 @@ bool release_guarded(void* data) noexcept {
     const std::lock_guard lock(mappings_mutex);
     for (std::size_t i = 0; i < mapping_count; ++i) {
         if (mappings[i].data != data) continue;
+#if defined(ASAN_UNPOISON_MEMORY_REGION)  // or the library's marks would outlive these pages
+        ASAN_UNPOISON_MEMORY_REGION(mappings[i].first_guard + page_size(), mappings[i].open_bytes);
+#endif
         unmap(mappings[i]);
         mappings[i] = mappings[--mapping_count];
         return true;
