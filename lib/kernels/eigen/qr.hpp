@@ -23,7 +23,8 @@ STRIPWISE_INLINE V push_from_above(const QrRows& m, std::size_t last) {
 /// so that a row takes one division and no root.
 template <std::size_t registers>
 STRIPWISE_INLINE void qr_step(QrRows* matrices, std::size_t last) {
-    constexpr double tiny = 0x1p-400;
+    // The floors keep every product normal, and are too low to move a graded matrix's eigenvalues.
+    constexpr double tiny = 0x1p-400, square_floor = 0x1p-250;
     // `pivot` is the square of the entry that the next rotation starts from, and `share` is that
     // entry times the last cosine.
     V shift[registers], share[registers], pivot[registers], cosine[registers], sine[registers];
@@ -44,7 +45,7 @@ STRIPWISE_INLINE void qr_step(QrRows* matrices, std::size_t last) {
             const V over_length = floored * inverse;
             const V sum = fms(pivot[r], m.d[i + 1] - shift[r], square * share[r]);
             const V next_share = sum * over_length;
-            m.squares[i] = max(sine[r] * length, V(least_square));
+            m.squares[i] = max(sine[r] * length, V(square_floor));
             m.d[i] = share[r] + (m.d[i + 1] - next_share);
             const V next_pivot = select(pivot[r] < tiny, cosine[r] * square, sum * sum * inverse);
             cosine[r] = pivot[r] * over_length;
@@ -55,7 +56,7 @@ STRIPWISE_INLINE void qr_step(QrRows* matrices, std::size_t last) {
     }
     STRIPWISE_UNROLL
     for (std::size_t r = 0; r < registers; ++r) {
-        matrices[r].squares[last] = max(sine[r] * pivot[r], V(least_square));
+        matrices[r].squares[last] = max(sine[r] * pivot[r], V(square_floor));
         matrices[r].d[last] = share[r] + shift[r];
     }
 }
