@@ -49,10 +49,10 @@ public:
 private:
     static constexpr std::size_t arrays = 10;
 
-    /// The middle, or a much weaker coupling near it. Even sizes end in pairs of rows.
+    /// The middle, or a much weaker coupling near it. Even sizes end in pairs of rows. A cut
+    /// at a huge coupling would swamp the small rows beside it. The strip has three rows or more.
     std::size_t cut_of(Strip strip) const {
         std::size_t cut = strip.first + (strip.size() + 2) / 4 * 2;
-        if (strip.size() < 12) return std::min(cut, strip.last - 1);
         double weakest = std::abs(e_[cut]) / 16;
         for (std::size_t i = strip.first + strip.size() / 3; i <= strip.last - strip.size() / 3;
              ++i) {

@@ -16,8 +16,9 @@
 // that would cost too much, the vectors that have neighbours come from divide and conquer, or
 // all of a tiny matrix from the QR algorithm.
 //
-// Those last two are accurate only against the norm, so the small eigenvalues of a graded matrix do
-// not use them. Their vectors are finished first, from the smallest up: a trace of a larger
+// Those last two are sure to be accurate only against the norm. So the small eigenvalues of a
+// graded matrix keep merged vectors only if every residual is small against its own terms.
+// Otherwise their vectors are finished first, from the smallest up: a trace of a larger
 // eigenvalue's vector would spoil one, while the reverse does no harm.
 namespace stripwise::detail {
 namespace {
@@ -56,12 +57,12 @@ public:
 
     /// Returns false, with the work undone, if the entries do not determine the small vectors.
     bool find() {
-        if (has_small()) {
-            if (!find_small()) return false;
-        } else if (t_.n <= most_rows_for_qr_vectors && find_by_qr()) {
-            return true;
+        if (!has_small() && t_.n <= most_rows_for_qr_vectors && find_by_qr()) return true;
+        bool are_merged = has_small() && merge_if_faster(Merging::with_small);
+        if (!are_merged) {
+            if (has_small() && !find_small()) return false;
+            are_merged = merge_if_faster(Merging::without_small);
         }
-        const bool are_merged = merge_if_faster();
         List rest;
         for (std::size_t k = 0; k < values_.size(); ++k) {
             if (!is_small(k) && !(are_merged && is_for_merging(k))) rest.push_back(k);
@@ -74,6 +75,7 @@ public:
 private:
     using List = InlineVector<std::size_t, 64>;
     using Members = OrthogonalSet::Members;
+    enum class Merging { with_small, without_small };
 
     static Members batch_from(Members all, std::size_t first, std::size_t size) {
         return all.subspan(first, std::min(size, all.size() - first));
@@ -97,7 +99,7 @@ private:
 
     /// Vectors that are merged to the precision of float would spoil any twisted one.
     bool is_for_merging(std::size_t k) const {
-        return !is_small(k) && (request_.precision > eps || has_neighbour(k));
+        return request_.precision > eps || has_neighbour(k);
     }
 
     /// Whether value k is no more than the rounding error of large rows, which hold its vector.
@@ -139,56 +141,73 @@ private:
         return true;
     }
 
-    /// The costs are in multiply-adds of a matrix product. Merging must save more than all twisted
-    /// vectors cost, as it loses their tiny entries.
-    bool merge_if_faster() {
+    /// What merging would save on the small vectors, or on the others, in multiply-adds of a matrix
+    /// product. It is 0 unless that is more than twisted vectors cost, whose tiny entries are lost.
+    double saving_on(bool small) const {
         constexpr double per_twisted = 90, per_filtered = 700, per_pair = 10,
                          per_merged_row = 20'000;
-        if (t_.n <= most_rows_for_qr_vectors) return false;
-        const auto n = static_cast<double>(t_.n);
-        double extra = 0, crowded = 0;
+        double extra = 0, twisted = 0, merged = 0;
         for (std::size_t k = 0, farthest = 0; k < values_.size(); ++k) {
-            while (values_[k] - values_[farthest] > set_.reach()) ++farthest;
-            if (is_small(k)) continue;
-            extra += is_clustered(k)
-                         ? per_filtered + 2 * per_pair * static_cast<double>(k - farthest)
-                         : per_pair * static_cast<double>(k - farthest);
-            crowded += is_for_merging(k) ? 1 : 0;
+            while (values_[k] - values_[farthest] > set_.reach() * size_at(k)) ++farthest;
+            if (is_small(k) != small) continue;
+            const double pairs = per_pair * static_cast<double>(k - farthest);
+            extra += is_clustered(k) ? per_filtered + 2 * pairs : pairs;
+            twisted += per_twisted;
+            merged += small || is_for_merging(k) ? per_twisted : 0;
         }
-        const double saved = extra + per_twisted * crowded;
-        if (extra <
-                per_twisted * static_cast<double>(values_.size() - (small_.last - small_.first)) ||
-            saved < std::min(per_merged_row, 200 * n))
-            return false;
+        const auto n = static_cast<double>(t_.n);
+        const bool pays = extra >= twisted && extra + merged >= std::min(per_merged_row, 200 * n);
+        return pays ? n * (extra + merged) : 0;
+    }
+
+    /// Returns false if it is not faster, or not accurate enough. Nothing is finished then.
+    bool merge_if_faster(Merging merging) {
+        if (t_.n <= most_rows_for_qr_vectors) return false;
+        // Far below this, the products in a secular equation could underflow.
+        constexpr double finest = 0x1p-120;
+        const bool with_small = merging == Merging::with_small;
+        const double rounding = std::max(eps, request_.precision / 16);
+        const double negligible = with_small    ? rounding * least_row(t_)
+                                  : has_small() ? eps
+                                                : rounding;
+        if (negligible < finest || (with_small && std::isinf(request_.small_bound))) return false;
+        const double saving = saving_on(with_small);
+        if (saving == 0) return false;
+
         std::vector<std::size_t> members, indices;
         std::vector<double*> targets;
         for (std::size_t k = 0; k < values_.size(); ++k) {
-            if (!is_for_merging(k)) continue;
+            if (is_small(k) ? !with_small : !is_for_merging(k)) continue;
             members.push_back(k);
             indices.push_back(request_.indices[k]);
             targets.push_back(request_.vectors[k]);
         }
-        const MergedVectors merged(t_, indices,
-                                   has_small() ? eps : std::max(eps, request_.precision / 16));
-        if (merged.cost() > n * saved) return false;
+        const MergedVectors merged(t_, indices, negligible);
+        if (merged.cost() > saving + (with_small ? saving_on(false) : 0)) return false;
         const std::vector<RowRange> rows = merged.write(targets, threads_);
         for_each_task(divide_up(members.size(), batch_size), threads_, [&](std::size_t task) {
             for (std::size_t k = task * batch_size;
                  k < std::min(members.size(), (task + 1) * batch_size); ++k)
                 set_.normalise(members[k], rows[k]);
         });
-        for (std::size_t first = 0; has_small() && first < members.size(); first += batch_size) {
+        if (has_small() && !with_small) remove_small_from(members);
+        const double hoped = std::max(twisted_residual(), request_.precision);
+        if (!std::ranges::all_of(members, [&](std::size_t k) {
+                return set_.residual(k) <= request_.allowed_residual &&
+                       (!is_small(k) || set_.residual(k) <= hoped * set_.size_of_terms(k));
+            }))
+            return false;
+        for (const std::size_t k : members) set_.finish(k);
+        return true;
+    }
+
+    void remove_small_from(Members members) {
+        for (std::size_t first = 0; first < members.size(); first += batch_size) {
             const Members batch = batch_from(members, first, batch_size);
             set_.remove_neighbours(batch);
             for (const std::size_t k : batch)
                 if (set_.has_changed(k)) set_.normalise(k);
         }
-        if (!std::ranges::all_of(members, [&](std::size_t k) {
-                return set_.residual(k) <= request_.allowed_residual;
-            }))
-            return false;
-        for (const std::size_t k : members) set_.finish(k);
-        return true;
     }
 
     /// Of those that are not in a tight cluster.
@@ -216,14 +235,13 @@ private:
         List twisted, filtered;
         for (const std::size_t k : members) (is_clustered(k) ? filtered : twisted).push_back(k);
         for (std::size_t first = 0; first < twisted.size(); first += batch_size)
-            finish_twisted(batch_from(twisted, first, batch_size));
+            finish(batch_from(twisted, first, batch_size), twisted_residual());
         for (std::size_t first = 0; first < filtered.size(); first += batch_size)
             finish_filtered(batch_from(filtered, first, batch_size));
     }
 
-    void finish_twisted(Members batch) {
-        finish(batch, 8 * eps * std::sqrt(static_cast<double>(t_.n)));
-    }
+    /// That of a good twisted vector, relative to the size of its terms.
+    double twisted_residual() const { return 8 * eps * std::sqrt(static_cast<double>(t_.n)); }
 
     void finish_filtered(Members batch) {
         for (const std::size_t k : batch) {

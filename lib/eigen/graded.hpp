@@ -21,6 +21,14 @@ double least_diagonal(const T* d, std::size_t n) {
     return least;
 }
 
+/// The least absolute row sum.
+inline double least_row(PaddedMatrix t) {
+    double least = HUGE_VAL;
+    for (std::size_t i = 0; i < t.n; ++i)
+        least = std::min(least, std::abs(t.e[i]) + std::abs(t.d[i]) + std::abs(t.e[i + 1]));
+    return least;
+}
+
 /// The positions in ascending `values` of those whose magnitude is below `bound`.
 inline Indices positions_below(std::span<const double> values, double bound) {
     if (bound == 0) return {0, 0};

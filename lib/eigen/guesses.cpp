@@ -16,6 +16,13 @@ std::vector<std::size_t> counts_at(const SturmEngine& engine, std::span<const do
     return counts;
 }
 
+/// The least range that holds both.
+Indices spanning(Indices a, Indices b) {
+    if (a.first == a.last) return b;
+    if (b.first == b.last) return a;
+    return {std::min(a.first, b.first), std::max(a.last, b.last)};
+}
+
 /// A guess that failed its proof. One end of its bracket is known, and the other gallops outwards.
 struct Stray {
     std::size_t position;
@@ -31,17 +38,19 @@ struct Stray {
 
 class Proof {
 public:
-    Proof(const SturmEngine& engine, std::size_t first, double window, std::span<double> values,
-          std::span<Enclosure> enclosures)
+    Proof(const SturmEngine& engine, std::size_t first, const ProofWindow& window,
+          std::span<double> values, std::span<Enclosure> enclosures)
         : engine_(engine),
           first_(first),
           window_(window),
           values_(values),
           enclosures_(enclosures) {}
 
-    void run() {
+    /// Returns what prove_guesses does.
+    Indices run() {
         count_around_guesses();
         while (!strays_.empty()) narrow_strays();
+        return unproved_;
     }
 
 private:
@@ -50,9 +59,12 @@ private:
         std::vector<double> shifts;
         std::vector<std::size_t> starts{0};
         for (std::size_t k = 1; k <= values_.size(); ++k) {
-            if (k < values_.size() && values_[k] - values_[starts.back()] <= window_ / 4) continue;
-            shifts.insert(shifts.end(),
-                          {values_[k - 1] - window_, values_[starts.back()] + window_});
+            const double lowest = values_[starts.back()], highest = values_[k - 1];
+            if (k < values_.size() &&
+                values_[k] - lowest <= std::min(window_.at(lowest), window_.at(values_[k])) / 4)
+                continue;
+            const double window = std::min(window_.at(lowest), window_.at(highest));
+            shifts.insert(shifts.end(), {highest - window, lowest + window});
             starts.push_back(k);
         }
         const std::vector<std::size_t> counts = counts_at(engine_, shifts, 1);
@@ -60,9 +72,9 @@ private:
             const double lower = shifts[2 * group], upper = shifts[2 * group + 1];
             for (std::size_t k = starts[group]; k < starts[group + 1]; ++k) {
                 if (counts[2 * group] > first_ + k) {
-                    strays_.push_back({k, {-HUGE_VAL, lower}, window_});
+                    strays_.push_back({k, {-HUGE_VAL, lower}, window_.absolute});
                 } else if (counts[2 * group + 1] <= first_ + k) {
-                    strays_.push_back({k, {upper, HUGE_VAL}, window_});
+                    strays_.push_back({k, {upper, HUGE_VAL}, window_.absolute});
                 } else if (!enclosures_.empty()) {
                     enclosures_[k] = {lower, upper};
                 }
@@ -81,22 +93,34 @@ private:
             (counts[k] > first_ + stray.position ? stray.bracket.upper : stray.bracket.lower) =
                 shifts[k];
             stray.stride *= 4;
-            if (stray.bracket.upper - stray.bracket.lower > 1.5 * window_) {
+            if (stray.bracket.upper - stray.bracket.lower > 1.5 * window_.absolute) {
                 strays_[open++] = stray;
                 continue;
             }
-            values_[stray.position] = stray.next_shift();
-            if (!enclosures_.empty()) enclosures_[stray.position] = stray.bracket;
+            settle(stray);
         }
         strays_.resize(open);
     }
 
+    void settle(const Stray& stray) {
+        double& value = values_[stray.position];
+        if (window_.is_small(stray.next_shift())) {
+            // The guess may be far better than the bracket, and the caller's search starts there.
+            value = std::clamp(value, stray.bracket.lower, stray.bracket.upper);
+            unproved_ = spanning(unproved_, {stray.position, stray.position + 1});
+        } else {
+            value = stray.next_shift();
+        }
+        if (!enclosures_.empty()) enclosures_[stray.position] = stray.bracket;
+    }
+
     const SturmEngine& engine_;
     std::size_t first_;
-    double window_;
+    ProofWindow window_;
     std::span<double> values_;
     std::span<Enclosure> enclosures_;
     std::vector<Stray> strays_;
+    Indices unproved_{0, 0};
 };
 
 /// Neumaier's sum.
@@ -113,20 +137,22 @@ struct CarefulSum {
 
 }  // namespace
 
-void prove_guesses(const SturmEngine& engine, std::size_t first, double window,
-                   std::span<double> values, std::span<Enclosure> enclosures, int threads) {
+Indices prove_guesses(const SturmEngine& engine, std::size_t first, const ProofWindow& window,
+                      std::span<double> values, std::span<Enclosure> enclosures, int threads) {
     // Counts mend any guesses that are in order and in range.
     double least = -2;
     for (double& value : values) value = least = value > least ? std::min(value, 2.0) : least;
     constexpr std::size_t values_per_task = 1024;
-    for_each_task(divide_up(values.size(), values_per_task), threads, [&](std::size_t task) {
+    std::vector<Indices> unproved(divide_up(values.size(), values_per_task), Indices{0, 0});
+    for_each_task(unproved.size(), threads, [&](std::size_t task) {
         const std::size_t done = task * values_per_task,
                           count = std::min(values_per_task, values.size() - done);
-        Proof(engine, first + done, window, values.subspan(done, count),
-              enclosures.empty() ? enclosures : enclosures.subspan(done, count))
-            .run();
+        const Indices own = Proof(engine, first + done, window, values.subspan(done, count),
+                                  enclosures.empty() ? enclosures : enclosures.subspan(done, count))
+                                .run();
+        unproved[task] = {done + own.first, done + own.last};
     });
-    make_ascending(values, enclosures);
+    return std::accumulate(unproved.begin(), unproved.end(), Indices{0, 0}, spanning);
 }
 
 bool passes_spot_checks(PaddedMatrix t, const SturmEngine& engine, double window,

@@ -58,8 +58,9 @@ public:
         } else if (is_relative() || are_mostly_small(indices)) {
             find_small(indices, 0, values, enclosures);
         } else {
-            find_absolutely(indices, values, enclosures);
-            refine_small(indices.first, values, enclosures);
+            const Indices rough = merges(values.size()) ? merge(indices, values, enclosures)
+                                                        : isolate(indices, values, enclosures);
+            refine(indices.first, rough, values, enclosures);
         }
         for (double& value : values) value /= to_scaled_;
         for (Enclosure& enclosure : enclosures)
@@ -78,11 +79,15 @@ private:
     ShortMatrix short_matrix() const { return {rows_.d, rows_.e, n_, rows_.scale}; }
     SturmCounter counter() const { return {{rows_, n_}, scale_.check_rule(), request_.sweep}; }
 
-    /// The epsilon that find_absolutely works to. Merging a graded matrix of floats to that of
-    /// double costs less than the refinement that it saves.
-    double precision_for(std::size_t count) const {
-        const bool is_finer = scale_.is_graded() && merges(count) && !estimates(count);
-        return is_finer ? epsilon<double> : request_.precision;
+    bool needs_quotients() const {
+        return is_relative() || scale_.extent.least_coupling < least_coupling;
+    }
+
+    /// Whether small eigenvalues are merged and proved like the rest, and searched only if that
+    /// fails. Those that get vectors need their last digits, which only a search gives.
+    bool merges_small(std::size_t count) const {
+        return small_bound(count) > 0 && merges(count) && !estimates(count) && !needs_quotients() &&
+               !request_.with_rows;
     }
 
     /// Of `count` eigenvalues, those below this magnitude need find_small.
@@ -91,9 +96,6 @@ private:
         // Each costs a few sweeps. So estimates, which must take near-linear time, are refined only
         // if they may have no digit right.
         if (estimates(count)) return scale_.small_bound(1024 * request_.precision);
-        // Down to this share, an error of 8 eps in double is one rounding of a float.
-        constexpr double float_share = 8 * epsilon<double> / epsilon<float>;
-        if (precision_for(count) < request_.precision) return float_share * scale_.extent.norm;
         return scale_.small_bound();
     }
 
@@ -101,7 +103,7 @@ private:
     bool are_mostly_small(Indices indices) const {
         const std::size_t count = indices.last - indices.first;
         const double bound = small_bound(count);
-        if (bound == 0 || !is_short() || precision_for(count) < request_.precision) return false;
+        if (bound == 0 || !is_short() || merges_small(count)) return false;
         const ShortMatrix matrix = short_matrix();
         return std::min(matrix.count_below(bound), indices.last) >
                std::max(matrix.count_below(-bound), indices.first) + count / 2;
@@ -112,19 +114,33 @@ private:
             enclosure = {enclosure.lower - margin, enclosure.upper + margin};
     }
 
-    /// To a few eps·‖T‖.
-    void find_absolutely(Indices indices, std::span<double> values,
-                         std::span<Enclosure> enclosures) const {
-        const Options& options = request_.options;
-        const double precision = precision_for(values.size());
-        RootSearch search = scale_.search(n_, indices, precision, options.tolerance);
-        if (merges(values.size())) {
-            const MergeGoal goal(scale_, precision, search.absolute_tolerance,
-                                 estimates(values.size()));
+    RootSearch absolute_search(Indices indices) const {
+        return scale_.search(n_, indices, request_.precision, request_.options.tolerance);
+    }
+
+    /// Finds the values to a few eps·‖T‖. Returns the positions of those that need more.
+    Indices merge(Indices indices, std::span<double> values,
+                  std::span<Enclosure> enclosures) const {
+        MergeGoal goal(scale_, request_.precision, absolute_search(indices).absolute_tolerance,
+                       estimates(values.size()));
+        const bool with_small = merges_small(values.size());
+        if (with_small) goal.include_small(scale_, request_.precision);
+        const Indices unproved =
             find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values,
-                            enclosures, options.threads);
-            widen(enclosures, 2.5 * scale_.unit());
-        } else if (is_short()) {
+                            enclosures, request_.options.threads);
+        widen(enclosures, 2.5 * scale_.unit());
+        keep_in_extent(values);
+        if (with_small) return unproved;
+        make_ascending(values, enclosures);
+        return positions_below(values, small_bound(values.size()));
+    }
+
+    /// As merge().
+    Indices isolate(Indices indices, std::span<double> values,
+                    std::span<Enclosure> enclosures) const {
+        const Options& options = request_.options;
+        RootSearch search = absolute_search(indices);
+        if (is_short()) {
             // Serial counts need no joint check, which leaves room. So does float.
             const double slack =
                 std::max(2 * scale_.unit(), request_.precision * scale_.extent.norm / 16);
@@ -138,6 +154,11 @@ private:
             find_roots(counter(), search, values, enclosures, options.threads);
             widen(enclosures, scale_.uncertainty());
         }
+        keep_in_extent(values);
+        return positions_below(values, small_bound(values.size()));
+    }
+
+    void keep_in_extent(std::span<double> values) const {
         for (double& value : values)
             value = std::clamp(value, scale_.extent.lower, scale_.extent.upper);
     }
@@ -148,27 +169,24 @@ private:
         const double least = is_relative() ? 0 : least_diagonal(rows_.d, n_) * rows_.scale;
         const RootSearch search = scale_.relative_search(n_, indices, request_.precision,
                                                          request_.options.tolerance, least);
-        const bool needs_quotients = is_relative() || scale_.extent.least_coupling < least_coupling;
-        find_relatively(rows_, n_, needs_quotients, search, guess_error, values, enclosures,
+        find_relatively(rows_, n_, needs_quotients(), search, guess_error, values, enclosures,
                         request_.options.threads);
         widen(enclosures, scale_.uncertainty());
     }
 
-    /// Finds the small ones again, among the results of find_absolutely from index `first` on.
-    void refine_small(std::size_t first, std::span<double> values,
-                      std::span<Enclosure> enclosures) const {
-        const double bound = small_bound(values.size());
-        if (bound == 0) return;
-        const Indices small = positions_below(values, bound);
-        const std::size_t count = small.last - small.first;
-        if (count == 0) return;
-        // Twice the promise, as the counts that follow have errors of their own.
-        const double guess_error = estimates(values.size()) || request_.options.tolerance > 0
-                                       ? 0
-                                       : 2 * scale_.promised_error(precision_for(values.size()));
-        find_small({first + small.first, first + small.last}, guess_error,
-                   values.subspan(small.first, count),
-                   enclosures.empty() ? enclosures : enclosures.subspan(small.first, count));
+    /// Finds the values at the positions `rough` again. Position 0 has the index `first`.
+    void refine(std::size_t first, Indices rough, std::span<double> values,
+                std::span<Enclosure> enclosures) const {
+        if (!scale_.is_graded()) return;
+        if (const std::size_t count = rough.last - rough.first; count > 0) {
+            // Twice the promise, as the counts that follow have errors of their own.
+            const double guess_error = estimates(values.size()) || request_.options.tolerance > 0
+                                           ? 0
+                                           : 2 * scale_.promised_error(request_.precision);
+            find_small({first + rough.first, first + rough.last}, guess_error,
+                       values.subspan(rough.first, count),
+                       enclosures.empty() ? enclosures : enclosures.subspan(rough.first, count));
+        }
         make_ascending(values, enclosures);
     }
 

@@ -81,7 +81,7 @@ TEST_CASE("counts mend any guesses, and spot checks see bad ones") {
     bad[5] = Random(1).vector(m.size(), -5, 5);
     for (std::vector<double>& values : bad) {
         CHECK_FALSE(passes(values));
-        detail::prove_guesses(engine, 0, 5 * unit, values, {}, 1);
+        detail::prove_guesses(engine, 0, {5 * unit}, values, {}, 1);
         CHECK(worst_error(m, values) <= 8);
     }
 }
