@@ -84,10 +84,9 @@ private:
     }
 
     /// Whether small eigenvalues are merged and proved like the rest, and searched only if that
-    /// fails. Those that get vectors need their last digits, which only a search gives.
+    /// fails.
     bool merges_small(std::size_t count) const {
-        return small_bound(count) > 0 && merges(count) && !estimates(count) && !needs_quotients() &&
-               !request_.with_rows;
+        return small_bound(count) > 0 && merges(count) && !estimates(count) && !needs_quotients();
     }
 
     /// Of `count` eigenvalues, those below this magnitude need find_small.
@@ -105,8 +104,9 @@ private:
         const double bound = small_bound(count);
         if (bound == 0 || !is_short() || merges_small(count)) return false;
         const ShortMatrix matrix = short_matrix();
+        const std::size_t below = scale_.is_below_all(-bound) ? 0 : matrix.count_below(-bound);
         return std::min(matrix.count_below(bound), indices.last) >
-               std::max(matrix.count_below(-bound), indices.first) + count / 2;
+               std::max(below, indices.first) + count / 2;
     }
 
     static void widen(std::span<Enclosure> enclosures, double margin) {
@@ -124,7 +124,9 @@ private:
         MergeGoal goal(scale_, request_.precision, absolute_search(indices).absolute_tolerance,
                        estimates(values.size()));
         const bool with_small = merges_small(values.size());
-        if (with_small) goal.include_small(scale_, request_.precision);
+        // Values that get vectors need their last digits.
+        const double relative = request_.with_rows ? 2 * eps : 64 * eps;
+        if (with_small) goal.include_small(scale_, request_.precision, relative);
         const Indices unproved =
             find_by_merging(ScaledCopy(rows_, n_).view(), {rows_, n_}, goal, indices.first, values,
                             enclosures, request_.options.threads);

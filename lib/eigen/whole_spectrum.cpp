@@ -14,10 +14,10 @@ MergeGoal::MergeGoal(const MatrixScale& scale, double precision, double toleranc
     spot_window = estimates ? std::max(60 * unit, window.absolute) : 0;
 }
 
-void MergeGoal::include_small(const MatrixScale& scale, double precision) {
+void MergeGoal::include_small(const MatrixScale& scale, double precision, double relative) {
     negligible = std::min(negligible, precision * scale.extent.least_row / 16);
     window.small_bound = scale.small_bound();
-    window.relative = std::max(precision, 64 * epsilon<double>);
+    window.relative = std::max(precision, relative);
 }
 
 // A search takes about 2 ns for each value and row. A merge that does not deflate takes about

@@ -13,8 +13,9 @@ struct MergeGoal {
     /// `precision` is the epsilon of the caller's type, and `tolerance` is the search's.
     MergeGoal(const MatrixScale& scale, double precision, double tolerance, bool estimates);
 
-    /// Aims at the small eigenvalues of a graded matrix too, which merging often gets right.
-    void include_small(const MatrixScale& scale, double precision);
+    /// Aims at the small eigenvalues of a graded matrix too, which merging often gets right. Their
+    /// window is the larger of `precision` and `relative`, times the value.
+    void include_small(const MatrixScale& scale, double precision, double relative);
 };
 
 /// Whether merging all n eigenvalues is quicker than searching for `count` of them.
