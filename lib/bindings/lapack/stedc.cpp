@@ -120,7 +120,9 @@ bool solve_block(const Block<T>& block) {
     const std::size_t n = block.d.size();
     if (n > 2 && small_bound_of(block.matrix()) > 0 && library_can([&] { solve_graded(block); }))
         return true;
-    if (n > most_rows_for_lapack_qr && library_can([&] { solve_by_merging(block); })) return true;
+    // Even a short block is quicker merged if it must multiply a tall z.
+    const bool merges = n > 2 && block.z_rows > most_rows_for_lapack_qr;
+    if (merges && library_can([&] { solve_by_merging(block); })) return true;
     return solve_by_rotations(block);
 }
 
