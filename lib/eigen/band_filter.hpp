@@ -30,7 +30,7 @@ public:
             const double e = t_.e[i];
             Complex pivot{t_.d[i] - centre - e * (e * inverse.re),
                           -half_width - e * (e * inverse.im)};
-            const double size = std::abs(pivot.re) + std::abs(pivot.im);
+            const double size = pivot.size();
             const double lift = size < 0x1p-450 ? 0x1p500 : size > 0x1p450 ? 0x1p-500 : 1;
             pivot = {pivot.re * lift, pivot.im * lift};
             const double reciprocal = 1 / (pivot.re * pivot.re + pivot.im * pivot.im);
@@ -47,9 +47,11 @@ public:
             const Complex inverse = inverses_[i];
             partial_[i] = y = eliminate({source * inverse.re, source * inverse.im}, i, t_.e[i], y);
         }
-        y = {};
+        RowBelow below{};
         for (std::size_t i = t_.n; i-- > 0;) {
-            y = eliminate(partial_[i], i, t_.e[i + 1], y);
+            y = eliminate(partial_[i], i, t_.e[i + 1], below.own);
+            if (y.size() < partial_[i].size() / 16) y = after_cancellation(y, i, below);
+            below = {x[i] * half_width_ + tiny, y, below.own};
             x[i] = y.im;
         }
     }
@@ -57,7 +59,27 @@ public:
 private:
     struct Complex {
         double re, im;
+
+        double size() const { return std::abs(re) + std::abs(im); }
     };
+
+    /// The right-hand side of a row, and the solution in it and in the next.
+    struct RowBelow {
+        double source;
+        Complex own, next;
+    };
+
+    /// Entry i, from the equation of the row below if that rounds less than the elimination did.
+    /// Before a huge coupling the entry is tiny, and its error would be a large residual.
+    Complex after_cancellation(Complex y, std::size_t i, const RowBelow& below) const {
+        const double coupling = t_.e[i + 1], centre = t_.d[i + 1] - centre_, beyond = t_.e[i + 2];
+        const auto [source, own, next] = below;
+        const double terms = std::abs(source) + (std::abs(centre) + half_width_) * own.size() +
+                             std::abs(beyond) * next.size();
+        if (!(terms < std::abs(coupling) * partial_[i].size() / 4)) return y;
+        return {(source - centre * own.re - half_width_ * own.im - beyond * next.re) / coupling,
+                (half_width_ * own.re - centre * own.im - beyond * next.im) / coupling};
+    }
 
     /// own - coupling · neighbour / pivot i.
     Complex eliminate(Complex own, std::size_t i, double coupling, Complex neighbour) const {

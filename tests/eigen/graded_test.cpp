@@ -125,6 +125,36 @@ TEST_CASE("a crowded spectrum with a small row has merged and twisted vectors to
     }
 }
 
+TEST_CASE_TEMPLATE("large clusters of small eigenvalues are merged with all their digits" *
+                       doctest::test_suite("large"),
+                   T, float, double) {
+    std::vector<Symmetric<>> matrices;
+    for (const double glue : {1e4, 1e9, 1e15}) matrices.push_back(glued_wilkinson(630, glue));
+    Random random(43);
+    for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+        const std::size_t n = 520 + random.below(100), cell_rows = 3 + random.below(12);
+        matrices.push_back(repeated_cell(n, cell_rows, random.uniform(4, 24), seed));
+    }
+    for (std::size_t k = 0; k < matrices.size(); ++k) {
+        const Symmetric<T> m = matrices[k].as<T>();
+        INFO(m.name, ", matrix ", k);
+        CHECK(are_determined(m, eigenvalues(m.view())));
+        check_pairs(m, {0, m.size()});
+        check_pairs(m, {random.below(200), 400});
+    }
+}
+
+TEST_CASE_TEMPLATE("clusters between huge couplings keep their vectors", T, float, double) {
+    for (const std::size_t n : {52, 145}) {
+        for (const double decades : steepnesses<T>()) {
+            const Symmetric<T> m = glued_wilkinson(n, std::pow(10, decades)).as<T>();
+            INFO(m.name, ", ", decades, " decades");
+            check_pairs(m, {0, n});
+            check_pairs(m, {n / 2, n / 2 + 5});
+        }
+    }
+}
+
 TEST_CASE("a cluster of tiny eigenvalues does not spoil the vector beside it") {
     for (const double q : {1e20, 1e35, 1e45, 1e80}) {
         const auto size = [&](double i) {

@@ -86,6 +86,23 @@ TEST_CASE("counts mend any guesses, and spot checks see bad ones") {
     }
 }
 
+TEST_CASE("a proof names the small guesses that are right only against the norm") {
+    const Symmetric<> m = graded(300, 12);
+    const detail::MatrixScale scale = detail::scale_of(m.view());
+    const detail::MatrixRows<double> rows{m.d.data(), m.e.data(), scale.factor};
+    const detail::SturmEngine engine(rows, m.size());
+    const detail::ProofWindow window{5 * scale.unit(), scale.small_bound(), 64 * detail::eps};
+    std::vector<double> values = eigenvalues(m.view());
+    for (double& value : values) value *= scale.factor;
+
+    const Indices none = detail::prove_guesses(engine, 0, window, values, {}, 1);
+    CHECK(none.first == none.last);
+    for (const std::size_t k : {40, 70}) values[k] += scale.unit();
+    const Indices some = detail::prove_guesses(engine, 0, window, values, {}, 1);
+    CHECK(some.first == 40);
+    CHECK(some.last == 71);
+}
+
 TEST_CASE("long estimated spectra match closed forms, in 400 bytes a row" *
           doctest::test_suite("large")) {
     constexpr std::size_t n = 60'001;

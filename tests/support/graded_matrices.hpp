@@ -53,6 +53,17 @@ inline Symmetric<> jumbled(std::size_t n, double decades, std::uint64_t seed) {
         [&](double i) { return 0.4 * random.uniform() * root(i) * root(i + 1); });
 }
 
+/// Copies of a jumbled cell, so that the eigenvalues of every size come in clusters.
+inline Symmetric<> repeated_cell(std::size_t n, std::size_t cell_rows, double decades,
+                                 std::uint64_t seed) {
+    const Symmetric<> cell = jumbled(cell_rows, decades, seed);
+    const double link = 0.3 * std::sqrt(std::abs(cell.d.front() * cell.d.back()));
+    const auto place = [&](double i) { return static_cast<std::size_t>(i) % cell_rows; };
+    return generate(
+        "repeated cell", n, [&](double i) { return cell.d[place(i)]; },
+        [&](double i) { return place(i) + 1 < cell_rows ? cell.e[place(i)] : link; });
+}
+
 /// Two Laplacians with no coupling, the second times `factor`.
 inline Symmetric<> uncoupled_laplacians(std::size_t rows_each, double factor) {
     const auto size = [&](double i) { return i < static_cast<double>(rows_each) ? 1 : factor; };
