@@ -62,15 +62,23 @@ TEST_CASE_TEMPLATE("graded and glued matrices, with any coarse abstol", T, float
 }
 
 TEST_CASE_TEMPLATE("steep walls and other graded matrices", T, float, double) {
+    // Here xSTEIN misses the bound on orthogonality for up to 1 matrix in 1,000, on LAPACK's own
+    // values too. The rounding of the BLAS decides which.
+    int matrices = 0, misses = 0;
     for (int n = 3; n <= 60; ++n) {
         for (const double decades : {5, 9, 16, by_type<T>(12, 40)}) {
             for (const Symmetric<>& family : graded_families(n, decades)) {
-                INFO(decades, " decades");
+                INFO(family.name, ", ", decades, " decades");
                 const Symmetric<T> m = family.as<T>(decades > 9 ? 1e-9 : 1);
-                check_stein(m, Stebz<T>{.il = 1, .iu = n - 1}.run("I", "B", m));
+                const Eigenpairs<T> pairs = stein(lapacks_own<T>("stein", sstein_, dstein_), m,
+                                                  Stebz<T>{.il = 1, .iu = n - 1}.run("I", "B", m));
+                CHECK(worst_residual(m, pairs) <= most_error);
+                ++matrices;
+                misses += loss_of_orthogonality(pairs) <= most_error ? 0 : 1;
             }
         }
     }
+    CHECK(misses <= matrices / 500);
 }
 
 TEST_CASE_TEMPLATE("syevx on matrices of ones", T, float, double) {

@@ -10,6 +10,12 @@ links = {'link_args': true, 'links': true, 'compile_args': true}
 released_dep = dependency('stripwise').partial_dependency(kwargs: links)
 released_mpi_deps = mpi_dep.found() ? [dependency('stripwise-mpi').partial_dependency(kwargs: links), mpi_dep] : []
 
+# These programs know only the released names of instruction sets, so they must not get emulated512.
+released_isa = {}
+foreach isa : 'emulated512' in isas ? ['scalar', 'sse2', 'neon', 'avx2'] : []
+  released_isa += isa in isas ? {'STRIPWISE_ISA': isa} : {}
+endforeach
+
 layouts = {}
 foreach kind, includes : headers
   settings = {'include_directories': includes, 'override_options': quick}
@@ -19,12 +25,14 @@ foreach kind, includes : headers
   }
   test('C++ ' + kind + ' of 1.0.0',
     executable('cpp_' + kind, 'cpp_calls.cpp', dependencies: released_dep, kwargs: cpp_settings),
+    env: released_isa,
     suite: 'release',
     timeout: 120,
   )
   if has_c_and_fortran
     test('C ' + kind + ' of 1.0.0',
       executable('c_' + kind, 'c_calls.c', dependencies: [released_dep, libm], kwargs: settings),
+      env: released_isa,
       suite: 'release',
     )
   endif
