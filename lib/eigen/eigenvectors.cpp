@@ -18,8 +18,8 @@
 //
 // Those last two are sure to be accurate only against the norm. So the small eigenvalues of a
 // graded matrix keep merged vectors only if every residual is small against its own terms.
-// Otherwise their vectors are finished first, from the smallest up: a trace of a larger
-// eigenvalue's vector would spoil one, while the reverse does no harm.
+// Otherwise their vectors are finished first, from the best determined on: a trace of a worse
+// determined vector would spoil one, while the reverse does no harm.
 namespace stripwise::detail {
 namespace {
 
@@ -63,11 +63,13 @@ public:
             if (has_small() && !find_small()) return false;
             are_merged = merge_if_faster(Merging::without_small);
         }
-        List rest;
+        List rest, apart;
         for (std::size_t k = 0; k < values_.size(); ++k) {
             if (!is_small(k) && !(are_merged && is_for_merging(k))) rest.push_back(k);
         }
-        make_twisted_vectors(rest);
+        for (const std::size_t k : rest)
+            if (!is_clustered(k)) apart.push_back(k);
+        make_twisted_vectors(apart);
         finish_all(rest);
         return true;
     }
@@ -102,26 +104,29 @@ private:
         return request_.precision > eps || has_neighbour(k);
     }
 
-    /// Whether value k is no more than the rounding error of large rows, which hold its vector.
+    /// Whether value k is no more than the rounding error of large rows, which hold its vector. On
+    /// a zero diagonal it may lie there and still be well determined.
     bool is_noise(std::size_t k) const {
-        return std::abs(values_[k]) < tight_gap && !is_clustered(k) &&
+        return std::abs(values_[k]) < std::min(tight_gap, 0x1p-26 * set_.sensitivity(k)) &&
                set_.size_of_terms(k) >= request_.small_bound;
     }
 
     bool find_small() {
         List order(small_.last - small_.first);
         std::iota(order.begin(), order.end(), small_.first);
+        // Those in tight clusters too, to learn which rows they lie on.
         make_twisted_vectors(order);
         // The reduction of a dense matrix of low rank has hundreds of those. They form one cluster
         // with all that is small, and any basis of it is as right as another.
         constexpr std::ptrdiff_t most_noise = 8;
         if (std::ranges::count_if(order, [&](std::size_t k) { return is_noise(k); }) > most_noise)
             return false;
-        std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(size_at(k), k); });
-        // Those of about one size go together, as batches are faster.
+        const auto error = [&](std::size_t k) { return std::max(size_at(k), set_.sensitivity(k)); };
+        std::ranges::sort(order, {}, [&](std::size_t k) { return std::pair(error(k), k); });
+        // Those with about one error go together, as batches are faster.
         for (std::size_t *first = order.begin(), *last = first; first != order.end();
              first = last) {
-            while (last != order.end() && size_at(*last) <= 16 * size_at(*first)) ++last;
+            while (last != order.end() && error(*last) <= 16 * error(*first)) ++last;
             std::sort(first, last);
             finish_all({first, last});
         }
@@ -193,8 +198,10 @@ private:
         if (has_small() && !with_small) remove_small_from(members);
         const double hoped = std::max(twisted_residual(), request_.precision);
         if (!std::ranges::all_of(members, [&](std::size_t k) {
+                // A merged vector's error is its residual over the gap, whichever rows that is on.
+                const double size = std::min(set_.size_of_terms(k), 16 * set_.sensitivity(k));
                 return set_.residual(k) <= request_.allowed_residual &&
-                       (!is_small(k) || set_.residual(k) <= hoped * set_.size_of_terms(k));
+                       (!is_small(k) || set_.residual(k) <= hoped * size);
             }))
             return false;
         for (const std::size_t k : members) set_.finish(k);
@@ -210,11 +217,7 @@ private:
         }
     }
 
-    /// Of those that are not in a tight cluster.
-    void make_twisted_vectors(Members members) {
-        List all;
-        for (const std::size_t k : members)
-            if (!is_clustered(k)) all.push_back(k);
+    void make_twisted_vectors(Members all) {
         const std::size_t lanes = kernels_.vectors_in_lanes;
         for_each_task(divide_up(all.size(), lanes), threads_, [&](std::size_t task) {
             const Members batch = batch_from(all, task * lanes, lanes);

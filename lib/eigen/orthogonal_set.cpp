@@ -24,12 +24,12 @@ double OrthogonalSet::normalise(std::size_t k, RowRange rows) {
     const double length = std::sqrt(kernels_.dot(x + rows.first, x + rows.first, rows.size()));
     if (!std::isnormal(length)) {
         // An exact eigenvalue can put the twist far from the peak, and the vector then overflows.
-        facts_[k] = {HUGE_VAL, 0, {}, false, false};
+        facts_[k] = {HUGE_VAL, 0, 0, {}, false, false};
         return 0;
     }
     const double largest = kernels_.scale(1 / length, x + rows.first, rows.size());
     const bool is_small = std::abs(request_.values[k]) < request_.small_bound;
-    ResidualSizes sizes{0, 1};
+    ResidualSizes sizes{0, 1, 1};
     if (is_small) {
         sizes = kernels_.residual_sizes(t_, request_.values[k], x);
         sizes.terms = std::clamp(sizes.terms, 0x1p-900, 1.0);
@@ -47,7 +47,8 @@ double OrthogonalSet::normalise(std::size_t k, RowRange rows) {
         sizes.residual =
             std::sqrt(kernels_.squared_residual(around, request_.values[k], x + first));
     // The residual has its own rounding error.
-    facts_[k] = {sizes.residual + eps * sizes.terms, sizes.terms, support, false, false};
+    const double residual = sizes.residual + eps * sizes.terms;
+    facts_[k] = {residual, sizes.terms, sizes.sensitivity, support, false, false};
     return length;
 }
 

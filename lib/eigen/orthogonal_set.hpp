@@ -21,6 +21,8 @@ public:
     /// A perfect vector k would have a residual of about eps times this. It is 1, but for the small
     /// eigenvalues of a graded matrix, whose vectors keep away from the large rows.
     double size_of_terms(std::size_t k) const { return facts_[k].size_of_terms; }
+    /// Rounding the entries moves eigenvalue k by about eps times this.
+    double sensitivity(std::size_t k) const { return facts_[k].sensitivity; }
     bool has_changed(std::size_t k) const { return facts_[k].changed; }
 
     /// Gives vector k unit length and its sign, and measures it. Returns its former length. Outside
@@ -39,7 +41,7 @@ public:
 
 private:
     struct Facts {
-        double residual, size_of_terms;
+        double residual, size_of_terms, sensitivity;
         RowRange support;  ///< Outside it the entries are too small to matter in a product.
         bool changed;      ///< Since it was normalised and measured.
         bool is_finished;

@@ -84,7 +84,12 @@ public:
         if (whole_is_quicker || !is_split_) {
             append({0, n}, indices);
         } else {
-            const std::size_t below = gather(count == n ? everywhere : window_around(indices));
+            const Interval window = count == n ? everywhere : window_around(indices);
+            const std::size_t below = gather(window);
+            // A value that is only rounding noise may lie far from where the counts put it. Both
+            // are right, but it must not push the others from their indices.
+            for (double& value : spectrum_.values)
+                value = std::clamp(value, window.lower, window.upper);
             sort_and_trim(spectrum_, indices.first - below, count);
         }
     }

@@ -103,8 +103,9 @@ struct PaddedMatrix {
 };
 
 struct ResidualSizes {
-    double residual;  ///< ‖(T - shift)·x‖₂.
-    double terms;     ///< ‖|T|·|x|‖₂. Rounding leaves a residual of about eps times this.
+    double residual;     ///< ‖(T - shift)·x‖₂.
+    double terms;        ///< ‖|T|·|x|‖₂. Rounding leaves a residual of about eps times this.
+    double sensitivity;  ///< |x|ᵀ|T||x|. Rounding moves the eigenvalue by about eps times this.
 };
 
 struct VectorKernels {

@@ -55,12 +55,13 @@ inline double squared_residual(PaddedMatrix t, double shift, const double* x) {
 inline ResidualSizes residual_sizes(PaddedMatrix t, double shift, const double* x) {
     // With entries of at most 1, the squares of rows from 2^-960 on are then normal numbers.
     constexpr double lift = 0x1p450;
-    V residuals = 0.0, sizes = 0.0;
+    V residuals = 0.0, sizes = 0.0, sensitivities = 0.0;
     const auto add_row = [&](V d, V above, V own, V below) STRIPWISE_INLINE_LAMBDA {
         const V row = fma(d - shift, own, above + below) * lift;
         const V size = (abs(d * own) + abs(above) + abs(below)) * lift;
         residuals = fma(row, row, residuals);
         sizes = fma(size, size, sizes);
+        sensitivities = fma(size, abs(own), sensitivities);
     };
     const auto add_one_row = [&](std::size_t i) {
         const auto alone = [](double entry) {
@@ -76,7 +77,8 @@ inline ResidualSizes residual_sizes(PaddedMatrix t, double shift, const double* 
                 V::load(t.e + i + 1) * V::load(x + i + 1));
     }
     for (; i < t.n; ++i) add_one_row(i);
-    return {builtin::sqrt(lane_sum(residuals)) / lift, builtin::sqrt(lane_sum(sizes)) / lift};
+    return {builtin::sqrt(lane_sum(residuals)) / lift, builtin::sqrt(lane_sum(sizes)) / lift,
+            lane_sum(sensitivities) / lift};
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::eigen
