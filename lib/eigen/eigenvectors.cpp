@@ -196,16 +196,21 @@ private:
                 set_.normalise(members[k], rows[k]);
         });
         if (has_small() && !with_small) remove_small_from(members);
-        const double hoped = std::max(twisted_residual(), request_.precision);
-        if (!std::ranges::all_of(members, [&](std::size_t k) {
-                // A merged vector's error is its residual over the gap, whichever rows that is on.
-                const double size = std::min(set_.size_of_terms(k), 16 * set_.sensitivity(k));
-                return set_.residual(k) <= request_.allowed_residual &&
-                       (!is_small(k) || set_.residual(k) <= hoped * size);
-            }))
+        if (!std::ranges::all_of(members, [&](std::size_t k) { return is_merged_well(k); }))
             return false;
         for (const std::size_t k : members) set_.finish(k);
         return true;
+    }
+
+    bool is_merged_well(std::size_t k) const {
+        const double residual = set_.residual(k);
+        if (!(residual <= request_.allowed_residual)) return false;
+        if (!is_small(k)) return true;
+        const double hoped = std::max(twisted_residual(), request_.precision),
+                     sensitivity = set_.sensitivity(k);
+        if (residual > hoped * set_.size_of_terms(k)) return false;
+        return residual <= 16 * hoped * sensitivity ||
+               weighted_residual(t_, values_[k], request_.vectors[k], sensitivity) <= 16 * hoped;
     }
 
     void remove_small_from(Members members) {

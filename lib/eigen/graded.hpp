@@ -29,6 +29,19 @@ inline double least_row(PaddedMatrix t) {
     return least;
 }
 
+/// The residual of z over s = |z|ᵀ|T||z|, as the vectors of other eigenvalues of that size see it.
+/// Their entry i is at most √(s/|dᵢ|), so that is the weight of a large row.
+inline double weighted_residual(PaddedMatrix t, double value, const double* z, double s) {
+    double sum = 0;
+    for (std::size_t i = 0; i < t.n; ++i) {
+        const double above = i > 0 ? t.e[i] * z[i - 1] : 0,
+                     below = i + 1 < t.n ? t.e[i + 1] * z[i + 1] : 0,
+                     row = (t.d[i] - value) * z[i] + above + below;
+        sum += row / s * (row / std::max(s, std::abs(t.d[i])));
+    }
+    return std::sqrt(sum);
+}
+
 /// The positions in ascending `values` of those whose magnitude is below `bound`.
 inline Indices positions_below(std::span<const double> values, double bound) {
     if (bound == 0) return {0, 0};
