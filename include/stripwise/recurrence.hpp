@@ -84,8 +84,8 @@ template <class T>
 STRIPWISE_API void all_values(const Recurrence<T>& r, detail::Value<T> x0, detail::Value<T> x1,
                               detail::Output<T> x, const Options& options = {});
 
-/// The long form that cannot overflow: x[i] = mantissas[i]·2^exponents[i]. It is the plain loop,
-/// rescaled now and then, so neighbours mostly share their exponent. No overlap is allowed.
+/// The long form that cannot overflow: x[i] = mantissas[i]·2^exponents[i]. Small values keep
+/// their digits as they do in the loop. Neighbours mostly share an exponent. No overlap is allowed.
 template <class T>
 STRIPWISE_API void all_values(const Recurrence<T>& r, detail::Value<T> x0, detail::Value<T> x1,
                               detail::Output<T> mantissas, detail::State<std::int64_t> exponents,
@@ -168,7 +168,10 @@ private:
     std::shared_ptr<const Data> data_;
 };
 
-/// x[i+k] = terms[0][i]·x[i+k-1] + … + terms[k-1][i]·x[i] + c[i], of an order k from 1 to 8.
+template <detail::Number T>
+class BackwardOrderKRecurrence;
+
+/// x[i+k] = terms[0][i]·x[i+k-1] + … + terms[k-1][i]·x[i] + c[i], of any order k from 1 on.
 /// A view: nothing is copied.
 template <detail::Number T>
 class STRIPWISE_API OrderKRecurrence {
@@ -178,6 +181,9 @@ public:
 
     std::size_t order() const { return terms_.size(); }
     std::size_t size() const { return terms_.empty() ? 0 : terms_[0].size(); }
+
+    /// x[i] = terms[0][i]·x[i+1] + … + terms[k-1][i]·x[i+k] + c[i] for i = n - 1 … 0.
+    BackwardOrderKRecurrence<T> backward() const { return BackwardOrderKRecurrence<T>(*this); }
 
 private:
     friend detail::Access;
@@ -193,6 +199,30 @@ STRIPWISE_API std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r,
 /// x has n + k entries.
 template <class T>
 STRIPWISE_API void all_values(const OrderKRecurrence<T>& r, detail::Input<T> start,
+                              detail::Output<T> x, const Options& options = {});
+
+/// What OrderKRecurrence::backward() returns.
+template <detail::Number T>
+class STRIPWISE_API BackwardOrderKRecurrence {
+public:
+    std::size_t order() const { return recurrence_.order(); }
+    std::size_t size() const { return recurrence_.size(); }
+
+private:
+    friend detail::Access;
+    friend OrderKRecurrence<T>;
+    explicit BackwardOrderKRecurrence(OrderKRecurrence<T> r) : recurrence_(std::move(r)) {}
+
+    OrderKRecurrence<T> recurrence_;
+};
+
+/// From x[n+k-1] … x[n] to x[k-1] … x[0]. Both are in the order of iteration.
+template <class T>
+STRIPWISE_API std::vector<Scaled<T>> last_values(const BackwardOrderKRecurrence<T>& r,
+                                                 detail::Input<T> start,
+                                                 const Options& options = {});
+template <class T>
+STRIPWISE_API void all_values(const BackwardOrderKRecurrence<T>& r, detail::Input<T> start,
                               detail::Output<T> x, const Options& options = {});
 
 template <detail::Number T>

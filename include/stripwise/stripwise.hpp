@@ -2,6 +2,7 @@
 
 #include "stripwise/eigen.hpp"
 #include "stripwise/errors.hpp"
+#include "stripwise/family.hpp"
 #include "stripwise/filter.hpp"
 #include "stripwise/isa.hpp"
 #include "stripwise/options.hpp"

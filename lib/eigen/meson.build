@@ -1,5 +1,6 @@
 kernel_units += {'eigenvalues': files('../kernels/eigen/kernels.cpp')}
 kernel_units += {'eigenvectors': files('../kernels/eigenvectors/kernels.cpp')}
+kernel_units += {'determinant': files('../kernels/determinant/kernels.cpp')}
 # The first example builds this unit without the next (eigenvalue_units in lib/meson.build), so it
 # holds only what `eigenvalues` needs.
 driver_units += {'eigenvalues': files(

@@ -5,6 +5,7 @@
 
 #include "eigen/plan.hpp"
 #include "eigen/values/determinant.hpp"
+#include "eigen/values/determinant_by_strips.hpp"
 #include "eigen/values/lane_search.hpp"
 #include "eigen/values/quotient_counts.hpp"
 #include "support/buffer.hpp"
@@ -226,11 +227,13 @@ Scaled<T> SturmSequence<T>::determinant(double shift) const try {
 STRIPWISE_NAME_SHORTAGE("a Sturm sequence")
 
 template <class T>
-Scaled<T> determinant(const SymmetricTridiagonal<T>& t, double shift) {
+Scaled<T> determinant(const SymmetricTridiagonal<T>& t, double shift) try {
     const QuietArithmetic quiet;
     check_finite_shift(shift);
     if (t.size() == 0) return {1};
     const T *d = t.diagonal().data(), *e = t.off_diagonal().data();
+    if (const auto by_strips = determinant_by_strips(d, e, t.size(), shift))
+        return with_mantissa_rounded<T>(*by_strips);
     const Scaled<double> plain = kernels<MatrixKernels<T>>().determinant(d, e, t.size(), shift);
     if (!std::isnan(plain.mantissa))
         return with_mantissa_rounded<T>(scaled(plain.mantissa, plain.exponent));
@@ -239,6 +242,7 @@ Scaled<T> determinant(const SymmetricTridiagonal<T>& t, double shift) {
     const MatrixRows<T> rows{d, e, scale.factor};
     return with_mantissa_rounded<T>(determinant_of(rows, {rows, t.size()}, scale, shift));
 }
+STRIPWISE_NAME_SHORTAGE("a determinant")
 
 template Scaled<float> determinant(const SymmetricTridiagonal<float>&, double);
 template Scaled<double> determinant(const SymmetricTridiagonal<double>&, double);

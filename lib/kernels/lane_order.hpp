@@ -3,7 +3,7 @@
 #include "kernels/bundle.hpp"
 #include "kernels/prefetch.hpp"
 #include "kernels/scalar.hpp"
-#include "kernels/tiles.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
 
 // Copies rows of several strips or lines between the caller's layout and lane order, in which a row
 // is contiguous and has strip s in lane s.

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "simd/target.hpp"
+#include "stripwise/lanes/adapter/target.hpp"
 
 // Software prefetches. Addresses are integers here because, unlike pointers, they may lie past the
 // end of an array.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/lanes.hpp"
+#include "stripwise/lanes/adapter/complex.hpp"
 
 // Scalar<T> is one real or complex number with the operations of Lanes<T>, so that a serial loop
 // shares its step with the lockstep one and rounds alike.
@@ -44,6 +44,7 @@ struct RealScalar {
     friend STRIPWISE_INLINE RealScalar select(bool condition, RealScalar a, RealScalar b) {
         return condition ? a : b;
     }
+    friend STRIPWISE_INLINE RealScalar rounded(RealScalar a) { return a; }
     friend STRIPWISE_INLINE RealScalar abs(RealScalar a) { return builtin::abs(a.raw); }
     friend STRIPWISE_INLINE RealScalar min(RealScalar a, RealScalar b) {
         return a.raw < b.raw ? a.raw : b.raw;

@@ -1,4 +1,5 @@
 // The public calls on views of one recurrence. Each describes its recurrence, and hands it on.
+#include "recurrence/high_order.hpp"
 #include "recurrence/run.hpp"
 
 namespace stripwise {
@@ -10,13 +11,11 @@ namespace {
 
 template <class T>
 void check_order(const OrderKRecurrence<T>& r) {
-    if (r.order() == 0 || r.order() > highest_order)
-        reject("terms has ", r.order(), " entries; expected an order from 1 to ", highest_order);
+    if (r.order() == 0) reject("terms has 0 entries; expected an order of 1 or more");
 }
 
 template <class T>
-STRIPWISE_INLINE LoopState<T> checked_start(const OrderKRecurrence<T>& r, Input<T> start) {
-    check_length("start", start.size(), r.order());
+STRIPWISE_INLINE LoopState<T> to_state(std::span<const T> start) {
     LoopState<T> state{};
     // A loop of fixed length, which the compiler will not turn into a slower call to memcpy.
     STRIPWISE_UNROLL_BY(8)
@@ -32,6 +31,39 @@ Scaled<T> find_last_one(const Description<T>& r, T start, const Options& options
     find_last(r, state, options);
     return {state.values[0], state.exponent};
 }
+
+template <class T>
+STRIPWISE_INLINE std::vector<Scaled<T>> find_last_k(const OrderKRecurrence<T>& r, bool backward,
+                                                    Input<T> start, const Options& options) try {
+    check_order(r);
+    check_length("start", start.size(), r.order());
+    if (STRIPWISE_RARELY(r.order() > highest_order)) {
+        const QuietArithmetic quiet;
+        check_options(options);
+        return HighOrderLoop<T>(r, backward).find_last(start);
+    }
+    LoopState<T> state = to_state(start);
+    find_last(describe<T>(Access::terms(r), Access::driving(r), backward), state, options);
+    std::vector<Scaled<T>> ends(r.order());
+    for (std::size_t j = 0; j < ends.size(); ++j) ends[j] = {state.values[j], state.exponent};
+    return ends;
+}
+STRIPWISE_NAME_SHORTAGE("a recurrence")
+
+template <class T>
+STRIPWISE_INLINE void find_all_k(const OrderKRecurrence<T>& r, bool backward, Input<T> start,
+                                 Output<T> x, const Options& options) try {
+    check_order(r);
+    check_length("start", start.size(), r.order());
+    if (STRIPWISE_RARELY(r.order() > highest_order)) {
+        const QuietArithmetic quiet;
+        check_options(options);
+        return HighOrderLoop<T>(r, backward).find_all(start, x);
+    }
+    find_all(describe<T>(Access::terms(r), Access::driving(r), backward), to_state(start), x,
+             options);
+}
+STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 }  // namespace
 
@@ -60,21 +92,9 @@ void all_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> x,
 
 template <class T>
 void all_values(const Recurrence<T>& r, Value<T> x0, Value<T> x1, Output<T> mantissas,
-                State<std::int64_t> exponents, const Options& options) try {
-    const QuietArithmetic quiet;
-    Description<T> own = describe(r);
-    check_options(options);
-    check_length("mantissas", mantissas.size(), r.size() + 2);
-    check_length("exponents", exponents.size(), r.size() + 2);
-    if (own.overlaps(mantissas))
-        reject("mantissas overlaps a coefficient; expected separate arrays");
-    LoopState<T> start{{x0, x1}, 0};
-    const Strided<T> x = begin_long_form(own, start.values, mantissas);
-    const Strided<std::int64_t> all = directed(exponents.data(), exponents.size(), own.backward);
-    all[0] = all[1] = 0;
-    if (r.size() > 0) rescaled_loop(own, own.size, start, x, all.from(2));
+                State<std::int64_t> exponents, const Options& options) {
+    find_scaled(describe(r), {{x0, x1}, 0}, mantissas, exponents, options);
 }
-STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <class T>
 Scaled<T> last_value(const FirstOrderRecurrence<T>& r, Value<T> x0, const Options& options) {
@@ -113,20 +133,25 @@ OrderKRecurrence<T>::OrderKRecurrence(std::vector<Coefficients<T>> terms,
 
 template <class T>
 std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>& r, Input<T> start,
-                                   const Options& options) try {
-    check_order(r);
-    LoopState<T> state = checked_start(r, start);
-    find_last(describe(r), state, options);
-    std::vector<Scaled<T>> ends(r.order());
-    for (std::size_t j = 0; j < ends.size(); ++j) ends[j] = {state.values[j], state.exponent};
-    return ends;
+                                   const Options& options) {
+    return find_last_k(r, false, start, options);
 }
-STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 template <class T>
 void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x, const Options& options) {
-    check_order(r);
-    find_all(describe(r), checked_start(r, start), x, options);
+    find_all_k(r, false, start, x, options);
+}
+
+template <class T>
+std::vector<Scaled<T>> last_values(const BackwardOrderKRecurrence<T>& r, Input<T> start,
+                                   const Options& options) {
+    return find_last_k(Access::recurrence(r), true, start, options);
+}
+
+template <class T>
+void all_values(const BackwardOrderKRecurrence<T>& r, Input<T> start, Output<T> x,
+                const Options& options) {
+    find_all_k(Access::recurrence(r), true, start, x, options);
 }
 
 #define STRIPWISE_INSTANTIATE(T)                                                              \
@@ -144,7 +169,9 @@ void all_values(const OrderKRecurrence<T>& r, Input<T> start, Output<T> x, const
                              const Options&);                                                 \
     template std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>&, Input<T>,         \
                                                 const Options&);                              \
-    template void all_values(const OrderKRecurrence<T>&, Input<T>, Output<T>, const Options&);
+    template void all_values(const OrderKRecurrence<T>&, Input<T>, Output<T>, const Options&); \
+    template std::vector<Scaled<T>> last_values(const BackwardOrderKRecurrence<T>&, Input<T>, const Options&); \
+    template void all_values(const BackwardOrderKRecurrence<T>&, Input<T>, Output<T>, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

@@ -45,36 +45,28 @@ STRIPWISE_INLINE Description<T> describe(const BackwardFirstOrderRecurrence<T>& 
     return describe<T>(Access::terms(forward), Access::driving(forward), true);
 }
 
-/// The roots of z² - a·z - b at three steps of a recurrence of order 2 that can be cut. Each is the
-/// first step of a strip, so packed arrays give the same answer as plain ones.
+/// A view of a formula: a caller's, or one of the library's own.
 template <class T>
-STRIPWISE_NOINLINE Roots sample_roots(const Description<T>& r) {
-    const RecurrenceCut cut(r);
-    Roots roots{.growing = true, .decaying = true};
-    for (const std::size_t quarter : {1, 2, 3}) {
-        const std::size_t row =
-            cut.strip(cut.bundles() * quarter / 4, cut.strips_per_bundle() * quarter / 4, r.packed)
-                .first;
-        const T a = r.steps.arrays[0][row], b = r.steps.arrays[1][row];
-        // For real a and b, both roots are within ρ just if |b| < ρ² and ρ·|a| < ρ² - b. The first
-        // test implies that this fails for ρ ≈ 1.05, and the second that it holds for ρ ≈ 0.95.
-        roots.growing &= magnitude(b) > 1.1 || 1.05 * magnitude(a) > 1.1 + magnitude(b);
-        roots.decaying &= magnitude(b) < 0.9 && 0.95 * magnitude(a) < 0.9 - std::real(b);
-        roots.near_double |= double_root_near(a, b) != 0;
-    }
-    return roots;
+STRIPWISE_INLINE Description<T> describe(const ComputedSteps<T>& formula) {
+    Description<T> r;
+    r.size = formula.size;
+    r.backward = formula.backward;
+    r.formula = &formula;
+    r.any_computed = true;
+    r.steps.order = 2;
+    remove_driving(r.steps);
+    r.steps.driven = formula.driven;
+    r.steps.arrays[0] = r.steps.arrays[1] = r.steps.arrays[2];
+    r.callbacks[0] = r.callbacks[1] = r.callbacks[2] = nullptr;
+    return r;
 }
 
 template <class T>
 STRIPWISE_INLINE Problem problem_of(const Description<T>& r, Form form, Layout layout) {
-    const RecurrenceKernels<T>& table = recurrence_kernels<T>();
-    const std::size_t strips = r.order() <= table.highest_lockstep_order ? table.shape.strips : 0;
-    Problem problem{form, r.size, r.order(), sizeof(T), strips};
-    if (!can_cut(problem)) return problem;
+    Problem problem{form, r.size, r.order(), sizeof(T), r.size < fewest_cut_steps ? 0 : r.shape().strips};
     problem.driven = r.driven();
-    problem.constant_terms = r.has_constant_terms();
     problem.layout = layout;
-    if (r.order() == 2 && !r.any_computed) problem.roots = sample_roots(r);
+    if (r.order() > 2) problem.constant_terms = r.has_constant_terms();
     return problem;
 }
 

@@ -37,21 +37,14 @@ enum class Method {
 enum class Form {
     last_values,  ///< The short form.
     all_values,   ///< The long form.
+    scaled_values,  ///< The long form with exponents.
+    determinant,  ///< The short form of the minors of a matrix.
     /// A Transfer, or the steps of one MPI rank. The alternative is the slow tracked loop, so
     /// strips run wherever the recurrence can be cut.
     transfer,
     /// The making of a PackedRecurrence or a RecurrenceBases. It is cut wherever it can be, so that
     /// any later plan finds it ready.
     prepared,
-};
-
-/// Where the roots of z² - a·z - b lie at three sampled steps. All are false unless the order is 2,
-/// the recurrence can be cut, and no coefficient is computed. The test for `growing` is only
-/// sufficient: it misses a = b = 1, for one. For complex coefficients all are rough guides.
-struct Roots {
-    bool growing = false;      ///< At all three, a root has a modulus above 1.05.
-    bool decaying = false;     ///< At all three, both roots have moduli below 0.95.
-    bool near_double = false;  ///< At one of them, both roots are near 1 or near -1.
 };
 
 struct Problem {
@@ -63,7 +56,6 @@ struct Problem {
     bool driven = false;
     bool constant_terms = false;  ///< All coefficients but the driving term are constants.
     Layout layout = Layout::automatic;
-    Roots roots = {};
 };
 
 struct Plan {
@@ -72,38 +64,28 @@ struct Plan {
     std::size_t longest_strip = 0;  ///< 0 for the kernels' own. Tests ask for shorter strips.
 };
 
-/// Below these sizes no form uses strips, whatever the tuning. The fuzz test checks the guard from
-/// here on.
+/// Below this no form uses strips, whatever the tuning. The fuzz test checks the guard from here on.
+inline constexpr std::size_t fewest_cut_steps = 128;
+
 constexpr bool can_cut(const Problem& p) {
-    return p.strips != 0 && p.steps >= p.order * std::max<std::size_t>(256, 32 * p.strips);
+    return p.strips != 0 && p.steps >= (p.order <= 2 ? fewest_cut_steps : p.order * 32 * p.strips);
 }
 
-/// The strip length from which strips beat the plain loop, for a short or a long form. The cases
-/// that are `never` gain nothing, or too little, at any length.
-constexpr std::size_t shortest_paying_strip(const Problem& p, const RecurrenceTuning& tuning) {
+/// The number of steps from which strips beat the loop. The cases that are `never` gain nothing, or
+/// too little, at any length.
+constexpr std::size_t fewest_paying_steps(const Problem& p, const RecurrenceTuning& tuning) {
     constexpr std::size_t never = SIZE_MAX;
     const bool is_short = p.form == Form::last_values;
     if (p.order > 2) {
         if (p.constant_terms)
-            return is_short ? tuning.high_order_strip : tuning.high_order_long_form_strip;
+            return p.strips * (is_short ? tuning.high_order_strip : tuning.high_order_long_form_strip);
         // Each strip reads each array as a stream of its own. Memory cannot feed so many streams.
         const bool is_cached = p.steps < tuning.high_order_bytes / p.number_bytes;
-        return is_short && is_cached ? tuning.high_order_strip : never;
+        return is_short && is_cached ? p.strips * tuning.high_order_strip : never;
     }
-    if (is_short) return p.roots.near_double ? tuning.double_root_strip : tuning.short_form_strip;
-    // The long form makes two passes. Where their steps are heavy, few lanes cannot make up for it.
-    if (p.roots.near_double || (p.order == 2 && p.driven && !p.constant_terms))
-        return p.strips >= 8 ? tuning.heavy_long_form_strip : never;
-    return tuning.long_form_strip;
-}
-
-/// The guard often rejects solutions that grow, and long forms that decay with no driving term. The
-/// bundles walked until then are wasted. So such a recurrence is tried only from 2^17 steps. That
-/// is about four full bundles of double on AVX-512, so a rejection of the first costs little.
-constexpr bool is_worth_trying(const Problem& p) {
-    const bool is_doubtful =
-        p.roots.growing || (p.roots.decaying && !p.driven && p.form == Form::all_values);
-    return !is_doubtful || p.steps >= 1 << 17;
+    if (p.form == Form::scaled_values) return tuning.scaled_form_steps;
+    if (p.form == Form::determinant) return tuning.determinant_steps;
+    return is_short ? tuning.short_form_steps : tuning.long_form_steps;
 }
 
 /// Order 2 allows the difference form, without which the paper's bases cancel near a double root.
@@ -117,12 +99,11 @@ constexpr Bases bases_for(const Problem& p) {
 }
 
 constexpr Plan plan(const Problem& p, const RecurrenceTuning& tuning) {
-    if (!can_cut(p)) return {p.form == Form::transfer ? Method::tracked_loop : Method::plain_loop};
     const bool always_cuts = p.form == Form::transfer || p.form == Form::prepared;
-    if (always_cuts ||
-        (is_worth_trying(p) && p.steps / p.strips >= shortest_paying_strip(p, tuning)))
+    if (can_cut(p) && (always_cuts || p.steps >= fewest_paying_steps(p, tuning)))
         return {Method::strips, bases_for(p)};
-    return {Method::plain_loop};
+    if (p.form == Form::transfer) return {Method::tracked_loop};
+    return {p.form == Form::scaled_values ? Method::rescaled_loop : Method::plain_loop};
 }
 
 /// The methods for a batch, all in recurrence/batch.hpp. They give the same values, which are the
@@ -148,6 +129,23 @@ struct BatchProblem {
 constexpr BatchMethod plan(const BatchProblem& p, const RecurrenceTuning& tuning) {
     if (p.lines < tuning.batch_lines) return BatchMethod::line_by_line;
     return p.wants_exponents ? BatchMethod::rescaled_lanes : BatchMethod::plain_lanes;
+}
+
+struct FamilyProblem {
+    Form form;
+    std::size_t parameters;
+    bool driven;
+    bool has_strips;  ///< The plan for one parameter's recurrence would be strips.
+};
+
+/// A family has the methods of a batch, in recurrence/family.hpp, with a parameter for each line.
+/// Lanes take the time of one plain loop for a whole register of parameters, so strips win only for
+/// very few. A homogeneous short form rescales from the start, since that costs it little.
+constexpr BatchMethod plan(const FamilyProblem& p, const RecurrenceTuning& tuning) {
+    const bool is_short = p.form == Form::last_values;
+    if (p.has_strips && p.parameters > 0 && p.parameters < (is_short ? tuning.family_parameters : 2))
+        return BatchMethod::line_by_line;
+    return is_short && !p.driven ? BatchMethod::rescaled_lanes : BatchMethod::plain_lanes;
 }
 
 }  // namespace stripwise::detail::recurrence

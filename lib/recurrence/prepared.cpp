@@ -73,7 +73,7 @@ void all_values(const PackedRecurrence<T>& r, Value<T> x0, Value<T> x1, Output<T
 template <Number T>
 struct RecurrenceBases<T>::Data {
     Recurrence<T> homogeneous;
-    Buffer<BundleBases<T>> bases;  ///< Empty if no plan would cut the recurrence.
+    Buffer<KeptBases<T>> bases;  ///< Empty if no plan would cut the recurrence.
 
     Description<T> driven_by(Input<T> c) const {
         check_length("c", c.size(), homogeneous.size());

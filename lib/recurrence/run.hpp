@@ -23,12 +23,30 @@ Walk walk_for(const Description<T>& r, const Plan& plan, int threads) {
 template <class T>
 STRIPWISE_INLINE Method run_short_form(const Description<T>& r, const Plan& plan,
                                        LoopState<T>& state, int threads) {
-    if (plan.method == Method::strips && walk_recurrence(r, walk_for(r, plan, threads), state, {}))
+    if (plan.method == Method::strips && 
+        walk_recurrence(r, walk_for(r, plan, threads), Goal::last_values, state))
         return Method::strips;
     if (plan.method != Method::rescaled_loop && plain_loop_in_range(r, r.size, state))
         return Method::plain_loop;
     rescaled_loop(r, r.size, state);
     return Method::rescaled_loop;
+}
+
+/// Whether the driving term c lies within the x of a long form. Throws if only part of it does.
+template <class T>
+STRIPWISE_INLINE bool lies_within(std::span<const T> c, std::span<T> x, std::size_t order) {
+    if (!overlap(x, c)) return false;
+    if (c.data() < x.data() || c.data() > x.data() + order)
+        reject("x overlaps part of c; expected c wholly within x, or apart from it");
+    return true;
+}
+
+/// Moves array j of r to `place`, and has r follow it.
+template <class T>
+void move_driving_term(Description<T>& r, std::size_t j, T* place) {
+    const T* c = r.memory_of(j).data();
+    if (c != place) std::memmove(place, c, r.size * sizeof(T));
+    r.steps.arrays[j] = directed<const T>(place, r.size, r.backward);
 }
 
 /// Throws if x has the wrong length for the long form, or overlaps an array that it must not.
@@ -41,11 +59,7 @@ STRIPWISE_INLINE bool check_long_form(const Description<T>& r, std::span<T> x) {
         if (r.order() > 2) reject("x overlaps terms[", j, "]; only c may be overwritten");
         reject("x overlaps ", j == 0 ? "a" : "b", "; only c may be overwritten");
     }
-    const std::span<const T> c = r.memory_of(r.order());
-    if (!overlap(x, c)) return false;
-    if (c.data() < x.data() || c.data() > x.data() + r.order())
-        reject("x overlaps part of c; expected c wholly within x, or apart from it");
-    return true;
+    return lies_within(r.memory_of(r.order()), x, r.order());
 }
 
 /// Checks x, writes the start to it, and returns where the new values go. If the driving term lies
@@ -54,11 +68,7 @@ template <class T>
 STRIPWISE_INLINE Strided<T> begin_long_form(Description<T>& r, const T* start, std::span<T> x) {
     const bool in_place = check_long_form(r, x);
     T* const place = x.data() + (r.backward ? 0 : r.order());
-    if (in_place) {
-        const T* c = r.memory_of(r.order()).data();
-        if (c != place) std::memmove(place, c, r.size * sizeof(T));
-        r.steps.arrays[r.order()] = directed<const T>(place, r.size, r.backward);
-    }
+    if (in_place) move_driving_term(r, r.order(), place);
     const Strided<T> all = directed(x.data(), x.size(), r.backward);
     for (std::size_t j = 0; j < r.order(); ++j) all[j] = start[j];
     return directed(place, r.size, r.backward);
@@ -71,10 +81,26 @@ STRIPWISE_INLINE Method run_long_form(Description<T>& r, const Plan& plan, LoopS
                                       std::span<T> x, int threads) {
     const Strided<T> values = begin_long_form(r, state.values, x);
     if (plan.method == Method::strips &&
-        walk_recurrence(r, walk_for(r, plan, threads), state, values))
+        walk_recurrence(r, walk_for(r, plan, threads), Goal::all_values, state, {values, {}}))
         return Method::strips;
     plain_loop(r, r.size, state.values, values);
     return Method::plain_loop;
+}
+
+/// The long form with exponents. Returns the method that produced it: strips or rescaled_loop.
+template <class T>
+Method run_scaled_form(Description<T>& r, const Plan& plan, LoopState<T>& start,
+                       std::span<T> mantissas, std::span<std::int64_t> exponents, int threads) {
+    const Strided<std::int64_t> all = directed(exponents.data(), exponents.size(), r.backward);
+    for (std::size_t j = 0; j < r.order(); ++j) all[j] = 0;
+    const Strided<T> values = begin_long_form(r, start.values, mantissas);
+    if (r.size == 0) return Method::rescaled_loop;
+    const LongForm<T> x{values, all.from(r.order())};
+    if (plan.method == Method::strips &&
+        walk_recurrence(r, walk_for(r, plan, threads), Goal::scaled_values, start, x))
+        return Method::strips;
+    rescaled_loop(r, r.size, start, x.values, x.exponents);
+    return Method::rescaled_loop;
 }
 
 /// Finds the transfer of a recurrence of order 2, and returns the method that produced it: strips
@@ -111,6 +137,19 @@ STRIPWISE_NOINLINE void find_all(Description<T>&& r, LoopState<T>&& start, std::
                                  const Options& options) try {
     const QuietArithmetic quiet;
     run_long_form(r, plan_for(r, Form::all_values, options), start, x, options.threads);
+}
+STRIPWISE_NAME_SHORTAGE("a recurrence")
+
+/// find_all with exponents.
+template <class T>
+STRIPWISE_NOINLINE void find_scaled(Description<T>&& r, LoopState<T>&& start, std::span<T> mantissas,
+                                    std::span<std::int64_t> exponents, const Options& options) try {
+    const QuietArithmetic quiet;
+    const Plan chosen = plan_for(r, Form::scaled_values, options);
+    check_length("mantissas", mantissas.size(), r.size + r.order());
+    check_length("exponents", exponents.size(), r.size + r.order());
+    if (r.overlaps(mantissas)) reject("mantissas overlaps a coefficient; expected separate arrays");
+    run_scaled_form(r, chosen, start, mantissas, exponents, options.threads);
 }
 STRIPWISE_NAME_SHORTAGE("a recurrence")
 

@@ -6,7 +6,7 @@
 
 #include <cstdint>
 
-#include "simd/target.hpp"
+#include "stripwise/lanes/adapter/target.hpp"
 
 // The registers and primitive operations behind Pack, with the lane counts and the fused arithmetic
 // of AVX-512, for tests on a CPU that lacks it. A register is two of the compiler's 256-bit
@@ -161,6 +161,10 @@ STRIPWISE_INLINE Half fma_of_half(Half a, Half b, Half c) {
 template <class T>
 STRIPWISE_INLINE Halves<T> fma(Halves<T> a, Halves<T> b, Halves<T> c) {
     return {fma_of_half(a.lower, b.lower, c.lower), fma_of_half(a.upper, b.upper, c.upper)};
+}
+template <class T>
+STRIPWISE_INLINE Halves<T> rounded(Halves<T> x) {
+    return x;
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::backend

@@ -22,14 +22,15 @@ constexpr Tuning avx512_table{
         },
     .recurrence =
         {
-            .short_form_strip = 64,
-            .double_root_strip = 192,
-            .long_form_strip = 128,
-            .heavy_long_form_strip = 384,
+            .short_form_steps = 192,
+.long_form_steps = 192,
+.scaled_form_steps = 1024,
+.determinant_steps = 512,
             .high_order_strip = 512,
             .high_order_long_form_strip = 1024,
             .high_order_bytes = 1'572'864,
             .batch_lines = 16,
+            .family_parameters = 3,
         },
     .filter =
         {
@@ -77,14 +78,15 @@ constexpr Tuning avx2_table{
         },
     .recurrence =
         {
-            .short_form_strip = 64,
-            .double_root_strip = 192,
-            .long_form_strip = 128,
-            .heavy_long_form_strip = 384,
+            .short_form_steps = 192,
+.long_form_steps = 192,
+.scaled_form_steps = 1024,
+.determinant_steps = 512,
             .high_order_strip = 512,
             .high_order_long_form_strip = 1024,
             .high_order_bytes = 1'572'864,
             .batch_lines = 8,
+            .family_parameters = 3,
         },
     .filter =
         {
@@ -134,14 +136,15 @@ constexpr Tuning sse2_table{
         },
     .recurrence =
         {
-            .short_form_strip = 128,
-            .double_root_strip = 768,
-            .long_form_strip = never,
-            .heavy_long_form_strip = never,
+            .short_form_steps = 512,
+.long_form_steps = never,
+.scaled_form_steps = never,
+.determinant_steps = never,
             .high_order_strip = 512,
             .high_order_long_form_strip = 1024,
             .high_order_bytes = 1'572'864,
             .batch_lines = 8,
+            .family_parameters = 3,
         },
     .filter =
         {
@@ -191,14 +194,15 @@ constexpr Tuning scalar_table{
         },
     .recurrence =
         {
-            .short_form_strip = 64,
-            .double_root_strip = 192,
-            .long_form_strip = 128,
-            .heavy_long_form_strip = 384,
+            .short_form_steps = 192,
+.long_form_steps = 192,
+.scaled_form_steps = 1024,
+.determinant_steps = 512,
             .high_order_strip = 512,
             .high_order_long_form_strip = 1024,
             .high_order_bytes = 1'572'864,
             .batch_lines = 8,
+            .family_parameters = 3,
         },
     .filter =
         {

@@ -26,18 +26,17 @@ struct SturmTuning {
 };
 
 /// For recurrence/plan.hpp. Matching costs a fixed time for each strip, so strips beat the serial
-/// loop from some length on. A field that ends in `_strip` is that length, in steps. Times the
-/// strips of a bundle (16 for double on AVX-512, 32 for float), it is the size of the shortest
-/// recurrence that runs by strips.
+/// loop from some size on. A field that ends in `_steps` is that number of steps. One that ends in
+/// `_strip` is the length of a strip, to be multiplied by the strips of a bundle.
 struct RecurrenceTuning {
-    /// The short form of order 1 or 2, away from a double root.
-    std::size_t short_form_strip;
-    /// The short form of order 2 near a double root at ±1, where strips step in difference form.
-    std::size_t double_root_strip;
-    /// The long form of order 1, and of order 2 if it is homogeneous or has constant a and b.
-    std::size_t long_form_strip;
-    /// The long form of order 2, if it has three arrays to read or is near a double root at ±1.
-    std::size_t heavy_long_form_strip;
+    /// The short form of order 1 or 2.
+    std::size_t short_form_steps;
+    /// The long form of order 1 or 2.
+    std::size_t long_form_steps;
+    /// The long form with exponents.
+    std::size_t scaled_form_steps;
+    /// A determinant, which is refined as a rule.
+    std::size_t determinant_steps;
     /// The short form of order 3 or more.
     std::size_t high_order_strip;
     /// The long form of order 3 or more, with constant terms.
@@ -46,6 +45,8 @@ struct RecurrenceTuning {
     std::size_t high_order_bytes;
     /// From this many lines on, a batch runs in lanes and not line by line.
     std::size_t batch_lines;
+    /// From this many parameters on, the short form of a long family runs in lanes and not by strips.
+    std::size_t family_parameters;
 };
 
 /// For filter/plan.hpp.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 
 #include "kernels/bundle.hpp"
@@ -24,17 +25,17 @@ namespace stripwise::detail {
 class Cut {
 public:
     Cut(std::size_t rows, StripShape shape) : shape_(shape) {
-        // A unit is `multiple` rows of every strip.
-        const std::size_t units = rows / (shape.strips * shape.multiple);
-        if (units == 0) return;
-        full_bundles_ = units / (shape.longest / shape.multiple);
-        const std::size_t rest = units % (shape.longest / shape.multiple);
-        // Strips that lie nearly a multiple of 16 units apart map to the same few cache sets, and
-        // run up to five times slower. So such a last bundle is split in two, of 12 units and of
-        // the rest. The 30 and the 12 are fitted.
-        const std::size_t split_off = rest > 30 && (rest + 1) % 16 <= 2 ? 12 : 0;
-        last_lengths_[0] = (rest - split_off) * shape.multiple;
-        last_lengths_[1] = split_off * shape.multiple;
+        // Both are powers of two, and a shift is far quicker than a division.
+        std::size_t rest = rows >> std::countr_zero(shape.strips) & ~(shape.multiple - 1);
+        if (rest >= shape.longest) {
+            full_bundles_ = rest / shape.longest;
+            rest %= shape.longest;
+        }
+        // Strips that lie nearly a multiple of 128 rows apart map to the same few cache sets, and
+        // run up to five times slower. So such a last bundle is split in two, of 96 rows and of the
+        // rest. The 248 and the 96 are fitted.
+        last_lengths_[1] = rest >= 248 && (rest + 8) % 128 <= 16 ? 96 : 0;
+        last_lengths_[0] = rest - last_lengths_[1];
     }
 
     std::size_t bundles() const {

@@ -37,6 +37,10 @@ struct Access {
         return r.recurrence_;
     }
     template <class R>
+    static const auto& slope(const R& r) {
+        return r.slope_;
+    }
+    template <class R>
     static const auto& data(const R& r) {
         return *r.data_;
     }

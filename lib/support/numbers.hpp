@@ -1,41 +1,13 @@
 #pragma once
 
-#include <complex>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 
+#include "stripwise/lanes/numbers.hpp"
 #include "support/compiler.hpp"
 
-// The element types, and arithmetic on sizes.
+// Arithmetic on sizes, and what else the library adds to the element types of the header above.
 namespace stripwise::detail {
-
-template <class T>
-struct NumberTraits {
-    using Real = T;
-};
-template <class T>
-struct NumberTraits<std::complex<T>> {
-    using Real = T;
-};
-
-template <class T>
-using RealOf = typename NumberTraits<T>::Real;
-
-/// How many reals make one T.
-template <class T>
-inline constexpr std::size_t parts_of = std::is_same_v<T, RealOf<T>> ? 1 : 2;
-
-template <class T>
-inline constexpr bool is_complex = parts_of<T> == 2;
-
-template <class T>
-inline constexpr RealOf<T> epsilon = std::numeric_limits<RealOf<T>>::epsilon();
-inline constexpr double eps = epsilon<double>;
-
-/// T in double precision. A recurrence's matching works in it, whatever the caller's type.
-template <class T>
-using Wide = std::conditional_t<is_complex<T>, std::complex<double>, double>;
 
 /// The next number in [-1, 1] from a linear congruential generator. It fills the starting vectors
 /// of inverse iteration, which need only avoid being orthogonal to the wanted eigenvectors.

@@ -41,18 +41,6 @@ T conjugate(T x) {
     return x;
 }
 
-/// a·b by the schoolbook formula. std::complex's own product calls a slow routine to recover
-/// infinities.
-template <class T>
-T product(T a, T b) {
-    if constexpr (is_complex<T>) {
-        return {a.real() * b.real() - a.imag() * b.imag(),
-                a.real() * b.imag() + a.imag() * b.real()};
-    } else {
-        return a * b;
-    }
-}
-
 template <class T>
 bool is_finite(T x) {
     return std::isfinite(std::real(x)) && std::isfinite(std::imag(x));

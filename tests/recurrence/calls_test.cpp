@@ -159,8 +159,8 @@ TEST_CASE("wrong lengths and overlaps get clear errors") {
     check_error("x overlaps part of c", [&] {
         all_values(Recurrence(a, b, std::span(wide).last(5)), 0, 1, std::span(wide).first(7));
     });
-    check_error("expected an order from 1 to 8",
-                [&] { OrderKRecurrence<double>(std::vector<Coefficients<double>>(9, a)); });
+    check_error("expected an order of 1 or more",
+                [&] { OrderKRecurrence<double>(std::vector<Coefficients<double>>()); });
     check_error("terms[1] has 7 entries", [&] { OrderKRecurrence<double>({a, x}); });
     check_error("start has 5 entries; expected 3", [&] {
         last_values(OrderKRecurrence<double>({a, a, b}), a);

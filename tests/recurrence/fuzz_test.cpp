@@ -86,8 +86,8 @@ double transfer_share(const Sequence<T>& s, const LastValues<T>& end,
 template <class T>
 class Fuzzer {
 public:
-    void run(std::uint64_t seed) {
-        const Sequence<T> s = RegimeJumps<T>(seed).sequence;
+    void run(std::uint64_t seed, bool is_short = false) {
+        const Sequence<T> s = RegimeJumps<T>(seed, is_short).sequence;
         const QuickPromise<T> promise(s);
         if (!promise.applies()) return;
         INFO(s.name, ", order ", s.order(), ", n = ", s.size());
@@ -204,8 +204,10 @@ TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double, s
     const std::uint64_t runs =
         setting("STRIPWISE_FUZZ_RUNS", 500) / (detail::is_complex<T> ? 10 : 1);
     Fuzzer<T> fuzzer;
-    for (std::uint64_t seed = setting("STRIPWISE_FUZZ_SEED", 1); fuzzer.runs() < runs; ++seed)
+    for (std::uint64_t seed = setting("STRIPWISE_FUZZ_SEED", 1); fuzzer.runs() < runs; ++seed) {
         fuzzer.run(seed);
+        fuzzer.run(seed, true);
+    }
     fuzzer.print();
     fuzzer.check_refusals();
 }

@@ -8,21 +8,21 @@ namespace stripwise::testing {
 namespace {
 
 /// Each field differs from the others, so that a plan which reads the wrong one is caught.
-constexpr detail::RecurrenceTuning table{.short_form_strip = 100,
-                                         .double_root_strip = 200,
-                                         .long_form_strip = 300,
-                                         .heavy_long_form_strip = 400,
+constexpr detail::RecurrenceTuning table{.short_form_steps = 1100,
+                                         .long_form_steps = 1200,
+                                         .scaled_form_steps = 1300,
+                                         .determinant_steps = 1400,
                                          .high_order_strip = 500,
                                          .high_order_long_form_strip = 600,
                                          .high_order_bytes = 800'000,
-                                         .batch_lines = 5};
+                                         .batch_lines = 5,
+                                         .family_parameters = 3};
 
 constexpr Form last = Form::last_values, all = Form::all_values;
 
 /// In double, with 16 strips to a bundle.
-Problem problem(Form form, std::size_t order, bool driven = false, bool constant_terms = false,
-                Roots roots = {}) {
-    return {form, 0, order, 8, 16, driven, constant_terms, Layout::automatic, roots};
+Problem problem(Form form, std::size_t order, bool driven = false, bool constant_terms = false) {
+    return {form, 0, order, 8, 16, driven, constant_terms, Layout::automatic};
 }
 
 Method method_at(Problem p, std::size_t steps) {
@@ -35,20 +35,19 @@ bool strips_start_at(const Problem& p, std::size_t steps, Method below = Method:
 }
 
 TEST_CASE("strips start at each crossover") {
-    const Roots near{.near_double = true};
-    CHECK(strips_start_at(problem(last, 1), 16 * 100));
-    CHECK(strips_start_at(problem(last, 2, true), 16 * 100));
-    CHECK(strips_start_at(problem(last, 2, false, false, near), 16 * 200));
-    CHECK(strips_start_at(problem(all, 1, true), 16 * 300));
-    CHECK(strips_start_at(problem(all, 2), 16 * 300));
-    CHECK(strips_start_at(problem(all, 2, true, true), 16 * 300));
-    CHECK(strips_start_at(problem(all, 2, true), 16 * 400));
-    CHECK(strips_start_at(problem(all, 2, false, false, near), 16 * 400));
+    CHECK(strips_start_at(problem(last, 1), 1100));
+    CHECK(strips_start_at(problem(last, 2, true), 1100));
+    CHECK(strips_start_at(problem(all, 1, true), 1200));
+    CHECK(strips_start_at(problem(all, 2), 1200));
+    CHECK(strips_start_at(problem(all, 2, true, true), 1200));
+    CHECK(strips_start_at(problem(all, 2, true), 1200));
+    CHECK(strips_start_at(problem(Form::scaled_values, 2), 1300, Method::rescaled_loop));
+    CHECK(strips_start_at(problem(Form::determinant, 2), 1400));
     CHECK(strips_start_at(problem(last, 3), 16 * 500));
     CHECK(strips_start_at(problem(last, 4, true, true), 16 * 500));
     CHECK(strips_start_at(problem(all, 4, true, true), 16 * 600));
-    CHECK(strips_start_at(problem(Form::transfer, 2), 1024, Method::tracked_loop));
-    CHECK(strips_start_at(problem(Form::prepared, 2), 1024));
+    CHECK(strips_start_at(problem(Form::transfer, 2), fewest_cut_steps, Method::tracked_loop));
+    CHECK(strips_start_at(problem(Form::prepared, 2), fewest_cut_steps));
 }
 
 TEST_CASE("a high order leaves strips beyond the cache, unless its terms are constant") {
@@ -58,23 +57,12 @@ TEST_CASE("a high order leaves strips beyond the cache, unless its terms are con
     CHECK(method_at(problem(all, 3), 50'000) == Method::plain_loop);
 }
 
-TEST_CASE("growing and decaying solutions are tried only if they are long") {
-    CHECK(strips_start_at(problem(last, 2, false, false, {.growing = true}), 1 << 17));
-    CHECK(strips_start_at(problem(all, 2, false, false, {.decaying = true}), 1 << 17));
-    CHECK(strips_start_at(problem(all, 2, true, false, {.decaying = true}), 16 * 400));
-    CHECK(strips_start_at(problem(last, 2, false, false, {.decaying = true}), 16 * 100));
-}
-
-TEST_CASE("few lanes rule out the heavy long forms, and none rule out all strips") {
+TEST_CASE("with no lanes there are no strips") {
     const auto with_strips = [](Problem p, std::size_t strips) {
         p.strips = strips;
         return method_at(p, 1'000'000);
     };
-    CHECK(with_strips(problem(all, 2, true), 8) == Method::strips);
-    CHECK(with_strips(problem(all, 2, true), 4) == Method::plain_loop);
-    CHECK(with_strips(problem(all, 2, false, false, {.near_double = true}), 8) == Method::strips);
-    CHECK(with_strips(problem(all, 2, false, false, {.near_double = true}), 4) ==
-          Method::plain_loop);
+    CHECK(with_strips(problem(all, 2, true), 4) == Method::strips);
     CHECK(with_strips(problem(last, 2), 0) == Method::plain_loop);
     CHECK(with_strips(problem(Form::transfer, 2), 0) == Method::tracked_loop);
 }
@@ -94,16 +82,12 @@ TEST_CASE("the bases follow the order and the layout") {
 
 TEST_CASE("a problem describes its recurrence") {
     if (active_isa() == "scalar") return;
-    const auto roots = [](double a, double b) {
-        const Recurrence r(constant(a, 5000), constant(b, 5000));
-        const Problem p = problem_of(describe(r), last, Layout::automatic);
-        CHECK((p.steps == 5000 && p.order == 2 && p.constant_terms && !p.driven));
-        return std::array{p.roots.growing, p.roots.decaying, p.roots.near_double};
-    };
-    CHECK(roots(0.6, -1) == std::array{false, false, false});
-    CHECK(roots(3, -2) == std::array{true, false, false});
-    CHECK(roots(0.3, 0.1) == std::array{false, true, false});
-    CHECK(roots(-1.9999, -1) == std::array{false, false, true});
+    const std::vector<double> a(5000, 0.1);
+    const auto b = constant(0.1, 5000);
+    const Problem p = problem_of(describe(Recurrence(a, b, a)), last, Layout::automatic);
+    CHECK((p.steps == 5000 && p.order == 2 && p.driven && p.strips >= 4));
+    CHECK(problem_of(describe(OrderKRecurrence<double>({b, b, b}, a)), last, {}).constant_terms);
+    CHECK(!problem_of(describe(OrderKRecurrence<double>({b, a, b})), last, {}).constant_terms);
 }
 
 template <class T>

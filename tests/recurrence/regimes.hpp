@@ -10,11 +10,13 @@ namespace stripwise::testing {
 template <class T>
 class RegimeJumps {
 public:
-    explicit RegimeJumps(std::uint64_t seed) : random_(seed) {
+    /// Most have 1,000 to 8,000 steps, or an eighth of that if `is_short`.
+    explicit RegimeJumps(std::uint64_t seed, bool is_short = false) : random_(seed) {
         const std::size_t order = chance(0.75) ? 2 : chance(0.4) ? 1 : 3 + random_.below(6);
         const double least = chance(0.05) ? 2 : order <= 2 ? 1000 : 500.0 * real(order);
-        const auto n = static_cast<std::size_t>(between(least, chance(0.01) ? 100'000 : 8000));
-        sequence.name = "regime jumps, seed " + std::to_string(seed);
+        auto n = static_cast<std::size_t>(between(least, chance(0.01) ? 100'000 : 8000));
+        if (is_short) n = n / 8 + 3;
+        sequence.name = "regime jumps, seed " + std::to_string(seed) + (is_short ? ", short" : "");
         sequence.terms.assign(order, std::vector<T>(n));
         sequence.start = random_.vector<T>(order);
         if (chance(0.15)) sequence.start.assign(order, sequence.start[0]);

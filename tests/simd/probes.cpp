@@ -1,7 +1,7 @@
 #include "probes.hpp"
 
-#include "kernels/rescale.hpp"
-#include "kernels/tiles.hpp"
+#include "stripwise/lanes/rescale.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
 #include "simd/kernel_table.hpp"
 
 namespace stripwise::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/eigen/serial_counts.hpp"
-#include "kernels/rescale.hpp"
+#include "stripwise/lanes/rescale.hpp"
 
 // Sturm counts in quotient form, q ← d - shift - e²/q, with a shift in each lane. The q are the
 // pivots of T - shift·I = LDLᵀ, and one is negative for each eigenvalue below the shift. The count

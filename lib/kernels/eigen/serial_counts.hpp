@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/eigen/table.hpp"
-#include "simd/bits.hpp"
+#include "stripwise/lanes/adapter/bits.hpp"
 
 // Sturm counts by the division-free recurrence on the leading minors of T - shift·I,
 //     p[i] = (d[i] - shift)·p[i-1] - e[i-1]²·p[i-2],

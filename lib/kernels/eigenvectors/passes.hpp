@@ -2,7 +2,7 @@
 
 #include "kernels/dot.hpp"
 #include "kernels/eigenvectors/table.hpp"
-#include "simd/bits.hpp"
+#include "stripwise/lanes/adapter/bits.hpp"
 
 // Passes over one or two vectors, with consecutive entries in the lanes. They normalise, measure
 // and orthogonalise eigenvectors.

@@ -2,7 +2,7 @@
 
 #include "kernels/eigenvectors/table.hpp"
 #include "kernels/prefetch.hpp"
-#include "simd/transpose.hpp"
+#include "stripwise/lanes/adapter/transpose.hpp"
 
 // Eigenvectors by twisted factorization, one to a lane. T - shift·I is eliminated from the top and
 // from the bottom. Where the two eliminations meet in row r they leave one pivot γ, and 1/γ is

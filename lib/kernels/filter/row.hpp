@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/filter/table.hpp"
-#include "kernels/lanes.hpp"
+#include "stripwise/lanes/adapter/complex.hpp"
 
 // One number for each strip of a bundle, with the arithmetic of a single number.
 namespace stripwise::detail::STRIPWISE_TARGET::filter {

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "kernels/filter/row.hpp"
-#include "kernels/tiles.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
 
 // Transposes of strips whose length is a small power of two, known at compile time. Strips that are
 // shorter than a tile are moved by perfect shuffles, of which log₂(length) make a transpose.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/merge/table.hpp"
-#include "simd/bits.hpp"
+#include "stripwise/lanes/adapter/bits.hpp"
 
 // The tables for interpolation at Chebyshev points of the first kind, made at compile time.
 namespace stripwise::detail::STRIPWISE_TARGET::merge {

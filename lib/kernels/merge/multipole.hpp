@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/merge/sums.hpp"
-#include "simd/transpose.hpp"
+#include "stripwise/lanes/adapter/transpose.hpp"
 
 // The expansions of the fast multipole method, by Chebyshev interpolation in each box. Positions
 // are measured from a box's left end, so that a box only a few ulps wide loses no accuracy.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/sturm/sweeps.hpp"
-#include "kernels/tiles.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
 
 // Numerov's recurrence as a source of coefficients for the Sturm kernels.
 namespace stripwise::detail::STRIPWISE_TARGET::sturm {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/radial/transfers.hpp"
-#include "kernels/rescale.hpp"
+#include "stripwise/lanes/rescale.hpp"
 
 // CellKernels::shoot: the product of the cells' transfer matrices, with an energy in each lane. It
 // is the paper's matching step, with cells for strips.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/radial/table.hpp"
-#include "simd/pack.hpp"
+#include "stripwise/lanes/adapter/pack.hpp"
 
 // CellKernels::find_transfers, with a cell in each lane. Two bases are expanded about the centre of
 // the cell and summed at both its ends, and the transfer matrix follows from those sums.

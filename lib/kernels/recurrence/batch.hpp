@@ -1,7 +1,8 @@
 #pragma once
 
 #include "kernels/lane_order.hpp"
-#include "kernels/recurrence/lockstep.hpp"
+#include "kernels/recurrence/table.hpp"
+#include "stripwise/lanes/strip_lanes.hpp"
 
 // The lines of a batch, one to a lane. There are no strips here, and nothing to match.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "kernels/lane_order.hpp"
-#include "kernels/recurrence/lockstep.hpp"
+#include "kernels/recurrence/table.hpp"
+#include "stripwise/lanes/strip_lanes.hpp"
 
 // Brings the coefficients of a bundle into the lanes, a tile at a time, from the caller's arrays.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
@@ -13,86 +14,99 @@ enum class Arrangement {
     forward,         ///< Arrays that run forward, and no constants.
     backward,        ///< Arrays that run backward, and no constants.
     constant_terms,  ///< Constants, but for a driving term in an array that runs forward.
+    packed,          ///< Arrays in lane order, and no constants, for two registers of strips.
 };
 
 template <class T>
-Arrangement arrangement_of(const BundleSteps<T>& bundle) {
-    if (bundle.packed) return Arrangement::any;
-    const Steps<T>& steps = bundle.steps;
+Arrangement arrangement_of(const ArraySource<T>& source, std::size_t strips) {
+    const Steps<T>& steps = *source.steps;
     const std::ptrdiff_t stride = steps.arrays[0].stride,
                          driving_stride = steps.driven ? steps.arrays[steps.order].stride : stride;
+    const bool fills_registers = strips == lockstep_registers<T> * lane_count<T>;
     for (std::size_t j = 1; j < steps.order; ++j) {
         if (steps.arrays[j].stride != stride) return Arrangement::any;
     }
-    if (stride == 0) return driving_stride == 1 ? Arrangement::constant_terms : Arrangement::any;
+    if (stride == 0)
+        return driving_stride == 1 && fills_registers ? Arrangement::constant_terms
+                                                      : Arrangement::any;
     if (driving_stride != stride) return Arrangement::any;
+    if (source.packed) return fills_registers ? Arrangement::packed : Arrangement::any;
     return stride == 1 ? Arrangement::forward : Arrangement::backward;
 }
 
-/// The offset in memory of the lowest entry of the tile that starts with step `first`.
-template <class T>
-STRIPWISE_INLINE std::ptrdiff_t tile_offset(std::size_t first, bool backward) {
-    const auto step = static_cast<std::ptrdiff_t>(first);
-    return backward ? 1 - static_cast<std::ptrdiff_t>(tile_rows<T>) - step : step;
-}
-
-template <std::size_t rows, class Number>
-STRIPWISE_INLINE void reverse_tile(Number* tile) {
-    STRIPWISE_UNROLL
-    for (std::size_t i = 0; i < rows / 2; ++i) {
-        const Number early = tile[i];
-        tile[i] = tile[rows - 1 - i];
-        tile[rows - 1 - i] = early;
-    }
-}
-
-/// Reads tiles of the terms and, if `driven`, of the driving term. If the bundle has no driving
+/// The Reader (see stripwise/lanes/strip_lanes.hpp) of an ArraySource. If the steps have no driving
 /// term, a `driven` reader must have the arrangement `any`.
-template <class T, std::size_t order, bool driven, Arrangement arrangement = Arrangement::any>
-struct TileReader {
-    static constexpr bool serves_any = arrangement == Arrangement::any;
-    static constexpr std::size_t arrays = order + driven;
-    static constexpr std::size_t rows = tile_rows<T>;
-    using Tile = Lanes<T>[rows][arrays];
+template <class T, std::size_t own_order, bool is_driven,
+          Arrangement arrangement = Arrangement::any>
+struct ArrayReader {
+    using Number = T;
+    using enum Arrangement;
+    static constexpr std::size_t order = own_order, arrays = order + is_driven, rows = tile_rows<T>;
+    static constexpr bool driven = is_driven;
+    /// With 8 lanes or more, the transposes of whole arrays hide the latency of a step. Above order
+    /// 2 the bases of one register do.
+    static constexpr std::size_t registers =
+        order <= 2 && (lane_count<T> < 8 || arrangement == constant_terms || arrangement == packed)
+            ? lockstep_registers<T>
+            : 1;
 
-    const T* data[arrays];
-    std::size_t length;  ///< The steps of a strip.
-    bool packed, backward = arrangement == Arrangement::backward, is_constant[arrays];
+    TileCursor<const T> cursors[arrays];
+    std::size_t length, strips;
+    bool runs_backward, has_lane_order, constants[arrays];
 
-    STRIPWISE_INLINE explicit TileReader(const BundleSteps<T>& bundle)
-        : length(bundle.strip_length), packed(serves_any && order == 2 && bundle.packed) {
+    STRIPWISE_INLINE void start(const BundleSteps& bundle, std::size_t strip, std::size_t row) {
+        const auto& source = *static_cast<const ArraySource<T>*>(bundle.source);
+        length = bundle.strip_length;
+        strips = arrangement == packed ? registers * lane_count<T> : bundle.strips;
+        runs_backward = source.backward;
+        has_lane_order = source.packed;
+        const std::size_t first =
+            bundle.first_step + (is_packed() ? row * strips + strip : strip * length + row);
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < arrays; ++j) {
-            const Strided<const T> array = bundle.steps.arrays[j];
-            data[j] = array.data;
-            is_constant[j] = serves_any ? array.stride == 0
-                                        : arrangement == Arrangement::constant_terms && j < order;
-            backward = backward || (serves_any && array.stride < 0);
+            const Strided<const T> array = source.steps->arrays[j];
+            constants[j] = array.stride == 0;
+            cursors[j].start(array.data, is_constant(j) ? 0 : first,
+                             !is_constant(j) && !is_packed() && is_backward());
         }
     }
 
-    /// Sets tile[i][j] to coefficient j of step `row` + i, in the strips of register `group`.
-    STRIPWISE_INLINE void read(std::size_t row, std::size_t group, Tile& tile) const {
-        const std::size_t first_strip = group * lane_count<T>;
-        const std::ptrdiff_t offset = tile_offset<T>(first_strip * length + row, backward),
-                             stride = static_cast<std::ptrdiff_t>(length) * (backward ? -1 : 1);
+    STRIPWISE_INLINE bool is_backward() const {
+        return arrangement == any || arrangement == packed ? runs_backward
+                                                           : arrangement == backward;
+    }
+
+    template <class Visit>
+    STRIPWISE_INLINE void read_tile(const Visit& visit) {
+        Lanes<T> tiles[arrays][rows];
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < arrays; ++j) {
-            Lanes<T> column[rows];
-            if (is_constant[j]) {
+            if (is_constant(j)) {
                 STRIPWISE_UNROLL
-                for (Lanes<T>& term : column) term = in_all_lanes<T>(load_scalar(data[j]));
-            } else if (packed) {
+                for (Lanes<T>& term : tiles[j])
+                    term = in_all_lanes<T>(load_scalar(cursors[j].advance(0)));
+            } else if (is_packed()) {
                 STRIPWISE_UNROLL
-                for (std::size_t i = 0; i < rows; ++i)
-                    column[i] = load_lanes(data[j] + (row + i) * shape<T>.strips + first_strip);
+                for (Lanes<T>& term : tiles[j]) term = load_lanes(cursors[j].advance(strips));
             } else {
-                load_tile(data[j] + offset, stride, column);
-                if (backward) reverse_tile<rows>(column);
+                cursors[j].load(length, is_backward(), tiles[j]);
             }
-            STRIPWISE_UNROLL
-            for (std::size_t i = 0; i < rows; ++i) tile[i][j] = column[i];
         }
+        STRIPWISE_UNROLL
+        for (std::size_t i = 0; i < rows; ++i) {
+            Lanes<T> terms[arrays];
+            STRIPWISE_UNROLL
+            for (std::size_t j = 0; j < arrays; ++j) terms[j] = tiles[j][i];
+            visit(i, terms);
+        }
+    }
+
+private:
+    STRIPWISE_INLINE bool is_packed() const {
+        return arrangement == any ? order == 2 && has_lane_order : arrangement == packed;
+    }
+    STRIPWISE_INLINE bool is_constant(std::size_t j) const {
+        return arrangement == any ? constants[j] : arrangement == constant_terms && j < order;
     }
 };
 

@@ -1,12 +1,16 @@
 #pragma once
 
 #include "kernels/prefetch.hpp"
-#include "kernels/recurrence/step.hpp"
+#include "kernels/recurrence/table.hpp"
 #include "kernels/scalar.hpp"
+#include "stripwise/lanes/compensated.hpp"
+#include "stripwise/lanes/lockstep.hpp"
 
 // The serial loops, whose contracts are in table.hpp. They use no lanes, and are kernels only so
 // that they get the CPU's fused multiply-add.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
+
+using namespace affine;
 
 /// Steps through an array from entry `first` on, at one addition a step. The address is an integer
 /// because, unlike a pointer, it may end up outside the array.
@@ -160,6 +164,27 @@ std::size_t checked_loop(const Steps<T>& steps, std::size_t first, std::size_t l
     loop.store(state);
     outer = scale;
     return first;
+}
+
+template <class T, std::size_t order>
+void compensated_loop(const Steps<T>& steps, std::size_t count, T* high, T* low) {
+    LoopRegisters<T, order> loop(steps, 0, high), errors(steps, 0, low);
+    for (std::size_t i = 0; i < count; ++i) {
+        loop.template load_terms<true>();
+        compensated_step<RealOf<T>, order, true>(loop.terms, loop.values, errors.values);
+    }
+    loop.store(high);
+    errors.store(low);
+}
+
+template <class T>
+void any_order_loop(const Strided<const T>* arrays, std::size_t order, std::size_t count, T* window) {
+    for (std::size_t i = 0; i < count; ++i) {
+        Scalar<T> sum = load_scalar(&arrays[order][i]);
+        for (std::size_t j = 0; j < order; ++j)
+            sum = fma(load_scalar(&arrays[order - 1 - j][i]), load_scalar(window + i + j), sum);
+        store_scalar(window + i + order, sum);
+    }
 }
 
 template <class T>

@@ -9,6 +9,7 @@
 #include "kernels/solve/thomas_strips.hpp"
 #include "kernels/solve/two_sided.hpp"
 #include "simd/kernel_table.hpp"
+#include "simd/target.hpp"
 
 namespace stripwise::detail {
 namespace STRIPWISE_TARGET::solve {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/solve/table.hpp"
-#include "kernels/tiles.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
 
 // The determinant's recurrence modulo quick_modulus, with a strip in each lane. The residues are
 // integers that doubles hold exactly. solve/singular/ explains the test, and joins the strips.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/rescale.hpp"
+#include "stripwise/lanes/rescale.hpp"
 #include "kernels/sturm/table.hpp"
 
 // The one loop behind all kernels of table.hpp, whether the lanes hold strips or shifts.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/sturm/sweeps.hpp"
-#include "kernels/tiles.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
 
 // A symmetric tridiagonal matrix as a source of coefficients for sweeps.hpp.
 namespace stripwise::detail::STRIPWISE_TARGET::sturm {

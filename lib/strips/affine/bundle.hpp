@@ -1,23 +1,12 @@
 #pragma once
 
 #include "strips/affine/amplification.hpp"
-#include "strips/affine/difference_form.hpp"
-#include "strips/affine/matching.hpp"
 #include "strips/affine/range_flags.hpp"
+#include "stripwise/lanes/lockstep.hpp"
+#include "support/scaled.hpp"
 
 // One bundle on its way through the walk: the calls of its lockstep passes, and their results.
 namespace stripwise::detail::affine {
-
-/// Which bases the strips iterate. recurrence/plan.hpp chooses.
-enum class Bases {
-    /// The paper's: the solutions from the unit states, each in a register of its own.
-    unit,
-    /// Order 2. As `unit`, but a strip near a double root at ±1 takes the difference form.
-    unit_or_differences,
-    /// Order 2, homogeneous. As `unit_or_differences`, but a bundle with no strip in difference
-    /// form has the paper's layout: the two bases of a strip in neighbouring lanes.
-    paired_or_differences,
-};
 
 /// What underflow has done to the bases or to the particular solutions of a bundle.
 enum class Underflow {
@@ -26,17 +15,15 @@ enum class Underflow {
     unbounded,  ///< Later steps may have amplified the loss by any factor. The results are useless.
 };
 
-/// The results of the first pass over a bundle.
+/// The bases of a bundle, as they can be kept for other driving terms.
 template <class T>
-struct BundleBases : BundleEnds<T> {
-    StripForms<T> forms;
-    /// Some strip starts or ends near a double root at ±1, but the coefficients of its difference
-    /// form would be rounded. So it takes the plain step, and its errors must be measured.
-    bool any_leaves_root;
-    Underflow basis_underflow, particular_underflow;
+struct KeptBases : BundleBases<T> {
+    Underflow underflow;
 
-    double root(std::size_t strip) const { return forms.any_differences ? forms.roots[strip] : 0; }
-    double rate(std::size_t strip) const { return forms.any_differences ? forms.rates[strip] : 1; }
+    double root(std::size_t strip) const { return this->any_differences ? this->roots[strip] : 0; }
+    std::int64_t exponent(std::size_t strip) const {
+        return static_cast<std::int64_t>(this->exponents[strip]);
+    }
 };
 
 /// One value of one strip in a StripStates.
@@ -48,153 +35,178 @@ STRIPWISE_INLINE Wide<T> value_of(const PerStrip<T>* parts, std::size_t strip) {
 }
 
 template <class T>
+STRIPWISE_INLINE void set_value(PerStrip<T>* parts, std::size_t strip, T value) {
+    parts[0][strip] = std::real(value);
+    if constexpr (is_complex<T>) parts[1][strip] = value.imag();
+}
+
+/// Where the long form goes. The exponents are null unless it has them, and so are the values in
+/// the short form.
+template <class T>
+struct LongForm {
+    Strided<T> values{};
+    Strided<std::int64_t> exponents{};
+
+    LongForm from(std::size_t step) const { return {values.from(step), exponents.from(step)}; }
+};
+
+template <class T>
 class BundleWork {
 public:
     BundleWork() { steps_.strip_length = 0; }  // and the large arrays stay unset
+    BundleWork(const BundleWork&) = delete;
+    BundleWork& operator=(const BundleWork&) = delete;
 
     /// Takes on bundle `index`, and runs the first pass. Bases are not iterated if they have been
     /// kept, or if the terms are constant and this object's last bundle had strips of the same
-    /// length.
-    STRIPWISE_NOINLINE void iterate(const Description<T>& r, const RecurrenceCut& cut,
-                                    std::size_t index, Bases bases) {
-        const std::size_t length = cut.bundle(index).strip_length;
-        const bool has_bases =
-            r.kept_bases != nullptr || (r.has_constant_terms() && steps_.strip_length == length);
-        strips_ = cut.strips_per_bundle();
-        steps_ = {r.read(cut.rows_of(index), scratch_), length, r.packed};
-        if (r.kept_bases != nullptr) ends_ = r.kept_bases[index];
-        ends_.particular_underflow = Underflow::none;
-        if (has_bases) {
-            if (r.driven() && underflows(steps_, Solutions::particular, ends_))
-                judge_underflow(r, false);
-            return;
-        }
-        ends_.basis_underflow = Underflow::none;
-        ends_.forms.any_differences = false;
-        ends_.any_leaves_root = bases != Bases::unit && choose_forms(steps_, strips_, ends_.forms);
-        const Solutions homogeneous =
-            bases == Bases::paired_or_differences ? Solutions::paired_bases : Solutions::bases;
-        if (underflows(steps_, r.driven() ? Solutions::both : homogeneous, ends_))
-            judge_underflow(r, true);
+    /// length. `homogeneous` says that no driving term will be used with them.
+    STRIPWISE_INLINE void iterate(const Description<T>& r, const RecurrenceCut& cut,
+                                  std::size_t index, Bases bases, bool homogeneous) {
+        const Bundle bundle = cut.bundle(index);
+        const bool has_bases = r.kept_bases != nullptr ||
+                               (steps_.strip_length == bundle.strip_length && r.has_constant_terms());
+        steps_ = {&arrays_, bundle.first_row, bundle.strip_length, cut.strips_per_bundle()};
+        find_passes(r, cut.rows_of(index));
+        if (STRIPWISE_RARELY(r.kept_bases != nullptr)) bases_ = r.kept_bases[index];
+        particular_underflow_ = Underflow::none;
+        if (has_bases && !r.driven()) return;
+        if (!has_bases) bases_.underflow = Underflow::none;
+        const FirstPass request{bases, has_bases, homogeneous};
+        if (underflows([&] { passes_->first(steps_, request, bases_, particular_); }))
+            judge_underflow(r, cut.rows_of(index), request);
     }
 
-    std::size_t strips() const { return strips_; }
+    std::size_t strips() const { return steps_.strips; }
     std::size_t strip_length() const { return steps_.strip_length; }
-    const BundleBases<T>& ends() const { return ends_; }
+    const KeptBases<T>& bases() const { return bases_; }
+    /// This is unset unless the steps are driven.
+    const BundleParticular<T>& particular() const { return particular_; }
 
-    /// The transfer of a strip. Its particular solution is zero unless `driven`.
+    /// The worst that underflow has done to a solution that is `driven` or not.
+    Underflow underflow(bool driven) const {
+        return std::max(bases_.underflow, driven ? particular_underflow_ : Underflow::none);
+    }
+    Underflow particular_underflow() const { return particular_underflow_; }
+
+    /// The transfer of a strip, without the exponent of its bases. Its particular solution is unset
+    /// unless `driven`.
     template <std::size_t order>
-    STRIPWISE_INLINE auto transfer(std::size_t strip, bool driven) const {
-        StripTransfer<MatchedState<Wide<T>, order>, order> result;
-        result.entry_root = ends_.root(strip);
-        const double kept = ends_.vanished[strip] != 0 ? 0 : 1;
-        STRIPWISE_UNROLL_BY(2)
+    STRIPWISE_INLINE StripSolutions<Wide<T>, order> transfer(std::size_t strip, bool driven) const {
+        StripSolutions<Wide<T>, order> ends{};
+        STRIPWISE_UNROLL
         for (std::size_t j = 0; j < order; ++j) {
-            auto& basis = result.bases[j];
-            STRIPWISE_UNROLL_BY(2)
+            if (driven) ends.particular[j] = value_of<T>(particular_.ends[j], strip);
+            STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i)
-                basis.values[i] = value_of<T>(ends_.bases[j][i], strip) * kept;
-            basis.exponent = static_cast<std::int64_t>(ends_.exponents[strip]);
-            basis.root = result.entry_root;
+                ends.bases[j][i] = value_of<T>(bases_.ends[j][i], strip);
         }
-        if (!driven) return result;
-        auto& z = result.particular;
-        for (std::size_t i = 0; i < order; ++i)
-            z.values[i] = value_of<T>(ends_.particular[i], strip);
-        // z keeps the exponent 0 within 2^±20, as a state does in TrackedState::keep_in_range.
-        // Matching then seldom has to bring the two to one scale.
-        if (const double size = z.size(); size > 0x1p20 || size < 0x1p-20) {
-            z.exponent = binary_exponent(size);
-            for (auto& value : z.values) value = times_power_of_two(value, -z.exponent);
+        return ends;
+    }
+
+    /// The input of the compensated pass, and then its output. Its `high` also holds the starts for
+    /// plain extraction.
+    CompensatedRun<T> run;
+    /// Whether extraction is to be the compensated pass.
+    bool is_compensated;
+
+    /// Runs the compensated pass. Returns whether anything underflowed in it, or in `prepare`, which
+    /// sets its starts.
+    template <class Prepare>
+    bool run_compensated(const Prepare& prepare) {
+        return underflows([&] {
+            prepare();
+            run.x = {};
+            run.x_exponents = {};
+            passes_->compensated(steps_, bases_, run);
+        });
+    }
+
+    /// Runs the last pass, which writes the new value of the bundle's step i to entry i of x.
+    /// Returns false if x has exponents, and has lost digits to the range of T all the same.
+    STRIPWISE_INLINE bool extract(LongForm<T> x) {
+        if (!is_compensated) {
+            passes_->extract(steps_, bases_, run.high, x.values.data);
+            return true;
         }
-        return result;
+        run.x = x.values;
+        run.x_exponents = x.exponents;
+        take_range_flags();
+        passes_->compensated(steps_, bases_, run);
+        return x.exponents.data == nullptr || !take_range_flags().any();
     }
-
-    /// Sets the state from which the measuring pass runs a strip. It is scaled to a size near 1,
-    /// but a driven run is never scaled up, which could make its driving term overflow.
-    template <std::size_t order>
-    void set_measured_start(std::size_t strip, const MatchedState<Wide<T>, order>& state,
-                            bool driven) {
-        std::int64_t exponent = state.exponent + binary_exponent(state.size());
-        if (driven) exponent = std::max<std::int64_t>(exponent, 0);
-        measured_exponents_[strip] = exponent;
-        measured_.driving_factors[strip] = driven ? times_power_of_two(RealOf<T>{1}, -exponent) : 0;
-        store(state, exponent, measured_.states, strip);
-    }
-
-    /// Runs the measuring pass. Returns false if it met a step whose error it cannot measure.
-    bool measure(bool driven) {
-        recurrence_kernels<T>().measure(steps_, ends_.forms, driven, measured_);
-        return !(std::ranges::max(std::span(measured_.inexact, strips_)) > 0);
-    }
-
-    const Measurement<T>& measured() const { return measured_; }
-    /// The exponent that was taken out of a strip's start for the measuring pass.
-    std::int64_t measured_exponent(std::size_t strip) const { return measured_exponents_[strip]; }
-
-    /// Sets the state from which extraction runs a strip. It must be in the strip's form.
-    template <std::size_t order>
-    void set_start(std::size_t strip, const MatchedState<Wide<T>, order>& state) {
-        store(state, 0, starts_, strip);
-    }
-
-    /// Runs the last pass, which writes the new value of the bundle's step i to x[i].
-    void extract(Strided<T> x) { recurrence_kernels<T>().extract(steps_, ends_.forms, starts_, x); }
 
 private:
-    /// Sets states[strip] to the state over 2^exponent.
-    template <std::size_t order>
-    static void store(const MatchedState<Wide<T>, order>& state, std::int64_t exponent,
-                      StripStates<T>& states, std::size_t strip) {
-        for (std::size_t i = 0; i < order; ++i) {
-            const auto value =
-                static_cast<T>(times_power_of_two(state.values[i], state.exponent - exponent));
-            states[i][0][strip] = std::real(value);
-            if constexpr (is_complex<T>) states[i][1][strip] = value.imag();
+    /// Points steps_ at the coefficients, and sets the passes that can read them.
+    STRIPWISE_INLINE void find_passes(const Description<T>& r, SerialRows rows) {
+        if (r.formula != nullptr) {
+            steps_.source = r.formula->source;
+            passes_ = &r.formula->passes;
+            return;
         }
+        arrays_ = {&r.steps, r.backward, r.packed};
+        if (r.any_computed) {
+            computed_ = r.read(rows, scratch_);
+            arrays_.steps = &computed_;
+            steps_.first_step = 0;
+        }
+        passes_ = recurrence_kernels<T>().passes_for(arrays_, strips());
     }
 
-    /// Runs the first pass, and returns whether anything underflowed in it. The checkpoints cannot
-    /// tell that, since a solution may underflow and grow again between two of them.
-    bool underflows(const BundleSteps<T>& steps, Solutions solutions, BundleEnds<T>& ends) const {
+    /// Whether anything underflows in a pass. Its checkpoints cannot tell that, since a solution
+    /// may underflow and grow again between two of them.
+    template <class Pass>
+    static STRIPWISE_INLINE bool underflows(const Pass& pass) {
         take_range_flags();
-        recurrence_kernels<T>().find_ends(steps, ends_.forms, solutions, ends);
+        pass();
         return take_range_flags().underflow;
     }
 
-    /// Classifies an underflow in the first pass, which has iterated the bases if `ran_bases`.
-    STRIPWISE_NOINLINE void judge_underflow(const Description<T>& r, bool ran_bases) {
-        const double gain = largest_gain(steps_.steps, strips_ * steps_.strip_length);
-        const bool stable = are_stable(steps_.steps, gain);
+    /// Classifies an underflow in the first pass.
+    STRIPWISE_NOINLINE void judge_underflow(const Description<T>& r, SerialRows rows,
+                                            FirstPass request) {
+        const Steps<T> steps = r.any_computed && r.formula == nullptr ? computed_
+                                                                      : r.read(rows, scratch_);
+        const double gain = largest_gain(steps, rows.rows);
+        const bool stable = are_stable(steps, gain);
         // A particular solution underflows wherever c is zero for long, which is common and mostly
         // harmless. The growth of the bases shows how far the loss can be amplified, provided that
         // no step is so steep that the checkpoints could miss much. The limit of 4 is chosen to
         // admit every stable filter of order 2, whose |a| + |b| is at most 3.
-        if (steps_.steps.driven)
-            ends_.particular_underflow =
-                stable || gain <= 4 ? Underflow::bounded : Underflow::unbounded;
-        if (!ran_bases) return;
-        ends_.basis_underflow = stable ? Underflow::bounded : Underflow::unbounded;
+        if (r.driven())
+            particular_underflow_ = stable || gain <= 4 ? Underflow::bounded : Underflow::unbounded;
+        if (request.has_bases) return;
+        bases_.underflow = stable ? Underflow::bounded : Underflow::unbounded;
         // The flag does not say which solution underflowed. That matters if the steps are unstable,
-        // so the bases run again on their own. With constant terms both solutions do, since the
-        // number of threads decides which bundles iterate bases, and must not change the verdict.
+        // so the bases run again on their own, which a formula's passes cannot do. With constant
+        // terms both solutions do, since the number of threads decides which bundles iterate bases,
+        // and must not change the verdict.
         const bool shares_bases = r.driven() && r.has_constant_terms();
-        if (!shares_bases && (stable || ends_.particular_underflow != Underflow::bounded)) return;
-        BundleEnds<T> unused;
-        if (shares_bases && !underflows(steps_, Solutions::particular, unused))
-            ends_.particular_underflow = Underflow::none;
-        BundleSteps<T> homogeneous = steps_;
-        remove_driving(homogeneous.steps);
-        if (!underflows(homogeneous, Solutions::bases, unused))
-            ends_.basis_underflow = Underflow::none;
+        if (!shares_bases && (stable || particular_underflow_ != Underflow::bounded)) return;
+        if (r.formula != nullptr) return;
+        BundleBases<T> unused = bases_;
+        BundleParticular<T> unused_particular;
+        if (shares_bases && !underflows([&] {
+                passes_->first(steps_, {request.bases, true, false}, unused, unused_particular);
+            }))
+            particular_underflow_ = Underflow::none;
+        Steps<T> homogeneous = steps;
+        remove_driving(homogeneous);
+        const ArraySource<T> source{&homogeneous, r.backward, r.packed};
+        const StripPasses<T>* passes = recurrence_kernels<T>().passes_for(source, strips());
+        if (!underflows([&] {
+                passes->first({&source, 0, strip_length(), strips()}, request, unused,
+                              unused_particular);
+            }))
+            bases_.underflow = Underflow::none;
     }
 
-    BundleSteps<T> steps_;
-    std::size_t strips_;
-    BundleBases<T> ends_;
-    StripStates<T> starts_;
-    Measurement<T> measured_;
-    std::int64_t measured_exponents_[most_strips<T>];
+    BundleSteps steps_;
+    const StripPasses<T>* passes_;
+    ArraySource<T> arrays_;
+    Steps<T> computed_;  ///< What the callbacks have put in scratch_.
+    KeptBases<T> bases_;
+    BundleParticular<T> particular_;
+    Underflow particular_underflow_;
     Buffer<T> scratch_;
 };
 

@@ -35,7 +35,10 @@ void remove_driving(Steps<T>& steps) {
 }
 
 template <class T>
-struct BundleBases;
+struct KeptBases;
+
+/// A recurrence takes the narrow shape if its strips would be shorter than this in the wide one.
+inline constexpr std::size_t shortest_wide_strip = 250;
 
 /// A view of the coefficients of a recurrence. Steps are numbered in the order in which they are
 /// taken, so the walk and the loops need not know the direction.
@@ -45,13 +48,15 @@ struct Description {
     Steps<T> steps;    ///< The arrays and constants. A computed coefficient stands as a constant.
     /// The callback for each entry of steps.arrays that is computed, and null for the others.
     const typename Coefficients<T>::Fill* callbacks[highest_order + 1];
-    bool any_computed = false;
+    /// Unless this is null, it computes all coefficients, and there are no callbacks.
+    const ComputedSteps<T>* formula = nullptr;
+    bool any_computed = false;  ///< By a callback or by the formula.
     /// Step 0 has the caller's last coefficients, and the long form fills x from its end.
     bool backward = false;
     /// The bundles of the default cut are stored in lane order. Its head is stored plainly.
     bool packed = false;
     /// The bases of each bundle of the default cut, or null if they have not been kept.
-    const BundleBases<T>* kept_bases = nullptr;
+    const KeptBases<T>* kept_bases = nullptr;
 
     std::size_t order() const { return steps.order; }
     bool driven() const { return steps.driven; }
@@ -63,7 +68,7 @@ struct Description {
         for (std::size_t j = 0; j < order(); ++j) {
             if (steps.arrays[j].stride != 0 || callbacks[j] != nullptr) return false;
         }
-        return true;
+        return formula == nullptr;
     }
 
     /// The contiguous array of coefficient j. It is empty for a constant or a computed one.
@@ -84,22 +89,36 @@ struct Description {
     STRIPWISE_NOINLINE Steps<T> read(SerialRows rows, Buffer<T>& scratch) const {
         if (any_computed && scratch.size() < arrays() * rows.rows)
             scratch = Buffer<T>(arrays() * rows.rows);
+        const std::size_t first = backward ? size - rows.first - rows.rows : rows.first;
+        if (formula != nullptr) {
+            T* const to[3] = {&scratch[0], &scratch[rows.rows], scratch.data() + 2 * rows.rows};
+            formula->fill(formula->source, first, rows.rows, to);
+        }
         Steps<T> some{order(), driven(), {}};
         for (std::size_t j = 0; j <= order(); ++j) {
             some.arrays[j] = steps.arrays[j].from(rows.first);
             some.arrays[j].stride *= static_cast<std::ptrdiff_t>(rows.stride);
-            if (callbacks[j] == nullptr) continue;
+            if (formula != nullptr ? j == arrays() : callbacks[j] == nullptr) continue;
             const std::span values(&scratch[j * rows.rows], rows.rows);
-            (*callbacks[j])(backward ? size - rows.first - rows.rows : rows.first, values);
+            if (formula == nullptr) (*callbacks[j])(first, values);
             some.arrays[j] = directed<const T>(values.data(), rows.rows, backward);
         }
         return some;
+    }
+
+    /// The shape of its bundles. It has no strips if there are no passes for these steps.
+    StripShape shape() const {
+        if (formula != nullptr)
+            return formula->version == passes_version ? formula->shape : StripShape{};
+        const RecurrenceKernels<T>& table = recurrence_kernels<T>();
+        if (order() > table.highest_lockstep_order) return {};
+        return size < table.shape.strips * shortest_wide_strip ? table.narrow_shape : table.shape;
     }
 };
 
 /// A cut leaves a head of fewer steps than this, on any instruction set.
 template <class T>
-inline constexpr std::size_t longest_head = most_strips<T>* strip_multiple;
+inline constexpr std::size_t longest_head = most_strips<T> * 8;
 
 /// A serial head, and then bundles of strips up to the last step.
 class RecurrenceCut {
@@ -107,10 +126,10 @@ public:
     /// All steps are in the head.
     explicit RecurrenceCut(std::size_t steps) : cut_(0, {1, 1, 1}), head_(steps) {}
 
-    /// The default cut, or one with shorter strips if `longest_strip` is not 0.
+    /// The default cut, or one with shorter strips if `longest_strip` is not 0. r must have strips.
     template <class T>
     explicit RecurrenceCut(const Description<T>& r, std::size_t longest_strip = 0)
-        : cut_(r.size, with_longest(recurrence_kernels<T>().shape, longest_strip)),
+        : cut_(r.size, with_longest(r.shape(), longest_strip)),
           head_(r.size - cut_.tail_begin()) {}
 
     std::size_t head() const { return head_; }

@@ -30,30 +30,37 @@ public:
     /// Records that max|x| is at least size·2^exponent, and that a value which the caller will get
     /// has the error error·2^exponent.
     STRIPWISE_INLINE void note(double size, double error, std::int64_t exponent) {
-        finite_ = finite_ && std::isfinite(size / 2 + error);
+        can_pass_ = can_pass_ && std::isfinite(size / 2 + error);
         if (exponent != exponent_) return note_rescaled(size, error, exponent);
         peak_ = std::max(peak_, size);
         worst_ = std::max(worst_, error);
     }
+
+    /// Whether an error passes the test with `size` in place of max|x|.
+    bool is_relative(double error, double size) const {
+        return factor_ * error <= tolerance_ * size;
+    }
+    /// Makes all later tests fail unless this holds.
+    void require(bool condition) { can_pass_ = can_pass_ && condition; }
 
     /// The largest size recorded.
     double peak() const { return times_power_of_two(peak_, exponent_); }
 
     /// Whether the recorded errors and the error of this state pass the test.
     template <class W, std::size_t order>
-    bool admits(const TrackedState<W, order>& state) const {
+    STRIPWISE_INLINE bool admits(const TrackedState<W, order>& state) const {
         ErrorBudget all = *this;
         all.note(state.size(), state.error(), state.exponent);
-        return all.finite_ && factor_ * all.worst_ <= tolerance_ * all.peak_;
+        return all.can_pass_ && is_relative(all.worst_, all.peak_);
     }
 
     /// Whether a last state passes the test with its own size in place of max|x|. That is not
     /// promised, but it keeps the digits of a solution that has decayed far below its peak. This
     /// test is looser by a chosen factor of 16 to 1,024: the most that keeps ten bits.
     template <class W, std::size_t order>
-    bool keeps_digits(const TrackedState<W, order>& state) const {
+    STRIPWISE_INLINE bool keeps_digits(const TrackedState<W, order>& state) const {
         const double slack = std::clamp(0x1p-10 / tolerance_, 16.0, 1024.0);
-        return factor_ * state.error() <= slack * tolerance_ * state.size();
+        return is_relative(state.error(), slack * state.size());
     }
 
 private:
@@ -73,7 +80,7 @@ private:
     double tolerance_, factor_;
     double peak_ = 0, worst_ = 0;  ///< In units of 2^exponent_.
     std::int64_t exponent_ = 0;
-    bool finite_ = true;
+    bool can_pass_ = true;
 };
 
 }  // namespace stripwise::detail::affine

@@ -60,23 +60,28 @@ std::int64_t usual_exponent(std::int64_t highest) {
     return std::abs(highest) <= binary_exponent(safe_size<T>) ? 0 : highest;
 }
 
-/// Normalised numbers as a result, under one exponent. That is the usual_exponent, with two
-/// exceptions. It is lowered if that saves the smallest number from underflow. And a `driven`
-/// solution has the scale of its driving term, so its small values keep the exponent 0 as long as
-/// they are normal numbers.
+/// The one exponent under which normalised numbers are given as a result. It is the usual_exponent,
+/// with two exceptions. It is lowered if that saves the smallest number from underflow. And a
+/// `driven` solution has the scale of its driving term, so its small values keep the exponent 0 as
+/// long as they are normal numbers.
 template <class T>
-STRIPWISE_NOINLINE LoopState<T> with_one_exponent(const Scaled<T>* values, std::size_t count,
-                                                  bool driven) {
+std::int64_t shared_exponent(const Scaled<T>* values, std::size_t count, bool driven) {
     using Limits = std::numeric_limits<RealOf<T>>;
     const auto [lowest, highest] = exponent_range(values, count);
     // The least exponent that keeps all finite, and the greatest that keeps all normal.
     const std::int64_t least_finite = highest - (Limits::max_exponent - 1),
                        most_normal = lowest - (Limits::min_exponent - 1);
-    LoopState<T> state{{}, usual_exponent<T>(highest)};
-    if (state.exponent > most_normal && least_finite < most_normal + Limits::digits)
-        state.exponent =
-            std::clamp<std::int64_t>(0, least_finite, std::max(least_finite, most_normal));
-    if (driven && state.exponent < 0 && most_normal >= 0) state.exponent = 0;
+    std::int64_t exponent = usual_exponent<T>(highest);
+    if (exponent > most_normal && least_finite < most_normal + Limits::digits)
+        exponent = std::clamp<std::int64_t>(0, least_finite, std::max(least_finite, most_normal));
+    return driven && exponent < 0 && most_normal >= 0 ? 0 : exponent;
+}
+
+/// Normalised numbers as a result, under their shared_exponent.
+template <class T>
+STRIPWISE_NOINLINE LoopState<T> with_one_exponent(const Scaled<T>* values, std::size_t count,
+                                                  bool driven) {
+    LoopState<T> state{{}, shared_exponent(values, count, driven)};
     for (std::size_t j = 0; j < count; ++j)
         state.values[j] =
             times_power_of_two(values[j].mantissa, values[j].exponent - state.exponent);

@@ -1,78 +1,149 @@
 #pragma once
 
-#include <array>
-#include <complex>
-#include <cstdint>
+#include "strips/affine/bundle.hpp"
+#include "strips/affine/tracked_state.hpp"
 
-#include "support/compiler.hpp"
-#include "support/scaled.hpp"
-
-// The matching step of section 2 of Gibbs's paper. Every solution on a strip is a combination of
-// its bases plus its particular solution, with the entering state x as the weights. So the state
-// that leaves the strip is
-//
-//     Y·x + z,
-//
-// where column j of Y is the last state of basis j, and z that of the particular solution.
-// Matching is in double, real or complex, which is the type W. tracked_state.hpp adds the handling
-// of exponents, and the error estimate.
+// Matching across a bundle: the step `match` of stripwise/lanes/lockstep.hpp, for one strip after
+// another, in double. The paper needs no more than match_on_one_scale. Solutions that grow or decay
+// beyond the range of a double need match_with_exponents.
 namespace stripwise::detail::affine {
 
-/// The largest magnitude of entry(0) ... entry(count - 1), or NaN if any of them is NaN.
-template <std::size_t count, class Entry>
-STRIPWISE_INLINE double largest_of(const Entry& entry) {
-    double most = 0, sum = 0;
-    STRIPWISE_UNROLL_BY(2)
-    for (std::size_t i = 0; i < count; ++i) {
-        most = std::max(most, magnitude(entry(i)));
-        sum += std::real(entry(i)) + std::imag(entry(i));
+/// The matched solution at the joints of a bundle.
+template <class T, std::size_t order>
+struct Joints {
+    using Values = std::array<Wide<T>, order>;
+
+    Joints() {}  // leaves the arrays unset
+
+    /// The states that enter and leave each strip, in that strip's form.
+    union {
+        Values entering[most_strips<T>];
+    };
+    union {
+        Values leaving[most_strips<T>];
+    };
+    /// The exponent of each entering state, and then of the last leaving one. If `on_one_scale`,
+    /// only the first is set, and it serves for all.
+    std::int64_t exponents[most_strips<T> + 1];
+    bool on_one_scale;
+    double peak;  ///< If `on_one_scale`, the largest magnitude in the leaving states.
+
+    std::int64_t exponent(std::size_t joint) const { return exponents[on_one_scale ? 0 : joint]; }
+};
+
+/// Mantissas are kept within this factor of 1. Those of the bases are within safe_size, so their
+/// products, and the squares of those, are far inside the range of a double.
+inline constexpr double widest_mantissa = 0x1p64;
+
+/// The transfer of a strip, with its exponent applied. Bases below 2^-500 count as zero, which is
+/// harmless beside a particular solution of ordinary size.
+template <std::size_t order, class T>
+STRIPWISE_INLINE StripSolutions<Wide<T>, order> unscaled_transfer(const BundleWork<T>& bundle,
+                                                                  std::size_t strip, bool driven) {
+    auto ends = bundle.template transfer<order>(strip, driven);
+    if (bundle.bases().any_rescaled) {
+        const std::int64_t exponent = bundle.bases().exponent(strip);
+        const double factor = exponent < -500 ? 0 : exponent > 0 ? HUGE_VAL : power_of_two(exponent);
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order * order; ++k) ends.bases[k / order][k % order] *= factor;
     }
-    return std::isnan(sum) ? sum : most;
+    return ends;
 }
 
-/// The last values of a solution, oldest first, as values·2^exponent.
+/// Matches with no change of exponent. Returns false unless every value stays of ordinary size.
+template <bool driven, class T, std::size_t order>
+STRIPWISE_INLINE bool match_on_one_scale(const BundleWork<T>& bundle,
+                                         const TrackedState<Wide<T>, order>& start,
+                                         Joints<T, order>& joints) {
+    const KeptBases<T>& bases = bundle.bases();
+    if (driven ? start.exponent != 0 : bases.any_rescaled) return false;
+    std::array x = start.values;
+    double root = start.root, least = 1, most = 0;
+    const bool has_roots = order == 2 && (root != 0 || bases.any_differences);
+    for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
+        if (has_roots) change_root(x, std::exchange(root, bases.root(strip)) - bases.root(strip));
+        joints.entering[strip] = x;
+        match(driven ? unscaled_transfer<order>(bundle, strip, true)
+                     : bundle.template transfer<order>(strip, false),
+              driven, x.data());
+        joints.leaving[strip] = x;
+        STRIPWISE_UNROLL
+        for (const Wide<T> value : x) {
+            least = std::min(least, magnitude(value));
+            most = std::max(most, magnitude(value));
+        }
+    }
+    joints.on_one_scale = true;
+    joints.exponents[0] = start.exponent;
+    joints.peak = most;
+    return least >= 1 / widest_mantissa && most <= widest_mantissa && is_finite(x[order - 1]);
+}
+
+/// The values of a state share an exponent, and matching may multiply one by as little as 2^-300.
+/// So a mantissa below this could underflow. The serial loop can keep such values apart.
+inline constexpr double least_matched = 0x1p-700;
+
+/// Whether value i of Y·x, or of that plus z, can be trusted though it is below least_matched. It
+/// must be zero, and none of its terms that small.
 template <class W, std::size_t order>
-struct MatchedState {
-    std::array<W, order> values{};
-    std::int64_t exponent = 0;
-    /// ±1 if the state is in that difference form (see difference_form.hpp), else 0.
-    double root = 0;
-
-    STRIPWISE_INLINE double size() const {
-        return largest_of<order>([&](std::size_t i) { return values[i]; });
+STRIPWISE_NOINLINE bool is_true_zero(const StripSolutions<W, order>& ends,
+                                     const std::array<W, order>& x, std::size_t i, W value) {
+    for (std::size_t j = 0; j < order; ++j) {
+        const double basis = magnitude(ends.bases[j][i]), weight = magnitude(x[j]);
+        if (basis > 0 && weight > 0 && basis * weight < least_matched) return false;
     }
-    STRIPWISE_INLINE bool is_zero() const { return size() == 0; }
-};
+    return value == 0.0;
+}
 
-/// The map x → Y·x + z of a strip. A Column is a MatchedState, or a TrackedState if it has errors
-/// of its own. All columns are plain, or all are in one difference form, and so is the result.
-template <class Column, std::size_t order>
-struct StripTransfer {
-    std::array<Column, order> bases;  ///< The columns of Y.
-    Column particular;                ///< z.
-    double entry_root = 0;            ///< The form that x must be in.
+/// Sets x·2^exponent to its sum with z, under the exponent of the larger, or 0 if that will do.
+template <class W, std::size_t order>
+STRIPWISE_INLINE void add_particular(const W (&z)[order], std::array<W, order>& x,
+                                     std::int64_t& exponent) {
+    const double own = size_of(x), added = size_of(std::to_array(z));
+    std::int64_t top = binary_exponent(added);
+    if (own != 0) top = std::max(added != 0 ? top : INT64_MIN, exponent + binary_exponent(own));
+    if (std::abs(top) < binary_exponent(widest_mantissa)) top = 0;
+    STRIPWISE_UNROLL
+    for (std::size_t i = 0; i < order; ++i)
+        x[i] = times_power_of_two(x[i], exponent - top) + times_power_of_two(z[i], -top);
+    exponent = top;
+}
 
-    /// Entry i of Y·v, for the vector with entries v(j). It ignores the exponents.
-    template <class Vector>
-    STRIPWISE_INLINE auto row_times(std::size_t i, const Vector& v) const {
-        auto sum = product(bases[0].values[i], v(0));
-        STRIPWISE_UNROLL_BY(2)
-        for (std::size_t j = 1; j < order; ++j) sum += product(bases[j].values[i], v(j));
-        return sum;
+/// Matches any solution. Returns false if the values of a state are too far apart to share an
+/// exponent. That is let pass in a bundle that has underflowed, since the guard bounds its losses.
+template <class T, std::size_t order>
+STRIPWISE_NOINLINE bool match_with_exponents(const BundleWork<T>& bundle, bool driven,
+                                             const TrackedState<Wide<T>, order>& start,
+                                             Joints<T, order>& joints) {
+    const KeptBases<T>& bases = bundle.bases();
+    std::array x = start.values;
+    std::int64_t exponent = joints.exponents[0] = start.exponent;
+    double root = start.root;
+    joints.on_one_scale = false;
+    for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
+        if (root != bases.root(strip)) change_root(x, root - bases.root(strip));
+        root = bases.root(strip);
+        joints.entering[strip] = x;
+        const auto ends = bundle.template transfer<order>(strip, driven);
+        match(ends, false, x.data());
+        exponent += bases.exponent(strip);
+        if (driven) add_particular(ends.particular, x, exponent);
+        for (std::size_t i = 0; i < order && order > 1; ++i) {
+            if (STRIPWISE_RARELY(magnitude(x[i]) < least_matched) &&
+                bundle.underflow(driven) == Underflow::none &&
+                !is_true_zero(ends, joints.entering[strip], i, x[i]))
+                return false;
+        }
+        if (const double size = size_of(x); size > 0x1p20 || size < 0x1p-20) {
+            const std::int64_t own = binary_exponent(size);
+            STRIPWISE_UNROLL
+            for (Wide<T>& value : x) value = times_power_of_two(value, -own);
+            exponent += own;
+        }
+        joints.leaving[strip] = x;
+        joints.exponents[strip + 1] = exponent;
     }
-};
-
-/// The matching step on mantissas: x ← Y·x + weight·z. The caller has put all terms on one scale.
-template <class Column, class W, std::size_t order>
-STRIPWISE_INLINE void match_values(const StripTransfer<Column, order>& strip, double weight,
-                                   MatchedState<W, order>& state) {
-    const std::array<W, order> x = state.values;
-    STRIPWISE_UNROLL_BY(2)
-    for (std::size_t i = 0; i < order; ++i) {
-        state.values[i] = strip.row_times(i, [&](std::size_t j) { return x[j]; }) +
-                          strip.particular.values[i] * weight;
-    }
-    state.root = strip.bases[0].root;
+    return true;
 }
 
 }  // namespace stripwise::detail::affine

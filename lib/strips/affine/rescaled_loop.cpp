@@ -1,4 +1,5 @@
 // The rescaled loop, which takes over where the plain loop would leave the range of its type.
+#include "strips/affine/exact_step.hpp"
 #include "strips/affine/serial.hpp"
 
 namespace stripwise::detail::affine {
@@ -21,7 +22,7 @@ public:
         for (std::size_t first = 0; first < count;) {
             const std::size_t next = run_kernel(steps, first, count, x, exponents);
             if (next == first) {
-                take_step(steps, first);
+                take_exact_step<T>(steps.arrays, first, {values_, order_});
                 x[first] = values_[order_ - 1].mantissa;
                 exponents[first] = values_[order_ - 1].exponent;
             }
@@ -60,26 +61,6 @@ private:
                                                                  exponents, scale);
         for (std::size_t j = 0; j < order_; ++j) values_[j] = scaled(state[j], scale.exponent);
         return last;
-    }
-
-    /// One step in which every number has its own exponent. It rounds as the kernels do.
-    STRIPWISE_NOINLINE void take_step(const Steps<T>& steps, std::size_t row) {
-        Scaled<T> sum = scaled(steps.arrays[order_][row]);
-        for (std::size_t j = 0; j < order_; ++j) {
-            Scaled<T> term = scaled(steps.arrays[order_ - 1 - j][row]);
-            const Scaled<T> value = values_[j];
-            if (is_finite_and_nonzero(term.mantissa) && is_finite_and_nonzero(value.mantissa)) {
-                // The smaller of the product and the sum is brought to the exponent of the larger.
-                const std::int64_t own = term.exponent + value.exponent,
-                                   top = sum.mantissa == T{0} ? own : std::max(own, sum.exponent);
-                term.mantissa = times_power_of_two(term.mantissa, own - top);
-                sum = {times_power_of_two(sum.mantissa, sum.exponent - top), top};
-            }
-            recurrence_kernels<T>().loops.add_product(term.mantissa, value.mantissa, sum.mantissa);
-            sum = scaled(sum.mantissa, sum.exponent);
-        }
-        std::copy(values_ + 1, values_ + order_, values_);
-        values_[order_ - 1] = sum;
     }
 
     std::size_t order_;

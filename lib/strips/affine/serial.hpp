@@ -66,6 +66,19 @@ void last_by_loop(const Description<T>& r, std::size_t count, LoopState<T>& stat
     if (!plain_loop_in_range(r, count, state)) rescaled_loop(r, count, state);
 }
 
+/// The short form in about twice the working precision, up to highest_refined_order. The values are
+/// `state` plus `low`. Returns false, and leaves them useless, where plain_loop_in_range would fail.
+template <class T>
+bool compensated_loop(const Description<T>& r, std::size_t count, LoopState<T>& state, T* low) {
+    if (r.driven() && state.exponent != 0) return false;
+    const auto kernel = recurrence_kernels<T>().loops.compensated[r.order() - 1];
+    return for_each_segment(r, count, [&](const Steps<T>& steps, std::size_t, std::size_t length) {
+        take_range_flags();
+        kernel(steps, length, state.values, low);
+        return !take_range_flags().any();
+    });
+}
+
 /// The tracked loop, at order 2: in double, in difference form near a double root, and with each
 /// step's rounding added to the state's errors. It writes nothing if x is null. Unless `budget` is
 /// null, it records every value and its error there.

@@ -1,5 +1,5 @@
 // The tracked loop: a serial loop of order 2 in which each step is matched as a strip of its own.
-#include "strips/affine/difference_form.hpp"
+#include "strips/affine/double_root.hpp"
 #include "strips/affine/serial.hpp"
 #include "strips/affine/tracked_transfer.hpp"
 
@@ -34,15 +34,15 @@ std::size_t track_moderate_steps(const Steps<T>& steps, std::size_t row, std::si
         if (!(gain > 0x1p-100 && gain + driving < 0x1p100)) break;
         const double s = double_root_near(a, b);
         state.set_root(s);
-        // The step of difference_form.hpp: δ ← p·y + q·δ + c, where this p is its -p(s).
+        // The step of stripwise/lanes/forms.hpp: δ ← p·y + q·δ + c, where this p is its -p(s).
         const W p = s * (a - s) + b, q = a - s;
         const double terms = magnitude(p) * magnitude(state.values[0]) +
                              magnitude(q) * magnitude(state.values[1]) + driving;
         const bool has_terms =
             (p != W{0} && !state.is_zero(0)) || (q != W{0} && !state.is_zero(1)) || c != W{0};
-        const StripTransfer<MatchedState<W, 2>, 2> step{{{{{s, p}, 0, s}, {{1, q}, 0, s}}},
-                                                        {{0, c}}};
-        propagate(step, scale, state);
+        const StripSolutions<W, 2> step{{{s, p}, {1, q}}, {0, c * scale}};
+        match(step, true, state.values.data());
+        state.covariance.propagate(step);
         if (has_terms) state.allow_for_underflow(1);
         // The sum s·y + δ rounds only in difference form.
         const double size = std::max(magnitude(state.values[0]), magnitude(state.values[1]));

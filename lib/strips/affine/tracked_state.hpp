@@ -1,29 +1,118 @@
 #pragma once
 
+#include <array>
+#include <complex>
+#include <cstdint>
 #include <limits>
 
-#include "strips/affine/matching.hpp"
+#include "stripwise/lanes/lockstep.hpp"
+#include "support/scaled.hpp"
 
-// Matching with a running error estimate, and with exponents so that nothing overflows.
+// A state with a running error estimate, and with an exponent so that nothing overflows. It is in
+// double, real or complex, which is the type W.
 //
 // A recurrence is linear, so the error of a state is a sum: each earlier rounding, carried forward
 // by the steps since. Let e be what one rounding has become, had it been as large as it can be. A
-// tracked state carries the error covariance P = Σ e·eᴴ over all roundings so far. A strip turns P
-// into Y·P·Yᴴ, and its own roundings then add to the diagonal. guard.hpp tests the result.
+// tracked state carries the error covariance P = Σ e·eᴴ over all roundings so far. A strip whose
+// bases end as the columns of Y turns P into Y·P·Yᴴ, and its own roundings then add to the
+// diagonal. error_budget.hpp tests the result.
 namespace stripwise::detail::affine {
 
-template <class W, std::size_t order>
-struct TrackedState : MatchedState<W, order> {
-    using Base = MatchedState<W, order>;
-    using Base::values, Base::exponent, Base::root, Base::size;
-    using Sizes = std::array<double, order>;
+/// The largest magnitude of entry(0) ... entry(count - 1), or NaN if any of them is NaN.
+template <std::size_t count, class Entry>
+STRIPWISE_INLINE double largest_of(const Entry& entry) {
+    double most = 0, sum = 0;
+    STRIPWISE_UNROLL_BY(2)
+    for (std::size_t i = 0; i < count; ++i) {
+        most = std::max(most, magnitude(entry(i)));
+        sum += std::real(entry(i)) + std::imag(entry(i));
+    }
+    return std::isnan(sum) ? sum : most;
+}
 
-    /// P, in units of 4^exponent.
-    std::array<std::array<W, order>, order> covariance{};
+/// The same, but it may pass over a NaN.
+template <class W, std::size_t order>
+STRIPWISE_INLINE double size_of(const std::array<W, order>& values) {
+    double most = magnitude(values[0]);
+    STRIPWISE_UNROLL
+    for (std::size_t i = 1; i < order; ++i) most = std::max(most, magnitude(values[i]));
+    return most;
+}
+
+/// Takes values from the difference form of one root to that of another, which is less by `change`.
+/// See stripwise/lanes/forms.hpp.
+template <class W, std::size_t order>
+STRIPWISE_INLINE void change_root(std::array<W, order>& values, double change) {
+    if constexpr (order == 2) values[1] += change * values[0];
+}
+
+template <class W, std::size_t order>
+struct Covariance {
+    W entries[order][order]{};
 
     STRIPWISE_INLINE double variance(std::size_t i) const {
-        return std::abs(std::real(covariance[i][i]));
+        return std::abs(std::real(entries[i][i]));
     }
+    STRIPWISE_INLINE void add(std::size_t i, double variance) { entries[i][i] += variance; }
+
+    /// P ← Y·P·Yᴴ, where column j of Y is ends.bases[j].
+    STRIPWISE_INLINE void propagate(const StripSolutions<W, order>& ends) {
+        // Row k of P·Yᴴ is the conjugate of Y times column k of P, which is the conjugate of row k.
+        W y_times_p[order][order];
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order; ++k) {
+            STRIPWISE_UNROLL
+            for (std::size_t j = 0; j < order; ++j) y_times_p[k][j] = entries[j][k];
+            match(ends, false, y_times_p[k]);
+        }
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order; ++k) {
+            W column[order];
+            STRIPWISE_UNROLL
+            for (std::size_t j = 0; j < order; ++j) column[j] = conjugate(y_times_p[j][k]);
+            match(ends, false, column);
+            entries[k][k] = std::real(column[k]);  // an imaginary part is rounding, and could grow
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < k; ++i) {
+                entries[i][k] = column[i];
+                entries[k][i] = conjugate(column[i]);
+            }
+        }
+    }
+
+    /// As change_root does for the values.
+    STRIPWISE_INLINE void change_root(double change) {
+        if constexpr (order == 2) {
+            auto& p = entries;
+            p[1][1] += change * (p[0][1] + p[1][0] + change * p[0][0]);
+            p[0][1] += change * p[0][0];
+            p[1][0] += change * p[0][0];
+        }
+    }
+
+    /// Multiplies the errors by 2^power.
+    STRIPWISE_INLINE void scale(std::int64_t power) {
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order * order; ++k)
+            entries[k / order][k % order] =
+                times_power_of_two(entries[k / order][k % order], 2 * power);
+    }
+};
+
+/// The last values of a solution, oldest first, as values·2^exponent.
+template <class W, std::size_t order>
+struct TrackedState {
+    using Sizes = std::array<double, order>;
+
+    std::array<W, order> values{};
+    std::int64_t exponent = 0;
+    double root = 0;  ///< ±1 if the state is in that difference form, else 0.
+    Covariance<W, order> covariance{};  ///< In units of 4^exponent.
+
+    STRIPWISE_INLINE double size() const {
+        return largest_of<order>([&](std::size_t i) { return values[i]; });
+    }
+    STRIPWISE_INLINE double variance(std::size_t i) const { return covariance.variance(i); }
     /// The running error estimate: the largest √Pᵢᵢ, in units of 2^exponent.
     STRIPWISE_INLINE double error() const {
         return std::sqrt(largest_of<order>([&](std::size_t i) { return variance(i); }));
@@ -37,39 +126,40 @@ struct TrackedState : MatchedState<W, order> {
 
     /// Converts the values and P to the form of another root.
     STRIPWISE_INLINE void set_root(double next) {
-        if constexpr (order == 2) {
-            if (next == root) return;
-            const double change = root - next;
-            auto& p = covariance;
-            values[1] += change * values[0];
-            p[1][1] += change * (p[0][1] + p[1][0] + change * p[0][0]);
-            p[0][1] += change * p[0][0];
-            p[1][0] += change * p[0][0];
-            root = next;
-        }
+        if (next == root) return;
+        change_root(values, root - next);
+        covariance.change_root(root - next);
+        root = next;
     }
 
     /// Adds an independent rounding error of sizes[i]·2^at to each value i.
     STRIPWISE_INLINE void add_errors(Sizes sizes, std::int64_t at) {
         if (at != exponent) sizes = on_own_scale(sizes, at);
         STRIPWISE_UNROLL_BY(2)
-        for (std::size_t i = 0; i < order; ++i) covariance[i][i] += sizes[i] * sizes[i];
+        for (std::size_t i = 0; i < order; ++i) covariance.add(i, sizes[i] * sizes[i]);
+    }
+    /// The same error for each value.
+    STRIPWISE_INLINE void add_error(double size, std::int64_t at) {
+        Sizes sizes;
+        sizes.fill(size);
+        add_errors(sizes, at);
     }
 
     /// Call this when value i has been made from terms that are not all zero. The values share an
     /// exponent, so one that is far below the others may have underflowed, even to zero. It then
     /// gets an error of 2^-500, which exceeds that loss and still has a square in the normal range.
     STRIPWISE_INLINE void allow_for_underflow(std::size_t i) {
-        if (STRIPWISE_RARELY(magnitude(values[i]) < 0x1p-1026)) covariance[i][i] += 0x1p-1000;
+        if (STRIPWISE_RARELY(magnitude(values[i]) < 0x1p-1026)) covariance.add(i, 0x1p-1000);
     }
 
     /// Adds `change` to the exponent, and rescales the values and P to match.
-    void shift_exponent(std::int64_t change) {
+    STRIPWISE_NOINLINE void shift_exponent(std::int64_t change) {
+        bool shrinks[order];
+        for (std::size_t i = 0; i < order; ++i) shrinks[i] = change > 0 && !is_zero(i);
+        covariance.scale(-change);
         for (std::size_t i = 0; i < order; ++i) {
-            const bool shrinks = change > 0 && !is_zero(i);
             values[i] = times_power_of_two(values[i], -change);
-            for (W& entry : covariance[i]) entry = times_power_of_two(entry, -2 * change);
-            if (shrinks) allow_for_underflow(i);
+            if (shrinks[i]) allow_for_underflow(i);
         }
         exponent += change;
     }
@@ -79,7 +169,7 @@ struct TrackedState : MatchedState<W, order> {
         shift_exponent(binary_exponent(std::max(size(), error())));
     }
 
-    /// Normalises unless the state is within about 2^±20, as match() requires.
+    /// Normalises unless the state is within about 2^±20.
     STRIPWISE_INLINE void keep_in_range() {
         double squares = 0;
         STRIPWISE_UNROLL_BY(2)
@@ -92,85 +182,10 @@ private:
     /// their squares are still finite. A state that is zero takes on the exponent `at` instead.
     STRIPWISE_NOINLINE Sizes on_own_scale(Sizes sizes, std::int64_t at) {
         if (is_zero()) exponent = at;
-        const std::int64_t cap =
-            300 - binary_exponent(largest_of<order>([&](std::size_t i) { return sizes[i]; }));
+        const std::int64_t cap = 300 - binary_exponent(size_of(sizes));
         for (double& own : sizes) own = times_power_of_two(own, std::min(at - exponent, cap));
         return sizes;
     }
 };
-
-/// Puts the terms of Y·x + z on the scale of the largest. Each x[j] is multiplied by the power of
-/// two that makes up for the exponent of basis j, and the state gets the exponent of the result.
-/// Returns the corresponding weight of z.
-///
-/// A term's size is normally judged by its exponents alone. But a tiny mantissa x[j] could then
-/// underflow in its product, so its own exponent counts too: always if `by_mantissas`, and
-/// otherwise where it is so small that it has no variance to account for such a loss.
-template <class Column, class W, std::size_t order>
-STRIPWISE_NOINLINE double align_exponents(const StripTransfer<Column, order>& strip,
-                                          bool by_mantissas, TrackedState<W, order>& state) {
-    // A term that is zero has no say in the exponent and gets the weight 0, so 0·∞ cannot arise.
-    constexpr std::int64_t none = std::numeric_limits<std::int64_t>::min() / 2;
-    const bool has_particular = !strip.particular.is_zero();
-    std::array<std::int64_t, order> exponents{};
-    std::int64_t top = has_particular ? strip.particular.exponent : none;
-    for (std::size_t j = 0; j < order; ++j) {
-        const bool is_zero = state.is_zero(j) || strip.bases[j].is_zero();
-        exponents[j] = is_zero ? none : state.exponent + strip.bases[j].exponent;
-        const double size = magnitude(state.values[j]), variance = state.variance(j);
-        const std::int64_t own = by_mantissas || (variance == 0 && size < 0x1p-300)
-                                     ? binary_exponent(std::max(size, std::sqrt(variance)))
-                                     : 0;
-        top = std::max(top, exponents[j] + std::max<std::int64_t>(own, -1000));
-    }
-    const auto weight = [&](std::int64_t exponent) {
-        return exponent - top < -1074 ? 0 : times_power_of_two(1.0, exponent - top);
-    };
-    for (std::size_t j = 0; j < order; ++j) {
-        const double factor = weight(exponents[j]);
-        state.values[j] *= factor;
-        for (std::size_t k = 0; k < order; ++k) {
-            state.covariance[j][k] *= factor;
-            state.covariance[k][j] *= factor;
-        }
-    }
-    state.exponent = top == none ? 0 : top;
-    return has_particular ? weight(strip.particular.exponent) : 0;
-}
-
-/// x ← Y·x + weight·z and P ← Y·P·Yᴴ, on mantissas.
-template <class Column, class W, std::size_t order>
-STRIPWISE_INLINE void propagate(const StripTransfer<Column, order>& strip, double weight,
-                                TrackedState<W, order>& state) {
-    match_values(strip, weight, state);
-    auto& p = state.covariance;
-    std::array<std::array<W, order>, order> yp;
-    STRIPWISE_UNROLL_BY(2)
-    for (std::size_t i = 0; i < order; ++i) {
-        STRIPWISE_UNROLL_BY(2)
-        for (std::size_t k = 0; k < order; ++k)
-            yp[i][k] = strip.row_times(i, [&](std::size_t j) { return p[j][k]; });
-    }
-    STRIPWISE_UNROLL_BY(2)
-    for (std::size_t i = 0; i < order; ++i) {
-        STRIPWISE_UNROLL_BY(2)
-        for (std::size_t k = 0; k <= i; ++k) {
-            p[i][k] = strip.row_times(i, [&](std::size_t j) { return conjugate(yp[k][j]); });
-            p[k][i] = conjugate(p[i][k]);
-        }
-        p[i][i] = std::real(p[i][i]);  // rounding leaves an imaginary part, which could grow
-    }
-}
-
-/// Takes a state through a strip, without the strip's own roundings. The strip's mantissas must be
-/// within 2^±300. The state must be in range and in the form of entry_root; it may leave the range.
-template <class W, std::size_t order>
-STRIPWISE_INLINE void match(const StripTransfer<MatchedState<W, order>, order>& strip,
-                            TrackedState<W, order>& state) {
-    bool is_aligned = strip.particular.exponent == state.exponent || strip.particular.is_zero();
-    STRIPWISE_UNROLL_BY(2)
-    for (const auto& basis : strip.bases) is_aligned = is_aligned && basis.exponent == 0;
-    propagate(strip, is_aligned ? 1 : align_exponents(strip, false, state), state);
-}
 
 }  // namespace stripwise::detail::affine

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "strips/affine/bundle.hpp"
+#include "strips/affine/guard.hpp"
 #include "strips/affine/serial.hpp"
 #include "strips/affine/tracked_transfer.hpp"
 
@@ -9,11 +9,12 @@
 //
 //  1. The bases and the particular solution of every strip are iterated in lockstep (bundle.hpp).
 //  2. Matching passes the true state from strip to strip (matching.hpp).
-//  3. The guard, which the paper does not have, estimates the error of that state (guard.hpp).
+//  3. The guard, which the paper does not have, estimates the error of that state (guard.hpp). If it
+//     cannot predict that from the first pass, the bundle is refined (refinement.hpp).
 //  4. In the long form, extraction runs every strip again from its true start, in lockstep.
 //
 // A walk returns false as soon as the guard rejects a bundle. The caller then starts again with a
-// loop from serial.hpp. walk.cpp has the stages in this order.
+// loop from serial.hpp. matcher.hpp joins stages 2 and 3, and walk.cpp all four.
 namespace stripwise::detail::affine {
 
 /// How to walk. The result does not depend on the number of threads.
@@ -23,11 +24,12 @@ struct Walk {
     int threads;
 };
 
-/// Walks all steps from `state`. With a null x it is the short form, and advances `state` if it
-/// succeeds. Otherwise it is the long form, and writes the new value of step i to x[i]. x may be
-/// the driving term itself, and is then unchanged if the walk fails.
+/// Walks all steps from `state`, for any goal but a piece. A short form advances `state` if it
+/// succeeds, and has a null x. A long form writes the new value of step i to entry i of x. Values
+/// without exponents may be the driving term itself, which is then unchanged if the walk fails.
 template <class T>
-bool walk_recurrence(const Description<T>& r, const Walk& walk, LoopState<T>& state, Strided<T> x);
+bool walk_recurrence(const Description<T>& r, const Walk& walk, Goal goal, LoopState<T>& state,
+                     const LongForm<T>& x = {});
 
 /// The long form of one MPI rank's piece of a longer recurrence of order 2, from a start that has
 /// errors, and within the budget of the longer one. With a null x it only tests. x may be the
@@ -44,6 +46,6 @@ bool walk_transfer(const Description<T>& r, const Walk& walk, TrackedTransfer<Wi
 
 /// Stage 1 alone: the bases of each bundle, for Description::kept_bases.
 template <class T>
-Buffer<BundleBases<T>> find_bases(const Description<T>& r, const Walk& walk);
+Buffer<KeptBases<T>> find_bases(const Description<T>& r, const Walk& walk);
 
 }  // namespace stripwise::detail::affine

@@ -1,14 +1,14 @@
 #pragma once
 
-#include "kernels/lanes.hpp"
-#include "simd/transpose.hpp"
+#include "stripwise/lanes/adapter/complex.hpp"
+#include "stripwise/lanes/adapter/transpose.hpp"
 
 // A tile is a few consecutive rows of as many strips as there are lanes. In the caller's arrays a
 // strip is contiguous; in a tile a row is, with strip s in lane s.
 namespace stripwise::detail::STRIPWISE_TARGET {
 
 template <class T>
-inline constexpr std::size_t tile_rows = divide_up(transposed_rows<RealOf<T>>, parts_of<T>);
+inline constexpr std::size_t tile_rows = (transposed_rows<RealOf<T>> + parts_of<T> - 1) / parts_of<T>;
 
 /// rows[i], lane s = first[s · stride + i], for i < tile_rows<T>.
 template <class T>

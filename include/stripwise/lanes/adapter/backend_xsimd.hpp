@@ -1,12 +1,14 @@
 #pragma once
 
-#include "simd/target.hpp"
+#include "stripwise/lanes/adapter/target.hpp"
 
 // xsimd builds wide operations from narrow ones, so the AVX-512 object could emit its own copy of
-// an SSE2 function. A namespace per instruction set keeps such copies apart.
+// an SSE2 function. In the library, a namespace per instruction set keeps such copies apart.
+#if !defined(STRIPWISE_IN_CALLER)
 #define STRIPWISE_JOIN_TOKENS(a, b) a##b
 #define STRIPWISE_JOIN(a, b) STRIPWISE_JOIN_TOKENS(a, b)
 #define xsimd STRIPWISE_JOIN(stripwise_xsimd_, STRIPWISE_TARGET)
+#endif
 
 // GCC 12 takes the deliberately undefined operands in its own AVX-512 intrinsics for mistakes.
 #pragma GCC diagnostic push
@@ -20,7 +22,9 @@
 // The registers and primitive operations behind Pack, on every vector instruction set.
 namespace stripwise::detail::STRIPWISE_TARGET::backend {
 
-#if defined(STRIPWISE_TARGET_AVX512)
+#if defined(STRIPWISE_IN_CALLER) && !defined(STRIPWISE_TARGET_NEON)
+using Arch = xsimd::default_arch;
+#elif defined(STRIPWISE_TARGET_AVX512)
 using Arch = xsimd::avx512bw;
 #elif defined(STRIPWISE_TARGET_AVX2)
 using Arch = xsimd::fma3<xsimd::avx2>;
@@ -83,6 +87,12 @@ STRIPWISE_INLINE Register<T> fma(Register<T> a, Register<T> b, Register<T> c) {
     } else {
         return _mm512_fmadd_ps(a, b, c);
     }
+#elif defined(STRIPWISE_TARGET_AVX2) && defined(__FMA__)
+    if constexpr (sizeof(T) == sizeof(double)) {
+        return _mm256_fmadd_pd(a, b, c);
+    } else {
+        return _mm256_fmadd_ps(a, b, c);
+    }
 #elif defined(STRIPWISE_TARGET_NEON)
     if constexpr (sizeof(T) == sizeof(double)) {
         return vfmaq_f64(c, a, b);
@@ -90,8 +100,18 @@ STRIPWISE_INLINE Register<T> fma(Register<T> a, Register<T> b, Register<T> c) {
         return vfmaq_f32(c, a, b);
     }
 #else
-    return xsimd::fma(Batch<T>(a), Batch<T>(b), Batch<T>(c));
+    return a * b + c;
 #endif
+}
+
+template <class T>
+STRIPWISE_INLINE Register<T> rounded(Register<T> x) {
+#if defined(STRIPWISE_IN_CALLER) && defined(STRIPWISE_TARGET_NEON)
+    asm("" : "+w"(x));
+#elif defined(STRIPWISE_IN_CALLER)
+    asm("" : "+v"(x));
+#endif
+    return x;
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::backend

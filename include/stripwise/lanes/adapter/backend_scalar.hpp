@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simd/target.hpp"
+#include "stripwise/lanes/adapter/target.hpp"
 
 // The registers and primitive operations behind Pack, with one lane and no xsimd.
 namespace stripwise::detail::STRIPWISE_TARGET::backend {
@@ -53,6 +53,10 @@ STRIPWISE_INLINE bool negation(bool condition) {
 template <class T>
 STRIPWISE_INLINE T fma(T a, T b, T c) {
     return a * b + c;
+}
+template <class T>
+STRIPWISE_INLINE T rounded(T x) {
+    return x;
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::backend

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simd/bits.hpp"
+#include "stripwise/lanes/adapter/bits.hpp"
 
 // Exact rescaling, which keeps a growing or decaying sequence within the floating-point range.
 namespace stripwise::detail::STRIPWISE_TARGET {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simd/pack.hpp"
+#include "stripwise/lanes/adapter/pack.hpp"
 
 // Shuffles and transposes of registers. xsimd has no transpose before 13.1, and no fast one for
 // AVX-512 before 14.3. The compiler picks the instructions for these shuffles on every instruction

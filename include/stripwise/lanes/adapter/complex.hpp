@@ -1,8 +1,8 @@
 #pragma once
 
-#include "simd/bits.hpp"
-#include "simd/transpose.hpp"
-#include "support/numbers.hpp"
+#include "stripwise/lanes/adapter/bits.hpp"
+#include "stripwise/lanes/adapter/transpose.hpp"
+#include "stripwise/lanes/numbers.hpp"
 
 // Lanes<T> holds one real or complex T per lane, so that a kernel is written once for both.
 namespace stripwise::detail::STRIPWISE_TARGET {
@@ -33,6 +33,7 @@ struct Complex {
         return {fnma(a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im))};
     }
     friend STRIPWISE_INLINE Complex fnma(Complex a, Complex b, Complex c) { return fma(-a, b, c); }
+    friend STRIPWISE_INLINE Complex rounded(Complex a) { return {rounded(a.re), rounded(a.im)}; }
     template <class Condition>
     friend STRIPWISE_INLINE Complex select(Condition mask, Complex a, Complex b) {
         return {select(mask, a.re, b.re), select(mask, a.im, b.im)};

@@ -2,12 +2,14 @@
 
 #include <cstdint>
 
+#include "stripwise/lanes/adapter/target.hpp"
+
 #if defined(STRIPWISE_TARGET_SCALAR)
-#include "simd/backend_scalar.hpp"
+#include "stripwise/lanes/adapter/backend_scalar.hpp"
 #elif defined(STRIPWISE_TARGET_EMULATED512)
 #include "simd/backend_emulated.hpp"
 #else
-#include "simd/backend_xsimd.hpp"
+#include "stripwise/lanes/adapter/backend_xsimd.hpp"
 #endif
 
 // The SIMD register that all kernels are written in. Only its backends know xsimd.
@@ -66,6 +68,10 @@ struct Pack {
     friend STRIPWISE_INLINE Pack fnma(Pack a, Pack b, Pack c) {
         return fused_multiply_add ? fma(-a, b, c) : c - a * b;
     }
+
+    /// The same number, as it was rounded. A caller's flags may let the compiler fuse or reorder
+    /// arithmetic, but not across this.
+    friend STRIPWISE_INLINE Pack rounded(Pack a) { return wrap(backend::rounded<T>(a.raw)); }
 
     friend STRIPWISE_INLINE Pack abs(Pack a) { return wrap(backend::abs(a.batch())); }
     friend STRIPWISE_INLINE Pack sqrt(Pack a) { return wrap(backend::sqrt(a.batch())); }

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "simd/pack.hpp"
+#include "stripwise/lanes/adapter/pack.hpp"
 
 // Operations on the sign and exponent bits of a Pack.
 namespace stripwise::detail::STRIPWISE_TARGET {
@@ -83,7 +83,7 @@ STRIPWISE_INLINE Pack<T> inverse_power_of_two(Pack<T> x) {
 /// max(|a|, |b|).
 template <class T>
 STRIPWISE_INLINE Pack<T> max_magnitude(Pack<T> a, Pack<T> b) {
-#if defined(STRIPWISE_TARGET_AVX512)
+#if defined(STRIPWISE_TARGET_AVX512) && defined(__AVX512DQ__)
     constexpr int larger_without_sign = 0b1011;
     if constexpr (sizeof(T) == sizeof(double)) {
         return Pack<T>::wrap(_mm512_range_pd(a.raw, b.raw, larger_without_sign));
