@@ -188,7 +188,7 @@ static void all_values(const Formula<Source>& r, typename Source::Number x0,
                        typename Source::Number x1, std::span<typename Source::Number> mantissas,
                        detail::State<std::int64_t> exponents, const Options& options = {}) {
     using namespace detail::STRIPWISE_TARGET::recurrence;
-    detail::run_formula(computed_steps<false>(r.source()), x0, x1, mantissas, exponents, options);
+    detail::run_formula(computed_steps<true>(r.source()), x0, x1, mantissas, exponents, options);
 }
 
 }  // namespace stripwise

@@ -72,9 +72,11 @@ STRIPWISE_INLINE Problem problem_of(const Description<T>& r, Form form, Layout l
 
 /// Checks the options of a call, and returns its plan.
 template <class T>
-STRIPWISE_INLINE Plan plan_for(const Description<T>& r, Form form, const Options& options) {
+STRIPWISE_INLINE Plan plan_for(const Description<T>& r, Form form, const Options& options, bool can_scan = false) {
     check_options(options);
-    return plan(problem_of(r, form, options.layout), tuning().recurrence);
+    Problem problem = problem_of(r, form, options.layout);
+    problem.can_scan = can_scan;
+    return plan(problem, tuning().recurrence);
 }
 
 }  // namespace stripwise::detail::recurrence

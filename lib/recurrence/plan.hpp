@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "simd/tuning.hpp"
-#include "strips/affine/bundle.hpp"
+#include "strips/affine/guard.hpp"
 #include "stripwise/options.hpp"
 
 // Which method runs a recurrence, or a batch of them. The crossovers are in simd/tuning.hpp. No
@@ -15,11 +15,14 @@ using namespace affine;
 /// The methods for one recurrence. Where one fails on the data, the next starts again from step 0:
 ///
 ///     short form:  strips, plain_loop, rescaled_loop
-///     long form:   strips, plain_loop
+///     long form:   scan, strips, plain_loop
+///     with exponents: strips, rescaled_loop
 ///     transfer:    strips, tracked_loop
-///
-/// The long form with exponents is always rescaled_loop.
 enum class Method {
+    /// A prefix scan within each register (kernels/recurrence/scan.hpp), for the long form of a real
+    /// recurrence of order 1. It needs no guard, and so pays on few steps. It fails if any |a| is
+    /// above 1. It has no threads, so long recurrences take strips.
+    scan,
     /// Gibbs's method (strips/affine/walk.hpp), for recurrences long enough to repay matching. It
     /// fails if its guard cannot show that the result is as accurate as promised.
     strips,
@@ -56,16 +59,22 @@ struct Problem {
     bool driven = false;
     bool constant_terms = false;  ///< All coefficients but the driving term are constants.
     Layout layout = Layout::automatic;
+    /// It has order 1 and a scan kernel, no coefficient is computed, and c does not lie within x.
+    bool can_scan = false;
 };
 
 struct Plan {
     Method method;
     Bases bases = Bases::unit;
     std::size_t longest_strip = 0;  ///< 0 for the kernels' own. Tests ask for shorter strips.
+    Matching matching = Matching::in_registers;
 };
 
 /// Below this no form uses strips, whatever the tuning. The fuzz test checks the guard from here on.
 inline constexpr std::size_t fewest_cut_steps = 128;
+
+/// From here on threads could help, and no choice may depend on their number.
+inline constexpr std::size_t most_scanned_steps = 1 << 17;
 
 constexpr bool can_cut(const Problem& p) {
     return p.strips != 0 && p.steps >= (p.order <= 2 ? fewest_cut_steps : p.order * 32 * p.strips);
@@ -99,9 +108,13 @@ constexpr Bases bases_for(const Problem& p) {
 }
 
 constexpr Plan plan(const Problem& p, const RecurrenceTuning& tuning) {
+    if (p.can_scan && p.form == Form::all_values && p.layout == Layout::automatic &&
+        p.steps >= tuning.scan_steps && p.steps < most_scanned_steps)
+        return {Method::scan};
     const bool always_cuts = p.form == Form::transfer || p.form == Form::prepared;
     if (can_cut(p) && (always_cuts || p.steps >= fewest_paying_steps(p, tuning)))
-        return {Method::strips, bases_for(p)};
+        return {Method::strips, bases_for(p), 0,
+ p.layout == Layout::automatic ? Matching::in_registers : Matching::scalar};
     if (p.form == Form::transfer) return {Method::tracked_loop};
     return {p.form == Form::scaled_values ? Method::rescaled_loop : Method::plain_loop};
 }

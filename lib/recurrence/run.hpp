@@ -12,9 +12,9 @@ namespace stripwise::detail::recurrence {
 
 /// How to walk under a plan. If its method is not strips, all steps are in the head.
 template <class T>
-Walk walk_for(const Description<T>& r, const Plan& plan, int threads) {
+STRIPWISE_INLINE Walk walk_for(const Description<T>& r, const Plan& plan, int threads) {
     const bool cuts = plan.method == Method::strips;
-    return {cuts ? RecurrenceCut(r, plan.longest_strip) : RecurrenceCut(r.size), plan.bases,
+    return {cuts ? RecurrenceCut(r, plan.longest_strip) : RecurrenceCut(r.size), plan.bases, plan.matching,
             threads};
 }
 
@@ -74,12 +74,17 @@ STRIPWISE_INLINE Strided<T> begin_long_form(Description<T>& r, const T* start, s
     return directed(place, r.size, r.backward);
 }
 
-/// Does begin_long_form, writes the new values, and returns the method that produced them: strips
-/// or plain_loop. The plain loop leaves the last values in `state`.
+/// Does begin_long_form, writes the new values, and returns the method that produced them: scan,
+/// strips or plain_loop. The plain loop leaves the last values in `state`.
 template <class T>
-STRIPWISE_INLINE Method run_long_form(Description<T>& r, const Plan& plan, LoopState<T>& state,
+STRIPWISE_INLINE Method run_long_form(Description<T>& r, Plan plan, LoopState<T>& state,
                                       std::span<T> x, int threads) {
     const Strided<T> values = begin_long_form(r, state.values, x);
+    if (plan.method == Method::scan) {
+        const auto scan = recurrence_kernels<T>().scan[r.backward ? 1 : 0];
+        if (scan(r.steps, r.size, state.values[0], values.data)) return Method::scan;
+        plan = plan_for(r, Form::all_values, {});
+    }
     if (plan.method == Method::strips &&
         walk_recurrence(r, walk_for(r, plan, threads), Goal::all_values, state, {values, {}}))
         return Method::strips;
@@ -117,6 +122,7 @@ template <class T>
 STRIPWISE_NOINLINE void find_last(const Description<T>& r, LoopState<T>& state,
                                   const Options& options) try {
     const QuietArithmetic quiet;
+    quiet.lower_underflow_flag();
     run_short_form(r, plan_for(r, Form::last_values, options), state, options.threads);
 }
 STRIPWISE_NAME_SHORTAGE("a recurrence")
@@ -130,13 +136,21 @@ LastValues<T> find_last_pair(const Description<T>& r, const LastValues<T>& start
     return {state.values[0], state.values[1], state.exponent};
 }
 
+template <class T>
+STRIPWISE_INLINE bool can_scan(const Description<T>& r, std::span<T> x) {
+    return r.order() == 1 && !r.any_computed && recurrence_kernels<T>().scan[0] != nullptr &&
+           !overlap(x, r.memory_of(1));
+}
+
 /// A public long form: plans and runs it, and leaves the host's floating-point state as it was. It
 /// takes temporaries, which it may change.
 template <class T>
 STRIPWISE_NOINLINE void find_all(Description<T>&& r, LoopState<T>&& start, std::span<T> x,
                                  const Options& options) try {
     const QuietArithmetic quiet;
-    run_long_form(r, plan_for(r, Form::all_values, options), start, x, options.threads);
+    const Plan chosen = plan_for(r, Form::all_values, options, can_scan(r, x));
+    if (chosen.method == Method::strips) quiet.lower_underflow_flag();
+    run_long_form(r, chosen, start, x, options.threads);
 }
 STRIPWISE_NAME_SHORTAGE("a recurrence")
 

@@ -24,6 +24,7 @@ constexpr Tuning avx512_table{
         {
             .short_form_steps = 192,
 .long_form_steps = 192,
+.scan_steps = 32,
 .scaled_form_steps = 1024,
 .determinant_steps = 512,
             .high_order_strip = 512,
@@ -80,6 +81,7 @@ constexpr Tuning avx2_table{
         {
             .short_form_steps = 192,
 .long_form_steps = 192,
+.scan_steps = 32,
 .scaled_form_steps = 1024,
 .determinant_steps = 512,
             .high_order_strip = 512,
@@ -138,6 +140,7 @@ constexpr Tuning sse2_table{
         {
             .short_form_steps = 512,
 .long_form_steps = never,
+.scan_steps = 32,
 .scaled_form_steps = never,
 .determinant_steps = never,
             .high_order_strip = 512,
@@ -196,6 +199,7 @@ constexpr Tuning scalar_table{
         {
             .short_form_steps = 192,
 .long_form_steps = 192,
+.scan_steps = 32,
 .scaled_form_steps = 1024,
 .determinant_steps = 512,
             .high_order_strip = 512,

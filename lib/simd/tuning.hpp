@@ -33,6 +33,8 @@ struct RecurrenceTuning {
     std::size_t short_form_steps;
     /// The long form of order 1 or 2.
     std::size_t long_form_steps;
+    /// The long form of order 1, by a scan in place of strips.
+    std::size_t scan_steps;
     /// The long form with exponents.
     std::size_t scaled_form_steps;
     /// A determinant, which is refined as a rule.

@@ -41,6 +41,9 @@ public:
         state.install();
     }
 
+    /// Whether the underflow flag may be raised in this state.
+    bool may_have_underflowed() const { return (word_ & underflow_flag) != 0; }
+
     /// Returns the thread to this state. Writing the register is slow, so that is skipped if only
     /// the inexact flag differs.
     void restore() const {
@@ -48,7 +51,7 @@ public:
     }
 
 private:
-    static constexpr std::uint32_t trap_masks = 0x1f80, flags = 0x3f, inexact_flag = 0x20;
+    static constexpr std::uint32_t trap_masks = 0x1f80, flags = 0x3f, underflow_flag = 0x10, inexact_flag = 0x20;
 
     std::uint32_t word_;
 };
@@ -73,6 +76,8 @@ public:
     }
 
     static void clear_flags() { std::feclearexcept(FE_ALL_EXCEPT); }
+
+    bool may_have_underflowed() const { return true; }
 
     void restore() const { install(); }
 
@@ -108,6 +113,11 @@ public:
     ~QuietArithmetic() { callers_.restore(); }
     QuietArithmetic(const QuietArithmetic&) = delete;
     QuietArithmetic& operator=(const QuietArithmetic&) = delete;
+
+    /// Lowers the caller's underflow flag for the time of the call, at no cost if it is down.
+    void lower_underflow_flag() const {
+        if (STRIPWISE_RARELY(callers_.may_have_underflowed())) FloatingPointState::clear_flags();
+    }
 
 private:
     FloatingPointState callers_;

@@ -14,14 +14,14 @@
 namespace stripwise::detail {
 
 /// 2^exponent, for exponents from -1022 to 1023.
-inline double power_of_two(std::int64_t exponent) {
+STRIPWISE_INLINE double power_of_two(std::int64_t exponent) {
     return std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52);
 }
 
 /// floor(log2 x) of a positive number, and 0 for zero, infinity and NaN.
-inline std::int64_t binary_exponent(double x) {
+STRIPWISE_INLINE std::int64_t binary_exponent(double x) {
     const auto field = static_cast<std::int64_t>(std::bit_cast<std::uint64_t>(x) >> 52 & 0x7ff);
-    if (field == 0) return x == 0 ? 0 : std::ilogb(x);
+    if (STRIPWISE_RARELY(field == 0)) return x == 0 ? 0 : std::ilogb(x);
     return field == 0x7ff ? 0 : field - 1023;
 }
 
@@ -64,6 +64,11 @@ T times_power_of_two(T x, std::int64_t exponent) {
     } else {
         return times_extreme_power(x, exponent);
     }
+}
+
+/// 2^exponent, but 0 below the normal range, and 2^1023 above it. It has no branch.
+STRIPWISE_INLINE double saturated_power_of_two(std::int64_t exponent) {
+    return power_of_two(std::min<std::int64_t>(std::max<std::int64_t>(exponent, -1023), 1023));
 }
 
 /// The same number with the mantissa's magnitude in [1, 2), unless it is zero or not finite.

@@ -15,14 +15,17 @@ struct Checkpoints {
     using States = Lanes<T>[order][order];
 
     LaneScale<Real> scale;
-    bool is_rescaled = false;
-    V rate = 1, inverse_rate = 1, growth = 1;
-    V kept = 1;  ///< 0 where all bases have become exactly zero, and else 1.
+    bool is_rescaled;
+    V rate, inverse_rate, growth;
+    V kept;  ///< 0 where all bases have become exactly zero, and else 1.
     /// On the scale of the rescaled bases: their size at the latest checkpoint, and their least.
-    V size = 1, least = 1;
+    V size, least;
     V peaks[order];  ///< As in BundleBases.
 
     STRIPWISE_INLINE void start(const BundleBases<T>& bases, std::size_t at) {
+        scale.start();
+        is_rescaled = false;
+        rate = inverse_rate = growth = kept = size = least = Real{1};
         if constexpr (differences) {
             rate = V::load(bases.rates + at);
             inverse_rate = V(1) / rate;
@@ -39,7 +42,7 @@ struct Checkpoints {
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < order; ++j) {
             // Any floor far below 1 will do. It keeps the product from raising the underflow flag.
-            const V seen = max_magnitude(V(1 / safe_size<T>), bases[j][0]);
+            const V seen = raised_to(V(1 / safe_size<T>), bases[j][0]);
             peaks[j] = max(peaks[j], seen * scale.unit);
         }
         if (STRIPWISE_RARELY(needs_rescaling(size))) rescale(bases);
@@ -48,14 +51,14 @@ struct Checkpoints {
 private:
     STRIPWISE_INLINE V size_of(const States& bases) const {
         if constexpr (differences) {
-            return max_magnitude(
-                max_magnitude(magnitude(bases[0][0]), bases[1][1]),
+            return raised_to(
+                raised_to(magnitude(bases[0][0]), bases[1][1]),
                 max(magnitude(bases[0][1]) * inverse_rate, magnitude(bases[1][0]) * rate));
         }
         V largest = magnitude(bases[0][0]);
         STRIPWISE_UNROLL
         for (std::size_t k = 1; k < order * order; ++k)
-            largest = max_magnitude(largest, bases[k / order][k % order]);
+            largest = raised_to(largest, bases[k / order][k % order]);
         return largest;
     }
 

@@ -28,14 +28,20 @@ template <class Real, class Part>
 struct CompensatedSum {
     Part high, low;
 
-    /// Sets it to a·x, or adds that, for x = x_high + x_low.
-    STRIPWISE_INLINE void set(Part a, Part x_high, Part x_low) {
-        high = rounded(a * x_high);
-        low = fma(a, x_low, product_less<Real>(a, x_high, high, high));
+    /// Sets it to a·x + b·y. That takes two operations less than adding the products one by one.
+    STRIPWISE_INLINE void set(Part a, Part x_high, Part x_low, Part b, Part y_high, Part y_low) {
+        const Part first = rounded(a * x_high), second = rounded(b * y_high);
+        high = rounded(first + second);
+        // These two add up to `high` exactly.
+        const Part from_second = rounded(high - first), from_first = rounded(high - from_second);
+        const Part error = product_less<Real>(a, x_high, first, from_first) +
+                           product_less<Real>(b, y_high, second, from_second);
+        low = fma(b, y_low, fma(a, x_low, error));
     }
+
+    /// Adds a·x.
     STRIPWISE_INLINE void add(Part a, Part x_high, Part x_low) {
         const Part product = rounded(a * x_high), sum = rounded(high + product);
-        // These two add up to the sum exactly.
         const Part from_product = rounded(sum - high), from_high = rounded(sum - from_product);
         const Part error = product_less<Real>(a, x_high, product, from_product);
         low = fma(a, x_low, low + (rounded(high - from_high) + error));
@@ -46,14 +52,20 @@ struct CompensatedSum {
 /// Advances the state high + low by one step.
 template <class Real, std::size_t order, bool driven, class Part>
 STRIPWISE_INLINE void compensated_step(const Part* terms, Part* high, Part* low) {
-    CompensatedSum<Real, Part> sum{terms[driven ? order : 0], Part(0)};
-    STRIPWISE_UNROLL
-    for (std::size_t j = 0; j < order; ++j) {
-        const Part term = rounded(terms[order - 1 - j]);
-        j == 0 && !driven ? sum.set(term, high[j], low[j]) : sum.add(term, high[j], low[j]);
-        high[j] = j + 1 < order ? high[j + 1] : sum.high;
-        low[j] = j + 1 < order ? low[j + 1] : sum.low;
+    static_assert(order <= 2);
+    constexpr std::size_t last = order - 1;
+    const Part a = rounded(terms[0]), b = rounded(terms[last]);
+    CompensatedSum<Real, Part> sum{driven ? rounded(terms[driven ? order : 0]) : Part(0), Part(0)};
+    if constexpr (order == 2 && !driven) {
+        sum.set(b, high[0], low[0], a, high[1], low[1]);
+    } else {
+        if constexpr (order == 2) sum.add(b, high[0], low[0]);
+        sum.add(a, high[last], low[last]);
     }
+    high[0] = high[last];
+    low[0] = low[last];
+    high[last] = sum.high;
+    low[last] = sum.low;
 }
 
 template <class Real, std::size_t order, bool driven, class Part>
@@ -64,10 +76,15 @@ STRIPWISE_INLINE void compensated_step(const Complex<Part>* terms, Complex<Part>
     STRIPWISE_UNROLL
     for (std::size_t j = 0; j < order; ++j) {
         const Complex<Part> a = rounded(terms[order - 1 - j]), x = high[j], y = low[j];
-        j == 0 && !driven ? re.set(a.re, x.re, y.re) : re.add(a.re, x.re, y.re);
-        j == 0 && !driven ? im.set(a.re, x.im, y.im) : im.add(a.re, x.im, y.im);
-        re.add(-a.im, x.im, y.im);
-        im.add(a.im, x.re, y.re);
+        if (j == 0 && !driven) {
+            re.set(a.re, x.re, y.re, -a.im, x.im, y.im);
+            im.set(a.re, x.im, y.im, a.im, x.re, y.re);
+        } else {
+            re.add(a.re, x.re, y.re);
+            im.add(a.re, x.im, y.im);
+            re.add(-a.im, x.im, y.im);
+            im.add(a.im, x.re, y.re);
+        }
         high[j] = j + 1 < order ? high[j + 1] : Complex<Part>{re.high, im.high};
         low[j] = j + 1 < order ? low[j + 1] : Complex<Part>{re.low, im.low};
     }

@@ -21,17 +21,12 @@ struct ExtractedStrips {
     STRIPWISE_INLINE void checkpoint(std::size_t /*done*/) {}
 };
 
-/// With 8 lanes or more the transposes hide the latency of a step. The registers then run one at a
-/// time, which halves the number of streams through the cache.
-template <class T>
-inline constexpr std::size_t extracted_registers = lane_count<T> >= 8 ? 1 : lockstep_registers<T>;
-
 template <class Reader, bool differences, class T = typename Reader::Number>
 static STRIPWISE_NOINLINE STRIPWISE_FLATTEN void extract_strips(const BundleSteps& bundle,
                                                                 const BundleBases<T>& bases,
                                                                 const StripStates<T>& starts,
                                                                 T* x) {
-    constexpr std::size_t registers = extracted_registers<T>;
+    constexpr std::size_t registers = rerun_registers<T>;
     const std::size_t length = bundle.strip_length;
     STRIPWISE_UNROLL_BY(1)
     for (std::size_t first = 0; first < bundle.strips; first += registers * lane_count<T>) {

@@ -46,13 +46,14 @@ struct FirstPassStrips : StripSolutions<Lanes<T>, order> {
 
     StepForm<T, order, differences> form;
     Checkpoints<T, order, differences> record;
-    V margin = 0;  ///< It turns negative where a step is not dominant.
+    V margin;  ///< It turns negative where a step is not dominant.
     /// The largest magnitudes of the first and the last value in the particular solution's state.
-    V first_peak = 0, last_peak = 0;
+    V first_peak, last_peak;
 
     STRIPWISE_INLINE void start(const BundleBases<T>& known, std::size_t at) {
         form.start(known, at);
         record.start(known, at);
+        margin = first_peak = last_peak = Real{0};
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < order; ++j) {
             particular[j] = from_real<T>(Real{0});
@@ -82,8 +83,8 @@ struct FirstPassStrips : StripSolutions<Lanes<T>, order> {
 
     STRIPWISE_INLINE void checkpoint(std::size_t /*done*/) {
         if constexpr (has_particular) {
-            first_peak = max_magnitude(first_peak, particular[0]);
-            last_peak = max_magnitude(last_peak, particular[order - 1]);
+            first_peak = raised_to(first_peak, particular[0]);
+            last_peak = raised_to(last_peak, particular[order - 1]);
         }
         if constexpr (has_bases) {
             swap_if_paired();
@@ -104,7 +105,7 @@ struct FirstPassStrips : StripSolutions<Lanes<T>, order> {
                 store_parts<T>(found.ends[j][i], at, bases[j][i] * record.kept);
         }
         record.scale.exponent_values().store(found.exponents + at);
-        found.any_rescaled = found.any_rescaled || record.is_rescaled;
+        found.any_rescaled |= record.is_rescaled;
         predict_bases<T>(bases, record, length, found, at);
         record.size.store(sizes + at);
         // If y⁰¹ has become zero, its later steps have shown nothing.

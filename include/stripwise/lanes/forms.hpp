@@ -75,28 +75,35 @@ STRIPWISE_INLINE auto has_exact_differences(V s, const Number* terms) {
 /// larger |w| is within a factor of 2 of max(√|p(s)|, |a - 2s|). That is the rate, but it is at
 /// least 1/L, since even at the double root a strip of L steps turns δ into a change of L·δ.
 template <class Reader, class T = typename Reader::Number>
-static STRIPWISE_NOINLINE void choose_roots(const BundleSteps& bundle, std::size_t at,
-                                            const Lanes<T>* first, const Lanes<T>* last,
-                                            BundleBases<T>& bases) {
+static STRIPWISE_NOINLINE STRIPWISE_FLATTEN void choose_roots(const BundleSteps& bundle,
+                                                              BundleBases<T>& bases) {
     using V = Pack<RealOf<T>>;
-    const auto ends_plain = is_zero(double_root_near(last));
-    const Lanes<T> near[2] = {select(ends_plain, first[0], last[0]),
-                              select(ends_plain, first[1], last[1])};
-    const V wanted = double_root_near(near);
-    V s = select(has_exact_differences(wanted, first) & has_exact_differences(wanted, last), wanted,
-                 V(0));
-    for (std::size_t k = 1; k < 7 && !all(is_zero(s)); ++k) {
-        Lanes<T> terms[2] = {};
-        read_step<Reader, 0>(bundle, at, k * (bundle.strip_length - Reader::rows) / 7, terms);
-        s = select(has_exact_differences(s, terms), s, V(0));
+    STRIPWISE_UNROLL_BY(1)
+    for (std::size_t at = 0; at < bundle.strips; at += lane_count<T>) {
+        V(1).store(bases.rates + at);
+        Lanes<T> first[2] = {}, last[2] = {};
+        read_step<Reader, 0>(bundle, at, 0, first);
+        read_step<Reader, Reader::rows - 1>(bundle, at, bundle.strip_length - 1, last);
+        const V at_first = double_root_near(first), at_last = double_root_near(last);
+        const V wanted = select(is_zero(at_last), at_first, at_last);
+        if (all(is_zero(wanted))) continue;
+        V s = select(has_exact_differences(wanted, first) & has_exact_differences(wanted, last),
+                     wanted, V(0));
+        for (std::size_t k = 1; k < 7 && !all(is_zero(s)); ++k) {
+            Lanes<T> terms[2] = {};
+            read_step<Reader, 0>(bundle, at, k * (bundle.strip_length - Reader::rows) / 7, terms);
+            s = select(has_exact_differences(s, terms), s, V(0));
+        }
+        bases.any_leaves_root |= !all(equal(s, wanted));
+        if (all(is_zero(s))) continue;
+        bases.any_differences = true;
+        const Lanes<T> a = select(is_zero(at_last), first[0], last[0]),
+                       b = select(is_zero(at_last), first[1], last[1]);
+        const V rate = max(max(sqrt(magnitude(fma(s, a - s, b))), magnitude(a - (s + s))),
+                           V(1 / static_cast<RealOf<T>>(bundle.strip_length)));
+        s.store(bases.roots + at);
+        select(is_zero(s), V(1), rate).store(bases.rates + at);
     }
-    const V rate = max(max(sqrt(magnitude(fma(s, near[0] - s, near[1]))),
-                           magnitude(near[0] - (s + s))),
-                       V(1 / static_cast<RealOf<T>>(bundle.strip_length)));
-    s.store(bases.roots + at);
-    select(is_zero(s), V(1), rate).store(bases.rates + at);
-    bases.any_differences = bases.any_differences || !all(is_zero(s));
-    bases.any_leaves_root = bases.any_leaves_root || !all(equal(s, wanted));
 }
 
 /// Whether one root of the step is at least twice as large as the other. For real numbers the test
@@ -107,7 +114,7 @@ STRIPWISE_INLINE auto has_dominant_root(const Number* terms) {
     return magnitude(fma(terms[0], terms[0], terms[1] * V(1.75))) >= magnitude(terms[1]) * V(2.75);
 }
 
-/// Looks at the first and the last step of each strip. Sets the roots and the distance between
+/// Looks at the first step of each strip. Sets the roots and the distance between
 /// checkpoints, and returns whether all those steps have a dominant root.
 ///
 /// Checkpoints lie 32 steps apart in double and 16 in float. From safe_size, each step may then
@@ -123,19 +130,18 @@ STRIPWISE_INLINE bool sample_steps(const BundleSteps& bundle, FirstPass request,
     bases.checkpoint_steps = is_float || Reader::order > 2 ? 16 : 32;
     bool all_dominant = request.homogeneous;
     if constexpr (Reader::order == 2) {
+        V largest = 0;
         STRIPWISE_UNROLL_BY(1)
         for (std::size_t at = 0; at < bundle.strips; at += lane_count<T>) {
-            Lanes<T> first[2] = {}, last[2] = {};
+            Lanes<T> first[2] = {};
             read_step<Reader, 0>(bundle, at, 0, first);
-            read_step<Reader, Reader::rows - 1>(bundle, at, bundle.strip_length - 1, last);
-            all_dominant = all_dominant && all(has_dominant_root(first) & has_dominant_root(last));
+            all_dominant = all_dominant && all(has_dominant_root(first));
+            largest = raised_to(largest, first[0]);
             V(0).store(bases.roots + at);
-            V(1).store(bases.rates + at);
-            const V largest = max_magnitude(magnitude(first[0]), last[0]);
-            if (!any(largest > V(1.5))) continue;
-            if (any(largest > V(is_float ? 0x1p5 : 0x1p20))) bases.checkpoint_steps = 8;
-            if (request.bases != Bases::unit) choose_roots<Reader>(bundle, at, first, last, bases);
         }
+        if (!any(largest > V(1.5))) return all_dominant;
+        if (any(largest > V(is_float ? 0x1p5 : 0x1p20))) bases.checkpoint_steps = 8;
+        if (request.bases != Bases::unit) choose_roots<Reader>(bundle, bases);
     }
     return all_dominant;
 }

@@ -155,7 +155,7 @@ static STRIPWISE_FLATTEN void fill_steps(const void* source, std::size_t first, 
                                          lesser(count - at, lane_count<T>), to, at);
 }
 
-/// Describes a formula to the library. Extraction is compiled only if it `extracts`.
+/// Describes a formula to the library. The passes that write are compiled only if it `extracts`.
 template <bool extracts, class Source, class T = typename Source::Number>
 static ComputedSteps<T> computed_steps(const Source& source) {
     ComputedSteps<T> steps{source.size,   Source::driven,     source.backward, source.memory,
@@ -168,7 +168,7 @@ static ComputedSteps<T> computed_steps(const Source& source) {
         using Least = typename Evaluator<Source>::template Reader<Source::arrays == 0 ? 2 : rows>;
         steps.shape = {lockstep_registers<T> * lane_count<T>, rows, longest_strip};
         steps.passes.first = first_pass<Least, Least, false>;
-        steps.passes.compensated = run_compensated<Whole>;
+        steps.passes.compensated = run_compensated<Least, std::conditional_t<extracts, Whole, void>>;
         if constexpr (extracts) steps.passes.extract = extract<Whole, Whole>;
     }
     return steps;

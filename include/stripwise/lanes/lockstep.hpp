@@ -16,7 +16,7 @@
 // The three solutions do not depend on x₀ and x₁. So all strips can iterate theirs at once, each in
 // one lane of a SIMD register. Matching then takes the true solution across a strip in one step.
 //
-// A Number here is a register of strips in the lockstep loop, and one strip's number in matching. A
+// A Number here is a register of strips, or the number of one strip. A
 // state is the last `order` values of a solution, oldest first. The terms of a step are its
 // coefficients, from that of the newest value to that of the oldest, and then c.
 namespace stripwise::detail::affine {
@@ -72,10 +72,11 @@ STRIPWISE_INLINE void match(const StripSolutions<Number, order>& ends, bool driv
     Number leaving[order];
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < order; ++i) {
-        leaving[i] = product(ends.bases[0][i], x[0]);
-        if (driven) leaving[i] += ends.particular[i];
+        leaving[i] = driven ? multiply_add(ends.bases[0][i], x[0], ends.particular[i])
+                            : product(ends.bases[0][i], x[0]);
         STRIPWISE_UNROLL
-        for (std::size_t j = 1; j < order; ++j) leaving[i] += product(ends.bases[j][i], x[j]);
+        for (std::size_t j = 1; j < order; ++j)
+            leaving[i] = multiply_add(ends.bases[j][i], x[j], leaving[i]);
     }
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < order; ++i) x[i] = leaving[i];

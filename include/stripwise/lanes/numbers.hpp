@@ -48,4 +48,14 @@ STRIPWISE_INLINE T product(T a, T b) {
     }
 }
 
+/// a·b + c. Registers fuse it if they can, and plain numbers do not.
+template <class Number>
+STRIPWISE_INLINE Number multiply_add(Number a, Number b, Number c) {
+    if constexpr (std::is_floating_point_v<RealOf<Number>>) {
+        return product(a, b) + c;
+    } else {
+        return fma(a, b, c);
+    }
+}
+
 }  // namespace stripwise::detail

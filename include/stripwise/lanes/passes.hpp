@@ -84,7 +84,7 @@ struct FirstPass {
 /// checkpoints. prediction.hpp says what makes them tame or dominant.
 template <class T>
 struct BundleBases {
-    bool any_differences;  ///< If not, `roots` and `rates` are unset.
+    bool any_differences;  ///< If not, `rates` are unset, and `roots` are 0 at order 2.
     /// Some strip starts or ends near a double root at ±1, but the coefficients of its difference
     /// form would be rounded. So it takes the plain step, and its bases may not be tame.
     bool any_leaves_root;
@@ -131,7 +131,9 @@ struct CompensatedRun {
     /// In: the start is high + low. Out: so is the last state, times 2^exponents.
     StripStates<T> high, low;
     PerStrip<T> driving_factors;  ///< In: what to multiply the driving term by.
-    bool rescales;                ///< In. If so, the driving factors must be 0.
+    bool rescales;                ///< In: whether it rescales the strips whose factor is 0.
+    /// In. Without this, x is ignored, and `peak` is only that at the checkpoints.
+    bool all_values;
     /// In. Unless this is null, it gets the new value of the bundle's step i. Its stride is ±1, and
     /// it may be the driving term.
     Strided<T> x;

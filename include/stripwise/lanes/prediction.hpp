@@ -55,8 +55,8 @@ STRIPWISE_INLINE void predict_bases(const Lanes<T> (&y)[order][order],
     const V rounding = V(epsilon<T> / 2 * builtin::sqrt(steps)) *
                        amplification(y, size, record.growth, unit);
     const auto forgets = size < V(forgotten);
-    bases.any_forgets = bases.any_forgets || any(forgets);
-    bases.all_tame = bases.all_tame && all(record.growth <= select(forgets, V(64), V(6)));
+    bases.any_forgets |= any(forgets);
+    bases.all_tame &= all(record.growth <= select(forgets, V(64), V(6)));
     size.store(bases.size + at);
     record.growth.store(bases.growth + at);
     rounding.store(bases.rounding + at);
@@ -99,19 +99,19 @@ STRIPWISE_INLINE void predict_particular(const Lanes<T> (&z)[order], Pack<RealOf
                                          Pack<RealOf<T>> last, const BundleBases<T>& bases,
                                          BundleParticular<T>& particular, std::size_t at) {
     using V = Pack<RealOf<T>>;
-    // These floors only keep the products from raising the underflow flag.
-    const auto raised = [](V x) STRIPWISE_INLINE_LAMBDA {
-        return select(is_zero(x), x, max(x, V(least_exact<T> * 4)));
-    };
     const V rounding = V::load(bases.rounding + at);
+    // The floor only keeps the product from raising the underflow flag.
+    const auto error_of = [&](V size) STRIPWISE_INLINE_LAMBDA {
+        return select(is_zero(size), size, rounding * max(size, V(least_exact<T> * 4)));
+    };
     V size = max(first, last), last_size = size;
     if constexpr (differences) {
         const V rate = V::load(bases.rates + at);
         size = max(first, last / rate);
         last_size = select(rate < V(1), last, size);
     }
-    (rounding * raised(size)).store(particular.errors[0] + at);
-    (rounding * raised(last_size)).store(particular.errors[1] + at);
+    error_of(size).store(particular.errors[0] + at);
+    error_of(last_size).store(particular.errors[1] + at);
 
     // z = x - Y·(entering x), so max|z| ≤ (1 + Σ peaks of Y)·max|x|.
     V peaks = 1;
@@ -119,7 +119,7 @@ STRIPWISE_INLINE void predict_particular(const Lanes<T> (&z)[order], Pack<RealOf
     for (std::size_t j = 0; j < order; ++j) peaks = peaks + V::load(bases.peaks[j] + at);
     (select(first < peaks * V(least_exact<T>), V(0), first) / peaks)
         .store(particular.least_peak + at);
-    particular.any_fades = particular.any_fades ||
+    particular.any_fades |=
                            any((V::load(bases.size + at) < V(forgotten)) & is_zero(z[order - 1]));
 }
 

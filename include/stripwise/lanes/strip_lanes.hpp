@@ -16,7 +16,8 @@
 //     is_backward()           whether the steps run down through the caller's arrays
 //     read_tile(visit)        to call visit(i, terms) for i < rows, and move on to the next tile
 //
-// Functions that are not inlined are `static` here. A caller's files may differ in flags that the
+// The structs of a pass have start() in place of a constructor, since GCC keeps an array of objects
+// in memory if a loop constructs them. Functions that are not inlined are `static` here. A caller's files may differ in flags that the
 // name of the namespace does not show, and must not share them.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
@@ -30,6 +31,11 @@ inline constexpr std::size_t longest_strip = 1000;
 /// Whether strips can gain on the plain loop with this instruction set.
 template <class T>
 inline constexpr bool has_strips = lane_count<T> > 1 && (fused_multiply_add || !is_complex<T>);
+
+/// The registers that run together when strips are run again from their starts. With 8 lanes or more the transposes hide the latency of a step. The registers then run one at a
+/// time, which halves the number of streams through the cache.
+template <class T>
+inline constexpr std::size_t rerun_registers = lane_count<T> >= 8 ? 1 : lockstep_registers<T>;
 
 /// The terms of step `row` in the strips from `strip` on. It is step `in_tile` of a tile.
 template <class Reader, std::size_t in_tile>
@@ -145,16 +151,23 @@ template <class Real>
 struct LaneScale {
     using V = Pack<Real>;
 
-    Exponents<Real> exponents;
+    Bits<Real> exponents;
     /// 2^exponent, for bringing sizes back to their true scale. It saturates short of overflow, and
     /// drops to 0 before its products with such sizes would be subnormal. It then stays 0.
-    V unit = Real{1};
+    V unit;
+
+    STRIPWISE_INLINE void start() {
+        exponents = Bits<Real>::all(0);
+        unit = Real{1};
+    }
 
     /// Returns the factor that brings `size` near 1, which the caller must apply.
     STRIPWISE_INLINE V take(V size) {
         constexpr Real largest = 1 / std::numeric_limits<Real>::min();
         constexpr Real least_unit = 1 / (safe_size<Real> * safe_size<Real>);
-        const V factor = exponents.take(min(max(size, V(least_exact<Real>)), V(largest)));
+        Exponents<Real> taken{exponents};
+        const V factor = taken.take(min(max(size, V(least_exact<Real>)), V(largest)));
+        exponents = taken.sum;
         unit = select(unit < factor * least_unit, V(0), unit);
         unit = min(unit * inverse_power_of_two(factor), V(largest));
         return factor;
@@ -164,7 +177,7 @@ struct LaneScale {
     /// integer to its bits adds that integer to its value.
     STRIPWISE_INLINE V exponent_values() const {
         const V offset = Real{1.5} / epsilon<Real>;
-        return rounded((Bits<Real>::of(offset) + exponents.sum).as_pack() - offset);
+        return rounded((Bits<Real>::of(offset) + exponents).as_pack() - offset);
     }
 };
 

@@ -69,7 +69,7 @@ DeterminantKernels<T> table() {
     steps.version = passes_version;
     if constexpr (has_strips<double>) {
         steps.shape = {Reader::registers * V::width, Reader::rows, longest_strip};
-        steps.passes = {first_pass<Reader, Reader, false>, run_compensated<Reader>, nullptr};
+        steps.passes = {first_pass<Reader, Reader, false>, run_compensated<Reader, void>, nullptr};
     }
     return {steps};
 }

@@ -146,8 +146,7 @@ struct DrivingScale {
         const V offset = Real{1.5} / epsilon<Real>, limit = B::exponent_bias - 1;
         const V wanted = offset - (B::of(offset) + exponents.sum).as_pack();
         const V power = min(max(wanted, -limit), limit);
-        factor = ((B::of(power + offset) + B::all(B::exponent_bias)) << B::mantissa_bits).as_pack();
-        factor = select(wanted < -limit, V(0), factor);
+        factor = select(wanted < -limit, V(0), power_of_two(power));
         least = select(wanted > limit, V(0), least);
         return all(equal(power, wanted));
     }

@@ -3,6 +3,8 @@
 #include "kernels/recurrence/batch.hpp"
 #include "kernels/recurrence/modulus.hpp"
 #include "kernels/recurrence/reader.hpp"
+#include "kernels/recurrence/register_matching.hpp"
+#include "kernels/recurrence/scan.hpp"
 #include "kernels/recurrence/serial.hpp"
 #include "simd/kernel_table.hpp"
 #include "simd/target.hpp"
@@ -26,7 +28,9 @@ constexpr StripPasses<T> passes = [] {
     using Reader = ArrayReader<T, order, driven, arrangement>;
     using General = ArrayReader<T, order, driven>;
     StripPasses<T> all{first_pass<Reader, General, true>, nullptr, extract<Reader, General>};
-    if constexpr (order <= highest_refined_order) all.compensated = run_compensated<General>;
+    // Only a homogeneous chain is refined often enough to need a copy of its own.
+    using Refined = std::conditional_t<!driven && arrangement == Arrangement::forward, Reader, General>;
+    if constexpr (order <= highest_refined_order) all.compensated = run_compensated<Refined, General>;
     return all;
 }();
 
@@ -41,13 +45,31 @@ const StripPasses<T>* passes_among([[maybe_unused]] Arrangement found) {
     return chosen;
 }
 
+/// Whether the shortest recurrences take the passes of AVX2, since 16 lanes would leave a head of up
+/// to 127 steps.
+template <class T>
+constexpr bool borrows_passes = lane_count<T> > 8 && serial_isa != target_isa;
+
+template <class T>
+StripShape shape_for(std::size_t steps, std::size_t order) {
+    constexpr std::size_t lanes = lane_count<T>, strips = lockstep_registers<T> * lanes;
+    if constexpr (borrows_passes<T>) {
+        if (order <= 2 && steps < 96 * lanes) return {lanes / 2, tile_rows<T> / 2, longest_strip};
+    }
+    return {lanes >= 8 && order <= 2 && steps < 250 * strips ? lanes : strips, tile_rows<T>, longest_strip};
+}
+
 template <class T, std::size_t order = 1>
 const StripPasses<T>* passes_for(const ArraySource<T>& source, std::size_t strips) {
     using enum Arrangement;
+    if constexpr (order == 1 && borrows_passes<T>) {
+        static const auto narrower = kernel_table<RecurrenceKernels<T>, serial_isa>().passes_for;
+        if (strips < lane_count<T>) return narrower(source, strips);
+    }
     if constexpr (order < highest_lockstep_order<T>) {
         if (source.steps->order > order) return passes_for<T, order + 1>(source, strips);
     }
-    const Arrangement found = order <= 2 ? arrangement_of(source, strips) : any;
+    const Arrangement found = order <= 2 ? arrangement_of<order>(source, strips) : any;
     if constexpr (order == 1) {
         if (!source.steps->driven) return passes_among<T, 1, false>(found);
         return passes_among<T, 1, true, forward, backward, constant_terms>(found);
@@ -77,9 +99,20 @@ RecurrenceKernels<T> table() {
         entries.loops.add_product = add_product<T>;
     }
     entries.shape = {strips, tile_rows<T>, longest_strip};
-    entries.narrow_shape = {lane_count<T> >= 8 ? lane_count<T> : strips, tile_rows<T>, longest_strip};
+    entries.shape_for = shape_for<T>;
+    entries.matched_strips = has_strips<T> ? Pack<double>::width : SIZE_MAX;
+    if constexpr (has_strips<T> && !is_complex<T>) {
+        unroll<8>([&](auto k) {
+            entries.match_in_registers[k / 4][k / 2 % 2][k % 2] =
+                RegisterMatcher<T, k / 4 + 1, k / 2 % 2 != 0, k % 2 != 0>::run;
+        });
+    }
     entries.highest_lockstep_order = highest_lockstep_order<T>;
     if constexpr (highest_lockstep_order<T> != 0) entries.passes_for = passes_for<T>;
+    if constexpr (lane_count<T> >= 4 && !is_complex<T>) {
+        entries.scan[0] = scan<T, false>;
+        entries.scan[1] = scan<T, true>;
+    }
     entries.run_lines[0] = run_lines<T, 1>;
     entries.run_lines[1] = run_lines<T, 2>;
     entries.largest_modulus = largest_modulus<T>;

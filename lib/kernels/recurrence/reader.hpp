@@ -17,13 +17,13 @@ enum class Arrangement {
     packed,          ///< Arrays in lane order, and no constants, for two registers of strips.
 };
 
-template <class T>
-Arrangement arrangement_of(const ArraySource<T>& source, std::size_t strips) {
+template <std::size_t order, class T>
+STRIPWISE_INLINE Arrangement arrangement_of(const ArraySource<T>& source, std::size_t strips) {
     const Steps<T>& steps = *source.steps;
     const std::ptrdiff_t stride = steps.arrays[0].stride,
-                         driving_stride = steps.driven ? steps.arrays[steps.order].stride : stride;
+                         driving_stride = steps.driven ? steps.arrays[order].stride : stride;
     const bool fills_registers = strips == lockstep_registers<T> * lane_count<T>;
-    for (std::size_t j = 1; j < steps.order; ++j) {
+    for (std::size_t j = 1; j < order; ++j) {
         if (steps.arrays[j].stride != stride) return Arrangement::any;
     }
     if (stride == 0)

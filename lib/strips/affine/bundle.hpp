@@ -53,28 +53,31 @@ struct LongForm {
 template <class T>
 class BundleWork {
 public:
-    BundleWork() { steps_.strip_length = 0; }  // and the large arrays stay unset
+    BundleWork() { forget(); }  // and the large arrays stay unset
     BundleWork(const BundleWork&) = delete;
     BundleWork& operator=(const BundleWork&) = delete;
 
     /// Takes on bundle `index`, and runs the first pass. Bases are not iterated if they have been
     /// kept, or if the terms are constant and this object's last bundle had strips of the same
     /// length. `homogeneous` says that no driving term will be used with them.
-    STRIPWISE_INLINE void iterate(const Description<T>& r, const RecurrenceCut& cut,
-                                  std::size_t index, Bases bases, bool homogeneous) {
-        const Bundle bundle = cut.bundle(index);
-        const bool has_bases = r.kept_bases != nullptr ||
-                               (steps_.strip_length == bundle.strip_length && r.has_constant_terms());
-        steps_ = {&arrays_, bundle.first_row, bundle.strip_length, cut.strips_per_bundle()};
-        find_passes(r, cut.rows_of(index));
-        if (STRIPWISE_RARELY(r.kept_bases != nullptr)) bases_ = r.kept_bases[index];
-        particular_underflow_ = Underflow::none;
-        if (has_bases && !r.driven()) return;
-        if (!has_bases) bases_.underflow = Underflow::none;
-        const FirstPass request{bases, has_bases, homogeneous};
+    STRIPWISE_NOINLINE void iterate(const Description<T>& r, const RecurrenceCut& cut,
+                                    std::size_t index, Bases bases, bool homogeneous) {
+        const FirstPass request = take_on(r, cut, index, bases, homogeneous);
+        if (request.has_bases && !r.driven()) return;
         if (underflows([&] { passes_->first(steps_, request, bases_, particular_); }))
             judge_underflow(r, cut.rows_of(index), request);
     }
+
+    /// The same for the only bundle of a cut, but the caller must look at the underflow flag. If it
+    /// is raised, the results are useless.
+    STRIPWISE_INLINE void iterate_unwatched(const Description<T>& r, const RecurrenceCut& cut,
+                                            Bases bases) {
+        const FirstPass request = take_on(r, cut, 0, bases, !r.driven());
+        passes_->first(steps_, request, bases_, particular_);
+    }
+
+    /// Makes the next bundle iterate its bases afresh.
+    void forget() { steps_.strip_length = 0; }
 
     std::size_t strips() const { return steps_.strips; }
     std::size_t strip_length() const { return steps_.strip_length; }
@@ -112,9 +115,10 @@ public:
     /// Runs the compensated pass. Returns whether anything underflowed in it, or in `prepare`, which
     /// sets its starts.
     template <class Prepare>
-    bool run_compensated(const Prepare& prepare) {
-        return underflows([&] {
+    STRIPWISE_INLINE bool run_compensated(const Prepare& prepare) {
+        return underflows([&]() STRIPWISE_INLINE_LAMBDA {
             prepare();
+            run.rescales = true;
             run.x = {};
             run.x_exponents = {};
             passes_->compensated(steps_, bases_, run);
@@ -128,6 +132,7 @@ public:
             passes_->extract(steps_, bases_, run.high, x.values.data);
             return true;
         }
+        run.all_values = true;
         run.x = x.values;
         run.x_exponents = x.exponents;
         take_range_flags();
@@ -136,6 +141,19 @@ public:
     }
 
 private:
+    STRIPWISE_INLINE FirstPass take_on(const Description<T>& r, const RecurrenceCut& cut,
+                                       std::size_t index, Bases bases, bool homogeneous) {
+        const Bundle bundle = cut.bundle(index);
+        const bool has_bases = r.kept_bases != nullptr ||
+                               (steps_.strip_length == bundle.strip_length && r.has_constant_terms());
+        steps_ = {&arrays_, bundle.first_row, bundle.strip_length, cut.strips_per_bundle()};
+        find_passes(r, cut.rows_of(index));
+        if (STRIPWISE_RARELY(r.kept_bases != nullptr)) bases_ = r.kept_bases[index];
+        particular_underflow_ = Underflow::none;
+        if (!has_bases) bases_.underflow = Underflow::none;
+        return {bases, has_bases, homogeneous};
+    }
+
     /// Points steps_ at the coefficients, and sets the passes that can read them.
     STRIPWISE_INLINE void find_passes(const Description<T>& r, SerialRows rows) {
         if (r.formula != nullptr) {

@@ -15,7 +15,9 @@ namespace stripwise::detail::affine {
 
 template <class T>
 STRIPWISE_INLINE const RecurrenceKernels<T>& recurrence_kernels() {
-    return kernels<RecurrenceKernels<T>>();
+    // A reference of its own is read inline, which spares a short recurrence several calls.
+    static const RecurrenceKernels<T>& table = kernels<RecurrenceKernels<T>>();
+    return table;
 }
 
 /// `count` numbers that lie `stride` apart from `data` on, from the first or from the last.
@@ -36,9 +38,6 @@ void remove_driving(Steps<T>& steps) {
 
 template <class T>
 struct KeptBases;
-
-/// A recurrence takes the narrow shape if its strips would be shorter than this in the wide one.
-inline constexpr std::size_t shortest_wide_strip = 250;
 
 /// A view of the coefficients of a recurrence. Steps are numbered in the order in which they are
 /// taken, so the walk and the loops need not know the direction.
@@ -107,12 +106,12 @@ struct Description {
     }
 
     /// The shape of its bundles. It has no strips if there are no passes for these steps.
-    StripShape shape() const {
+    STRIPWISE_INLINE StripShape shape() const {
         if (formula != nullptr)
             return formula->version == passes_version ? formula->shape : StripShape{};
         const RecurrenceKernels<T>& table = recurrence_kernels<T>();
         if (order() > table.highest_lockstep_order) return {};
-        return size < table.shape.strips * shortest_wide_strip ? table.narrow_shape : table.shape;
+        return table.shape_for(size, order());
     }
 };
 
@@ -128,17 +127,17 @@ public:
 
     /// The default cut, or one with shorter strips if `longest_strip` is not 0. r must have strips.
     template <class T>
-    explicit RecurrenceCut(const Description<T>& r, std::size_t longest_strip = 0)
+    STRIPWISE_INLINE explicit RecurrenceCut(const Description<T>& r, std::size_t longest_strip = 0)
         : cut_(r.size, with_longest(r.shape(), longest_strip)),
           head_(r.size - cut_.tail_begin()) {}
 
     std::size_t head() const { return head_; }
     std::size_t bundles() const { return cut_.bundles(); }
     std::size_t strips_per_bundle() const { return cut_.strips_per_bundle(); }
-    Bundle bundle(std::size_t index) const {
+    STRIPWISE_INLINE Bundle bundle(std::size_t index) const {
         return {head_ + cut_.bundle(index).first_row, cut_.bundle(index).strip_length};
     }
-    SerialRows rows_of(std::size_t index) const {
+    STRIPWISE_INLINE SerialRows rows_of(std::size_t index) const {
         return {bundle(index).first_row, bundle(index).strip_length * strips_per_bundle()};
     }
     /// Where strip s of bundle `index` lies in the arrays.

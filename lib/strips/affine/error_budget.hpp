@@ -17,13 +17,13 @@ namespace stripwise::detail::affine {
 /// Keeps the largest value and the largest error seen on a walk, and applies the test to them.
 class ErrorBudget {
 public:
-    ErrorBudget(std::size_t steps, double tolerance)
+    STRIPWISE_INLINE ErrorBudget(std::size_t steps, double tolerance)
         : tolerance_(tolerance),
           factor_(std::max(2.0, 1.0 / 6 * std::sqrt(static_cast<double>(steps)))) {}
 
     /// The tolerance of the public promise, (n + 8)·eps.
     template <class T>
-    static ErrorBudget promised(std::size_t steps) {
+    static STRIPWISE_INLINE ErrorBudget promised(std::size_t steps) {
         return {steps, (static_cast<double>(steps) + 8) * epsilon<T>};
     }
 
@@ -31,20 +31,20 @@ public:
     /// has the error error·2^exponent.
     STRIPWISE_INLINE void note(double size, double error, std::int64_t exponent) {
         can_pass_ = can_pass_ && std::isfinite(size / 2 + error);
-        if (exponent != exponent_) return note_rescaled(size, error, exponent);
+        if (STRIPWISE_RARELY(exponent != exponent_)) return note_rescaled(size, error, exponent);
         peak_ = std::max(peak_, size);
         worst_ = std::max(worst_, error);
     }
 
     /// Whether an error passes the test with `size` in place of max|x|.
-    bool is_relative(double error, double size) const {
+    STRIPWISE_INLINE bool is_relative(double error, double size) const {
         return factor_ * error <= tolerance_ * size;
     }
     /// Makes all later tests fail unless this holds.
-    void require(bool condition) { can_pass_ = can_pass_ && condition; }
+    STRIPWISE_INLINE void require(bool condition) { can_pass_ = can_pass_ && condition; }
 
     /// The largest size recorded.
-    double peak() const { return times_power_of_two(peak_, exponent_); }
+    STRIPWISE_INLINE double peak() const { return times_power_of_two(peak_, exponent_); }
 
     /// Whether the recorded errors and the error of this state pass the test.
     template <class W, std::size_t order>
@@ -59,22 +59,20 @@ public:
     /// test is looser by a chosen factor of 16 to 1,024: the most that keeps ten bits.
     template <class W, std::size_t order>
     STRIPWISE_INLINE bool keeps_digits(const TrackedState<W, order>& state) const {
-        const double slack = std::clamp(0x1p-10 / tolerance_, 16.0, 1024.0);
+        const double slack = std::min(std::max(0x1p-10 / tolerance_, 16.0), 1024.0);
         return is_relative(state.error(), slack * state.size());
     }
 
 private:
-    STRIPWISE_NOINLINE void note_rescaled(double size, double error, std::int64_t exponent) {
+    STRIPWISE_INLINE void note_rescaled(double size, double error, std::int64_t exponent) {
         if (size == 0 && error == 0) return;
-        const bool is_first = peak_ == 0 && worst_ == 0;
-        const std::int64_t top = is_first ? exponent : std::max(exponent, exponent_);
-        const auto larger = [&](double held, double given) {
-            return std::max(times_power_of_two(held, exponent_ - top),
-                            times_power_of_two(given, exponent - top));
-        };
-        peak_ = larger(peak_, size);
-        worst_ = larger(worst_, error);
-        exponent_ = top;
+        if (exponent > exponent_ || (peak_ == 0 && worst_ == 0)) {
+            std::swap(size, peak_);
+            std::swap(error, worst_);
+            std::swap(exponent, exponent_);
+        }
+        peak_ = std::max(peak_, size * saturated_power_of_two(exponent - exponent_));
+        if (error != 0) worst_ = std::max(worst_, times_power_of_two(error, exponent - exponent_));
     }
 
     double tolerance_, factor_;

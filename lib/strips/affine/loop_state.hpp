@@ -56,7 +56,7 @@ std::pair<std::int64_t, std::int64_t> exponent_range(const Scaled<T>* values, st
 
 /// The exponent to share, given the highest: 0 if the largest number is within safe_size^±1.
 template <class T>
-std::int64_t usual_exponent(std::int64_t highest) {
+STRIPWISE_INLINE std::int64_t usual_exponent(std::int64_t highest) {
     return std::abs(highest) <= binary_exponent(safe_size<T>) ? 0 : highest;
 }
 
@@ -105,11 +105,32 @@ STRIPWISE_NOINLINE LoopState<T> as_result(const Number* values, std::size_t coun
     return with_one_exponent(normalised, count, driven);
 }
 
-/// A tracked state as a result, in plain form and without its errors.
+/// Sets `result` to a tracked state, in plain form and without its errors.
 template <class T, std::size_t order>
-LoopState<T> to_loop_state(TrackedState<Wide<T>, order> state) {
-    state.set_root(0);
-    return as_result<T>(state.values.data(), order, state.exponent, false);
+STRIPWISE_INLINE void set_result(const TrackedState<Wide<T>, order>& state, LoopState<T>& result) {
+    std::array values = state.values;
+    if (state.root != 0) change_root(values, state.root);
+    const double size = size_of(values);
+    bool are_close = size >= 1 / widest_on_one_scale && size <= widest_on_one_scale;
+    STRIPWISE_UNROLL
+    for (std::size_t j = 0; j < order; ++j) are_close &= magnitude(values[j]) * safe_size<T> >= size;
+    if (STRIPWISE_RARELY(!are_close)) {
+        const std::array copy = values;  // so that the values themselves can stay in registers
+        result = as_result<T>(copy.data(), order, state.exponent, false);
+        return;
+    }
+    const std::int64_t exponent = usual_exponent<T>(state.exponent + binary_exponent(size));
+    const double factor = power_of_two(state.exponent - exponent);
+    STRIPWISE_UNROLL
+    for (std::size_t j = 0; j < order; ++j) result.values[j] = static_cast<T>(values[j] * factor);
+    result.exponent = exponent;
+}
+
+template <class T, std::size_t order>
+LoopState<T> to_loop_state(const TrackedState<Wide<T>, order>& state) {
+    LoopState<T> result{};
+    set_result(state, result);
+    return result;
 }
 
 /// A state of the loop as a tracked state with no errors, in range for matching.

@@ -2,12 +2,22 @@
 
 #include <optional>
 
-#include "strips/affine/predicted_errors.hpp"
+#include "strips/affine/one_scale.hpp"
 #include "strips/affine/refinement.hpp"
 #include "strips/affine/serial.hpp"
 
 // Stages 2 and 3 of the walk: one solution on its way through the bundles, under its guard.
 namespace stripwise::detail::affine {
+
+/// Gives a state that the plain loop has reached the errors of that many steps.
+template <class T, std::size_t order>
+STRIPWISE_INLINE void add_head_errors(std::size_t head, Guard<T, order>& guard) {
+    const double size = size_of(guard.state.values), rounding = epsilon<T> / 2 * size;
+    STRIPWISE_UNROLL
+    for (std::size_t i = 0; i < order; ++i)
+        guard.state.covariance.add(i, rounding * rounding * static_cast<double>(static_cast<int>(head)));
+    guard.budget.note(size, 0, guard.state.exponent);
+}
 
 template <class T, std::size_t order>
 class Matcher {
@@ -16,8 +26,9 @@ public:
 
     /// With `refines_all`, no bundle's errors are predicted.
     Matcher(const Tracked& start, const ErrorBudget& budget, Goal goal, bool driven,
-            bool refines_all = false)
-        : guard_{start, budget, goal, driven}, refines_all_(refines_all) {
+            Matching matching, bool refines_all = false)
+        : guard_(budget, goal, driven), matching_(matching), refines_all_(refines_all) {
+        guard_.state = start;
         guard_.note();
     }
 
@@ -40,10 +51,8 @@ public:
             if (needs_digits && compensate_head(r, head, state, first)) return true;
             last_by_loop(r, head, state);
         }
-        Tracked& own = guard_.state = to_tracked<order>(state);
-        own.add_error(epsilon<T> / 2 * std::sqrt(static_cast<double>(head)) * own.size(),
-                      own.exponent);
-        guard_.note();
+        guard_.state = to_tracked<order>(state);
+        add_head_errors(head, guard_);
         has_predicted_ = true;
         return can_share_exponent(state);
     }
@@ -57,23 +66,23 @@ public:
 
     /// Matches across the next bundle, and sets the starts for its extraction. Returns whether the
     /// solution still passes, with the further tests of the last state if `is_last`.
-    STRIPWISE_INLINE bool cross(BundleWork<T>& bundle, bool is_last) {
+    STRIPWISE_NOINLINE bool cross(BundleWork<T>& bundle, bool is_last) {
         const Underflow underflow = bundle.underflow(guard_.driven);
         if (underflow >= (guard_.goal == Goal::determinant ? Underflow::bounded
                                                            : Underflow::unbounded))
             return false;
-        Joints<T, order> joints;
-        const bool is_matched = guard_.driven
-                                    ? match_on_one_scale<true>(bundle, guard_.state, joints)
-                                    : match_on_one_scale<false>(bundle, guard_.state, joints);
-        if (!is_matched && !match_with_exponents(bundle, guard_.driven, guard_.state, joints))
-            return false;
-        if (!(predicts(bundle) && try_prediction(bundle, joints, is_last)) &&
-            !try_refinement(bundle, joints, is_last))
-            return false;
+        const bool predicted = predicts(bundle), has_loss = loss_ || underflow != Underflow::none;
+        if (!(predicted && !has_loss && try_one_scale(bundle, is_last))) {
+            Joints<T, order> joints;
+            guard_.state.keep_in_range();
+            if (!match_bundle(bundle, guard_.driven, guard_.state, joints)) return false;
+            if (!(predicted && try_prediction(bundle, joints, is_last)) &&
+                !try_refinement(bundle, joints, is_last))
+                return false;
+            if (has_loss && !passes_with_loss(bundle, joints, is_last)) return false;
+        }
         ++bundles_;
-        if (underflow != Underflow::none && !loss_) loss_.emplace();
-        return !loss_ || passes_with_loss(bundle, joints, is_last);
+        return true;
     }
 
     bool passes() const { return guard_.passes(); }
@@ -130,21 +139,21 @@ private:
         return can_refine;
     }
 
-    STRIPWISE_INLINE bool try_prediction(BundleWork<T>& bundle, const Joints<T, order>& joints,
-                                         bool is_last) {
-        Guard<T, order> after = guard_;
-        const bool all = guard_.wants_all_values();
-        if (!joints.on_one_scale || guard_.goal == Goal::scaled_values) {
-            predict_with_exponents(bundle, joints, after);
-        } else if (guard_.driven) {
-            all ? predict_on_one_scale<true, true>(bundle, joints, after)
-                : predict_on_one_scale<true, false>(bundle, joints, after);
-        } else {
-            all ? predict_on_one_scale<false, true>(bundle, joints, after)
-                : predict_on_one_scale<false, false>(bundle, joints, after);
+    bool try_one_scale(BundleWork<T>& bundle, bool is_last) {
+        if constexpr (matches_in_registers<T, order>) {
+            Guard<T, order> after = guard_;
+            if (matching_ == Matching::scalar || !pass_on_one_scale(bundle, after, is_last)) return false;
+            guard_ = after;
+            has_predicted_ = true;
         }
+        return matches_in_registers<T, order>;
+    }
+
+    bool try_prediction(BundleWork<T>& bundle, const Joints<T, order>& joints, bool is_last) {
+        Guard<T, order> after = guard_;
+        add_predicted_errors(bundle, joints, after);
+        if (after.wants_all_values()) set_starts(bundle, joints, after);
         if (!after.passes() || (is_last && !after.passes_last())) return false;
-        if (all && !set_starts(bundle, joints)) return false;
         guard_ = after;
         has_predicted_ = true;
         return true;
@@ -164,33 +173,31 @@ private:
         return false;
     }
 
-    /// For the extraction of a bundle that has not been refined. Returns false if it cannot run.
-    STRIPWISE_INLINE bool set_starts(BundleWork<T>& bundle, const Joints<T, order>& joints) const {
-        bundle.is_compensated = guard_.goal == Goal::scaled_values;
-        bundle.run.rescales = !guard_.driven;
-        const bool is_plain = joints.on_one_scale && joints.exponents[0] == 0;
+    /// For the extraction of a bundle that has not been refined. Only the compensated pass can
+    /// write exponents.
+    static void set_starts(BundleWork<T>& bundle, const Joints<T, order>& joints,
+                           Guard<T, order>& guard) {
+        bundle.is_compensated = guard.goal == Goal::scaled_values;
         for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
             const auto& x = joints.entering[strip];
-            if (STRIPWISE_RARELY(bundle.is_compensated)) {
-                if (!set_compensated_start(x, {}, joints.exponent(strip), bundle.bases().root(strip),
-                                      true, guard_.driven, bundle.run, strip)) return false;
+            if (bundle.is_compensated) {
+                set_written_start(x, {}, bundle.bases().root(strip), joints.exponents[strip], guard,
+                                  bundle.run, strip);
                 continue;
             }
-            STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i)
                 set_value(bundle.run.high[i], strip,
-                          static_cast<T>(is_plain ? x[i]
-                                                  : times_power_of_two(x[i], joints.exponent(strip))));
+                          static_cast<T>(times_power_of_two(x[i], joints.exponents[strip])));
         }
-        return true;
     }
 
     STRIPWISE_NOINLINE bool passes_with_loss(const BundleWork<T>& bundle,
                                              const Joints<T, order>& joints, bool is_last) {
         if (guard_.goal == Goal::scaled_values) return false;
         const auto entering = [&](std::size_t strip) {
-            return Scaled<double>{size_of(joints.entering[strip]), joints.exponent(strip)};
+            return Scaled<double>{size_of(joints.entering[strip]), joints.exponents[strip]};
         };
+        if (!loss_) loss_.emplace();
         loss_->cross(bundle, guard_.driven, entering,
                      guard_.wants_all_values() ? &guard_.budget : nullptr);
         Guard<T, order> whole = guard_;
@@ -200,6 +207,7 @@ private:
     }
 
     Guard<T, order> guard_;
+    Matching matching_;
     bool refines_all_, has_predicted_ = false, blames_predictions_ = false;
     /// The bundles so far, and those that had to be refined.
     std::size_t bundles_ = 0, unpredictable_ = 0;

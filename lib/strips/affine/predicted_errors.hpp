@@ -14,9 +14,6 @@ STRIPWISE_INLINE bool are_errors_predictable(const BundleWork<T>& bundle, bool d
     return bases.all_dominant || (bases.all_tame && !bases.any_forgets);
 }
 
-/// What counts of the errors within a strip, whose parts are correlated. Fitted.
-inline constexpr double predicted_share_within = 0.25;
-
 /// The variances that a strip's bases add to the state, if x enters it.
 template <class T, class W, std::size_t order>
 STRIPWISE_INLINE std::array<double, order> basis_variances(const BundleBases<T>& bases,
@@ -33,7 +30,8 @@ STRIPWISE_INLINE std::array<double, order> basis_variances(const BundleBases<T>&
         variances.back() = of(1);
     } else {
         const double size = size_of(x);
-        variances.fill(weights[0][0][strip] * size * size);
+        STRIPWISE_UNROLL
+        for (double& variance : variances) variance = weights[0][0][strip] * size * size;
     }
     return variances;
 }
@@ -45,37 +43,9 @@ STRIPWISE_INLINE double particular_error(const BundleWork<T>& bundle, std::size_
     return bundle.particular().errors[i + 1 == order ? 1 : 0][strip];
 }
 
-/// For joints on one scale. Only the largest value and error go to the budget, once.
-template <bool driven, bool all_values, class T, std::size_t order>
-STRIPWISE_INLINE void predict_on_one_scale(const BundleWork<T>& bundle,
-                                           const Joints<T, order>& joints, Guard<T, order>& guard) {
-    const KeptBases<T>& bases = bundle.bases();
-    Covariance p = guard.state.covariance;
-    double root = guard.state.root, peak = joints.peak, at_joints = 0, within = 0;
-    const bool has_roots = order == 2 && (root != 0 || bases.any_differences);
-    for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
-        if (has_roots) p.change_root(std::exchange(root, bases.root(strip)) - bases.root(strip));
-        if (all_values) within = std::max(within, variance_within(bases, strip, p));
-        p.propagate(driven ? unscaled_transfer<order>(bundle, strip, false)
-                           : bundle.template transfer<order>(strip, false));
-        const std::array variances = basis_variances(bases, strip, joints.entering[strip]);
-        STRIPWISE_UNROLL
-        for (std::size_t i = 0; i < order; ++i) {
-            const double error = driven ? particular_error<order>(bundle, strip, i) : 0;
-            p.add(i, driven ? variances[i] + error * error : variances[i]);
-            if (all_values) at_joints = std::max(at_joints, std::real(p.entries[i][i]));
-        }
-        if (driven) peak = std::max<double>(peak, bundle.particular().least_peak[strip]);
-    }
-    guard.state = {joints.leaving[bundle.strips() - 1], guard.state.exponent, root, p};
-    within *= predicted_share_within * predicted_share_within;
-    guard.budget.note(peak, all_values ? std::sqrt(std::max(at_joints, within)) : 0,
-                      guard.state.exponent);
-}
-
-/// The same for any joints, with each error on the scale of its own source.
+/// Adds each error on the scale of its own source.
 template <class T, std::size_t order>
-STRIPWISE_NOINLINE void predict_with_exponents(const BundleWork<T>& bundle,
+STRIPWISE_NOINLINE void add_predicted_errors(const BundleWork<T>& bundle,
                                                const Joints<T, order>& joints,
                                                Guard<T, order>& guard) {
     const KeptBases<T>& bases = bundle.bases();
@@ -83,7 +53,7 @@ STRIPWISE_NOINLINE void predict_with_exponents(const BundleWork<T>& bundle,
     for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
         state.set_root(bases.root(strip));
         if (guard.wants_all_values()) note_within(bases, strip, predicted_share_within, guard);
-        const std::int64_t next = joints.exponent(strip + 1), shift = state.exponent - next,
+        const std::int64_t next = joints.exponents[strip + 1], shift = state.exponent - next,
                            own_shift = shift + bases.exponent(strip);
         state.covariance.propagate(bundle.template transfer<order>(strip, false));
         state.covariance.scale(own_shift);

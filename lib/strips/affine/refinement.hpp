@@ -15,106 +15,156 @@
 // on ε, so what remains is of second order.
 namespace stripwise::detail::affine {
 
-/// Sets the start of a strip for the compensated pass, from the state x + correction in the form of
-/// `root`. It takes out `exponent` if `scales`, unless the state is of ordinary size. But a driven
-/// run is never scaled up, which could make its driving term overflow. Returns false if the
-/// driving term cannot be brought down to that scale.
+/// Sets the start of a strip for the compensated pass. It is (x + correction)·2^shift, where those
+/// are in the form of `root`.
 template <class T, class W, std::size_t order>
-STRIPWISE_INLINE bool set_compensated_start(const std::array<W, order>& x,
-                                            const std::array<W, order>& correction,
-                                            std::int64_t exponent, double root, bool scales,
-                                            bool driven, CompensatedRun<T>& run, std::size_t strip) {
-    std::int64_t own = scales ? usual_exponent<T>(exponent + binary_exponent(size_of(x))) : 0;
-    if (driven) own = std::max<std::int64_t>(own, 0);
-    run.start_exponents[strip] = own;
-    run.driving_factors[strip] = driven ? times_power_of_two(RealOf<T>{1}, -own) : 0;
-    const bool keeps_driving = !driven || std::isnormal(run.driving_factors[strip]);
-    std::array high = x, low = correction;
+STRIPWISE_INLINE void set_compensated_start(std::array<W, order> x, std::array<W, order> correction,
+                                            double root, std::int64_t shift, CompensatedRun<T>& run,
+                                            std::size_t strip) {
     if (order == 2 && root != 0) {
         // Knuth's two-sum, for the newer value root·y + δ.
-        change_root(high, root);
-        change_root(low, root);
-        const W from_y = high.back() - x.back();
-        low.back() += (x.back() - (high.back() - from_y)) + (root * x[0] - from_y);
+        const W delta = x.back();
+        change_root(x, root);
+        change_root(correction, root);
+        const W from_y = x.back() - delta;
+        correction.back() += (delta - (x.back() - from_y)) + (root * x[0] - from_y);
     }
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < order; ++i) {
-        const W value = times_power_of_two(high[i], exponent - own);
-        const auto rounded = static_cast<T>(value);
-        set_value(run.high[i], strip, rounded);
-        set_value(run.low[i], strip,
-                  static_cast<T>(value - W(rounded) + times_power_of_two(low[i], exponent - own)));
+        if (shift != 0) x[i] = times_power_of_two(x[i], shift);
+        if (shift != 0) correction[i] = times_power_of_two(correction[i], shift);
+        const auto high = static_cast<T>(x[i]);
+        set_value(run.high[i], strip, high);
+        set_value(run.low[i], strip, static_cast<T>(x[i] - W(high) + correction[i]));
     }
-    return keeps_driving;
+}
+
+/// The same for a run from which 2^exponent may be taken out. It is, unless the run is driven and
+/// that would scale up its driving term, which could overflow. Returns false if such a state is so
+/// far out of range that it, or the driving term, is lost.
+template <class T, class W, std::size_t order>
+STRIPWISE_INLINE bool set_scaled_start(const std::array<W, order>& x,
+                                       const std::array<W, order>& correction, double root,
+                                       std::int64_t exponent, bool driven, CompensatedRun<T>& run,
+                                       std::size_t strip) {
+    const std::int64_t own = driven ? std::max<std::int64_t>(exponent, 0) : exponent;
+    run.start_exponents[strip] = own;
+    run.driving_factors[strip] = driven ? times_power_of_two(RealOf<T>{1}, -own) : 0;
+    set_compensated_start(x, correction, root, exponent - own, run, strip);
+    return !driven || std::abs(exponent) < std::numeric_limits<RealOf<T>>::max_exponent - 24 ||
+           (exponent < 0 && size_of(x) == 0);
+}
+
+/// Sets the start of a strip whose values the compensated pass is to write, for the guard's goal.
+/// Values of ordinary size get the exponent 0.
+template <class T, class W, std::size_t order>
+void set_written_start(std::array<W, order> x, std::array<W, order> correction, double root,
+                       std::int64_t exponent, Guard<T, order>& guard, CompensatedRun<T>& run,
+                       std::size_t strip) {
+    run.rescales = guard.goal == Goal::scaled_values;
+    if (run.rescales && usual_exponent<T>(exponent) != 0) {
+        guard.budget.require(
+            set_scaled_start(x, correction, root, exponent, guard.driven, run, strip));
+        return;
+    }
+    run.start_exponents[strip] = 0;
+    run.driving_factors[strip] = guard.driven ? 1 : 0;
+    set_compensated_start(x, correction, root, exponent, run, strip);
 }
 
 /// An estimated error can be small by luck, so it counts this many times. Fitted.
-inline constexpr double refinement_margin = 4;
+inline constexpr double refinement_margin = 8;
 
+/// Runs the compensated pass from the joints. Returns false if it has lost digits to the range of T.
 template <class T, std::size_t order>
-STRIPWISE_NOINLINE void refine(BundleWork<T>& bundle, const Joints<T, order>& joints,
-                               Guard<T, order>& guard) {
+STRIPWISE_INLINE bool run_from_joints(BundleWork<T>& bundle, const Joints<T, order>& joints,
+                                      const Guard<T, order>& guard) {
     using Values = std::array<Wide<T>, order>;
     const KeptBases<T>& bases = bundle.bases();
     CompensatedRun<T>& run = bundle.run;
-    run.rescales = !guard.driven;
-    // After an underflow the defect may be the pass's own error. It then only serves as an estimate.
-    bool keeps_driving = true;
-    const bool underflows = bundle.run_compensated([&] {
-        for (std::size_t strip = 0; strip < bundle.strips(); ++strip)
-            keeps_driving &= set_compensated_start(joints.entering[strip], Values{}, joints.exponent(strip),
-                                  bases.root(strip), true, guard.driven, run, strip);
-    });
-    const bool corrects = keeps_driving && !underflows;
-    guard.budget.require(corrects || guard.goal != Goal::scaled_values);
-
-    auto& state = guard.state;
-    Values correction{};
-    for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
-        const double root = bases.root(strip);
-        if (root != state.root) {
-            change_root(correction, state.root - root);
-            state.set_root(root);
-            state.covariance.add(order - 1, std::norm(eps / 2 * state.values.back()));
+    run.all_values = guard.wants_all_values();
+    bool in_range = true;
+    const bool underflows = bundle.run_compensated([&]() STRIPWISE_INLINE_LAMBDA {
+        for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
+            // A strip whose particular solution stays zero can be rescaled, as if it had no c.
+            const bool driven = guard.driven && bundle.particular().errors[0][strip] != 0;
+            in_range &= set_scaled_start(joints.entering[strip], Values{}, bases.root(strip),
+                                         joints.exponents[strip], driven, run, strip);
         }
-        const double peak = run.peak[strip], seen = run.peak_at_checkpoints[strip];
-        const std::int64_t start_exponent = run.start_exponents[strip],
-                           next = joints.exponent(strip + 1);
-        // The peaks of the bases are known only at the checkpoints. They are scaled up by as much
-        // as the solution rose in between.
-        if (guard.wants_all_values())
-            note_within(bases, strip, peak > seen && seen > 0 ? peak / seen : 1, guard);
-        guard.budget.note(std::min<double>(peak, std::numeric_limits<RealOf<T>>::max()), 0,
-                          start_exponent);
+    });
+    return in_range && !underflows;
+}
+
+/// Corrects the joints by the results of that pass, and adds up what errors remain. Unless it
+/// `corrects`, the defect may be the pass's own error, and serves only as an estimate. `is_plain` is
+/// the usual case of a short form: it corrects, and has no driving term and no difference form.
+template <bool is_plain, class T, std::size_t order>
+STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, order>& joints,
+                                       bool corrects, Guard<T, order>& guard) {
+    using Values = std::array<Wide<T>, order>;
+    const KeptBases<T>& bases = bundle.bases();
+    CompensatedRun<T>& run = bundle.run;
+    const bool all_values = !is_plain && guard.wants_all_values();
+    corrects = corrects || is_plain;
+    Covariance p = guard.state.covariance;
+    Values correction{}, x = guard.state.values;
+    double root = is_plain ? 0 : guard.state.root;
+    for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {
+        if (const double change = root - bases.root(strip); !is_plain && change != 0) {
+            root = bases.root(strip);
+            change_root(correction, change);
+            p.change_root(change);
+            p.add(order - 1, std::norm(eps / 2 * joints.entering[strip].back()));
+        }
+        const std::int64_t exponent = joints.exponents[strip], next = joints.exponents[strip + 1];
 
         // The end of the compensated pass, in the strip's form and on the scale of the next joint.
+        // What has decayed may have stuck at a subnormal number, far above the matched value.
         Values high, low;
-        const std::int64_t shift =
-            start_exponent + static_cast<std::int64_t>(run.exponents[strip]) - next;
+        const double to_next = saturated_power_of_two(run.start_exponents[strip] +
+                                 static_cast<std::int64_t>(run.exponents[strip]) - next);
+        const auto read = [&](const PerStrip<T>* parts) STRIPWISE_INLINE_LAMBDA {
+            const Wide<T> value = value_of<T>(parts, strip);
+            const bool is_stuck = !corrects && magnitude(value) < std::numeric_limits<RealOf<T>>::min();
+            return is_stuck ? 0 : value * to_next;
+        };
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < order; ++i) {
-            high[i] = times_power_of_two(value_of<T>(run.high[i], strip), shift);
-            low[i] = times_power_of_two(value_of<T>(run.low[i], strip), shift);
+            high[i] = read(run.high[i]);
+            low[i] = read(run.low[i]);
         }
         if (root != 0) change_root(high, -root);
         if (root != 0) change_root(low, -root);
-        if (guard.wants_all_values())
-            set_compensated_start(joints.entering[strip], correction, state.exponent, root,
-                                  guard.goal == Goal::scaled_values, guard.driven, run, strip);
+
+        if (all_values || (!is_plain && guard.driven)) {
+            const double peak = run.peak[strip], seen = run.peak_at_checkpoints[strip];
+            guard.budget.note(std::min<double>(peak, std::numeric_limits<RealOf<T>>::max()), 0,
+                              run.start_exponents[strip]);
+            if (all_values) {
+                // The peaks of the bases are known only at the checkpoints. They are scaled up by
+                // as much as the solution rose in between.
+                guard.state = {x, exponent, root, p};
+                note_within(bases, strip, peak > seen && seen > 0 ? peak / seen : 1, guard);
+                set_written_start(joints.entering[strip], correction, root, exponent, guard, run,
+                                  strip);
+            }
+        }
 
         // The errors of Y have left the defect, acting on x. On ε, and on the errors that x already
         // has, they leave less in proportion. The low parts are as far off, relative to their size,
-        // as the high parts are.
-        const auto share = [&](double part, double whole) {
-            return corrects && part < whole ? part / whole : corrects && part == 0 ? 0 : 1;
-        };
-        const double size = size_of(joints.entering[strip]), corrected = size_of(correction);
-        const double of_correction = share(corrected, size), of_low = share(size_of(low), size_of(high)),
-                     of_defect = share(corrected + state.error(), size);
-        const auto ends = bundle.template transfer<order>(strip, false);
-        const std::int64_t own_shift = state.exponent + bases.exponent(strip) - next;
-        state.covariance.propagate(ends);
-        if (own_shift != 0) state.covariance.scale(own_shift);
+        // as the high parts are. These shares are squared.
+        const auto squared = [](double size) { return size * size; };
+        const double per_size = 1 / (squared(size_of(joints.entering[strip])) + 0x1p-1000),
+                     of_correction = std::min(squared(size_of(correction)) * per_size + eps * eps, 1.0),
+                     of_errors = (p.variance(0) + p.variance(order - 1)) * per_size,
+                     of_low = squared(size_of(low)) / (squared(size_of(high)) + 0x1p-1000);
+        const double of_defect = corrects ? std::min(of_correction + of_errors + of_low, 1.0) : 1;
+        auto ends = bundle.template transfer<order>(strip, false);
+        const double from_bases = saturated_power_of_two(exponent + bases.exponent(strip) - next);
+        STRIPWISE_UNROLL
+        for (std::size_t k = 0; k < order * order; ++k)
+            ends.bases[k / order][k % order] *= from_bases;
+        p.propagate(ends);
         const Values entering = correction;
         match(ends, false, correction.data());
         STRIPWISE_UNROLL
@@ -124,21 +174,33 @@ STRIPWISE_NOINLINE void refine(BundleWork<T>& bundle, const Joints<T, order>& jo
             for (std::size_t j = 0; j < order; ++j)
                 terms += magnitude(ends.bases[j][i]) * magnitude(entering[j]);
             const Wide<T> defect = high[i] - joints.leaving[strip][i] + low[i];
-            const double error = (of_defect + eps) * magnitude(defect) + of_low * magnitude(low[i]) +
-                                 (of_correction + eps) * times_power_of_two(terms, own_shift);
-            // Taking a difference of the high parts may round.
-            const double formed = i == 1 && root != 0 ? eps / 2 * magnitude(high[i]) : 0;
-            state.covariance.add(i, std::norm(refinement_margin * error + formed));
-            if (corrects) correction[i] = times_power_of_two(correction[i], own_shift) + defect;
-            state.values[i] = joints.leaving[strip][i] + correction[i];
+            p.add(i, squared(refinement_margin) * (of_defect * (std::norm(defect) + std::norm(low[i])) +
+                                                   of_correction * terms * terms));
+            if (corrects) correction[i] += defect;
+            x[i] = joints.leaving[strip][i] + correction[i];
         }
-        state.exponent = next;
-        guard.note();
+        // Taking the difference of the high parts may round.
+        if (root != 0) p.add(order - 1, std::norm(eps / 2 * high.back()));
+        if (all_values) {
+            guard.state = {x, next, root, p};
+            guard.note();
+        } else {
+            guard.budget.note(size_of(x), 0, next);
+        }
     }
-    for (std::size_t i = 0; i < order; ++i)
-        state.covariance.add(i, std::norm(eps / 2 * state.values[i]));
+    for (std::size_t i = 0; i < order; ++i) p.add(i, std::norm(eps / 2 * x[i]));
+    guard.state = {x, joints.exponents[bundle.strips()], root, p};
+}
+
+template <class T, std::size_t order>
+void refine(BundleWork<T>& bundle, const Joints<T, order>& joints, Guard<T, order>& guard) {
+    const bool corrects = run_from_joints(bundle, joints, guard);
+    guard.budget.require(corrects || guard.goal != Goal::scaled_values);
+    const bool is_plain = corrects && !guard.wants_all_values() && !guard.driven &&
+                          !bundle.bases().any_differences && guard.state.root == 0;
+    is_plain ? correct_joints<true>(bundle, joints, corrects, guard)
+             : correct_joints<false>(bundle, joints, corrects, guard);
     bundle.is_compensated = true;
-    run.rescales = guard.goal == Goal::scaled_values && !guard.driven;
 }
 
 }  // namespace stripwise::detail::affine

@@ -22,12 +22,14 @@ namespace stripwise::detail::affine {
 template <std::size_t count, class Entry>
 STRIPWISE_INLINE double largest_of(const Entry& entry) {
     double most = 0, sum = 0;
-    STRIPWISE_UNROLL_BY(2)
+    STRIPWISE_UNROLL
     for (std::size_t i = 0; i < count; ++i) {
-        most = std::max(most, magnitude(entry(i)));
-        sum += std::real(entry(i)) + std::imag(entry(i));
+        const double parts = is_complex<decltype(entry(0))> ? std::real(entry(i)) + std::imag(entry(i))
+                                                            : std::real(entry(i));
+        most = i == 0 ? magnitude(entry(i)) : std::max(most, magnitude(entry(i)));
+        sum = i == 0 ? parts : sum + parts;
     }
-    return std::isnan(sum) ? sum : most;
+    return STRIPWISE_RARELY(std::isnan(sum)) ? sum : most;
 }
 
 /// The same, but it may pass over a NaN.

@@ -11,37 +11,44 @@
 namespace stripwise::detail::affine {
 namespace {
 
-/// Stage 1. Iterates the bases of a round of bundles at a time, on threads, and then calls
-/// visit(index of its first bundle, its bundles). Stops and returns false if `visit` does. With one
-/// thread a round is one bundle, so that the later stages find its coefficients in the cache.
-template <class T, class Visit>
-STRIPWISE_INLINE bool for_each_round(const Description<T>& r, const Walk& walk, bool homogeneous,
-                                     const Visit& visit) {
-    constexpr std::size_t bundles_per_thread = 4, least_for_threads = 8, largest_round = 256;
-    const std::size_t bundles = walk.cut.bundles();
-    const std::size_t round =
-        walk.threads == 1 || bundles < least_for_threads
-            ? 1
-            : std::min({bundles_per_thread * walk.threads, bundles, largest_round});
+/// The work on the bundles of one round. With one thread a round is one bundle, so that the later
+/// stages find its coefficients in the cache.
+template <class T>
+struct Rounds {
+    Rounds() {}  // leaves the large arrays unset
+
     BundleWork<T> only;
-    std::vector<BundleWork<T>> several(round > 1 ? round : 0);
-    for (std::size_t first = 0; first < bundles; first += round) {
-        const std::span work(round > 1 ? several.data() : &only, std::min(round, bundles - first));
-        for_each_task(work.size(), walk.threads, [&](std::size_t k) {
-            work[k].iterate(r, walk.cut, first + k, walk.bases, homogeneous);
-        });
-        if (!visit(first, work)) return false;
+    bool has_first = false;  ///< `only` already holds the first pass over the first bundle.
+
+    /// Stage 1. Iterates the bases of a round at a time, on threads, and then calls visit(index of
+    /// its first bundle, its bundles). Stops and returns false if `visit` does.
+    STRIPWISE_NOINLINE bool for_each(const Description<T>& r, const Walk& walk, bool homogeneous,
+                                     FunctionView<bool(std::size_t, std::span<BundleWork<T>>)> visit) {
+        constexpr std::size_t bundles_per_thread = 4, least_for_threads = 8, largest_round = 256;
+        const std::size_t bundles = walk.cut.bundles();
+        const std::size_t round =
+            walk.threads == 1 || bundles < least_for_threads
+                ? 1
+                : std::min({bundles_per_thread * walk.threads, bundles, largest_round});
+        std::vector<BundleWork<T>> several(round > 1 ? round : 0);
+        for (std::size_t first = 0; first < bundles; first += round) {
+            const std::span work(round > 1 ? several.data() : &only, std::min(round, bundles - first));
+            for_each_task(has_first ? 0 : work.size(), walk.threads, [&](std::size_t k) {
+                work[k].iterate(r, walk.cut, first + k, walk.bases, homogeneous);
+            });
+            has_first = bundles == 1;
+            if (!visit(first, work)) return false;
+        }
+        return true;
     }
-    return true;
-}
+};
 
 /// All four stages, over all bundles. begin(first bundle) runs the head. A round is extracted only
 /// after it has passed, and not at all if x is null.
 template <class T, std::size_t order, class Begin>
-STRIPWISE_INLINE bool walk_bundles(const Description<T>& r, const Walk& walk,
-                                   Matcher<T, order>& matcher, const LongForm<T>& x,
-                                   const Begin& begin) {
-    return for_each_round(r, walk, !r.driven(), [&](std::size_t first, std::span<BundleWork<T>> work) {
+bool walk_bundles(const Description<T>& r, const Walk& walk, Rounds<T>& rounds,
+                  Matcher<T, order>& matcher, const LongForm<T>& x, const Begin& begin) {
+    return rounds.for_each(r, walk, !r.driven(), [&](std::size_t first, std::span<BundleWork<T>> work) {
         if (first == 0 && !begin(work[0])) return false;
         for (std::size_t k = 0; k < work.size(); ++k) {
             if (!matcher.cross(work[k], first + k + 1 == walk.cut.bundles())) return false;
@@ -54,31 +61,114 @@ STRIPWISE_INLINE bool walk_bundles(const Description<T>& r, const Walk& walk,
     });
 }
 
+/// The long form may overwrite the driving term, so its head waits here until the walk has passed.
+template <class T>
+class HeadValues {
+public:
+    STRIPWISE_INLINE T* data() { return reinterpret_cast<T*>(room_); }
+    STRIPWISE_INLINE void copy_to(Strided<T> x, std::size_t count) {
+        for (std::size_t i = 0; i < count; ++i) x[i] = data()[i];
+    }
+
+private:
+    alignas(T) std::byte room_[longest_head<T> * sizeof(T)];
+};
+
 enum class Outcome { passed, failed, failed_by_predictions };
 
-/// One try at walk_recurrence. It is compiled for each order, so that matching has loops of fixed
-/// length. A long form with a null x is a dry run.
-template <class T, std::size_t order = 1>
-STRIPWISE_NOINLINE Outcome try_walk(const Description<T>& r, const Walk& walk, Goal goal,
-                                    bool refines_all, LoopState<T>& state, const LongForm<T>& x) {
-    if constexpr (order < highest_strip_order<T>) {
-        if (r.order() > order) return try_walk<T, order + 1>(r, walk, goal, refines_all, state, x);
-    }
-    // x may be the driving term, so the head's values wait here until the walk has passed.
-    alignas(T) std::byte room[longest_head<T> * sizeof(T)];
-    T* const head = goal == Goal::all_values ? reinterpret_cast<T*>(room) : nullptr;
+/// One try at walk_recurrence. A long form with a null x is a dry run.
+template <class T, std::size_t order>
+Outcome try_walk(const Description<T>& r, const Walk& walk, Goal goal, bool refines_all,
+                 Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
+    HeadValues<T> head;
+    const bool keeps_head = goal == Goal::all_values;
     Matcher<T, order> matcher(to_tracked<order>(state), ErrorBudget::promised<T>(r.size), goal,
-                              r.driven(), refines_all);
-    if (!walk_bundles(r, walk, matcher, x, [&](const BundleWork<T>& first) {
-            return matcher.run_head(r, walk.cut.head(), state, first, {head, 1});
+                              r.driven(), walk.matching, refines_all);
+    if (!walk_bundles(r, walk, rounds, matcher, x, [&](const BundleWork<T>& first) {
+            return matcher.run_head(r, walk.cut.head(), state, first,
+                                    {keeps_head ? head.data() : nullptr, 1});
         }))
         return matcher.blames_predictions() ? Outcome::failed_by_predictions : Outcome::failed;
-    if (goal < Goal::all_values) state = to_loop_state<T>(matcher.state());
+    if (goal < Goal::all_values) set_result(matcher.state(), state);
     if (goal == Goal::scaled_values) rescaled_loop(r, walk.cut.head(), state, x.values, x.exponents);
-    if (head != nullptr && x.values.data != nullptr) {
-        for (std::size_t i = 0; i < walk.cut.head(); ++i) x.values[i] = head[i];
-    }
+    if (keeps_head && x.values.data != nullptr) head.copy_to(x.values, walk.cut.head());
     return Outcome::passed;
+}
+
+/// walk_recurrence for any data.
+template <class T, std::size_t order>
+STRIPWISE_NOINLINE bool walk_generally(const Description<T>& r, const Walk& walk, Goal goal,
+                                       Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
+    const auto attempt = [&](bool refines_all, const LongForm<T>& to) {
+        return try_walk<T, order>(r, walk, goal, refines_all, rounds, state, to);
+    };
+    // The serial loop cannot start again from a driving term that has been overwritten. So with
+    // several bundles, a dry run first makes sure that all of them will pass.
+    const bool is_dry = x.values.data == r.steps.arrays[order].data && walk.cut.bundles() > 1;
+    Outcome outcome = attempt(false, is_dry ? LongForm<T>{} : x);
+    const bool refines_all = outcome == Outcome::failed_by_predictions;
+    if (refines_all) outcome = attempt(true, is_dry ? LongForm<T>{} : x);
+    if (is_dry && outcome == Outcome::passed) outcome = attempt(refines_all, x);
+    return outcome == Outcome::passed;
+}
+
+/// walk_recurrence for one bundle, if all goes well: on one scale, with a plain head and predicted
+/// errors. A look at the floating-point flags costs as much as five steps of the loop, so this takes
+/// only one.
+template <class T, std::size_t order>
+STRIPWISE_INLINE bool walk_briefly(const Description<T>& r, const Walk& walk, Goal goal,
+                                   Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
+    Guard<T, order> guard(ErrorBudget::promised<T>(r.size), goal, r.driven());
+    const auto take_values = [&](const T* values) STRIPWISE_INLINE_LAMBDA {
+        bool is_ordinary = true;
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < order; ++j) {
+            const double size = magnitude(guard.state.values[j] = values[j]);
+            is_ordinary &= size <= widest_on_one_scale && (size >= 1 / widest_on_one_scale || size == 0);
+        }
+        return is_ordinary;
+    };
+    if (!take_values(state.values)) return false;
+    guard.budget.note(size_of(guard.state.values), 0, 0);
+    HeadValues<T> head;
+    T after_head[order];
+    const std::size_t steps = walk.cut.head();
+    if (steps > 0) {
+        STRIPWISE_UNROLL
+        for (std::size_t j = 0; j < order; ++j) after_head[j] = state.values[j];
+        plain_loop(r, steps, after_head, {head.data(), 1});
+    }
+    BundleWork<T>& bundle = rounds.only;
+    bundle.iterate_unwatched(r, walk.cut, walk.bases);
+    bool passes = are_errors_predictable(bundle, r.driven()) && bundle.underflow(true) == Underflow::none;
+    if (steps > 0) {
+        passes = passes && !bundle.bases().any_differences && take_values(after_head);
+        add_head_errors(steps, guard);
+    }
+    passes = passes && pass_on_one_scale(bundle, guard, true);
+    rounds.has_first = !take_range_flags().underflow;
+    if (!rounds.has_first) bundle.forget();
+    if (!passes || !rounds.has_first) return false;
+    if (goal == Goal::last_values) {
+        set_result(guard.state, state);
+    } else {
+        bundle.extract(x.from(steps));
+        head.copy_to(x.values, steps);
+    }
+    return true;
+}
+
+/// walk_recurrence, compiled for each order so that matching has loops of fixed length.
+template <class T, std::size_t order>
+STRIPWISE_NOINLINE bool walk_at_order(const Description<T>& r, const Walk& walk, Goal goal,
+                                      LoopState<T>& state, const LongForm<T>& x) {
+    Rounds<T> rounds;
+    if constexpr (matches_in_registers<T, order>) {
+        const bool is_brief = walk.matching == Matching::in_registers && walk.cut.bundles() == 1 && state.exponent == 0 &&
+                              (goal == Goal::last_values || goal == Goal::all_values);
+        if (is_brief && walk_briefly<T, order>(r, walk, goal, rounds, state, x)) return true;
+    }
+    return walk.cut.bundles() > 0 && walk_generally<T, order>(r, walk, goal, rounds, state, x);
 }
 
 }  // namespace
@@ -86,25 +176,21 @@ STRIPWISE_NOINLINE Outcome try_walk(const Description<T>& r, const Walk& walk, G
 template <class T>
 bool walk_recurrence(const Description<T>& r, const Walk& walk, Goal goal, LoopState<T>& state,
                      const LongForm<T>& x) {
-    if (walk.cut.bundles() == 0) return false;
-    // The serial loop cannot start again from a driving term that has been overwritten. So with
-    // several bundles, a dry run first makes sure that all of them will pass.
-    const bool is_dry = x.values.data == r.steps.arrays[r.order()].data && walk.cut.bundles() > 1;
-    const LongForm<T> first = is_dry ? LongForm<T>{} : x;
-    Outcome outcome = try_walk(r, walk, goal, false, state, first);
-    const bool refines_all = outcome == Outcome::failed_by_predictions;
-    if (refines_all) outcome = try_walk(r, walk, goal, true, state, first);
-    if (is_dry && outcome == Outcome::passed) outcome = try_walk(r, walk, goal, refines_all, state, x);
-    return outcome == Outcome::passed;
+    constexpr auto by_order = []<std::size_t... k>(std::index_sequence<k...>) {
+        return std::array{walk_at_order<T, k + 1>...};
+    };
+    static constexpr std::array walks = by_order(std::make_index_sequence<highest_strip_order<T>>());
+    return walks[r.order() - 1](r, walk, goal, state, x);
 }
 
 template <class T>
 bool walk_piece(const Description<T>& r, const Walk& walk, const TrackedState<Wide<T>, 2>& start,
                 const ErrorBudget& budget, Strided<T> x) {
-    Matcher<T, 2> matcher(start, budget, Goal::piece, r.driven());
+    Matcher<T, 2> matcher(start, budget, Goal::piece, r.driven(), walk.matching);
     matcher.track_head(r, walk.cut.head());
+    Rounds<T> rounds;
     if (!matcher.passes() || 
-        !walk_bundles(r, walk, matcher, {x, {}}, [](const BundleWork<T>&) { return true; }))
+        !walk_bundles(r, walk, rounds, matcher, {x, {}}, [](const BundleWork<T>&) { return true; }))
         return false;
     // This head may be all of the piece, and too long to keep. It runs again to write its values.
     TrackedState<Wide<T>, 2> state = start;
@@ -125,8 +211,8 @@ bool walk_transfer(const Description<T>& r, const Walk& walk, TrackedTransfer<Wi
     // Each column is a solution with a matcher of its own. They share the first pass.
     std::vector<Matcher<T, 2>> matchers;
     for (std::size_t j = 0; j < r.arrays() && walk.cut.bundles() > 0; ++j) {
-        matchers.emplace_back(*columns[j], ErrorBudget::promised<T>(r.size), Goal::last_values,
-                              recurrences[j]->driven());
+        matchers.emplace_back(*columns[j], ErrorBudget::promised<T>(r.size), Goal::transfer,
+                              recurrences[j]->driven(), walk.matching);
         matchers.back().track_head(*recurrences[j], walk.cut.head());
     }
     const auto cross = [&](std::size_t first, std::span<BundleWork<T>> work) {
@@ -135,14 +221,7 @@ bool walk_transfer(const Description<T>& r, const Walk& walk, TrackedTransfer<Wi
             return std::ranges::all_of(matchers, [&](auto& m) { return m.cross(bundle, is_last); });
         });
     };
-    // Strips give both values one error, which may swamp a far smaller one that matters later.
-    const auto keeps_both = [](const Matcher<T, 2>& matcher) {
-        const TrackedState<Wide<T>, 2> state = matcher.state();
-        const auto [least, most] = size_range(state.values.data(), 2);
-        return least >= eps * most;
-    };
-    const bool passed = !matchers.empty() && for_each_round(r, walk, !r.driven(), cross) &&
-        std::ranges::all_of(matchers, keeps_both);
+    const bool passed = !matchers.empty() && Rounds<T>().for_each(r, walk, !r.driven(), cross);
     for (std::size_t j = 0; j < r.arrays(); ++j) {
         if (passed) {
             *columns[j] = matchers[j].state();
@@ -157,7 +236,7 @@ bool walk_transfer(const Description<T>& r, const Walk& walk, TrackedTransfer<Wi
 template <class T>
 Buffer<KeptBases<T>> find_bases(const Description<T>& r, const Walk& walk) {
     Buffer<KeptBases<T>> bases(walk.cut.bundles());
-    for_each_round(r, walk, false, [&](std::size_t first, std::span<BundleWork<T>> work) {
+    Rounds<T>().for_each(r, walk, false, [&](std::size_t first, std::span<BundleWork<T>> work) {
         for (const BundleWork<T>& bundle : work) bases[first++] = bundle.bases();
         return true;
     });

@@ -21,6 +21,7 @@ namespace stripwise::detail::affine {
 struct Walk {
     RecurrenceCut cut;
     Bases bases;
+    Matching matching;
     int threads;
 };
 

@@ -80,6 +80,15 @@ STRIPWISE_INLINE Pack<T> inverse_power_of_two(Pack<T> x) {
     return (B::all(largest_power) - (B::of(x) & B::all(B::exponent_mask))).as_pack();
 }
 
+/// 2^k, for whole numbers k in the range of the normal exponents. The last bit of 1.5/eps is worth
+/// 1, so its sum with k has k in its low bits.
+template <class T>
+STRIPWISE_INLINE Pack<T> power_of_two(Pack<T> k) {
+    using B = Bits<T>;
+    const Pack<T> offset = T{1.5} / std::numeric_limits<T>::epsilon();
+    return ((B::of(k + offset) + B::all(B::exponent_bias)) << B::mantissa_bits).as_pack();
+}
+
 /// max(|a|, |b|).
 template <class T>
 STRIPWISE_INLINE Pack<T> max_magnitude(Pack<T> a, Pack<T> b) {
@@ -92,6 +101,16 @@ STRIPWISE_INLINE Pack<T> max_magnitude(Pack<T> a, Pack<T> b) {
     }
 #else
     return max(abs(a), abs(b));
+#endif
+}
+
+/// max(peak, |x|), for a peak that is not negative.
+template <class T>
+STRIPWISE_INLINE Pack<T> raised_to(Pack<T> peak, Pack<T> x) {
+#if defined(STRIPWISE_TARGET_AVX512)
+    return max_magnitude(peak, x);
+#else
+    return max(peak, abs(x));
 #endif
 }
 

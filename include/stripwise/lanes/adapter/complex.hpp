@@ -90,6 +90,11 @@ STRIPWISE_INLINE Part max_magnitude(Part size, Complex<Part> z) {
     return max_magnitude(size, magnitude(z));
 }
 
+template <class Part>
+STRIPWISE_INLINE Part raised_to(Part peak, Complex<Part> z) {
+    return max(peak, magnitude(z));
+}
+
 /// sum + 0·x: `sum` itself if x is finite, and NaN otherwise. A loop passes each entry through
 /// this, and one test at its end shows whether any was infinite or NaN.
 template <class Part>

@@ -157,4 +157,25 @@ STRIPWISE_INLINE Pack<double> load_as_double(const float* source) {
 #endif
 }
 
+/// The inverse of load_as_double, which rounds to float.
+STRIPWISE_INLINE void store_narrowed(double* target, Pack<double> pack) { pack.store(target); }
+STRIPWISE_INLINE void store_narrowed(float* target, Pack<double> pack) {
+#if defined(STRIPWISE_TARGET_AVX512)
+    _mm256_storeu_ps(target, _mm512_cvtpd_ps(pack.raw));
+#elif defined(STRIPWISE_TARGET_AVX2)
+    _mm_storeu_ps(target, _mm256_cvtpd_ps(pack.raw));
+#else
+    double lanes[Pack<double>::width];
+    pack.store(lanes);
+    for (const double lane : lanes) *target++ = static_cast<float>(lane);
+#endif
+}
+
+template <class T>
+STRIPWISE_INLINE T first_lane(Pack<T> pack) {
+    T lane;
+    builtin::copy_bytes(&lane, &pack.raw, sizeof lane);
+    return lane;
+}
+
 }  // namespace stripwise::detail::STRIPWISE_TARGET
