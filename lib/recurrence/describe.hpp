@@ -76,7 +76,13 @@ STRIPWISE_INLINE Plan plan_for(const Description<T>& r, Form form, const Options
     check_options(options);
     Problem problem = problem_of(r, form, options.layout);
     problem.can_scan = can_scan;
-    return plan(problem, tuning().recurrence);
+    const RecurrenceTuning& table = tuning().recurrence;
+    if (r.order() == 2 && r.size < table.hard_steps && problem.strips != 0 && !r.any_computed) {
+        // Packed arrays have these two steps in the same places as plain ones.
+        const Strided<const T> a = r.steps.arrays[0];
+        problem.looks_hard = std::max(magnitude(a[0]), magnitude(a[r.size - 1])) > RealOf<T>{1.875};
+    }
+    return plan(problem, table);
 }
 
 }  // namespace stripwise::detail::recurrence

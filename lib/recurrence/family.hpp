@@ -43,12 +43,13 @@ public:
             return method;
         }
         for_each_range([&](std::size_t first, std::size_t last) {
-            // Once a group has left the range, its neighbours are likely to.
-            bool is_plain = method == BatchMethod::plain_lanes;
-            for (take_range_flags(); first < last; first += table_.widths[1]) {
-                is_plain = is_plain && try_plain(first, ends);
-                if (!is_plain) run_rescaled(first, ends);
-            }
+            // Once some groups have left the range, their neighbours are likely to.
+            const std::size_t at_once = table_.widths[1] * (family_.size < 512 ? 8 : 1);
+            take_range_flags();
+            while (method == BatchMethod::plain_lanes && first < last &&
+                   try_plain(first, std::min(first + at_once, last), ends))
+                first += at_once;
+            for (; first < last; first += table_.widths[1]) run_rescaled(first, ends);
         });
         return last_method_;
     }
@@ -74,8 +75,8 @@ public:
             for (std::size_t i = 0; i < n; i += at_once) {
                 for (std::size_t j = first; j < last; j += table_.widths[1]) {
                     Group group(*this, j);
-                    std::copy_n(&rows[i] + j, group.count, group.lanes.states[0]);
-                    std::copy_n(&rows[i + 1] + j, group.count, group.lanes.states[1]);
+                    for (const std::size_t k : {0, 1})
+                        group.lanes.starts[k] = {group.padded(&rows[i + k] + j, k), 1};
                     table_.plain(family_, i, std::min(i + at_once, n), group.lanes,
                                  {&rows[2] + j, rows.stride}, group.count);
                 }
@@ -88,22 +89,27 @@ private:
     /// The parameters from `first` on that fill the lanes, at their start. Spare lanes repeat the
     /// last, so that they raise no floating-point flag of their own.
     struct Group {
-        Group(const FamilyRun& run, std::size_t first)
+        STRIPWISE_INLINE Group(const FamilyRun& run, std::size_t first)
             : count(std::min(run.table_.widths[1], run.z_.size() - first)),
               lanes{run.table_.widths[count > run.table_.widths[0] ? 1 : 0],
-                    &run.z_[first],
-                    {numbers(0), numbers(1)}} {
-            for (const std::size_t i : {0, 1})
-                std::fill_n(lanes.states[i], lanes.width, run.start_.values[i]);
-            if (count == lanes.width) return;
-            std::fill(std::copy_n(lanes.z, count, numbers(2)), numbers(2) + lanes.width,
-                      lanes.z[count - 1]);
-            lanes.z = numbers(2);
+                    nullptr,
+                    {{&run.start_.values[0], 0}, {&run.start_.values[1], 0}},
+                    {numbers(0), numbers(1)},
+                    false} {
+            lanes.z = padded(&run.z_[first], 2);
         }
         Group(const Group&) = delete;
         Group& operator=(const Group&) = delete;
 
         T* numbers(std::size_t k) { return reinterpret_cast<T*>(room[k]); }
+
+        /// A number for each parameter, with the spare lanes filled in room k if there are any.
+        STRIPWISE_INLINE const T* padded(const T* values, std::size_t k) {
+            if (count == lanes.width) return values;
+            std::fill(std::copy_n(values, count, numbers(k)), numbers(k) + lanes.width,
+                      values[count - 1]);
+            return numbers(k);
+        }
 
         alignas(64) std::byte room[3][most_parameters<T> * sizeof(T)];
         std::size_t count;
@@ -138,10 +144,13 @@ private:
             r.any_computed = true;
             r.backward = run_.backward_;
             for (const std::size_t j : {0, 1, 2}) {
+                const bool is_array = steps.arrays[j].stride != 0;
                 r.steps.arrays[j] = {&constants_[j], 0};
-                if (j > 0 && steps.arrays[j].stride == 0) continue;
-                if constexpr (std::is_same_v<C, T>) r.steps.arrays[j] = j > 0 ? steps.arrays[j] : r.steps.arrays[j];
-                if (j == 0 || !std::is_same_v<C, T>) r.callbacks[j] = &fills_[j];
+                if (j == 0 || (is_array && !std::is_same_v<C, T>)) {
+                    r.callbacks[j] = &fills_[j];
+                } else if constexpr (std::is_same_v<C, T>) {
+                    r.steps.arrays[j] = steps.arrays[j];
+                }
             }
             return r;
         }
@@ -172,56 +181,51 @@ private:
         });
     }
 
-    /// Runs a group by the plain loop, and returns whether that stayed within the range of T. The
-    /// range flags must be down, and are left so.
-    bool try_plain(std::size_t first, LastValues<T>* ends) const {
-        Group group(*this, first);
-        table_.plain(family_, 0, family_.size, group.lanes, {}, 0);
-        if (take_range_flags().any()) return false;
-        for (std::size_t k = 0; k < group.count; ++k)
-            ends[first + k] = result(group.lanes.states[0][k], group.lanes.states[1][k], 0);
-        return true;
+    /// Runs some groups by the plain loop, and returns whether that stayed within the range of T.
+    /// They share one look at the range flags, which must be down, and are left so.
+    bool try_plain(std::size_t first, std::size_t last, LastValues<T>* ends) const {
+        for (; first < last; first += table_.widths[1]) {
+            Group group(*this, first);
+            table_.plain(family_, 0, family_.size, group.lanes, {}, 0);
+            write_results(group, {&no_exponent, 0}, ends + first);
+        }
+        return !take_range_flags().any();
     }
 
-    /// Runs a group with rescaling. Parameters that leave the range all the same run on their own.
+    /// Runs a group with rescaling. Parameters that leave the range all the same run on their own. The
+    /// range flags must be down, and are left so.
     void run_rescaled(std::size_t first, LastValues<T>* ends) {
         Group group(*this, first);
         std::int64_t exponents[most_parameters<T>];
-        take_range_flags();
         const LaneUnderflow underflow = family_.size <= most_rescaled_steps / 2
                                             ? table_.rescaled(family_, group.lanes, exponents)
                                             : LaneUnderflow::harmful;
-        const bool in_lanes = underflow == LaneUnderflow::as_flagged
-                                  ? !take_range_flags().underflow
-                                  : underflow == LaneUnderflow::negligible;
+        const bool is_flagged = take_range_flags().underflow;
+        const bool in_lanes =
+            underflow == LaneUnderflow::as_flagged ? !is_flagged : underflow == LaneUnderflow::negligible;
         if (last_method_ < BatchMethod::rescaled_lanes) last_method_ = BatchMethod::rescaled_lanes;
-        for (std::size_t k = 0; k < group.count; ++k) {
-            const T previous = group.lanes.states[0][k], last = group.lanes.states[1][k];
-            if (in_lanes && is_finite(last)) {
-                ends[first + k] = result(previous, last, exponents[k]);
-            } else {
-                ends[first + k] = end_alone(first + k, 1);
-                last_method_ = BatchMethod::line_by_line;
-            }
+        if (in_lanes) write_results(group, {exponents, 1}, ends + first);
+        if (in_lanes && group.lanes.are_results) return;
+        for (std::size_t k = first; k < first + group.count; ++k) {
+            if (in_lanes && is_finite(ends[k].last)) continue;
+            ends[k] = end_alone(k, 1);
+            last_method_ = BatchMethod::line_by_line;
         }
+        take_range_flags();
     }
 
-    /// as_result, with its usual cases inline.
-    STRIPWISE_INLINE LastValues<T> result(T previous, T last, std::int64_t exponent) const {
-        const RealOf<T> least = std::min(magnitude(previous), magnitude(last)),
-                        most = std::max(magnitude(previous), magnitude(last));
-        if (least >= 1 / safe_size<T> && most <= safe_size<T>) {
-            if (exponent == 0) return {previous, last, 0};
-            if (most >= 1 && most < 2 && usual_exponent<T>(exponent) == 0) {
-                const auto factor = static_cast<RealOf<T>>(power_of_two(exponent));
-                return {previous * factor, last * factor, 0};
-            }
-            if (most >= 1 && most < 2 && (exponent > 0 || !family_.steps.driven))
-                return {previous, last, exponent};
+    STRIPWISE_INLINE void write_results(const Group& group, Strided<const std::int64_t> exponents,
+                                        LastValues<T>* ends) const {
+        const T *older = group.lanes.ends[0], *newer = group.lanes.ends[1];
+        const std::size_t count = group.count;
+        STRIPWISE_UNROLL_BY(4)
+        for (std::size_t k = 0; k < count; ++k) ends[k] = {older[k], newer[k], exponents[k]};
+        for (std::size_t k = 0; k < count && !group.lanes.are_results; ++k) {
+            const T values[2] = {older[k], newer[k]};
+            if (exponents[k] == 0 && need_no_exponent<T>(values, 2)) continue;
+            const LoopState<T> end = as_result<T>(values, 2, exponents[k], family_.steps.driven);
+            ends[k] = {end.values[0], end.values[1], end.exponent};
         }
-        const T values[2] = {previous, last};
-        const LoopState<T> end = as_result<T>(values, 2, exponent, family_.steps.driven);
-        return {end.values[0], end.values[1], end.exponent};
     }
 
     STRIPWISE_NOINLINE LastValues<T> end_alone(std::size_t j, int threads) const {
@@ -230,6 +234,8 @@ private:
         options.threads = threads;
         return find_last_pair<T>(alone.description(), {start_.values[0], start_.values[1]}, options);
     }
+
+    static constexpr std::int64_t no_exponent = 0;
 
     const FamilyKernels<C, T>& table_ = kernels<FamilyKernels<C, T>>();
     FamilySteps<C> family_;

@@ -61,6 +61,9 @@ struct Problem {
     Layout layout = Layout::automatic;
     /// It has order 1 and a scan kernel, no coefficient is computed, and c does not lie within x.
     bool can_scan = false;
+    /// It has order 2, and |a| is near 2 or above at its first or last step. It is then likely to need
+    /// the difference form, exponents or refinement. This is found only below tuning.hard_steps.
+    bool looks_hard = false;
 };
 
 struct Plan {
@@ -94,6 +97,7 @@ constexpr std::size_t fewest_paying_steps(const Problem& p, const RecurrenceTuni
     }
     if (p.form == Form::scaled_values) return tuning.scaled_form_steps;
     if (p.form == Form::determinant) return tuning.determinant_steps;
+    if (p.looks_hard) return tuning.hard_steps;
     return is_short ? tuning.short_form_steps : tuning.long_form_steps;
 }
 

@@ -24,6 +24,7 @@ constexpr Tuning avx512_table{
         {
             .short_form_steps = 192,
 .long_form_steps = 192,
+.hard_steps = 512,
 .scan_steps = 32,
 .scaled_form_steps = 1024,
 .determinant_steps = 512,
@@ -81,6 +82,7 @@ constexpr Tuning avx2_table{
         {
             .short_form_steps = 192,
 .long_form_steps = 192,
+.hard_steps = 512,
 .scan_steps = 32,
 .scaled_form_steps = 1024,
 .determinant_steps = 512,
@@ -140,6 +142,7 @@ constexpr Tuning sse2_table{
         {
             .short_form_steps = 512,
 .long_form_steps = never,
+.hard_steps = 512,
 .scan_steps = 32,
 .scaled_form_steps = never,
 .determinant_steps = never,
@@ -199,6 +202,7 @@ constexpr Tuning scalar_table{
         {
             .short_form_steps = 192,
 .long_form_steps = 192,
+.hard_steps = 512,
 .scan_steps = 32,
 .scaled_form_steps = 1024,
 .determinant_steps = 512,

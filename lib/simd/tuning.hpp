@@ -33,6 +33,8 @@ struct RecurrenceTuning {
     std::size_t short_form_steps;
     /// The long form of order 1 or 2.
     std::size_t long_form_steps;
+    /// Both forms of order 2, near a double root at ±1 or with a growing solution.
+    std::size_t hard_steps;
     /// The long form of order 1, by a scan in place of strips.
     std::size_t scan_steps;
     /// The long form with exponents.

@@ -10,7 +10,8 @@ namespace {
 /// Each field differs from the others, so that a plan which reads the wrong one is caught.
 constexpr detail::RecurrenceTuning table{.short_form_steps = 1100,
                                          .long_form_steps = 1200,
-                                         .scan_steps = 50,
+                                         .hard_steps = 1250,
+.scan_steps = 50,
 .scaled_form_steps = 1300,
                                          .determinant_steps = 1400,
                                          .high_order_strip = 500,

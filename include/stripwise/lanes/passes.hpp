@@ -29,6 +29,10 @@ inline constexpr std::size_t highest_refined_order = 2;
 template <class T>
 inline constexpr RealOf<T> safe_size = sizeof(RealOf<T>) == 4 ? 0x1p30F : RealOf<T>(0x1p250);
 
+/// Its logarithm to base 2.
+template <class T>
+inline constexpr int safe_exponent = sizeof(RealOf<T>) == 4 ? 30 : 250;
+
 /// The least size beside which an underflow is negligible: what underflows is below the least
 /// normal number, which is eps times this.
 template <class T>
@@ -143,7 +147,7 @@ struct CompensatedRun {
 
     PerStrip<T> exponents;
     /// On the scale of the starts: the solution's largest magnitude at any step, and at the
-    /// checkpoints.
+    /// checkpoints. A run that writes x does not find them.
     PerStrip<T> peak, peak_at_checkpoints;
 };
 

@@ -51,11 +51,13 @@ struct CompensatedStrips {
     }
 
     STRIPWISE_INLINE void checkpoint(std::size_t done) {
-        // The floor keeps the products from raising the underflow flag.
-        const V floor = select(scale.unit < V(1), V(1 / safe_size<T>), V(0));
-        if (all_values) peak = max(peak, max(recent_peak, floor) * scale.unit);
-        peak_at_checkpoints = max(peak_at_checkpoints, raised_to(floor, high[0]) * scale.unit);
-        recent_peak = Real{0};
+        if (!writes) {
+            // The floor keeps the products from raising the underflow flag.
+            const V floor = select(scale.unit < V(1), V(1 / safe_size<T>), V(0));
+            if (all_values) peak = max(peak, max(recent_peak, floor) * scale.unit);
+            peak_at_checkpoints = max(peak_at_checkpoints, raised_to(floor, high[0]) * scale.unit);
+            recent_peak = Real{0};
+        }
         if (writes && run->x_exponents.data != nullptr) write_exponents(done);
         V size = raised_to(magnitude(high[0]), high[order - 1]);
         if constexpr (driven) size = select(is_zero(driving_factor), size, V(1));

@@ -169,7 +169,7 @@ struct LaneScale {
         const V factor = taken.take(min(max(size, V(least_exact<Real>)), V(largest)));
         exponents = taken.sum;
         unit = select(unit < factor * least_unit, V(0), unit);
-        unit = min(unit * inverse_power_of_two(factor), V(largest));
+        unit = min(unit, min(factor, V(1)) * largest) * inverse_power_of_two(factor);
         return factor;
     }
 

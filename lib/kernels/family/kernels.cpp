@@ -13,7 +13,7 @@ constexpr std::size_t together = is_complex<T> && sizeof(Pack<double>) < 64 ? 2 
 
 template <class C, class T>
 void plain(const FamilySteps<C>& family, std::size_t first, std::size_t last,
-           const ParameterGroup<T>& group, Strided<T> x, std::size_t count) {
+           ParameterGroup<T>& group, Strided<T> x, std::size_t count) {
     auto run = family.steps.driven ? run_plain<C, T, together<T>, true>
                                    : run_plain<C, T, together<T>, false>;
     if (group.width == lane_count<T>) run = run_plain<C, T, 1, true>;
@@ -21,7 +21,7 @@ void plain(const FamilySteps<C>& family, std::size_t first, std::size_t last,
 }
 
 template <class C, class T>
-LaneUnderflow rescaled(const FamilySteps<C>& family, const ParameterGroup<T>& group,
+LaneUnderflow rescaled(const FamilySteps<C>& family, ParameterGroup<T>& group,
               std::int64_t* exponents) {
     const bool driven = family.steps.driven;
     auto run = driven ? run_rescaled<C, T, together<T>, true> : run_rescaled<C, T, together<T>, false>;

@@ -49,8 +49,12 @@ struct ParameterLanes {
         for (std::size_t g = 0; g < registers; ++g) {
             z[g] = load_lanes(group.z + g * lane_count<T>);
             if constexpr (unit_slope) z[g] = z[g] * next(slope);
-            older[g] = load_lanes(group.states[0] + g * lane_count<T>);
-            newer[g] = load_lanes(group.states[1] + g * lane_count<T>);
+            const auto start = [&](Strided<const T> values) STRIPWISE_INLINE_LAMBDA {
+                return values.stride == 0 ? in_all_lanes<T>(load_scalar(values.data))
+                                          : load_lanes(values.data + g * lane_count<T>);
+            };
+            older[g] = start(group.starts[0]);
+            newer[g] = start(group.starts[1]);
         }
     }
 
@@ -87,11 +91,17 @@ struct ParameterLanes {
         if (count > 0) step();
     }
 
-    STRIPWISE_INLINE void store(const ParameterGroup<T>& group) const {
+    STRIPWISE_INLINE void store(ParameterGroup<T>& group) const {
+        using V = Pack<RealOf<T>>;
+        group.are_results = true;
         STRIPWISE_UNROLL
         for (std::size_t g = 0; g < registers; ++g) {
-            store_lanes(group.states[0] + g * lane_count<T>, older[g]);
-            store_lanes(group.states[1] + g * lane_count<T>, newer[g]);
+            store_lanes(group.ends[0] + g * lane_count<T>, older[g]);
+            store_lanes(group.ends[1] + g * lane_count<T>, newer[g]);
+            const V first = magnitude(older[g]), second = magnitude(newer[g]);
+            const V most = flag_non_finite(max(first, second), newer[g]);
+            group.are_results &= all((most <= V(safe_size<T>)) & (most >= V(1 / safe_size<T>)) &
+                                     (min(min(first, second), V(safe_size<T>)) * safe_size<T> >= most));
         }
     }
 };
@@ -101,7 +111,7 @@ inline constexpr auto unscaled = [](auto c, std::size_t) STRIPWISE_INLINE_LAMBDA
 /// FamilyKernels::plain for one case.
 template <class C, class T, std::size_t registers, bool driven>
 void run_plain(const FamilySteps<C>& family, std::size_t first, std::size_t last,
-               const ParameterGroup<T>& group, Strided<T> x, std::size_t count) {
+               ParameterGroup<T>& group, Strided<T> x, std::size_t count) {
     ParameterLanes<C, T, registers, driven> lanes(family, first, group);
     if (x.data == nullptr) {
         lanes.repeat(last - first, [&]() STRIPWISE_INLINE_LAMBDA { lanes.advance(unscaled); });
@@ -154,7 +164,7 @@ struct DrivingScale {
 
 /// FamilyKernels::rescaled for one case.
 template <class C, class T, std::size_t registers, bool driven, bool unit_slope = false>
-LaneUnderflow run_rescaled(const FamilySteps<C>& family, const ParameterGroup<T>& group,
+LaneUnderflow run_rescaled(const FamilySteps<C>& family, ParameterGroup<T>& group,
                   std::int64_t* exponents) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
@@ -191,13 +201,21 @@ LaneUnderflow run_rescaled(const FamilySteps<C>& family, const ParameterGroup<T>
                 scales[g].least = min(scales[g].least, magnitude(lanes.newer[g]));
         });
     }
-    lanes.store(group);
+    STRIPWISE_UNROLL
     for (std::size_t g = 0; g < registers; ++g) {
-        std::make_signed_t<typename Bits<Real>::Word> own[lane_count<T>];
-        sums[g].sum.store(own);
-        for (const auto exponent : own) *exponents++ = exponent;
+        // A state of ordinary size takes its exponent back.
+        using B = Bits<Real>;
+        const V offset = Real{1.5} / epsilon<Real>, exponent = (B::of(offset) + sums[g].sum).as_pack() - offset;
+        const V returned = select(abs(exponent) < V(safe_exponent<T>), exponent, V(0));
+        lanes.older[g] = lanes.older[g] * power_of_two(returned);
+        lanes.newer[g] = lanes.newer[g] * power_of_two(returned);
+        std::make_signed_t<typename B::Word> own[lane_count<T>];
+        (sums[g].sum - (B::of(returned + offset) - B::of(offset))).store(own);
+        for (const auto taken : own) *exponents++ = taken;
         is_negligible = is_negligible && all(scales[g].least >= DrivingScale<T>::least_allowed);
     }
+    lanes.store(group);
+    group.are_results &= !driven;  // a small driven solution keeps the exponent 0 for longer
     if (is_negligible) return LaneUnderflow::negligible;
     return has_all_factors ? LaneUnderflow::as_flagged : LaneUnderflow::harmful;
 }

@@ -24,7 +24,12 @@ template <class T>
 struct ParameterGroup {
     std::size_t width;  ///< FamilyKernels::widths[0], or [1].
     const T* z;
-    T* states[2];  ///< In and out: the older and the newer value.
+    /// The older and the newer value at the start. With a stride of 0, all parameters share one.
+    Strided<const T> starts[2];
+    T* ends[2];  ///< Out: the same after the last step.
+    /// Out: whether each pair of ends can be a result as it is. Its larger value is within
+    /// safe_size^±1, and is in [1, 2) if it has an exponent. The smaller is within safe_size of that.
+    bool are_results;
 };
 
 /// What a rescaled run knows of its own underflows.
@@ -42,11 +47,11 @@ struct FamilyKernels {
     /// The plain loop for steps `first` to `last` - 1. Unless x is null, step i writes the new
     /// values of the first `count` parameters to &x[i], one after another.
     void (*plain)(const FamilySteps<C>& family, std::size_t first, std::size_t last,
-                  const ParameterGroup<T>& group, Strided<T> x, std::size_t count);
+                  ParameterGroup<T>& group, Strided<T> x, std::size_t count);
     /// All steps, with each state brought to a size near 1 every 32 steps (16 in float) and at the
-    /// end. Sets the exponents that were taken out. There are at most most_rescaled_steps steps. An
+    /// end, unless it is then of ordinary size. Sets the exponents that were taken out. There are at most most_rescaled_steps steps. An
     /// overflow shows in the states.
-    LaneUnderflow (*rescaled)(const FamilySteps<C>& family, const ParameterGroup<T>& group,
+    LaneUnderflow (*rescaled)(const FamilySteps<C>& family, ParameterGroup<T>& group,
                      std::int64_t* exponents);
     /// to[i] = a[i] + slope[i]·z for i < count, rounded as above. The strides are 0 or 1.
     void (*first_terms)(Strided<const C> a, Strided<const C> slope, const T& z, std::size_t count,

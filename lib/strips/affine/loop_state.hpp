@@ -57,7 +57,7 @@ std::pair<std::int64_t, std::int64_t> exponent_range(const Scaled<T>* values, st
 /// The exponent to share, given the highest: 0 if the largest number is within safe_size^±1.
 template <class T>
 STRIPWISE_INLINE std::int64_t usual_exponent(std::int64_t highest) {
-    return std::abs(highest) <= binary_exponent(safe_size<T>) ? 0 : highest;
+    return std::abs(highest) <= safe_exponent<T> ? 0 : highest;
 }
 
 /// The one exponent under which normalised numbers are given as a result. It is the usual_exponent,

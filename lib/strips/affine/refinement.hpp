@@ -152,7 +152,8 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
 
         // The errors of Y have left the defect, acting on x. On ε, and on the errors that x already
         // has, they leave less in proportion. The low parts are as far off, relative to their size,
-        // as the high parts are. These shares are squared.
+        // as the high parts are. And once ε rivals x, the defect says nothing of Y·ε, whose terms
+        // then count in full. The shares here are squared.
         const auto squared = [](double size) { return size * size; };
         const double per_size = 1 / (squared(size_of(joints.entering[strip])) + 0x1p-1000),
                      of_correction = std::min(squared(size_of(correction)) * per_size + eps * eps, 1.0),
@@ -175,7 +176,7 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
                 terms += magnitude(ends.bases[j][i]) * magnitude(entering[j]);
             const Wide<T> defect = high[i] - joints.leaving[strip][i] + low[i];
             p.add(i, squared(refinement_margin) * (of_defect * (std::norm(defect) + std::norm(low[i])) +
-                                                   of_correction * terms * terms));
+                                                   squared(of_correction * terms)));
             if (corrects) correction[i] += defect;
             x[i] = joints.leaving[strip][i] + correction[i];
         }
