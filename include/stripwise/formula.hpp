@@ -94,15 +94,15 @@ namespace detail::STRIPWISE_TARGET {
 template <class T, class Result>
 inline constexpr bool is_step = false;
 template <class T, class A, class B, class C>
-inline constexpr bool is_step<T, Step<A, B, C>> =
-    is_coefficient<T, A> && is_coefficient<T, B> &&
-    (is_coefficient<T, C> || std::is_same_v<C, NoDrivingTerm>);
+inline constexpr bool is_step<T, Step<A, B, C>> = is_coefficient<T, A>&& is_coefficient<T, B> &&
+                                                  (is_coefficient<T, C> ||
+                                                   std::is_same_v<C, NoDrivingTerm>);
 
 /// Says in one line what is wrong with a formula, if anything is.
 template <class T, class Function, class... Arrays>
 consteval bool check_formula() {
     constexpr bool has_arrays =
-        ((LastingArrayOf<Arrays, T> || LastingArrayOf<Arrays, RealOf<T>>) && ...);
+        ((LastingArrayOf<Arrays, T> || LastingArrayOf<Arrays, RealOf<T>>)&&...);
     static_assert(has_arrays,
                   "stripwise::formula: each array must be contiguous, hold the formula's type or "
                   "its real type, and not be a temporary");
@@ -144,8 +144,8 @@ static auto formula(std::size_t n, Function function, Arrays&&... arrays) {
         constexpr int digits = std::numeric_limits<RealOf<T>>::digits;
         if (n > most_steps || n > std::uint64_t{1} << digits) reject_formula_steps(n, digits);
         (check_length("an array of the formula", std::ranges::size(arrays), n), ...);
-        using Result = std::invoke_result_t<const Function&, Batch<RealOf<T>>,
-                                            Batch<ElementOf<Arrays>>...>;
+        using Result =
+            std::invoke_result_t<const Function&, Batch<RealOf<T>>, Batch<ElementOf<Arrays>>...>;
         constexpr bool driven = !std::is_same_v<decltype(Result::c), NoDrivingTerm>;
         return Formula(FormulaSource<T, driven, Function, ElementOf<Arrays>...>{
             std::move(function),

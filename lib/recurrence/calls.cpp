@@ -154,24 +154,26 @@ void all_values(const BackwardOrderKRecurrence<T>& r, Input<T> start, Output<T> 
     find_all_k(Access::recurrence(r), true, start, x, options);
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                                              \
-    template class OrderKRecurrence<T>;                                                       \
-    template LastValues<T> last_values(const Recurrence<T>&, T, T, const Options&);           \
-    template LastValues<T> last_values(const Recurrence<T>&, const LastValues<T>&,            \
-                                       const Options&);                                       \
-    template void all_values(const Recurrence<T>&, T, T, Output<T>, const Options&);          \
-    template void all_values(const Recurrence<T>&, T, T, Output<T>, State<std::int64_t>,      \
-                             const Options&);                                                 \
-    template Scaled<T> last_value(const FirstOrderRecurrence<T>&, T, const Options&);         \
-    template void all_values(const FirstOrderRecurrence<T>&, T, Output<T>, const Options&);   \
-    template Scaled<T> last_value(const BackwardFirstOrderRecurrence<T>&, T, const Options&); \
-    template void all_values(const BackwardFirstOrderRecurrence<T>&, T, Output<T>,            \
-                             const Options&);                                                 \
-    template std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>&, Input<T>,         \
-                                                const Options&);                              \
+#define STRIPWISE_INSTANTIATE(T)                                                               \
+    template class OrderKRecurrence<T>;                                                        \
+    template LastValues<T> last_values(const Recurrence<T>&, T, T, const Options&);            \
+    template LastValues<T> last_values(const Recurrence<T>&, const LastValues<T>&,             \
+                                       const Options&);                                        \
+    template void all_values(const Recurrence<T>&, T, T, Output<T>, const Options&);           \
+    template void all_values(const Recurrence<T>&, T, T, Output<T>, State<std::int64_t>,       \
+                             const Options&);                                                  \
+    template Scaled<T> last_value(const FirstOrderRecurrence<T>&, T, const Options&);          \
+    template void all_values(const FirstOrderRecurrence<T>&, T, Output<T>, const Options&);    \
+    template Scaled<T> last_value(const BackwardFirstOrderRecurrence<T>&, T, const Options&);  \
+    template void all_values(const BackwardFirstOrderRecurrence<T>&, T, Output<T>,             \
+                             const Options&);                                                  \
+    template std::vector<Scaled<T>> last_values(const OrderKRecurrence<T>&, Input<T>,          \
+                                                const Options&);                               \
     template void all_values(const OrderKRecurrence<T>&, Input<T>, Output<T>, const Options&); \
-    template std::vector<Scaled<T>> last_values(const BackwardOrderKRecurrence<T>&, Input<T>, const Options&); \
-    template void all_values(const BackwardOrderKRecurrence<T>&, Input<T>, Output<T>, const Options&);
+    template std::vector<Scaled<T>> last_values(const BackwardOrderKRecurrence<T>&, Input<T>,  \
+                                                const Options&);                               \
+    template void all_values(const BackwardOrderKRecurrence<T>&, Input<T>, Output<T>,          \
+                             const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

@@ -63,7 +63,8 @@ STRIPWISE_INLINE Description<T> describe(const ComputedSteps<T>& formula) {
 
 template <class T>
 STRIPWISE_INLINE Problem problem_of(const Description<T>& r, Form form, Layout layout) {
-    Problem problem{form, r.size, r.order(), sizeof(T), r.size < fewest_cut_steps ? 0 : r.shape().strips};
+    Problem problem{form, r.size, r.order(), sizeof(T),
+                    r.size < fewest_cut_steps ? 0 : r.shape().strips};
     problem.driven = r.driven();
     problem.layout = layout;
     if (r.order() > 2) problem.constant_terms = r.has_constant_terms();
@@ -72,7 +73,8 @@ STRIPWISE_INLINE Problem problem_of(const Description<T>& r, Form form, Layout l
 
 /// Checks the options of a call, and returns its plan.
 template <class T>
-STRIPWISE_INLINE Plan plan_for(const Description<T>& r, Form form, const Options& options, bool can_scan = false) {
+STRIPWISE_INLINE Plan plan_for(const Description<T>& r, Form form, const Options& options,
+                               bool can_scan = false) {
     check_options(options);
     Problem problem = problem_of(r, form, options.layout);
     problem.can_scan = can_scan;

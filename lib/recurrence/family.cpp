@@ -67,17 +67,17 @@ void all_values(const RecurrenceFamily<T>& family, ComplexInput<T> z, ComplexOf<
     find_family_values<T, ComplexOf<T>>(family, z, x0, x1, x, options);
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                                                  \
+#define STRIPWISE_INSTANTIATE(T)                                                                 \
     template void last_values(const RecurrenceFamily<T>&, Input<T>, T, T, Output<LastValues<T>>, \
-                              const Options&);                                                    \
+                              const Options&);                                                   \
     template void all_values(const RecurrenceFamily<T>&, Input<T>, T, T, Output<T>, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 
-#define STRIPWISE_INSTANTIATE(T)                                                             \
-    template void last_values(const RecurrenceFamily<T>&, ComplexInput<T>, ComplexOf<T>,     \
+#define STRIPWISE_INSTANTIATE(T)                                                              \
+    template void last_values(const RecurrenceFamily<T>&, ComplexInput<T>, ComplexOf<T>,      \
                               ComplexOf<T>, State<LastValues<ComplexOf<T>>>, const Options&); \
-    template void all_values(const RecurrenceFamily<T>&, ComplexInput<T>, ComplexOf<T>,      \
+    template void all_values(const RecurrenceFamily<T>&, ComplexInput<T>, ComplexOf<T>,       \
                              ComplexOf<T>, ComplexOutput<T>, const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)

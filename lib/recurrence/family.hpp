@@ -23,7 +23,8 @@ public:
         const Description<C> r = describe(Access::recurrence(family)),
                              slope = describe<C>({&Access::slope(family), 1}, nullptr, r.backward);
         backward_ = r.backward;
-        family_ = {r.size, r.any_computed && r.size > 0 ? r.read({0, r.size}, computed_[0]) : r.steps,
+        family_ = {r.size,
+                   r.any_computed && r.size > 0 ? r.read({0, r.size}, computed_[0]) : r.steps,
                    slope.steps.arrays[0]};
         if (slope.any_computed && r.size > 0)
             family_.slope = slope.read({0, r.size}, computed_[1]).arrays[0];
@@ -192,8 +193,8 @@ private:
         return !take_range_flags().any();
     }
 
-    /// Runs a group with rescaling. Parameters that leave the range all the same run on their own. The
-    /// range flags must be down, and are left so.
+    /// Runs a group with rescaling. Parameters that leave the range all the same run on their own.
+    /// The range flags must be down, and are left so.
     void run_rescaled(std::size_t first, LastValues<T>* ends) {
         Group group(*this, first);
         std::int64_t exponents[most_parameters<T>];
@@ -201,8 +202,9 @@ private:
                                             ? table_.rescaled(family_, group.lanes, exponents)
                                             : LaneUnderflow::harmful;
         const bool is_flagged = take_range_flags().underflow;
-        const bool in_lanes =
-            underflow == LaneUnderflow::as_flagged ? !is_flagged : underflow == LaneUnderflow::negligible;
+        const bool in_lanes = underflow == LaneUnderflow::as_flagged
+                                  ? !is_flagged
+                                  : underflow == LaneUnderflow::negligible;
         if (last_method_ < BatchMethod::rescaled_lanes) last_method_ = BatchMethod::rescaled_lanes;
         if (in_lanes) write_results(group, {exponents, 1}, ends + first);
         if (in_lanes && group.lanes.are_results) return;
@@ -232,7 +234,8 @@ private:
         const Alone alone(*this, z_[j]);
         Options options = options_;
         options.threads = threads;
-        return find_last_pair<T>(alone.description(), {start_.values[0], start_.values[1]}, options);
+        return find_last_pair<T>(alone.description(), {start_.values[0], start_.values[1]},
+                                 options);
     }
 
     static constexpr std::int64_t no_exponent = 0;

@@ -31,7 +31,8 @@ LastValues<T> run_formula(const ComputedSteps<T>& steps, const LastValues<T>& st
 }
 
 template <class T>
-void run_formula(const ComputedSteps<T>& steps, T x0, T x1, std::span<T> x, const Options& options) {
+void run_formula(const ComputedSteps<T>& steps, T x0, T x1, std::span<T> x,
+                 const Options& options) {
     check_apart_from_arrays("x", x, steps);
     find_all(describe(steps), {{x0, x1}, 0}, x, options);
 }
@@ -43,12 +44,12 @@ void run_formula(const ComputedSteps<T>& steps, T x0, T x1, std::span<T> mantiss
     find_scaled(describe(steps), {{x0, x1}, 0}, mantissas, exponents, options);
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                                                  \
-    template LastValues<T> run_formula(const ComputedSteps<T>&, const LastValues<T>&,             \
-                                       const Options&);                                           \
-    template void run_formula(const ComputedSteps<T>&, T, T, std::span<T>, const Options&);       \
-    template void run_formula(const ComputedSteps<T>&, T, T, std::span<T>, std::span<std::int64_t>, \
-                              const Options&);
+#define STRIPWISE_INSTANTIATE(T)                                                            \
+    template LastValues<T> run_formula(const ComputedSteps<T>&, const LastValues<T>&,       \
+                                       const Options&);                                     \
+    template void run_formula(const ComputedSteps<T>&, T, T, std::span<T>, const Options&); \
+    template void run_formula(const ComputedSteps<T>&, T, T, std::span<T>,                  \
+                              std::span<std::int64_t>, const Options&);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

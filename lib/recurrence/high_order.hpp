@@ -6,7 +6,8 @@
 #include "strips/affine/exact_step.hpp"
 
 // Recurrences above highest_order, whose states do not fit in registers. They run as the loop, on a
-// window of values in memory. Each coefficient has a Description of its own, as if it were of order 1.
+// window of values in memory. Each coefficient has a Description of its own, as if it were of
+// order 1.
 namespace stripwise::detail::recurrence {
 
 template <class T>

@@ -19,7 +19,8 @@ using namespace affine;
 ///     with exponents: strips, rescaled_loop
 ///     transfer:    strips, tracked_loop
 enum class Method {
-    /// A prefix scan within each register (kernels/recurrence/scan.hpp), for the long form of a real
+    /// A prefix scan within each register (kernels/recurrence/scan.hpp), for the long form of a
+    /// real
     /// recurrence of order 1. It needs no guard, and so pays on few steps. It fails if any |a| is
     /// above 1. It has no threads, so long recurrences take strips.
     scan,
@@ -38,10 +39,10 @@ enum class Method {
 };
 
 enum class Form {
-    last_values,  ///< The short form.
-    all_values,   ///< The long form.
+    last_values,    ///< The short form.
+    all_values,     ///< The long form.
     scaled_values,  ///< The long form with exponents.
-    determinant,  ///< The short form of the minors of a matrix.
+    determinant,    ///< The short form of the minors of a matrix.
     /// A Transfer, or the steps of one MPI rank. The alternative is the slow tracked loop, so
     /// strips run wherever the recurrence can be cut.
     transfer,
@@ -61,8 +62,9 @@ struct Problem {
     Layout layout = Layout::automatic;
     /// It has order 1 and a scan kernel, no coefficient is computed, and c does not lie within x.
     bool can_scan = false;
-    /// It has order 2, and |a| is near 2 or above at its first or last step. It is then likely to need
-    /// the difference form, exponents or refinement. This is found only below tuning.hard_steps.
+    /// It has order 2, and |a| is near 2 or above at its first or last step. It is then likely to
+    /// need the difference form, exponents or refinement. This is found only below
+    /// tuning.hard_steps.
     bool looks_hard = false;
 };
 
@@ -73,7 +75,8 @@ struct Plan {
     Matching matching = Matching::in_registers;
 };
 
-/// Below this no form uses strips, whatever the tuning. The fuzz test checks the guard from here on.
+/// Below this no form uses strips, whatever the tuning. The fuzz test checks the guard from here
+/// on.
 inline constexpr std::size_t fewest_cut_steps = 128;
 
 /// From here on threads could help, and no choice may depend on their number.
@@ -90,7 +93,8 @@ constexpr std::size_t fewest_paying_steps(const Problem& p, const RecurrenceTuni
     const bool is_short = p.form == Form::last_values;
     if (p.order > 2) {
         if (p.constant_terms)
-            return p.strips * (is_short ? tuning.high_order_strip : tuning.high_order_long_form_strip);
+            return p.strips *
+                   (is_short ? tuning.high_order_strip : tuning.high_order_long_form_strip);
         // Each strip reads each array as a stream of its own. Memory cannot feed so many streams.
         const bool is_cached = p.steps < tuning.high_order_bytes / p.number_bytes;
         return is_short && is_cached ? p.strips * tuning.high_order_strip : never;
@@ -118,7 +122,7 @@ constexpr Plan plan(const Problem& p, const RecurrenceTuning& tuning) {
     const bool always_cuts = p.form == Form::transfer || p.form == Form::prepared;
     if (can_cut(p) && (always_cuts || p.steps >= fewest_paying_steps(p, tuning)))
         return {Method::strips, bases_for(p), 0,
- p.layout == Layout::automatic ? Matching::in_registers : Matching::scalar};
+                p.layout == Layout::automatic ? Matching::in_registers : Matching::scalar};
     if (p.form == Form::transfer) return {Method::tracked_loop};
     return {p.form == Form::scaled_values ? Method::rescaled_loop : Method::plain_loop};
 }
@@ -160,7 +164,8 @@ struct FamilyProblem {
 /// very few. A homogeneous short form rescales from the start, since that costs it little.
 constexpr BatchMethod plan(const FamilyProblem& p, const RecurrenceTuning& tuning) {
     const bool is_short = p.form == Form::last_values;
-    if (p.has_strips && p.parameters > 0 && p.parameters < (is_short ? tuning.family_parameters : 2))
+    if (p.has_strips && p.parameters > 0 &&
+        p.parameters < (is_short ? tuning.family_parameters : 2))
         return BatchMethod::line_by_line;
     return is_short && !p.driven ? BatchMethod::rescaled_lanes : BatchMethod::plain_lanes;
 }

@@ -14,8 +14,8 @@ namespace stripwise::detail::recurrence {
 template <class T>
 STRIPWISE_INLINE Walk walk_for(const Description<T>& r, const Plan& plan, int threads) {
     const bool cuts = plan.method == Method::strips;
-    return {cuts ? RecurrenceCut(r, plan.longest_strip) : RecurrenceCut(r.size), plan.bases, plan.matching,
-            threads};
+    return {cuts ? RecurrenceCut(r, plan.longest_strip) : RecurrenceCut(r.size), plan.bases,
+            plan.matching, threads};
 }
 
 /// Advances `state` over all steps, and returns the method that produced the result. Its exponent
@@ -23,7 +23,7 @@ STRIPWISE_INLINE Walk walk_for(const Description<T>& r, const Plan& plan, int th
 template <class T>
 STRIPWISE_INLINE Method run_short_form(const Description<T>& r, const Plan& plan,
                                        LoopState<T>& state, int threads) {
-    if (plan.method == Method::strips && 
+    if (plan.method == Method::strips &&
         walk_recurrence(r, walk_for(r, plan, threads), Goal::last_values, state))
         return Method::strips;
     if (plan.method != Method::rescaled_loop && plain_loop_in_range(r, r.size, state))
@@ -156,8 +156,9 @@ STRIPWISE_NAME_SHORTAGE("a recurrence")
 
 /// find_all with exponents.
 template <class T>
-STRIPWISE_NOINLINE void find_scaled(Description<T>&& r, LoopState<T>&& start, std::span<T> mantissas,
-                                    std::span<std::int64_t> exponents, const Options& options) try {
+STRIPWISE_NOINLINE void find_scaled(Description<T>&& r, LoopState<T>&& start,
+                                    std::span<T> mantissas, std::span<std::int64_t> exponents,
+                                    const Options& options) try {
     const QuietArithmetic quiet;
     const Plan chosen = plan_for(r, Form::scaled_values, options);
     check_length("mantissas", mantissas.size(), r.size + r.order());

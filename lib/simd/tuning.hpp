@@ -49,7 +49,8 @@ struct RecurrenceTuning {
     std::size_t high_order_bytes;
     /// From this many lines on, a batch runs in lanes and not line by line.
     std::size_t batch_lines;
-    /// From this many parameters on, the short form of a long family runs in lanes and not by strips.
+    /// From this many parameters on, the short form of a long family runs in lanes and not by
+    /// strips.
     std::size_t family_parameters;
 };
 

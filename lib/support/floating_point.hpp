@@ -51,7 +51,8 @@ public:
     }
 
 private:
-    static constexpr std::uint32_t trap_masks = 0x1f80, flags = 0x3f, underflow_flag = 0x10, inexact_flag = 0x20;
+    static constexpr std::uint32_t trap_masks = 0x1f80, flags = 0x3f, underflow_flag = 0x10,
+                                   inexact_flag = 0x20;
 
     std::uint32_t word_;
 };

@@ -1,8 +1,8 @@
 #include "probes.hpp"
 
-#include "stripwise/lanes/rescale.hpp"
-#include "stripwise/lanes/adapter/tiles.hpp"
 #include "simd/kernel_table.hpp"
+#include "stripwise/lanes/adapter/tiles.hpp"
+#include "stripwise/lanes/rescale.hpp"
 
 namespace stripwise::detail {
 namespace STRIPWISE_TARGET {

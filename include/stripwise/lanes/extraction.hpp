@@ -50,8 +50,7 @@ template <class Reader, class General, class T = typename Reader::Number>
 static void extract(const BundleSteps& bundle, const BundleBases<T>& bases,
                     const StripStates<T>& starts, T* x) {
     if constexpr (Reader::order == 2) {
-        if (bases.any_differences)
-            return extract_strips<General, true>(bundle, bases, starts, x);
+        if (bases.any_differences) return extract_strips<General, true>(bundle, bases, starts, x);
     }
     extract_strips<Reader, false>(bundle, bases, starts, x);
 }

@@ -110,8 +110,8 @@ struct FirstPassStrips : StripSolutions<Lanes<T>, order> {
         record.size.store(sizes + at);
         // If y⁰¹ has become zero, its later steps have shown nothing.
         if constexpr (stepping == Stepping::dominant)
-            found.all_dominant = found.all_dominant &&
-                                 all((margin >= V(0)) & !is_zero(bases[1][1] * record.kept));
+            found.all_dominant =
+                found.all_dominant && all((margin >= V(0)) & !is_zero(bases[1][1] * record.kept));
     }
 
     STRIPWISE_INLINE void write(const BundleBases<T>& known, BundleParticular<T>& found,
@@ -188,7 +188,8 @@ static STRIPWISE_FLATTEN void first_pass(const BundleSteps& bundle, FirstPass re
     }
     if constexpr (is_second_order && !Reader::driven) {
         bases.all_dominant = looks_dominant;
-        if (looks_dominant) return iterate_strips<General, true, dominant>(bundle, bases, particular);
+        if (looks_dominant)
+            return iterate_strips<General, true, dominant>(bundle, bases, particular);
         if constexpr (all_requests) {
             if (request.bases == Bases::paired_or_differences)
                 return iterate_strips<General, true, paired>(bundle, bases, particular);

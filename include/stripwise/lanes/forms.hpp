@@ -54,7 +54,8 @@ template <class Number>
 STRIPWISE_INLINE auto double_root_near(const Number* terms) {
     using V = decltype(real_part(terms[0]));
     const V a = real_part(terms[0]), s = select(a < V(0), V(-1), V(1));
-    const auto is_near = (abs(a) > V(1.5)) & (magnitude(fma(s, terms[0] - s, terms[1])) < V(0.125)) &
+    const auto is_near = (abs(a) > V(1.5)) &
+                         (magnitude(fma(s, terms[0] - s, terms[1])) < V(0.125)) &
                          (magnitude(terms[1] - V(-1)) < V(0.25));
     return select(is_near, s, V(0));
 }

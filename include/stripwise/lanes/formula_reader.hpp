@@ -45,7 +45,8 @@ struct Evaluator<Source, std::index_sequence<k...>> {
     /// The step numbers first + lane·distance. They are exact, so the formula is given the same
     /// number for a step in every pass.
     static STRIPWISE_INLINE V numbers(std::size_t first, std::ptrdiff_t distance) {
-        const V lanes = lanes_from<Real>([](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return lane; });
+        const V lanes =
+            lanes_from<Real>([](std::size_t lane) STRIPWISE_INLINE_LAMBDA { return lane; });
         return fma(lanes, V(static_cast<Real>(distance)),
                    V(static_cast<Real>(static_cast<std::ptrdiff_t>(first))));
     }
@@ -158,8 +159,16 @@ static STRIPWISE_FLATTEN void fill_steps(const void* source, std::size_t first, 
 /// Describes a formula to the library. The passes that write are compiled only if it `extracts`.
 template <bool extracts, class Source, class T = typename Source::Number>
 static ComputedSteps<T> computed_steps(const Source& source) {
-    ComputedSteps<T> steps{source.size,   Source::driven,     source.backward, source.memory,
-                           Source::arrays, &source, fill_steps<Source>, passes_version, {}, {}};
+    ComputedSteps<T> steps{source.size,
+                           Source::driven,
+                           source.backward,
+                           source.memory,
+                           Source::arrays,
+                           &source,
+                           fill_steps<Source>,
+                           passes_version,
+                           {},
+                           {}};
     if constexpr (has_strips<T>) {
         // Each step of a tile is one more inlined copy of the formula, so the first pass takes the
         // least that it can.
@@ -168,7 +177,8 @@ static ComputedSteps<T> computed_steps(const Source& source) {
         using Least = typename Evaluator<Source>::template Reader<Source::arrays == 0 ? 2 : rows>;
         steps.shape = {lockstep_registers<T> * lane_count<T>, rows, longest_strip};
         steps.passes.first = first_pass<Least, Least, false>;
-        steps.passes.compensated = run_compensated<Least, std::conditional_t<extracts, Whole, void>>;
+        steps.passes.compensated =
+            run_compensated<Least, std::conditional_t<extracts, Whole, void>>;
         if constexpr (extracts) steps.passes.extract = extract<Whole, Whole>;
     }
     return steps;

@@ -52,8 +52,8 @@ STRIPWISE_INLINE void predict_bases(const Lanes<T> (&y)[order][order],
     using V = Pack<RealOf<T>>;
     const auto steps = static_cast<RealOf<T>>(static_cast<std::ptrdiff_t>(length));
     const V unit = record.scale.unit, size = record.size * unit;
-    const V rounding = V(epsilon<T> / 2 * builtin::sqrt(steps)) *
-                       amplification(y, size, record.growth, unit);
+    const V rounding =
+        V(epsilon<T> / 2 * builtin::sqrt(steps)) * amplification(y, size, record.growth, unit);
     const auto forgets = size < V(forgotten);
     bases.any_forgets |= any(forgets);
     bases.all_tame &= all(record.growth <= select(forgets, V(64), V(6)));
@@ -119,8 +119,7 @@ STRIPWISE_INLINE void predict_particular(const Lanes<T> (&z)[order], Pack<RealOf
     for (std::size_t j = 0; j < order; ++j) peaks = peaks + V::load(bases.peaks[j] + at);
     (select(first < peaks * V(least_exact<T>), V(0), first) / peaks)
         .store(particular.least_peak + at);
-    particular.any_fades |=
-                           any((V::load(bases.size + at) < V(forgotten)) & is_zero(z[order - 1]));
+    particular.any_fades |= any((V::load(bases.size + at) < V(forgotten)) & is_zero(z[order - 1]));
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::recurrence

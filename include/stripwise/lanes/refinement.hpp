@@ -98,7 +98,8 @@ private:
 
 template <class Reader, bool all_values, class T = typename Reader::Number>
 static STRIPWISE_NOINLINE STRIPWISE_FLATTEN void compensate_strips(const BundleSteps& bundle,
-                                              const BundleBases<T>& bases, CompensatedRun<T>& run) {
+                                                                   const BundleBases<T>& bases,
+                                                                   CompensatedRun<T>& run) {
     constexpr std::size_t registers = rerun_registers<T>;
     STRIPWISE_UNROLL_BY(1)
     for (std::size_t first = 0; first < bundle.strips; first += registers * lane_count<T>) {

@@ -17,8 +17,8 @@
 //     read_tile(visit)        to call visit(i, terms) for i < rows, and move on to the next tile
 //
 // The structs of a pass have start() in place of a constructor, since GCC keeps an array of objects
-// in memory if a loop constructs them. Functions that are not inlined are `static` here. A caller's files may differ in flags that the
-// name of the namespace does not show, and must not share them.
+// in memory if a loop constructs them. Functions that are not inlined are `static` here. A caller's
+// files may differ in flags that the name of the namespace does not show, and must not share them.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
 using namespace affine;
@@ -26,14 +26,15 @@ using namespace affine;
 /// The longest strip. Long strips have less matching to pay for, but the later passes should still
 /// find the bundle's coefficients in the cache. It is a little under a power of two, at which the
 /// strips would compete for cache sets.
-inline constexpr std::size_t longest_strip = 1000;
+inline constexpr std::size_t longest_strip = 2016;
 
 /// Whether strips can gain on the plain loop with this instruction set.
 template <class T>
 inline constexpr bool has_strips = lane_count<T> > 1 && (fused_multiply_add || !is_complex<T>);
 
-/// The registers that run together when strips are run again from their starts. With 8 lanes or more the transposes hide the latency of a step. The registers then run one at a
-/// time, which halves the number of streams through the cache.
+/// The registers that run together when strips are run again from their starts. With 8 lanes or
+/// more the transposes hide the latency of a step. The registers then run one at a time, which
+/// halves the number of streams through the cache.
 template <class T>
 inline constexpr std::size_t rerun_registers = lane_count<T> >= 8 ? 1 : lockstep_registers<T>;
 

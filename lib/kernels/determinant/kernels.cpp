@@ -35,14 +35,16 @@ struct MinorReader {
     template <class Visit>
     STRIPWISE_INLINE void read_tile(const Visit& visit) {
         V centres[rows];
-        for_each_row_as_double(d, length, rows, [&](std::size_t i, V entry) STRIPWISE_INLINE_LAMBDA {
-            centres[i] = fms(entry, factor, shift);
-        });
-        for_each_row_as_double(e, length, rows, [&](std::size_t i, V entry) STRIPWISE_INLINE_LAMBDA {
-            const V coupling = entry * factor;
-            V terms[2] = {centres[i], -(coupling * coupling)};
-            visit(i, terms);
-        });
+        for_each_row_as_double(d, length, rows,
+                               [&](std::size_t i, V entry) STRIPWISE_INLINE_LAMBDA {
+                                   centres[i] = fms(entry, factor, shift);
+                               });
+        for_each_row_as_double(e, length, rows,
+                               [&](std::size_t i, V entry) STRIPWISE_INLINE_LAMBDA {
+                                   const V coupling = entry * factor;
+                                   V terms[2] = {centres[i], -(coupling * coupling)};
+                                   visit(i, terms);
+                               });
         d += rows;
         e += rows;
     }

@@ -13,33 +13,35 @@ Scaled<double> determinant(const T* d, const T* e, std::size_t n, double shift) 
     using Number = RealScalar<double>;
     constexpr std::int64_t step = 200;
     constexpr double wide = 0x1p200, widest = wide * wide;
-    double previous = 0, lead = 1;
     std::int64_t exponent = 0;
-    STRIPWISE_UNROLL_BY(2)
-    for (std::size_t i = 0; i < n; ++i) {
+    // Puts the next minor in place of the previous one. Returns false if it may be out of range.
+    const auto advance = [&](std::size_t i, double& previous,
+                             double& lead) STRIPWISE_INLINE_LAMBDA {
         const double coupling = i == 0 ? 0 : e[i - 1], centre = d[i] - shift;
-        const double subtracted = coupling * coupling * previous;
-        const double next = fms(Number(centre), Number(lead), Number(subtracted)).raw,
-                     size = builtin::abs(next);
+        const double subtracted = coupling * coupling * previous, old = previous;
+        previous = fms(Number(centre), Number(lead), Number(subtracted)).raw;
+        const double size = builtin::abs(previous);
         // A minor within these bounds is far larger than any term that has underflowed.
-        const bool is_ordinary = size < wide && size > 1 / wide;
-        if (STRIPWISE_RARELY(!is_ordinary)) {
-            // A zero can be trusted if two normal terms cancelled, or each had a zero factor.
-            const bool is_true_zero =
-                next == 0 && (builtin::abs(subtracted) > 1 / widest ||
-                              ((centre == 0 || lead == 0) && (coupling == 0 || previous == 0)));
-            if (!is_true_zero && !(size < widest && size > 1 / widest))
-                return {builtin::not_a_number};
-            const double factor = is_true_zero ? 1 : size > 1 ? 1 / wide : wide;
-            exponent += is_true_zero ? 0 : size > 1 ? step : -step;
-            previous = lead * factor;
-            lead = next * factor;
-            continue;
-        }
-        previous = lead;
-        lead = next;
+        if (!STRIPWISE_RARELY(!(size < wide) | !(size > 1 / wide))) return true;
+        // A zero can be trusted if two normal terms cancelled, or each had a zero factor.
+        if (size == 0)
+            return builtin::abs(centre * lead) > 1 / widest ||
+                   ((centre == 0 || lead == 0) && (coupling == 0 || old == 0));
+        const double factor = size > 1 ? 1 / wide : wide;
+        exponent += size > 1 ? step : -step;
+        previous *= factor;
+        lead *= factor;
+        return size < widest && size > 1 / widest;
+    };
+    // The two swap roles at each step, since a move between registers would add to its latency.
+    double odd = 0, even = 1;
+    std::size_t i = 0;
+    for (; i + 2 <= n; i += 2) {
+        if (!advance(i, odd, even) || !advance(i + 1, even, odd)) return {builtin::not_a_number};
     }
-    return {lead, exponent};
+    if (i == n) return {even, exponent};
+    if (!advance(i, odd, even)) return {builtin::not_a_number};
+    return {odd, exponent};
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::eigen

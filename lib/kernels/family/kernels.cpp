@@ -22,9 +22,10 @@ void plain(const FamilySteps<C>& family, std::size_t first, std::size_t last,
 
 template <class C, class T>
 LaneUnderflow rescaled(const FamilySteps<C>& family, ParameterGroup<T>& group,
-              std::int64_t* exponents) {
+                       std::int64_t* exponents) {
     const bool driven = family.steps.driven;
-    auto run = driven ? run_rescaled<C, T, together<T>, true> : run_rescaled<C, T, together<T>, false>;
+    auto run =
+        driven ? run_rescaled<C, T, together<T>, true> : run_rescaled<C, T, together<T>, false>;
     // A Green's function has the slope ±1, whose products are exact, and need not be repeated.
     if constexpr (!std::is_same_v<C, T>) {
         if (!driven && family.slope.stride == 0 && builtin::abs(*family.slope.data) == 1)
@@ -38,17 +39,20 @@ LaneUnderflow rescaled(const FamilySteps<C>& family, ParameterGroup<T>& group,
 template <class C, class T>
 FamilyKernels<C, T> table() {
     static_assert(together<T> * lane_count<T> <= most_parameters<T>);
-    return {{lane_count<T>, together<T> * lane_count<T>}, plain<C, T>, rescaled<C, T>, first_terms<C, T>};
+    return {{lane_count<T>, together<T> * lane_count<T>},
+            plain<C, T>,
+            rescaled<C, T>,
+            first_terms<C, T>};
 }
 
 }  // namespace
 }  // namespace STRIPWISE_TARGET::family
 
-#define STRIPWISE_PROVIDE(C, T)                                           \
-    template <>                                                           \
-    affine::FamilyKernels<C, T>                                           \
-    kernel_table<affine::FamilyKernels<C, T>, Isa::STRIPWISE_TARGET>() {  \
-        return STRIPWISE_TARGET::family::table<C, T>();                   \
+#define STRIPWISE_PROVIDE(C, T)                                          \
+    template <>                                                          \
+    affine::FamilyKernels<C, T>                                          \
+    kernel_table<affine::FamilyKernels<C, T>, Isa::STRIPWISE_TARGET>() { \
+        return STRIPWISE_TARGET::family::table<C, T>();                  \
     }
 STRIPWISE_FOR_EACH_FAMILY(STRIPWISE_PROVIDE)
 #undef STRIPWISE_PROVIDE

@@ -100,8 +100,9 @@ struct ParameterLanes {
             store_lanes(group.ends[1] + g * lane_count<T>, newer[g]);
             const V first = magnitude(older[g]), second = magnitude(newer[g]);
             const V most = flag_non_finite(max(first, second), newer[g]);
-            group.are_results &= all((most <= V(safe_size<T>)) & (most >= V(1 / safe_size<T>)) &
-                                     (min(min(first, second), V(safe_size<T>)) * safe_size<T> >= most));
+            group.are_results &=
+                all((most <= V(safe_size<T>)) & (most >= V(1 / safe_size<T>)) &
+                    (min(min(first, second), V(safe_size<T>)) * safe_size<T> >= most));
         }
     }
 };
@@ -165,7 +166,7 @@ struct DrivingScale {
 /// FamilyKernels::rescaled for one case.
 template <class C, class T, std::size_t registers, bool driven, bool unit_slope = false>
 LaneUnderflow run_rescaled(const FamilySteps<C>& family, ParameterGroup<T>& group,
-                  std::int64_t* exponents) {
+                           std::int64_t* exponents) {
     using Real = RealOf<T>;
     using V = Pack<Real>;
     constexpr std::size_t interval = sizeof(Real) == 4 ? 16 : 32;
@@ -205,7 +206,8 @@ LaneUnderflow run_rescaled(const FamilySteps<C>& family, ParameterGroup<T>& grou
     for (std::size_t g = 0; g < registers; ++g) {
         // A state of ordinary size takes its exponent back.
         using B = Bits<Real>;
-        const V offset = Real{1.5} / epsilon<Real>, exponent = (B::of(offset) + sums[g].sum).as_pack() - offset;
+        const V offset = Real{1.5} / epsilon<Real>,
+                exponent = (B::of(offset) + sums[g].sum).as_pack() - offset;
         const V returned = select(abs(exponent) < V(safe_exponent<T>), exponent, V(0));
         lanes.older[g] = lanes.older[g] * power_of_two(returned);
         lanes.newer[g] = lanes.newer[g] * power_of_two(returned);

@@ -2,9 +2,9 @@
 
 #include "kernels/recurrence/table.hpp"
 
-// The contract of the kernels for a family of recurrences, with one value of the parameter z in each
-// lane. The coefficients are of type C, and z and the solutions of type T: that is C, or its complex
-// type.
+// The contract of the kernels for a family of recurrences, with one value of the parameter z in
+// each lane. The coefficients are of type C, and z and the solutions of type T: that is C, or its
+// complex type.
 namespace stripwise::detail::affine {
 
 /// The most parameters that any instruction set runs together: four registers of 64 bytes.
@@ -28,7 +28,8 @@ struct ParameterGroup {
     Strided<const T> starts[2];
     T* ends[2];  ///< Out: the same after the last step.
     /// Out: whether each pair of ends can be a result as it is. Its larger value is within
-    /// safe_size^±1, and is in [1, 2) if it has an exponent. The smaller is within safe_size of that.
+    /// safe_size^±1, and is in [1, 2) if it has an exponent. The smaller is within safe_size of
+    /// that.
     bool are_results;
 };
 
@@ -49,10 +50,10 @@ struct FamilyKernels {
     void (*plain)(const FamilySteps<C>& family, std::size_t first, std::size_t last,
                   ParameterGroup<T>& group, Strided<T> x, std::size_t count);
     /// All steps, with each state brought to a size near 1 every 32 steps (16 in float) and at the
-    /// end, unless it is then of ordinary size. Sets the exponents that were taken out. There are at most most_rescaled_steps steps. An
-    /// overflow shows in the states.
+    /// end, unless it is then of ordinary size. Sets the exponents that were taken out. There are
+    /// at most most_rescaled_steps steps. An overflow shows in the states.
     LaneUnderflow (*rescaled)(const FamilySteps<C>& family, ParameterGroup<T>& group,
-                     std::int64_t* exponents);
+                              std::int64_t* exponents);
     /// to[i] = a[i] + slope[i]·z for i < count, rounded as above. The strides are 0 or 1.
     void (*first_terms)(Strided<const C> a, Strided<const C> slope, const T& z, std::size_t count,
                         T* to);
@@ -61,7 +62,7 @@ struct FamilyKernels {
 }  // namespace stripwise::detail::affine
 
 /// Applies a macro to each pair of a coefficients' type and a parameter's.
-#define STRIPWISE_FOR_EACH_FAMILY(apply)                                              \
-    apply(float, float) apply(double, double) apply(float, std::complex<float>)       \
-    apply(double, std::complex<double>) apply(std::complex<float>, std::complex<float>) \
-    apply(std::complex<double>, std::complex<double>)
+#define STRIPWISE_FOR_EACH_FAMILY(apply)                                                    \
+    apply(float, float) apply(double, double) apply(float, std::complex<float>)             \
+        apply(double, std::complex<double>) apply(std::complex<float>, std::complex<float>) \
+            apply(std::complex<double>, std::complex<double>)

@@ -18,10 +18,11 @@ namespace {
 
 /// The bases take `order` times the arithmetic of the loop, so few lanes pay only at a low order.
 template <class T>
-constexpr std::size_t highest_lockstep_order =
-    !has_strips<T> ? 0
-                   : lesser(lane_count<T> <= 4 ? 2 : lane_count<T> == 8 ? 4 : 5,
-                            highest_strip_order<T>);
+constexpr std::size_t highest_lockstep_order = !has_strips<T> ? 0
+                                                              : lesser(lane_count<T> <= 4   ? 2
+                                                                       : lane_count<T> == 8 ? 4
+                                                                                            : 5,
+                                                                       highest_strip_order<T>);
 
 template <class T, std::size_t order, bool driven, Arrangement arrangement>
 constexpr StripPasses<T> passes = [] {
@@ -29,8 +30,10 @@ constexpr StripPasses<T> passes = [] {
     using General = ArrayReader<T, order, driven>;
     StripPasses<T> all{first_pass<Reader, General, true>, nullptr, extract<Reader, General>};
     // Only a homogeneous chain is refined often enough to need a copy of its own.
-    using Refined = std::conditional_t<!driven && arrangement == Arrangement::forward, Reader, General>;
-    if constexpr (order <= highest_refined_order) all.compensated = run_compensated<Refined, General>;
+    using Refined =
+        std::conditional_t<!driven && arrangement == Arrangement::forward, Reader, General>;
+    if constexpr (order <= highest_refined_order)
+        all.compensated = run_compensated<Refined, General>;
     return all;
 }();
 
@@ -45,8 +48,8 @@ const StripPasses<T>* passes_among([[maybe_unused]] Arrangement found) {
     return chosen;
 }
 
-/// Whether the shortest recurrences take the passes of AVX2, since 16 lanes would leave a head of up
-/// to 127 steps.
+/// Whether the shortest recurrences take the passes of AVX2, since 16 lanes would leave a head of
+/// up to 127 steps.
 template <class T>
 constexpr bool borrows_passes = lane_count<T> > 8 && serial_isa != target_isa;
 
@@ -56,7 +59,8 @@ StripShape shape_for(std::size_t steps, std::size_t order) {
     if constexpr (borrows_passes<T>) {
         if (order <= 2 && steps < 96 * lanes) return {lanes / 2, tile_rows<T> / 2, longest_strip};
     }
-    return {lanes >= 8 && order <= 2 && steps < 250 * strips ? lanes : strips, tile_rows<T>, longest_strip};
+    return {lanes >= 8 && order <= 2 && steps < 250 * strips ? lanes : strips, tile_rows<T>,
+            longest_strip};
 }
 
 template <class T, std::size_t order = 1>

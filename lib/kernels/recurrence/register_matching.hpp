@@ -56,7 +56,8 @@ private:
             for (std::size_t i = 0; i < 2; ++i) {
                 left[i] = fma(first[i], p.variances[0], second[i] * p.covariance);
                 right[i] = fma(second[i], p.variances[1], first[i] * p.covariance);
-                sum.variances[i] = fma(right[i], second[i], fma(left[i], first[i], sum.variances[i]));
+                sum.variances[i] =
+                    fma(right[i], second[i], fma(left[i], first[i], sum.variances[i]));
             }
             sum.covariance = fma(right[0], second[1], fma(left[0], first[1], sum.covariance));
         }
@@ -73,8 +74,8 @@ private:
         return result;
     }
 
-    /// Bases below 2^-200 count as zero, so that their products cannot underflow. On one scale, that
-    /// is far less than a rounding of any value.
+    /// Bases below 2^-200 count as zero, so that their products cannot underflow. On one scale,
+    /// that is far less than a rounding of any value.
     static STRIPWISE_INLINE void drop_negligible(Transfer& y) {
         STRIPWISE_UNROLL
         for (std::size_t k = 0; k < (driven && !is_plain ? order * order : 0); ++k) {
@@ -143,7 +144,8 @@ private:
         for (std::size_t i = 0; i < order; ++i) leaving[i] = x_[i];
         match(spans[rounds], driven, leaving);
         STRIPWISE_UNROLL
-        for (std::size_t i = 0; i < order; ++i) entering[i] = shuffle<LaneBefore>(leaving[i], x_[i]);
+        for (std::size_t i = 0; i < order; ++i)
+            entering[i] = shuffle<LaneBefore>(leaving[i], x_[i]);
         if constexpr (has_forms) entering[1] = fma(into.bases[0][1], entering[0], entering[1]);
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < order; ++i) {

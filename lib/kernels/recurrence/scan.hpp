@@ -3,13 +3,14 @@
 #include "kernels/recurrence/scan_patterns.hpp"
 #include "kernels/recurrence/serial.hpp"
 
-// The long form of order 1 as a prefix scan within each register. That is Gibbs's method with strips
-// of one step, whose transfer is (a, c): all the work is matching, and nothing is transposed.
+// The long form of order 1 as a prefix scan within each register. That is Gibbs's method with
+// strips of one step, whose transfer is (a, c): all the work is matching, and nothing is
+// transposed.
 //
-// It needs no guard if no |a| exceeds 1. No error can then grow, and the c of any run of steps is at
-// most 2·max|x|. So a register of w steps rounds at most log₂(w) + 1 such numbers, and w - 1 products
-// of a. That is within w·eps·max|x| for each register, but for 3 eps in the last. With 2 lanes it is
-// not, and there is no scan.
+// It needs no guard if no |a| exceeds 1. No error can then grow, and the c of any run of steps is
+// at most 2·max|x|. So a register of w steps rounds at most log₂(w) + 1 such numbers, and w - 1
+// products of a. That is within w·eps·max|x| for each register, but for 3 eps in the last. With 2
+// lanes it is not, and there is no scan.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
 /// RecurrenceKernels::scan for one direction.
@@ -17,20 +18,23 @@ template <class T, bool backward>
 bool scan(const Steps<T>& steps, std::size_t count, T start, T* x) {
     using V = Pack<T>;
     constexpr std::size_t width = V::width;
-    constexpr std::ptrdiff_t direction = backward ? -1 : 1, lowest = backward ? 1 - std::ptrdiff_t{width} : 0;
+    constexpr std::ptrdiff_t direction = backward ? -1 : 1,
+                             lowest = backward ? 1 - std::ptrdiff_t{width} : 0;
     // A constant is read as an array that never moves on.
     T constants[2][width];
     Cursor<const T> arrays[2];
     for (std::size_t j = 0; j < 2; ++j) {
         const auto [data, stride] = steps.arrays[j];
         if (stride == 0) V(*data).store(constants[j]);
-        arrays[j] = {{stride == 0 ? constants[j] : data + lowest, stride * std::ptrdiff_t{width}}, 0};
+        arrays[j] = {{stride == 0 ? constants[j] : data + lowest, stride * std::ptrdiff_t{width}},
+                     0};
     }
     Cursor<T> target({x + lowest, direction * std::ptrdiff_t{width}}, 0);
     V last = start, largest_a = 0, largest_x = 0;
     std::size_t done = 0;
     while (done + width <= count) {
-        for (const std::size_t end = lesser(done + 256, count - width + 1); done < end; done += width) {
+        for (const std::size_t end = lesser(done + 256, count - width + 1); done < end;
+             done += width) {
             V a = V::load(arrays[0].next()), c = V::load(arrays[1].next());
             largest_a = raised_to(largest_a, a);
             unroll<scan_rounds<T>>([&](auto round) STRIPWISE_INLINE_LAMBDA {

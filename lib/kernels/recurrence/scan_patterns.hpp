@@ -7,8 +7,8 @@ namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
 /// A scan takes log₂(lanes) rounds.
 template <class Real>
-inline constexpr std::size_t scan_rounds =
-    (Pack<Real>::width > 1) + (Pack<Real>::width > 2) + (Pack<Real>::width > 4) + (Pack<Real>::width > 8);
+inline constexpr std::size_t scan_rounds = (Pack<Real>::width > 1) + (Pack<Real>::width > 2) +
+                                           (Pack<Real>::width > 4) + (Pack<Real>::width > 8);
 
 /// For one round. In each block of 2^(round + 1) lanes, the later half takes the last lane of the
 /// earlier half, and the earlier half takes the second register. The later lanes are the upper ones

@@ -178,7 +178,8 @@ void compensated_loop(const Steps<T>& steps, std::size_t count, T* high, T* low)
 }
 
 template <class T>
-void any_order_loop(const Strided<const T>* arrays, std::size_t order, std::size_t count, T* window) {
+void any_order_loop(const Strided<const T>* arrays, std::size_t order, std::size_t count,
+                    T* window) {
     for (std::size_t i = 0; i < count; ++i) {
         Scalar<T> sum = load_scalar(&arrays[order][i]);
         for (std::size_t j = 0; j < order; ++j)

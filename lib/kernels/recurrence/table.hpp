@@ -44,8 +44,8 @@ inline constexpr double predicted_share_within = 0.25;
 /// A real TrackedState of order 1 or 2, without its exponent, for matching in registers.
 struct OneScaleState {
     double values[2], root, variances[2], covariance;
-    /// Out: a lower bound on the solution's largest magnitude, and, if starts are wanted, the largest
-    /// variance of any value in the bundle.
+    /// Out: a lower bound on the solution's largest magnitude, and, if starts are wanted, the
+    /// largest variance of any value in the bundle.
     double peak, worst_variance;
 };
 
@@ -122,8 +122,8 @@ template <class T>
 struct RecurrenceKernels {
     SerialLoops<T> loops;
 
-    /// The widest bundle, and the one for a recurrence of this size. A short one takes fewer strips,
-    /// which cost less to match, and leave a shorter head.
+    /// The widest bundle, and the one for a recurrence of this size. A short one takes fewer
+    /// strips, which cost less to match, and leave a shorter head.
     StripShape shape, (*shape_for)(std::size_t steps, std::size_t order);
     /// The highest order that can run by strips. It is 0, and passes_for is null, with one lane,
     /// and for a complex T with no fused multiply-add.
@@ -133,18 +133,19 @@ struct RecurrenceKernels {
     const StripPasses<T>* (*passes_for)(const ArraySource<T>& source, std::size_t strips);
 
     /// Takes a state across a bundle of a multiple of `matched_strips` strips, with their predicted
-    /// errors. It sets their starts, unless those are null. It returns false if a value at a joint is
-    /// not within widest_on_one_scale. The index is [order - 1][driven][plain], where plain means that
-    /// all roots are 0, and that no driven strip forgets its start. Only a driven bundle may have
-    /// been rescaled. These are null for a complex T.
+    /// errors. It sets their starts, unless those are null. It returns false if a value at a joint
+    /// is not within widest_on_one_scale. The index is [order - 1][driven][plain], where plain
+    /// means that all roots are 0, and that no driven strip forgets its start. Only a driven bundle
+    /// may have been rescaled. These are null for a complex T.
     bool (*match_in_registers[2][2][2])(const BundleBases<T>& bases,
                                         const BundleParticular<T>& particular, std::size_t strips,
                                         OneScaleState& state, StripStates<T>* starts);
     std::size_t matched_strips;
 
-    /// The long form of order 1 from `start`, for at least 16 steps, forward or backward. x is as in
-    /// StripPasses::extract, but must not be the driving term. Returns false, and leaves x useless, if
-    /// any |a| is above 1 or any value is not finite. These are null for a complex T, or under 4 lanes.
+    /// The long form of order 1 from `start`, for at least 16 steps, forward or backward. x is as
+    /// in StripPasses::extract, but must not be the driving term. Returns false, and leaves x
+    /// useless, if any |a| is above 1 or any value is not finite. These are null for a complex T,
+    /// or under 4 lanes.
     bool (*scan[2])(const Steps<T>& steps, std::size_t count, T start, T* x);
 
     /// Runs each line of a group in a lane, with the bits of the plain loop. Entry k - 1 is for

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "stripwise/lanes/rescale.hpp"
 #include "kernels/sturm/table.hpp"
+#include "stripwise/lanes/rescale.hpp"
 
 // The one loop behind all kernels of table.hpp, whether the lanes hold strips or shifts.
 namespace stripwise::detail::STRIPWISE_TARGET::sturm {

@@ -112,8 +112,8 @@ public:
     /// Whether extraction is to be the compensated pass.
     bool is_compensated;
 
-    /// Runs the compensated pass. Returns whether anything underflowed in it, or in `prepare`, which
-    /// sets its starts.
+    /// Runs the compensated pass. Returns whether anything underflowed in it, or in `prepare`,
+    /// which sets its starts.
     template <class Prepare>
     STRIPWISE_INLINE bool run_compensated(const Prepare& prepare) {
         return underflows([&]() STRIPWISE_INLINE_LAMBDA {
@@ -144,8 +144,9 @@ private:
     STRIPWISE_INLINE FirstPass take_on(const Description<T>& r, const RecurrenceCut& cut,
                                        std::size_t index, Bases bases, bool homogeneous) {
         const Bundle bundle = cut.bundle(index);
-        const bool has_bases = r.kept_bases != nullptr ||
-                               (steps_.strip_length == bundle.strip_length && r.has_constant_terms());
+        const bool has_bases =
+            r.kept_bases != nullptr ||
+            (steps_.strip_length == bundle.strip_length && r.has_constant_terms());
         steps_ = {&arrays_, bundle.first_row, bundle.strip_length, cut.strips_per_bundle()};
         find_passes(r, cut.rows_of(index));
         if (STRIPWISE_RARELY(r.kept_bases != nullptr)) bases_ = r.kept_bases[index];
@@ -182,8 +183,8 @@ private:
     /// Classifies an underflow in the first pass.
     STRIPWISE_NOINLINE void judge_underflow(const Description<T>& r, SerialRows rows,
                                             FirstPass request) {
-        const Steps<T> steps = r.any_computed && r.formula == nullptr ? computed_
-                                                                      : r.read(rows, scratch_);
+        const Steps<T> steps =
+            r.any_computed && r.formula == nullptr ? computed_ : r.read(rows, scratch_);
         const double gain = largest_gain(steps, rows.rows);
         const bool stable = are_stable(steps, gain);
         // A particular solution underflows wherever c is zero for long, which is common and mostly

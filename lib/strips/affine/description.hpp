@@ -128,8 +128,7 @@ public:
     /// The default cut, or one with shorter strips if `longest_strip` is not 0. r must have strips.
     template <class T>
     STRIPWISE_INLINE explicit RecurrenceCut(const Description<T>& r, std::size_t longest_strip = 0)
-        : cut_(r.size, with_longest(r.shape(), longest_strip)),
-          head_(r.size - cut_.tail_begin()) {}
+        : cut_(r.size, with_longest(r.shape(), longest_strip)), head_(r.size - cut_.tail_begin()) {}
 
     std::size_t head() const { return head_; }
     std::size_t bundles() const { return cut_.bundles(); }

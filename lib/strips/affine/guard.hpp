@@ -46,7 +46,8 @@ struct Guard {
     /// Records the state in the budget, and its error if the caller will get its values.
     STRIPWISE_INLINE void note() {
         budget.note(state.size(), wants_all_values() ? state.error() : 0, state.exponent);
-        if (goal == Goal::scaled_values) budget.require(budget.is_relative(state.error(), state.size()));
+        if (goal == Goal::scaled_values)
+            budget.require(budget.is_relative(state.error(), state.size()));
     }
 
     /// Whether the solution passes up to this state. Plain extraction has no exponents, and its
@@ -64,7 +65,8 @@ struct Guard {
             // In difference form the last value is root·y + δ.
             const double error = std::sqrt(state.variance(order - 1)) +
                                  std::abs(state.root) * std::sqrt(state.variance(0));
-            return budget.is_relative(error, magnitude(state.root * state.values[0] + state.values.back()));
+            return budget.is_relative(
+                error, magnitude(state.root * state.values[0] + state.values.back()));
         }
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < order; ++i) {
@@ -81,8 +83,9 @@ struct Guard {
 };
 
 /// Records the error within the strip that the guard's state is about to enter, times `factor`. The
-/// error of each value grows as its basis does. Adding their squares ignores that they are correlated.
-/// Values with exponents may grow too far for that to be known. They have the test at the joints.
+/// error of each value grows as its basis does. Adding their squares ignores that they are
+/// correlated. Values with exponents may grow too far for that to be known. They have the test at
+/// the joints.
 template <class T, std::size_t order>
 void note_within(const BundleBases<T>& bases, std::size_t strip, double factor,
                  Guard<T, order>& guard) {

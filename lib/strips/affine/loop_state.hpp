@@ -113,7 +113,8 @@ STRIPWISE_INLINE void set_result(const TrackedState<Wide<T>, order>& state, Loop
     const double size = size_of(values);
     bool are_close = size >= 1 / widest_on_one_scale && size <= widest_on_one_scale;
     STRIPWISE_UNROLL
-    for (std::size_t j = 0; j < order; ++j) are_close &= magnitude(values[j]) * safe_size<T> >= size;
+    for (std::size_t j = 0; j < order; ++j)
+        are_close &= magnitude(values[j]) * safe_size<T> >= size;
     if (STRIPWISE_RARELY(!are_close)) {
         const std::array copy = values;  // so that the values themselves can stay in registers
         result = as_result<T>(copy.data(), order, state.exponent, false);

@@ -15,7 +15,8 @@ STRIPWISE_INLINE void add_head_errors(std::size_t head, Guard<T, order>& guard) 
     const double size = size_of(guard.state.values), rounding = epsilon<T> / 2 * size;
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < order; ++i)
-        guard.state.covariance.add(i, rounding * rounding * static_cast<double>(static_cast<int>(head)));
+        guard.state.covariance.add(
+            i, rounding * rounding * static_cast<double>(static_cast<int>(head)));
     guard.budget.note(size, 0, guard.state.exponent);
 }
 
@@ -68,8 +69,8 @@ public:
     /// solution still passes, with the further tests of the last state if `is_last`.
     STRIPWISE_NOINLINE bool cross(BundleWork<T>& bundle, bool is_last) {
         const Underflow underflow = bundle.underflow(guard_.driven);
-        if (underflow >= (guard_.goal == Goal::determinant ? Underflow::bounded
-                                                           : Underflow::unbounded))
+        if (underflow >=
+            (guard_.goal == Goal::determinant ? Underflow::bounded : Underflow::unbounded))
             return false;
         const bool predicted = predicts(bundle), has_loss = loss_ || underflow != Underflow::none;
         if (!(predicted && !has_loss && try_one_scale(bundle, is_last))) {
@@ -142,7 +143,8 @@ private:
     bool try_one_scale(BundleWork<T>& bundle, bool is_last) {
         if constexpr (matches_in_registers<T, order>) {
             Guard<T, order> after = guard_;
-            if (matching_ == Matching::scalar || !pass_on_one_scale(bundle, after, is_last)) return false;
+            if (matching_ == Matching::scalar || !pass_on_one_scale(bundle, after, is_last))
+                return false;
             guard_ = after;
             has_predicted_ = true;
         }
@@ -162,7 +164,8 @@ private:
     STRIPWISE_INLINE bool try_refinement(BundleWork<T>& bundle, const Joints<T, order>& joints,
                                          bool is_last) {
         if constexpr (can_refine) {
-            const bool was_chosen = !predicts(bundle) && are_errors_predictable(bundle, guard_.driven);
+            const bool was_chosen =
+                !predicts(bundle) && are_errors_predictable(bundle, guard_.driven);
             unpredictable_ += was_chosen ? 0 : 1;
             const double last = size_of(joints.leaving[bundle.strips() - 1]);
             if (!std::isfinite(last)) return false;

@@ -50,12 +50,13 @@ STRIPWISE_INLINE void add_particular(const W (&z)[order], std::array<W, order>& 
     exponent = top;
 }
 
-/// Sets the joints, from a state that is in range. Returns false if the values of a state are too far apart to share an
-/// exponent. That is let pass in a bundle that has underflowed, since the guard bounds its losses.
+/// Sets the joints, from a state that is in range. Returns false if the values of a state are too
+/// far apart to share an exponent. That is let pass in a bundle that has underflowed, since the
+/// guard bounds its losses.
 template <class T, std::size_t order>
 STRIPWISE_NOINLINE bool match_bundle(const BundleWork<T>& bundle, bool driven,
-                                             const TrackedState<Wide<T>, order>& start,
-                                             Joints<T, order>& joints) {
+                                     const TrackedState<Wide<T>, order>& start,
+                                     Joints<T, order>& joints) {
     const KeptBases<T>& bases = bundle.bases();
     std::array x = start.values;
     std::int64_t exponent = joints.exponents[0] = start.exponent;

@@ -13,7 +13,8 @@ inline constexpr bool matches_in_registers = !is_complex<T> && order <= 2;
 /// extraction if the goal needs them. Returns false, and leaves the guard useless, if the solution
 /// does not stay on one scale or does not pass.
 template <class T, std::size_t order>
-STRIPWISE_INLINE bool pass_on_one_scale(BundleWork<T>& bundle, Guard<T, order>& guard, bool is_last) {
+STRIPWISE_INLINE bool pass_on_one_scale(BundleWork<T>& bundle, Guard<T, order>& guard,
+                                        bool is_last) {
     const RecurrenceKernels<T>& table = recurrence_kernels<T>();
     TrackedState<double, order>& state = guard.state;
     const bool all = guard.wants_all_values();
@@ -30,7 +31,8 @@ STRIPWISE_INLINE bool pass_on_one_scale(BundleWork<T>& bundle, Guard<T, order>& 
         own.variances[i] = p[i][i];
     }
     const BundleBases<T>& bases = bundle.bases();
-    const bool is_plain = !bases.any_differences && state.root == 0 && !(guard.driven && bases.any_forgets);
+    const bool is_plain =
+        !bases.any_differences && state.root == 0 && !(guard.driven && bases.any_forgets);
     const auto kernel = table.match_in_registers[order - 1][guard.driven ? 1 : 0][is_plain ? 1 : 0];
     if (!kernel(bases, bundle.particular(), bundle.strips(), own, all ? &bundle.run.high : nullptr))
         return false;

@@ -46,8 +46,8 @@ STRIPWISE_INLINE double particular_error(const BundleWork<T>& bundle, std::size_
 /// Adds each error on the scale of its own source.
 template <class T, std::size_t order>
 STRIPWISE_NOINLINE void add_predicted_errors(const BundleWork<T>& bundle,
-                                               const Joints<T, order>& joints,
-                                               Guard<T, order>& guard) {
+                                             const Joints<T, order>& joints,
+                                             Guard<T, order>& guard) {
     const KeptBases<T>& bases = bundle.bases();
     auto& state = guard.state;
     for (std::size_t strip = 0; strip < bundle.strips(); ++strip) {

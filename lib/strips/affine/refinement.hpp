@@ -75,7 +75,8 @@ void set_written_start(std::array<W, order> x, std::array<W, order> correction, 
 /// An estimated error can be small by luck, so it counts this many times. Fitted.
 inline constexpr double refinement_margin = 8;
 
-/// Runs the compensated pass from the joints. Returns false if it has lost digits to the range of T.
+/// Runs the compensated pass from the joints. Returns false if it has lost digits to the range of
+/// T.
 template <class T, std::size_t order>
 STRIPWISE_INLINE bool run_from_joints(BundleWork<T>& bundle, const Joints<T, order>& joints,
                                       const Guard<T, order>& guard) {
@@ -96,8 +97,8 @@ STRIPWISE_INLINE bool run_from_joints(BundleWork<T>& bundle, const Joints<T, ord
 }
 
 /// Corrects the joints by the results of that pass, and adds up what errors remain. Unless it
-/// `corrects`, the defect may be the pass's own error, and serves only as an estimate. `is_plain` is
-/// the usual case of a short form: it corrects, and has no driving term and no difference form.
+/// `corrects`, the defect may be the pass's own error, and serves only as an estimate. `is_plain`
+/// is the usual case of a short form: it corrects, and has no driving term and no difference form.
 template <bool is_plain, class T, std::size_t order>
 STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, order>& joints,
                                        bool corrects, Guard<T, order>& guard) {
@@ -121,11 +122,12 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
         // The end of the compensated pass, in the strip's form and on the scale of the next joint.
         // What has decayed may have stuck at a subnormal number, far above the matched value.
         Values high, low;
-        const double to_next = saturated_power_of_two(run.start_exponents[strip] +
-                                 static_cast<std::int64_t>(run.exponents[strip]) - next);
+        const double to_next = saturated_power_of_two(
+            run.start_exponents[strip] + static_cast<std::int64_t>(run.exponents[strip]) - next);
         const auto read = [&](const PerStrip<T>* parts) STRIPWISE_INLINE_LAMBDA {
             const Wide<T> value = value_of<T>(parts, strip);
-            const bool is_stuck = !corrects && magnitude(value) < std::numeric_limits<RealOf<T>>::min();
+            const bool is_stuck =
+                !corrects && magnitude(value) < std::numeric_limits<RealOf<T>>::min();
             return is_stuck ? 0 : value * to_next;
         };
         STRIPWISE_UNROLL
@@ -156,7 +158,8 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
         // then count in full. The shares here are squared.
         const auto squared = [](double size) { return size * size; };
         const double per_size = 1 / (squared(size_of(joints.entering[strip])) + 0x1p-1000),
-                     of_correction = std::min(squared(size_of(correction)) * per_size + eps * eps, 1.0),
+                     of_correction =
+                         std::min(squared(size_of(correction)) * per_size + eps * eps, 1.0),
                      of_errors = (p.variance(0) + p.variance(order - 1)) * per_size,
                      of_low = squared(size_of(low)) / (squared(size_of(high)) + 0x1p-1000);
         const double of_defect = corrects ? std::min(of_correction + of_errors + of_low, 1.0) : 1;
@@ -175,8 +178,9 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
             for (std::size_t j = 0; j < order; ++j)
                 terms += magnitude(ends.bases[j][i]) * magnitude(entering[j]);
             const Wide<T> defect = high[i] - joints.leaving[strip][i] + low[i];
-            p.add(i, squared(refinement_margin) * (of_defect * (std::norm(defect) + std::norm(low[i])) +
-                                                   squared(of_correction * terms)));
+            p.add(i, squared(refinement_margin) *
+                         (of_defect * (std::norm(defect) + std::norm(low[i])) +
+                          squared(of_correction * terms)));
             if (corrects) correction[i] += defect;
             x[i] = joints.leaving[strip][i] + correction[i];
         }

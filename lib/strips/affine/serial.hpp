@@ -67,7 +67,8 @@ void last_by_loop(const Description<T>& r, std::size_t count, LoopState<T>& stat
 }
 
 /// The short form in about twice the working precision, up to highest_refined_order. The values are
-/// `state` plus `low`. Returns false, and leaves them useless, where plain_loop_in_range would fail.
+/// `state` plus `low`. Returns false, and leaves them useless, where plain_loop_in_range would
+/// fail.
 template <class T>
 bool compensated_loop(const Description<T>& r, std::size_t count, LoopState<T>& state, T* low) {
     if (r.driven() && state.exponent != 0) return false;

@@ -24,8 +24,9 @@ STRIPWISE_INLINE double largest_of(const Entry& entry) {
     double most = 0, sum = 0;
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < count; ++i) {
-        const double parts = is_complex<decltype(entry(0))> ? std::real(entry(i)) + std::imag(entry(i))
-                                                            : std::real(entry(i));
+        const double parts = is_complex<decltype(entry(0))>
+                                 ? std::real(entry(i)) + std::imag(entry(i))
+                                 : std::real(entry(i));
         most = i == 0 ? magnitude(entry(i)) : std::max(most, magnitude(entry(i)));
         sum = i == 0 ? parts : sum + parts;
     }
@@ -108,7 +109,7 @@ struct TrackedState {
 
     std::array<W, order> values{};
     std::int64_t exponent = 0;
-    double root = 0;  ///< ±1 if the state is in that difference form, else 0.
+    double root = 0;                    ///< ±1 if the state is in that difference form, else 0.
     Covariance<W, order> covariance{};  ///< In units of 4^exponent.
 
     STRIPWISE_INLINE double size() const {

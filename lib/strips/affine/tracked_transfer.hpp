@@ -83,7 +83,8 @@ STRIPWISE_NOINLINE void apply_transfer(const TrackedTransfer<W>& transfer,
     for (const std::size_t i : {0, 1}) {
         for (const std::size_t k : {0, 1}) {
             W& entry = state.covariance.entries[i][k];
-            for (const std::size_t j : {0, 1}) entry += squares[j] * bases[j].covariance.entries[i][k];
+            for (const std::size_t j : {0, 1})
+                entry += squares[j] * bases[j].covariance.entries[i][k];
             entry += weight * weight * particular.covariance.entries[i][k];
         }
         if (has_terms[i]) state.allow_for_underflow(i);

@@ -22,8 +22,9 @@ struct Rounds {
 
     /// Stage 1. Iterates the bases of a round at a time, on threads, and then calls visit(index of
     /// its first bundle, its bundles). Stops and returns false if `visit` does.
-    STRIPWISE_NOINLINE bool for_each(const Description<T>& r, const Walk& walk, bool homogeneous,
-                                     FunctionView<bool(std::size_t, std::span<BundleWork<T>>)> visit) {
+    STRIPWISE_NOINLINE bool for_each(
+        const Description<T>& r, const Walk& walk, bool homogeneous,
+        FunctionView<bool(std::size_t, std::span<BundleWork<T>>)> visit) {
         constexpr std::size_t bundles_per_thread = 4, least_for_threads = 8, largest_round = 256;
         const std::size_t bundles = walk.cut.bundles();
         const std::size_t round =
@@ -32,7 +33,8 @@ struct Rounds {
                 : std::min({bundles_per_thread * walk.threads, bundles, largest_round});
         std::vector<BundleWork<T>> several(round > 1 ? round : 0);
         for (std::size_t first = 0; first < bundles; first += round) {
-            const std::span work(round > 1 ? several.data() : &only, std::min(round, bundles - first));
+            const std::span work(round > 1 ? several.data() : &only,
+                                 std::min(round, bundles - first));
             for_each_task(has_first ? 0 : work.size(), walk.threads, [&](std::size_t k) {
                 work[k].iterate(r, walk.cut, first + k, walk.bases, homogeneous);
             });
@@ -48,17 +50,20 @@ struct Rounds {
 template <class T, std::size_t order, class Begin>
 bool walk_bundles(const Description<T>& r, const Walk& walk, Rounds<T>& rounds,
                   Matcher<T, order>& matcher, const LongForm<T>& x, const Begin& begin) {
-    return rounds.for_each(r, walk, !r.driven(), [&](std::size_t first, std::span<BundleWork<T>> work) {
-        if (first == 0 && !begin(work[0])) return false;
-        for (std::size_t k = 0; k < work.size(); ++k) {
-            if (!matcher.cross(work[k], first + k + 1 == walk.cut.bundles())) return false;
-        }
-        std::atomic<bool> in_range = true;
-        for_each_task(x.values.data != nullptr ? work.size() : 0, walk.threads, [&](std::size_t k) {
-            if (!work[k].extract(x.from(walk.cut.bundle(first + k).first_row))) in_range = false;
+    return rounds.for_each(
+        r, walk, !r.driven(), [&](std::size_t first, std::span<BundleWork<T>> work) {
+            if (first == 0 && !begin(work[0])) return false;
+            for (std::size_t k = 0; k < work.size(); ++k) {
+                if (!matcher.cross(work[k], first + k + 1 == walk.cut.bundles())) return false;
+            }
+            std::atomic<bool> in_range = true;
+            for_each_task(x.values.data != nullptr ? work.size() : 0, walk.threads,
+                          [&](std::size_t k) {
+                              if (!work[k].extract(x.from(walk.cut.bundle(first + k).first_row)))
+                                  in_range = false;
+                          });
+            return in_range.load();
         });
-        return in_range.load();
-    });
 }
 
 /// The long form may overwrite the driving term, so its head waits here until the walk has passed.
@@ -90,7 +95,8 @@ Outcome try_walk(const Description<T>& r, const Walk& walk, Goal goal, bool refi
         }))
         return matcher.blames_predictions() ? Outcome::failed_by_predictions : Outcome::failed;
     if (goal < Goal::all_values) set_result(matcher.state(), state);
-    if (goal == Goal::scaled_values) rescaled_loop(r, walk.cut.head(), state, x.values, x.exponents);
+    if (goal == Goal::scaled_values)
+        rescaled_loop(r, walk.cut.head(), state, x.values, x.exponents);
     if (keeps_head && x.values.data != nullptr) head.copy_to(x.values, walk.cut.head());
     return Outcome::passed;
 }
@@ -98,7 +104,8 @@ Outcome try_walk(const Description<T>& r, const Walk& walk, Goal goal, bool refi
 /// walk_recurrence for any data.
 template <class T, std::size_t order>
 STRIPWISE_NOINLINE bool walk_generally(const Description<T>& r, const Walk& walk, Goal goal,
-                                       Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
+                                       Rounds<T>& rounds, LoopState<T>& state,
+                                       const LongForm<T>& x) {
     const auto attempt = [&](bool refines_all, const LongForm<T>& to) {
         return try_walk<T, order>(r, walk, goal, refines_all, rounds, state, to);
     };
@@ -113,8 +120,8 @@ STRIPWISE_NOINLINE bool walk_generally(const Description<T>& r, const Walk& walk
 }
 
 /// walk_recurrence for one bundle, if all goes well: on one scale, with a plain head and predicted
-/// errors. A look at the floating-point flags costs as much as five steps of the loop, so this takes
-/// only one.
+/// errors. A look at the floating-point flags costs as much as five steps of the loop, so this
+/// takes only one.
 template <class T, std::size_t order>
 STRIPWISE_INLINE bool walk_briefly(const Description<T>& r, const Walk& walk, Goal goal,
                                    Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
@@ -124,7 +131,8 @@ STRIPWISE_INLINE bool walk_briefly(const Description<T>& r, const Walk& walk, Go
         STRIPWISE_UNROLL
         for (std::size_t j = 0; j < order; ++j) {
             const double size = magnitude(guard.state.values[j] = values[j]);
-            is_ordinary &= size <= widest_on_one_scale && (size >= 1 / widest_on_one_scale || size == 0);
+            is_ordinary &=
+                size <= widest_on_one_scale && (size >= 1 / widest_on_one_scale || size == 0);
         }
         return is_ordinary;
     };
@@ -140,7 +148,8 @@ STRIPWISE_INLINE bool walk_briefly(const Description<T>& r, const Walk& walk, Go
     }
     BundleWork<T>& bundle = rounds.only;
     bundle.iterate_unwatched(r, walk.cut, walk.bases);
-    bool passes = are_errors_predictable(bundle, r.driven()) && bundle.underflow(true) == Underflow::none;
+    bool passes =
+        are_errors_predictable(bundle, r.driven()) && bundle.underflow(true) == Underflow::none;
     if (steps > 0) {
         passes = passes && !bundle.bases().any_differences && take_values(after_head);
         add_head_errors(steps, guard);
@@ -164,7 +173,8 @@ STRIPWISE_NOINLINE bool walk_at_order(const Description<T>& r, const Walk& walk,
                                       LoopState<T>& state, const LongForm<T>& x) {
     Rounds<T> rounds;
     if constexpr (matches_in_registers<T, order>) {
-        const bool is_brief = walk.matching == Matching::in_registers && walk.cut.bundles() == 1 && state.exponent == 0 &&
+        const bool is_brief = walk.matching == Matching::in_registers && walk.cut.bundles() == 1 &&
+                              state.exponent == 0 &&
                               (goal == Goal::last_values || goal == Goal::all_values);
         if (is_brief && walk_briefly<T, order>(r, walk, goal, rounds, state, x)) return true;
     }
@@ -179,7 +189,8 @@ bool walk_recurrence(const Description<T>& r, const Walk& walk, Goal goal, LoopS
     constexpr auto by_order = []<std::size_t... k>(std::index_sequence<k...>) {
         return std::array{walk_at_order<T, k + 1>...};
     };
-    static constexpr std::array walks = by_order(std::make_index_sequence<highest_strip_order<T>>());
+    static constexpr std::array walks =
+        by_order(std::make_index_sequence<highest_strip_order<T>>());
     return walks[r.order() - 1](r, walk, goal, state, x);
 }
 
@@ -189,7 +200,7 @@ bool walk_piece(const Description<T>& r, const Walk& walk, const TrackedState<Wi
     Matcher<T, 2> matcher(start, budget, Goal::piece, r.driven(), walk.matching);
     matcher.track_head(r, walk.cut.head());
     Rounds<T> rounds;
-    if (!matcher.passes() || 
+    if (!matcher.passes() ||
         !walk_bundles(r, walk, rounds, matcher, {x, {}}, [](const BundleWork<T>&) { return true; }))
         return false;
     // This head may be all of the piece, and too long to keep. It runs again to write its values.
@@ -244,7 +255,8 @@ Buffer<KeptBases<T>> find_bases(const Description<T>& r, const Walk& walk) {
 }
 
 #define STRIPWISE_INSTANTIATE(T)                                                                  \
-    template bool walk_recurrence(const Description<T>&, const Walk&, Goal, LoopState<T>&, const LongForm<T>&); \
+    template bool walk_recurrence(const Description<T>&, const Walk&, Goal, LoopState<T>&,        \
+                                  const LongForm<T>&);                                            \
     template bool walk_piece(const Description<T>&, const Walk&, const TrackedState<Wide<T>, 2>&, \
                              const ErrorBudget&, Strided<T>);                                     \
     template bool walk_transfer(const Description<T>&, const Walk&, TrackedTransfer<Wide<T>>&);   \

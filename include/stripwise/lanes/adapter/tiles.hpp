@@ -8,7 +8,8 @@
 namespace stripwise::detail::STRIPWISE_TARGET {
 
 template <class T>
-inline constexpr std::size_t tile_rows = (transposed_rows<RealOf<T>> + parts_of<T> - 1) / parts_of<T>;
+inline constexpr std::size_t tile_rows =
+    (transposed_rows<RealOf<T>> + parts_of<T> - 1) / parts_of<T>;
 
 /// rows[i], lane s = first[s · stride + i], for i < tile_rows<T>.
 template <class T>
