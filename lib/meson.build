@@ -115,6 +115,8 @@ stripwise_lib = library('stripwise',
 )
 stripwise_dep = declare_dependency(link_with: stripwise_lib, include_directories: public_includes)
 meson.override_dependency('stripwise', stripwise_dep)
+stripwise_formula_dep = declare_dependency(dependencies: [stripwise_dep, xsimd_dep])
+meson.override_dependency('stripwise-formula', stripwise_formula_dep)
 
 subdir('mpi')
 subdir('bindings')

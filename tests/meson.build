@@ -21,6 +21,7 @@ test_support_dep = declare_dependency(
 
 # Each folder adds its name and its sources. Every suite runs once on each instruction set.
 suites = {}
+suite_libraries = {}
 subdir('simd')
 subdir('strips')
 subdir('roots')
@@ -40,6 +41,7 @@ subdir('release')
 foreach name, sources : suites
   suite = executable('test_' + name, sources,
     dependencies: test_support_dep,
+    link_with: suite_libraries.get(name, []),
     override_options: ['optimization=1'],
   )
   foreach isa : isas

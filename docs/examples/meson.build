@@ -15,10 +15,11 @@ eigenvalues_example = executable('eigenvalues', 'eigenvalues.cpp',
 )
 
 # Each of these checks its own results, so running it is a test.
-examples = ['cubic_spline', 'equaliser', 'gauss_legendre', 'recurrences', 'wave_packet', 'woods_saxon']
+examples = ['cubic_spline', 'density_of_states', 'equaliser', 'gauss_legendre', 'legendre_series', 'lyapunov',
+  'recurrences', 'wave_packet', 'woods_saxon']
 
 foreach name : examples
-  test('example ' + name, executable(name, name + '.cpp', dependencies: stripwise_dep),
+  test('example ' + name, executable(name, name + '.cpp', dependencies: name == 'lyapunov' ? stripwise_formula_dep : stripwise_dep),
     suite: 'examples',
     workdir: meson.current_build_dir(),
   )

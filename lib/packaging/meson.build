@@ -19,6 +19,11 @@ pkgconfig.generate(
   libraries: ['-L${libdir}', '-lstripwise'] + (is_static ? private_libraries : []),
   libraries_private: private_libraries,
 )
+pkgconfig.generate(
+  name: 'stripwise-formula',
+  description: 'stripwise with xsimd, for stripwise/formula.hpp',
+  requires: ['stripwise', 'xsimd >= 8.1.0'],
+)
 if mpi_dep.found()
   pkgconfig.generate(
     name: 'stripwise-mpi',

@@ -14,6 +14,7 @@ root, out = (Path(argument) for argument in sys.argv[1:])
 PRELUDE = """#include <array>
 #include <cmath>
 #include <cstdio>
+#include <stripwise/formula.hpp>
 #include <stripwise/stripwise.hpp>
 namespace sw = stripwise;
 """

@@ -1,4 +1,4 @@
-pages_with_programs = ['README', 'eigenvalues', 'filters', 'grids', 'linear-systems', 'parallel', 'radial', 'recurrences']
+pages_with_programs = ['README', 'eigenvalues', 'families', 'filters', 'formulas', 'grids', 'linear-systems', 'parallel', 'radial', 'recurrences']
 pages = files('../../docs/embedding.md', '../../docs/c-and-fortran.md', '../../docs/python.md')
 sources = ['snippets.cpp', 'mpi_snippets.cpp', 'snippets.c', 'snippets.f90', 'snippets.py']
 foreach page : pages_with_programs
@@ -13,12 +13,12 @@ snippets = custom_target('snippets',
 
 place = sources.length() - pages_with_programs.length()
 foreach page : meson.is_cross_build() ? [] : pages_with_programs
-  program = executable(page, snippets[place], dependencies: stripwise_dep, override_options: ['optimization=0'])
+  program = executable(page, snippets[place], dependencies: stripwise_formula_dep, override_options: ['optimization=0'])
   test('program in ' + page, find_program('output_test.sh'), args: [snippets[place], program], suite: 'docs')
   place += 1
 endforeach
 
-test('C++ snippets', executable('snippets_cpp', snippets[0], dependencies: stripwise_dep), suite: 'docs')
+test('C++ snippets', executable('snippets_cpp', snippets[0], dependencies: stripwise_formula_dep, override_options: ['optimization=0']), suite: 'docs')
 if is_variable('python_settings')
   test('Python snippets', python, args: snippets[4], kwargs: python_settings)
 endif

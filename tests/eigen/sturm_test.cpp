@@ -153,5 +153,43 @@ TEST_CASE("the determinant comes as mantissa and exponent") {
     check_error("shift is inf", [&] { determinant(singular.view(), HUGE_VAL); });
 }
 
+TEST_CASE_TEMPLATE("a long determinant is within a few roundings of each entry", T, float, double) {
+    for (std::uint64_t seed = 1; seed <= 60; ++seed) {
+        Random random(seed);
+        const std::size_t n = 400 + random.below(seed % 20 == 0 ? 50'000 : 2000);
+        const double size = seed % 4 == 0 ? 1e12 : 1, disorder = seed % 3 == 0 ? 0 : random.uniform(0, 4);
+        const double shift = size * (seed % 6 == 0 ? -1.9999 : random.uniform(-4, 4));
+        std::vector<T> d = random.vector<T>(n, -size * disorder, size * disorder), e(n - 1, static_cast<T>(size));
+        if (seed % 5 == 1) e = random.vector<T>(n - 1, -size, size);
+        if (seed % 7 == 0) e[n / 3] = 0;
+        // The pivots from the top and from the bottom, in 128 bits. Their product is the determinant,
+        // and they give the diagonal of the inverse, which is its relative change with each d.
+        std::vector<Quad> down(n), up(n);
+        for (std::size_t i = 0, k = n - 1; i < n; ++i, --k) {
+            down[i] = Quad{d[i]} - shift - (i > 0 ? Quad{e[i - 1]} * e[i - 1] / down[i - 1] : 0);
+            up[k] = Quad{d[k]} - shift - (i > 0 ? Quad{e[k]} * e[k] / up[k + 1] : 0);
+        }
+        const Scaled<T> found = determinant(SymmetricTridiagonal(d, e), shift);
+        Quad ratio = found.mantissa;
+        std::int64_t exponent = found.exponent;
+        double condition = 0;
+        for (std::size_t i = 0; i < n; ++i) {
+            ratio /= down[i];
+            const int own = std::ilogb(static_cast<double>(ratio));
+            ratio *= std::ldexp(1.0, -own);
+            exponent += own;
+            const Quad centre = Quad{d[i]} - shift, inverse = 1 / (down[i] + up[i] - centre);
+            condition += std::abs(static_cast<double>(centre * inverse)) +
+                         2 * std::abs(static_cast<double>((centre - down[i]) * inverse));
+        }
+        INFO("seed ", seed, ", n = ", n);
+        CHECK(std::abs(std::ldexp(static_cast<double>(ratio), static_cast<int>(exponent)) - 1) <=
+              2 * condition * detail::eps + detail::epsilon<T>);
+    }
+    std::vector<T> d(3000, 2), e(2999, -1);
+    d[1234] = NAN;
+    check_error("1234", [&] { determinant(SymmetricTridiagonal(d, e)); });
+}
+
 }  // namespace
 }  // namespace stripwise::testing

@@ -53,6 +53,9 @@ for kind in shared static; do
     ${CXX:-c++} -std=c++20 "$here/user.cpp" "${flags[@]}" "${eigen[@]}" -o user_cpp
     ./user_c
     ./user_cpp
+    read -ra flags <<<"$(pkg-config --cflags --libs stripwise-formula)"
+    ${CXX:-c++} -std=c++20 -Wall -Wextra -Werror "$here/user_formula.cpp" "${flags[@]}" -o user_formula
+    ./user_formula
     quietly meson setup "layers/$kind" layers --wrap-mode=nofallback
     quietly meson compile -C "layers/$kind"
     "layers/$kind/user_fortran"
@@ -63,6 +66,7 @@ for kind in shared static; do
     quietly cmake -S "$here/cmake" -B "cmake-$kind" -DCMAKE_PREFIX_PATH="$scratch/$kind"
     quietly cmake --build "cmake-$kind" --parallel 2
     "cmake-$kind/user_cpp"
+    "cmake-$kind/user_formula"
     "cmake-$kind/user_fortran"
     on_one_rank "cmake-$kind/user_mpi"
     echo "CMake, $kind: passed"

@@ -111,6 +111,15 @@ void add_second_order(std::vector<Call>& calls, Sequence<T> sequence, Condition 
         last_values(batch, starts, starts, o);
         return numbers(starts, ends.back());
     });
+    add("RecurrenceFamily", [=](auto& o) {
+        const std::vector<T> z(n % 25 == 0 ? 25 : 1, s->start[1]);
+        const RecurrenceFamily family(s->view(), s->terms[1]);
+        std::vector<T> x((n + 2) * z.size());
+        std::vector<LastValues<T>> ends(z.size());
+        all_values(family, z, s->start[0], s->start[1], x, o);
+        last_values(family, z, s->start[0], s->start[1], ends, o);
+        return numbers(x, ends.back());
+    });
     add("PackedRecurrence", [=](auto& o) { return both_forms(PackedRecurrence(s->view()), o); });
     add("RecurrenceBases", [=](auto& o) {
         const RecurrenceBases bases(Recurrence(s->terms[0], s->terms[1]), o);

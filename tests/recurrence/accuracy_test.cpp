@@ -180,13 +180,16 @@ TEST_CASE("a transfer keeps coefficients of extreme size") {
 }
 
 TEST_CASE("where matching cancels, the result is the loop's") {
-    for (const double x0 : {1.0, 0.0}) {
-        const Sequence<double> s = fixed<double>("", 100'000, 3, -2, x0, x0);
+    // On long strips the matched state cancels to exactly zero, far beyond the range of a double.
+    for (const auto& [n, x0] : {std::pair{100'000, 1.0}, {100'000, 0.0}, {64'512, 1.0}, {1024, 1.0}}) {
+        const Sequence<double> s = fixed<double>("", n, 3, -2, x0, x0);
         std::vector<double> x(s.size() + 2);
         all_values(s.view(), x0, x0, x);
-        CHECK(x == std::vector(x.size(), x0));
+        const std::vector<double> expected(x.size(), x0);
+        CHECK(x == expected);
         const auto end = last_values(s.view(), x0, x0);
-        CHECK((end.previous == x0 && end.last == x0 && end.exponent == 0));
+        const bool is_start = end.previous == x0 && end.last == x0 && end.exponent == 0;
+        CHECK(is_start);
     }
     // The trouble starts only in a later bundle, when part of c would be gone.
     Sequence<double> s = chebyshev<double>(100'000, 0.5);

@@ -59,7 +59,46 @@ TEST_CASE_TEMPLATE("a first-order recurrence runs backwards", T, float, double,
         in_place.push_back(0);
         all_values(FirstOrderRecurrence<T>(a, std::span(in_place).first(n)).backward(), s.start[0],
                    in_place);
+        // Apart from c it may take the scan, which rounds differently.
+        CHECK(promise.share(reversed(in_place)) <= 1);
+        in_place = c;
+        in_place.push_back(0);
+        const Options by_strips{.layout = Layout::register_per_basis};
+        all_values(r, s.start[0], x, by_strips);
+        all_values(FirstOrderRecurrence<T>(a, std::span(in_place).first(n)).backward(), s.start[0],
+                   in_place, by_strips);
         CHECK(in_place == x);
+    }
+}
+
+TEST_CASE_TEMPLATE("every order runs in both directions, and over its driving term", T, float, double,
+                   std::complex<double>) {
+    for (const std::size_t order : {1, 3, 4, 8, 9, 70}) {
+        for (const std::size_t n : {0, 1, 63, 64, 65, 200, order <= 4 ? 20'000 : 700}) {
+            INFO("order ", order, ", n = ", n);
+            const Sequence<T> s = driven(random_sequence<T>(order, n, 0.9, n));
+            Sequence<T> mirror = s;
+            for (std::vector<T>& term : mirror.terms) term = reversed(term);
+            mirror.c = reversed(s.c);
+            std::vector<T> x(n + order), backward = x;
+            all_values(s.general(), s.start, x);
+            all_values(mirror.general().backward(), s.start, backward);
+            CHECK(Promise(s).share(x) <= 1);
+            CHECK(Promise(s).share(reversed(backward)) <= 1);
+            std::vector<Exact> ends;
+            for (const Scaled<T> end : last_values(mirror.general().backward(), s.start))
+                ends.push_back(Exact(end.mantissa).times_power_of_two(end.exponent));
+            CHECK((ends.size() == order && Promise(s).share(ends) <= 1));
+            if (order <= 8) continue;
+            CHECK(x == s.by_loop());
+            std::vector<Coefficients<T>> terms(mirror.terms.begin(), mirror.terms.end());
+            terms[1] = computed<T>(n, [&](std::size_t first, std::span<T> to) {
+                std::copy_n(&mirror.terms[1][first], to.size(), to.begin());
+            });
+            std::ranges::copy(mirror.c, backward.begin() + 2);
+            all_values(OrderKRecurrence<T>(terms, std::span(backward).subspan(2, n)).backward(), s.start, backward);
+            CHECK(reversed(backward) == x);
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "forced.hpp"
+#include "other_sources.hpp"
 #include "regimes.hpp"
 
 namespace stripwise::testing {
@@ -102,6 +103,7 @@ public:
         run_forced_strips(s, promise);
         if (s.order() != 2) return;
         run_other_form(s, promise, static_cast<std::size_t>(seed % 5));
+        run_other_sources(s, promise, seed);
         if (seed % 4 == 2) run_transfers(s, promise, static_cast<std::size_t>(seed / 2 % 3));
     }
 
@@ -169,6 +171,26 @@ private:
         }
         record("other long form", promise.share(x));
         record("other short form", promise.share(promise.widened(end)));
+    }
+
+    /// A formula, a family of one member or of several, and the long form with exponents.
+    void run_other_sources(const Sequence<T>& s, const QuickPromise<T>& promise, std::uint64_t seed) {
+        if constexpr (has_formula_probes<T>) {
+            record("long form of a formula", promise.share(values_as_formula(s)));
+            record("short form of a formula", promise.share(promise.widened(run_as_formula(s))));
+        }
+        const AsFamily family(s, seed % 2 == 0 ? 1 : 2 + seed / 2 % 4);
+        record("long form of a family", promise.share(family.values()));
+        record("short form of a family", promise.share(promise.widened(family.end())));
+        if (seed % 3 != 0) return;
+        std::vector<T> mantissas(s.size() + 2);
+        std::vector<std::int64_t> exponents(s.size() + 2);
+        all_values(s.view(), s.start[0], s.start[1], mantissas, exponents);
+        std::vector<typename QuickPromise<T>::Wider> x(mantissas.begin(), mantissas.end());
+        for (std::size_t i = 0; i < x.size(); ++i) {
+            if (exponents[i] != 0) x[i] = promise.widened(mantissas[i], exponents[i]);
+        }
+        record("long form with exponents", promise.share(x));
     }
 
     /// A transfer that answers is within n·eps + √eps of the larger of its start and its result.

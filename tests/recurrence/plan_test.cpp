@@ -52,6 +52,27 @@ TEST_CASE("strips start at each crossover") {
     CHECK(strips_start_at(problem(Form::prepared, 2), fewest_cut_steps));
 }
 
+TEST_CASE("order 1 takes a scan between two sizes, and steep steps put off strips") {
+    Problem first = problem(all, 1, true), steep = problem(last, 2);
+    first.can_scan = steep.looks_hard = true;
+    CHECK((method_at(first, 49) == Method::plain_loop && method_at(first, 50) == Method::scan));
+    CHECK(strips_start_at(first, most_scanned_steps, Method::scan));
+    first.form = last;
+    CHECK(strips_start_at(first, 1100));
+    CHECK(strips_start_at(steep, 1250));
+}
+
+TEST_CASE("a family takes strips only for a few long members") {
+    const auto method = [](Form form, std::size_t parameters, bool driven, bool has_strips) {
+        return plan(FamilyProblem{form, parameters, driven, has_strips}, table);
+    };
+    CHECK(method(last, 2, false, true) == BatchMethod::line_by_line);
+    CHECK(method(last, 3, false, true) == BatchMethod::rescaled_lanes);
+    CHECK(method(last, 1, true, false) == BatchMethod::plain_lanes);
+    CHECK(method(all, 1, false, true) == BatchMethod::line_by_line);
+    CHECK(method(all, 2, false, true) == BatchMethod::plain_lanes);
+}
+
 TEST_CASE("a high order leaves strips beyond the cache, unless its terms are constant") {
     CHECK(method_at(problem(last, 3), 99'999) == Method::strips);
     CHECK(method_at(problem(last, 3), 100'000) == Method::plain_loop);
@@ -69,7 +90,7 @@ TEST_CASE("with no lanes there are no strips") {
     CHECK(with_strips(problem(Form::transfer, 2), 0) == Method::tracked_loop);
 }
 
-TEST_CASE("the bases follow the order and the layout") {
+TEST_CASE("the bases and matching follow the order and the layout") {
     const auto bases = [](Problem p, Layout layout) {
         p.steps = 50'000;
         p.layout = layout;
@@ -80,6 +101,12 @@ TEST_CASE("the bases follow the order and the layout") {
     CHECK(bases(problem(last, 2), Layout::register_per_basis) == Bases::unit_or_differences);
     CHECK(bases(problem(last, 2), Layout::paired_bases) == Bases::paired_or_differences);
     CHECK(bases(problem(last, 2, true), Layout::paired_bases) == Bases::unit_or_differences);
+    const auto matching = [](Layout layout) {
+        return plan({last, 50'000, 2, 8, 16, false, false, layout}, table).matching;
+    };
+    CHECK(matching(Layout::automatic) == Matching::in_registers);
+    CHECK(matching(Layout::register_per_basis) == Matching::scalar);
+    CHECK(matching(Layout::paired_bases) == Matching::scalar);
 }
 
 TEST_CASE("a problem describes its recurrence") {
@@ -131,8 +158,12 @@ TEST_CASE_TEMPLATE("forced strips keep the promise for every family and choice o
         INFO(s.name);
         const LongForm<T> values = long_form_by({Method::strips, Bases::unit_or_differences}, s);
         CHECK(promise.share(values.x) <= 1);
-        if (s.c.empty())
-            CHECK(long_form_by({Method::strips, Bases::paired_or_differences}, s).x == values.x);
+        const auto by_scalar_step = [&](Bases bases) {
+            return long_form_by({Method::strips, bases, 0, Matching::scalar}, s).x;
+        };
+        const std::vector<T> scalar = by_scalar_step(Bases::unit_or_differences);
+        CHECK(promise.share(scalar) <= 1);
+        if (s.c.empty()) CHECK(by_scalar_step(Bases::paired_or_differences) == scalar);
     }
 }
 
@@ -146,6 +177,34 @@ TEST_CASE("near a double root the guard rejects the paper's bases, and passes di
     CHECK(share_of(s, differences.state) <= 1);
     const auto ordinary = chebyshev<double>(100'000, 0.3);
     CHECK(short_form_by({Method::strips, Bases::unit}, ordinary).method == Method::strips);
+}
+
+TEST_CASE_TEMPLATE("the scan keeps the promise, and gives way to a step that grows", T, float, double) {
+    if (recurrence_kernels<T>().scan[0] == nullptr) return;
+    for (const std::size_t n : {16, 17, 31, 32, 33, 255, 256, 257, 273, 1000}) {
+        Sequence<T> sum = driven(random_sequence<T>(1, n, 0.5, n));
+        for (const T gain : {T{0}, T{1}, T{-1}, T{0.999F}}) {
+            if (gain != 0) sum.terms[0].assign(n, gain);
+            if (gain > 0) sum.c.assign(n, T{0.1F});
+            INFO("n = ", n, ", gain ", gain);
+            const auto [method, x] = long_form_by({Method::scan}, sum);
+            CHECK(method == Method::scan);
+            CHECK(Promise(sum).share(x) <= 1);
+        }
+        for (const std::size_t step : {std::size_t{0}, n - 1}) {
+            Sequence<T> s = sum;
+            s.terms[0][step] = 1.5;
+            const auto [method, x] = long_form_by({Method::scan}, s);
+            CHECK(method != Method::scan);
+            CHECK(Promise(s).share(x) <= 1);
+        }
+        // The values stay finite, but the sum of two neighbouring c would not.
+        const T large = std::numeric_limits<T>::max() / 4 * 3;
+        Sequence<T> edge{"", {std::vector<T>(n, 1)}, std::vector<T>(n), {-large}};
+        edge.c[0] = edge.c[1] = large;
+        edge.c[2] = -large;
+        CHECK(long_form_by({Method::scan}, edge).x == edge.by_loop());
+    }
 }
 
 TEST_CASE("each method falls back to the next") {
@@ -163,7 +222,7 @@ TEST_CASE("each method falls back to the next") {
 
 TEST_CASE_TEMPLATE("the rescaled loop has the bits of a loop without bounds", T, float, double) {
     // Multiplying term j by 2^(power·(j + 1)) multiplies x[i] by 2^(power·i), and changes no digit.
-    for (const std::size_t order : {1, 2, 3, 8}) {
+    for (const std::size_t order : {1, 2, 3, 8, 11}) {
         for (const int power : {-7, 1, 7}) {
             Sequence<T> level = random_sequence<T>(order, 3000, 0.002, order);
             for (T& oldest : level.terms.back()) oldest += 1;
@@ -173,11 +232,14 @@ TEST_CASE_TEMPLATE("the rescaled loop has the bits of a loop without bounds", T,
                 for (T& term : s.terms[j]) term = std::ldexp(term, power * (j + 1));
             }
             INFO("order ", order, ", power ", power);
-            const auto [method, end] = short_form_by({Method::plain_loop}, s);
+            Scaled<T> end = last_values(s.general(), s.start).back();
+            if (order <= highest_order) {
+                const auto [method, state] = short_form_by({Method::plain_loop}, s);
+                CHECK(method == Method::rescaled_loop);
+                end = {state.values[order - 1], state.exponent};
+            }
             const auto shift = end.exponent - power * static_cast<int>(3000 + order - 1);
-            CHECK(method == Method::rescaled_loop);
-            CHECK(std::ldexp(end.values[order - 1], static_cast<int>(shift)) ==
-                  level.by_loop().back());
+            CHECK(std::ldexp(end.mantissa, static_cast<int>(shift)) == level.by_loop().back());
         }
     }
 }

@@ -7,6 +7,7 @@
 
 #include "dips.hpp"
 #include "forced.hpp"
+#include "other_sources.hpp"
 
 namespace stripwise::testing {
 namespace {
@@ -38,6 +39,8 @@ void for_each_short_form(const Sequence<T>& s, const Visit& visit) {
     visit("computed", last_values(Recurrence(a, s.terms[1], c), x0, x1));
     visit("kept bases",
           last_values(RecurrenceBases(Recurrence(s.terms[0], s.terms[1])), c, x0, x1));
+    if constexpr (has_formula_probes<T>) visit("formula", run_as_formula(s));
+    visit("family", AsFamily(s, s.size() % 2 == 0 ? 5 : 1).end());
     LastValues<T> end[1];
     last_values(RecurrenceBatch(s.view(), {s.size(), 1}), s.start, end);
     visit("batch", end[0]);

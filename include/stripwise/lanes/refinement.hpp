@@ -58,6 +58,12 @@ struct CompensatedStrips {
             peak_at_checkpoints = max(peak_at_checkpoints, raised_to(floor, high[0]) * scale.unit);
             recent_peak = Real{0};
         }
+        if (writes) {
+            // Near underflow the errors are no longer exact, and the low parts would only add noise.
+            STRIPWISE_UNROLL
+            for (std::size_t i = 0; i < order; ++i)
+                low[i] = select(magnitude(high[i]) < V(least_exact<T>), from_real<T>(Real{0}), low[i]);
+        }
         if (writes && run->x_exponents.data != nullptr) write_exponents(done);
         V size = raised_to(magnitude(high[0]), high[order - 1]);
         if constexpr (driven) size = select(is_zero(driving_factor), size, V(1));

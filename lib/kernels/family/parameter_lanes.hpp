@@ -152,12 +152,13 @@ struct DrivingScale {
 
     V factor = 1, least = 1;
 
-    /// Sets the factor to 2^-exponent. Returns false if it had to be cut short in some lane.
-    STRIPWISE_INLINE bool follow(const Exponents<Real>& exponents) {
+    /// Sets the factor to 2^-exponent. Returns false if it `is_needed`, and had to be cut short.
+    STRIPWISE_INLINE bool follow(const Exponents<Real>& exponents, bool is_needed) {
         const V offset = Real{1.5} / epsilon<Real>, limit = B::exponent_bias - 1;
         const V wanted = offset - (B::of(offset) + exponents.sum).as_pack();
         const V power = min(max(wanted, -limit), limit);
         factor = select(wanted < -limit, V(0), power_of_two(power));
+        if (!is_needed) return true;
         least = select(wanted > limit, V(0), least);
         return all(equal(power, wanted));
     }
@@ -186,12 +187,13 @@ LaneUnderflow run_rescaled(const FamilySteps<C>& family, ParameterGroup<T>& grou
         STRIPWISE_UNROLL
         for (std::size_t g = 0; g < registers; ++g) {
             V size = max_magnitude(magnitude(lanes.older[g]), lanes.newer[g]);
-            // A state of zeros takes the scale of the driving terms to come.
-            size = select(is_zero(size), driving == 0 ? V(1) : scales[g].factor * driving, size);
+            // The driving terms to come count too, so that they cannot overflow on this scale.
+            if (driving > 0) size = max(size, scales[g].factor * (driving > least ? driving : least));
+            size = select(is_zero(size), V(1), size);
             const V factor = sums[g].take(min(max(size, V(least)), V(1 / least)));
             lanes.older[g] = lanes.older[g] * factor;
             lanes.newer[g] = lanes.newer[g] * factor;
-            if (driven) has_all_factors = scales[g].follow(sums[g]) && has_all_factors;
+            if (driven) has_all_factors &= scales[g].follow(sums[g], driving > 0);
         }
         if (count == 0) break;
         lanes.repeat(count, [&]() STRIPWISE_INLINE_LAMBDA {

@@ -124,16 +124,21 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
         Values high, low;
         const double to_next = saturated_power_of_two(
             run.start_exponents[strip] + static_cast<std::int64_t>(run.exponents[strip]) - next);
-        const auto read = [&](const PerStrip<T>* parts) STRIPWISE_INLINE_LAMBDA {
+        const auto end_of = [&](const PerStrip<T>* parts) STRIPWISE_INLINE_LAMBDA {
             const Wide<T> value = value_of<T>(parts, strip);
             const bool is_stuck =
                 !corrects && magnitude(value) < std::numeric_limits<RealOf<T>>::min();
-            return is_stuck ? 0 : value * to_next;
+            return is_stuck ? 0 : value;
         };
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < order; ++i) {
-            high[i] = read(run.high[i]);
-            low[i] = read(run.low[i]);
+            high[i] = end_of(run.high[i]) * to_next;
+            low[i] = end_of(run.low[i]) * to_next;
+        }
+        // A state that has cancelled to zero in matching has no scale on which to hold a defect.
+        if (STRIPWISE_RARELY(size_of(joints.leaving[strip]) == 0)) {
+            for (std::size_t i = 0; i < order; ++i)
+                guard.budget.require(end_of(run.high[i]) == 0.0 && end_of(run.low[i]) == 0.0);
         }
         if (root != 0) change_root(high, -root);
         if (root != 0) change_root(low, -root);

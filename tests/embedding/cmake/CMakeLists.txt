@@ -12,6 +12,10 @@ target_link_libraries(user_cpp Eigen3::Eigen)
 add_executable(user_fortran ../user.f90 ${stripwise_FORTRAN_SOURCE})
 target_link_libraries(user_fortran stripwise::stripwise)
 
+find_package(stripwise REQUIRED COMPONENTS formula)
+add_executable(user_formula ../user_formula.cpp)
+target_link_libraries(user_formula stripwise::formula)
+
 find_package(stripwise 1.0...<2 REQUIRED COMPONENTS mpi)
 add_executable(user_mpi ../user_mpi.cpp)
 target_link_libraries(user_mpi stripwise::mpi)

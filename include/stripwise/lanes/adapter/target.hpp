@@ -10,7 +10,9 @@
 #if !defined(STRIPWISE_TARGET)
 #define STRIPWISE_IN_CALLER
 
-#if defined(__AVX512F__)
+#if defined(STRIPWISE_TARGET_SCALAR)
+// Tests ask for no lanes in this way.
+#elif defined(__AVX512F__)
 #define STRIPWISE_TARGET_AVX512
 #elif defined(__AVX__)
 #define STRIPWISE_TARGET_AVX2
@@ -22,7 +24,9 @@
 #define STRIPWISE_TARGET_SCALAR
 #endif
 
-#if defined(__AVX512VL__) && defined(__AVX512DQ__) && defined(__AVX512BW__)
+#if defined(STRIPWISE_TARGET_SCALAR)
+#define STRIPWISE_TARGET caller_scalar
+#elif defined(__AVX512VL__) && defined(__AVX512DQ__) && defined(__AVX512BW__)
 #define STRIPWISE_TARGET caller_avx512vl
 #elif defined(__AVX512F__)
 #define STRIPWISE_TARGET caller_avx512f
