@@ -32,7 +32,7 @@ typedef double _Complex stripwise_complex_double;
 #define STRIPWISE_C_REALS(calls) calls(double, ) calls(float, _s)
 #define STRIPWISE_C_NUMBERS(calls) \
     STRIPWISE_C_REALS(calls) calls(stripwise_complex_double, _z) calls(stripwise_complex_float, _c)
-/* The types of a matrix and of its right-hand side. */
+/* The types of a matrix and of its right-hand side, or of a family's coefficients and of z. */
 #define STRIPWISE_C_SYSTEMS(calls)                                      \
     calls(double, double, ) calls(float, float, _s)                     \
         calls(stripwise_complex_double, stripwise_complex_double, _z)   \
@@ -74,7 +74,7 @@ STRIPWISE_API const char* stripwise_active_isa(void);
 
 /* Flags, to be added up. */
 enum {
-    /* x[i] = terms[0][i]·x[i+1] + terms[1][i]·x[i+2] + c[i] for i = n - 1 … 0, at order 1 or 2.
+    /* x[i] = terms[0][i]·x[i+1] + ... + terms[k-1][i]·x[i+k] + c[i] for i = n - 1 … 0.
      * The start and the last values are still in the order of iteration. */
     STRIPWISE_BACKWARD = 1,
     /* Each of the terms points to one number, which holds for every step. */
@@ -91,7 +91,7 @@ enum {
     STRIPWISE_API stripwise_status stripwise_all_values##S(size_t n, const T* a, const T* b,    \
                                                            const T* c, T x0, T x1, T* x,        \
                                                            stripwise_context* context);         \
-    /* x[i+k] = terms[0][i]·x[i+k-1] + ... + terms[k-1][i]·x[i] + c[i], of order k <= 8. */   \
+    /* x[i+k] = terms[0][i]·x[i+k-1] + ... + terms[k-1][i]·x[i] + c[i], of order k >= 1. */   \
     /* `start` and `last` have k entries. */                                                    \
     STRIPWISE_API stripwise_status stripwise_recurrence_ends##S(                                \
         size_t order, size_t n, const T* const* terms, const T* c, int flags, const T* start,   \
@@ -111,6 +111,30 @@ enum {
         size_t order, stripwise_batch batch, const T* const* terms, const T* c, int flags,      \
         const T* starts, T* last, int64_t* exponents, stripwise_context* context);
 STRIPWISE_C_NUMBERS(STRIPWISE_C_RECURRENCES)
+
+/* Families: x[i+2] = (a[i] + slope[i]·z)·x[i+1] + b[i]·x[i] + c[i] for n steps, at `count` values
+ * of z. All start from x0 and x1. c may be NULL. With STRIPWISE_BACKWARD, x[i] and x[i+2] change
+ * places, and x0 and x1 are x[n+1] and x[n]. */
+
+/* A family's flags, to be added to each other and to STRIPWISE_BACKWARD. Each says that its
+ * coefficient points to one number, which holds for every step. They are macros because C++20
+ * deprecates a sum of two different enums. */
+#define STRIPWISE_CONSTANT_A 4
+#define STRIPWISE_CONSTANT_SLOPE 8
+#define STRIPWISE_CONSTANT_B 16
+
+/* These also come as _dz and _sc, for real coefficients with complex z. */
+#define STRIPWISE_C_FAMILIES(T, X, S)                                                          \
+    /* For z[j], the last value is last[count + j]·2^exponents[j], and the one before it */   \
+    /* is last[j]·2^exponents[j]. */                                                          \
+    STRIPWISE_API stripwise_status stripwise_family_ends##S(                                   \
+        size_t n, const T* a, const T* slope, const T* b, const T* c, int flags, size_t count, \
+        const X* z, X x0, X x1, X* last, int64_t* exponents, stripwise_context* context);      \
+    /* x[i·count + j] is value i for z[j], for i up to n + 1. x must overlap nothing. */      \
+    STRIPWISE_API stripwise_status stripwise_family_values##S(                                 \
+        size_t n, const T* a, const T* slope, const T* b, const T* c, int flags, size_t count, \
+        const X* z, X x0, X x1, X* x, stripwise_context* context);
+STRIPWISE_C_SYSTEMS(STRIPWISE_C_FAMILIES)
 
 /* Filters. */
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "stripwise/family.hpp"
 #include "stripwise/recurrence.hpp"
 #include "support/buffer.hpp"
 #include "support/checks.hpp"
@@ -19,42 +20,32 @@ struct AnyRecurrence {
     /// The short form. Writes the last mantissas, and returns the exponent that they share.
     std::int64_t find_last(std::span<const T> start, std::span<T> last,
                            const Options& options) const {
-        if (!backward) {
-            const std::vector<Scaled<T>> ends =
-                last_values(OrderKRecurrence<T>(terms, c), start, options);
-            for (std::size_t j = 0; j < ends.size(); ++j) last[j] = ends[j].mantissa;
-            return ends[0].exponent;
-        }
-        if (terms.size() == 1) {
-            const Scaled<T> end = last_value(first_order().backward(), start[0], options);
-            last[0] = end.mantissa;
-            return end.exponent;
-        }
-        const Recurrence<T> r = second_order("going backward");
-        const LastValues<T> end = last_values(r, start[0], start[1], options);
-        last[0] = end.previous;
-        last[1] = end.last;
-        return end.exponent;
+        const OrderKRecurrence<T> r(terms, c);
+        const std::vector<Scaled<T>> ends =
+            backward ? last_values(r.backward(), start, options) : last_values(r, start, options);
+        for (std::size_t j = 0; j < ends.size(); ++j) last[j] = ends[j].mantissa;
+        return ends[0].exponent;
     }
 
     /// The long form.
     void find_all(std::span<const T> start, std::span<T> x, const Options& options) const {
-        if (!backward) return all_values(OrderKRecurrence<T>(terms, c), start, x, options);
-        if (terms.size() == 1) return all_values(first_order().backward(), start[0], x, options);
-        const Recurrence<T> r = second_order("going backward");
-        all_values(r, start[0], start[1], x, options);
+        const OrderKRecurrence<T> r(terms, c);
+        backward ? all_values(r.backward(), start, x, options) : all_values(r, start, x, options);
     }
 
     /// The long form with an exponent for each value.
     void find_scaled(std::span<const T> start, std::span<T> mantissas,
                      std::span<std::int64_t> exponents, const Options& options) const {
-        if (terms.size() != 2)
-            reject("the order is ", terms.size(), "; expected 2 for values with exponents");
-        all_values(second_order(""), start[0], start[1], mantissas, exponents, options);
+        const Recurrence<T> r = second_order("2 for values with exponents");
+        all_values(r, start[0], start[1], mantissas, exponents, options);
+    }
+
+    RecurrenceFamily<T> family(Coefficients<T> slope) const {
+        return {second_order("2 for a family"), std::move(slope)};
     }
 
     RecurrenceBatch<T> batch(BatchShape shape) const {
-        if (terms.size() != 1) return {second_order("a batch"), shape};
+        if (terms.size() != 1) return {second_order("1 or 2 for a batch"), shape};
         if (backward) return {first_order().backward(), shape};
         return {first_order(), shape};
     }
@@ -83,13 +74,31 @@ private:
         return c ? FirstOrderRecurrence<T>(terms[0], *c) : FirstOrderRecurrence<T>(terms[0]);
     }
 
-    Recurrence<T> second_order(const char* purpose) const {
-        if (terms.size() != 2)
-            reject("the order is ", terms.size(), "; expected 1 or 2 for ", purpose);
+    /// `expected` ends the error message for any other order.
+    Recurrence<T> second_order(const char* expected) const {
+        if (terms.size() != 2) reject("the order is ", terms.size(), "; expected ", expected);
         const Recurrence<T> r =
             c ? Recurrence<T>(terms[0], terms[1], *c) : Recurrence<T>(terms[0], terms[1]);
         return backward ? r.backward() : r;
     }
 };
+
+/// The short form of a family. `last` gets two rows of mantissas, with the very last values in the
+/// second. Each z has a column, and one exponent.
+template <class T, class X>
+void find_family_last(const RecurrenceFamily<T>& family, std::span<const X> z, X x0, X x1,
+                      std::span<X> last, std::span<std::int64_t> exponents,
+                      const Options& options) try {
+    check_length("last", last.size(), 2 * z.size());
+    check_length("exponents", exponents.size(), z.size());
+    Buffer<LastValues<X>> ends(z.size());
+    last_values(family, z, x0, x1, ends.span(), options);
+    for (std::size_t j = 0; j < z.size(); ++j) {
+        last[j] = ends[j].previous;
+        last[z.size() + j] = ends[j].last;
+        exponents[j] = ends[j].exponent;
+    }
+}
+STRIPWISE_NAME_SHORTAGE("a family of recurrences")
 
 }  // namespace stripwise::detail

@@ -1,4 +1,4 @@
-/* Every call of the C interface in each of its types, against closed forms. */
+/* Every call of the C interface in each of its types, against closed forms and loops. */
 #include <complex.h>
 #include <math.h>
 #include <stdio.h>
@@ -67,9 +67,63 @@ static void check_at(int line, double _Complex value, double _Complex expected, 
             CHECK(x[1 + interleaved] * ldexp(1, (int)exponents[0]), 10 * u);                       \
             CHECK(x[3] * ldexp(1, (int)exponents[1]), u);                                          \
         }                                                                                          \
-        CHECK(stripwise_recurrence_values##S(3, 2, terms, NULL, STRIPWISE_BACKWARD, start, x,      \
-                                             NULL, NULL),                                          \
-              STRIPWISE_INVALID_ARGUMENT);                                                         \
+    }
+
+/* Integer coefficients keep the values of the loop exact. */
+#define HIGH_ORDERS(T, S)                                                                    \
+    for (int backward = 0; backward < 2; ++backward) {                                       \
+        enum { order = 11, n = 4, size = order + n };                                        \
+        const double tolerance = 0;                                                          \
+        const T c[n] = {1, -2, UNIT(T), 3}, *terms[order];                                   \
+        T table[order][n], truth[size], x[size];                                             \
+        int64_t exponent;                                                                    \
+        for (int j = 0; j < order; ++j) {                                                    \
+            for (int i = 0; i < n; ++i) table[j][i] = (T)((i + j * j) % 5 - 2);              \
+            terms[j] = table[j];                                                             \
+            truth[j] = (T)j * UNIT(T);                                                       \
+        }                                                                                    \
+        for (int k = 0; k < n; ++k) {                                                        \
+            const int i = backward ? n - 1 - k : k;                                          \
+            truth[order + k] = c[i];                                                         \
+            for (int j = 0; j < order; ++j)                                                  \
+                truth[order + k] += table[j][i] * truth[order + k - 1 - j];                  \
+        }                                                                                    \
+        OK(stripwise_recurrence_values##S(order, n, terms, c, backward, truth, x, NULL,      \
+                                          &context));                                        \
+        for (int k = 0; k < size; ++k) CHECK(x[backward ? size - 1 - k : k], truth[k]);      \
+        OK(stripwise_recurrence_ends##S(order, n, terms, c, backward, truth, x, &exponent,   \
+                                        &context));                                          \
+        for (int j = 0; j < order; ++j) CHECK(x[j] * ldexp(1, (int)exponent), truth[n + j]); \
+    }
+
+/* Every sum of a family's flags, with and without c, against a loop that is exact. */
+#define FAMILIES(T, X, S)                                                                      \
+    for (int choice = 0; choice < 32; ++choice) {                                              \
+        enum { n = 3, count = 4 };                                                             \
+        const double tolerance = 0;                                                            \
+        const int flags = choice & ~2, backward = flags & STRIPWISE_BACKWARD;                  \
+        const T a[n] = {2, UNIT(T), -3}, slope[n] = {-1, 2, UNIT(T)}, b[n] = {3, -1, 2};       \
+        const T driving[n] = {1, 4, UNIT(T)}, *c = choice & 2 ? driving : NULL;                \
+        const X u = UNIT(X), z[count] = {0, u, -2, 3 * u};                                     \
+        X x[(n + 2) * count], last[2 * count], truth[n + 2] = {2, u};                          \
+        int64_t exponents[count];                                                              \
+        OK(stripwise_family_values##S(n, a, slope, b, c, flags, count, z, 2, u, x, &context)); \
+        OK(stripwise_family_ends##S(n, a, slope, b, c, flags, count, z, 2, u, last, exponents, \
+                                    &context));                                                \
+        for (int j = 0; j < count; ++j) {                                                      \
+            for (int k = 0; k < n; ++k) {                                                      \
+                const int i = backward ? n - 1 - k : k;                                        \
+                const X factor = a[flags & STRIPWISE_CONSTANT_A ? 0 : i] +                     \
+                                 slope[flags & STRIPWISE_CONSTANT_SLOPE ? 0 : i] * z[j];       \
+                truth[k + 2] = factor * truth[k + 1] +                                         \
+                               b[flags & STRIPWISE_CONSTANT_B ? 0 : i] * truth[k] +            \
+                               (c ? c[i] : 0);                                                 \
+            }                                                                                  \
+            for (int k = 0; k < n + 2; ++k)                                                    \
+                CHECK(x[(backward ? n + 1 - k : k) * count + j], truth[k]);                    \
+            for (int k = 0; k < 2; ++k)                                                        \
+                CHECK(last[k * count + j] * ldexp(1, (int)exponents[j]), truth[n + k]);        \
+        }                                                                                      \
     }
 
 #define FILTERS(T, S)                                                             \
@@ -201,6 +255,8 @@ static void check_bound_states(void) {
 
 int main(void) {
     STRIPWISE_C_NUMBERS(RECURRENCES)
+    STRIPWISE_C_NUMBERS(HIGH_ORDERS)
+    STRIPWISE_C_SYSTEMS(FAMILIES)
     STRIPWISE_C_REALS(FILTERS)
     STRIPWISE_C_REALS(EIGENVALUES)
     STRIPWISE_C_SYSTEMS(SOLVES)

@@ -39,28 +39,28 @@ program fortran_calls
 contains
 
   subroutine in_float(u)
-    real(sp) :: u, terms(3, 2), c(3), x(5), block(4, 4)
+    real(sp) :: u, terms(3, 2), c(3), x(5), long(12), block(4, 4)
     real(sp), allocatable :: some(:)
-    complex(sp) :: z(3)
+    complex(sp) :: z(3), rows(3, 4)
     include 'fortran_numbers.inc'
     include 'fortran_reals.inc'
   end subroutine
 
   subroutine in_double(u)
-    real(dp) :: u, terms(3, 2), c(3), x(5), block(4, 4)
+    real(dp) :: u, terms(3, 2), c(3), x(5), long(12), block(4, 4)
     real(dp), allocatable :: some(:)
-    complex(dp) :: z(3)
+    complex(dp) :: z(3), rows(3, 4)
     include 'fortran_numbers.inc'
     include 'fortran_reals.inc'
   end subroutine
 
   subroutine in_complex_float(u)
-    complex(sp) :: u, terms(3, 2), c(3), x(5), block(4, 4)
+    complex(sp) :: u, terms(3, 2), c(3), x(5), long(12), block(4, 4)
     include 'fortran_numbers.inc'
   end subroutine
 
   subroutine in_complex_double(u)
-    complex(dp) :: u, terms(3, 2), c(3), x(5), block(4, 4)
+    complex(dp) :: u, terms(3, 2), c(3), x(5), long(12), block(4, 4)
     include 'fortran_numbers.inc'
   end subroutine
 

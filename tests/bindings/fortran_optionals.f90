@@ -58,7 +58,7 @@ contains
     real(dp), intent(in), optional :: c(:), table(:, :)
     integer(int64), intent(out), optional :: exponents(:)
     real(dp), parameter :: terms(1, 2) = reshape([2, -1], [1, 2]), start(2) = [0, 1]
-    real(dp) :: x(5, 2)
+    real(dp) :: x(5, 2), rows(1, 5)
     integer(int64) :: own(2)
     call succeeds(stripwise_last_values([2, 2, 2] * 1.0_dp, [-1, -1, -1] * 1.0_dp, 0.0_dp, 1.0_dp, x(:2, 1), own(1), c))
     call near(x(2, 1), last, 'last_values')
@@ -73,6 +73,10 @@ contains
     call near(x(5, 2), last, 'recurrence_batch')
     call succeeds(stripwise_recurrence_batch_ends(3, reshape(terms, [1, 1, 2]), spread(start, 2, 2), x(:2, :), own, table))
     call near(x(2, 2), last, 'recurrence_batch_ends')
+    call succeeds(stripwise_family_values([1.0_dp], [1.0_dp], [-1.0_dp], [1.0_dp], 0.0_dp, 1.0_dp, rows, c))
+    call near(rows(1, 5), last, 'family_values')
+    call succeeds(stripwise_family_ends(3, [1.0_dp], [1.0_dp], [-1.0_dp], [1.0_dp], 0.0_dp, 1.0_dp, rows(:, :2), own(:1), c))
+    call near(rows(1, 2), last, 'family_ends')
   end subroutine
 
   ! The matrix is 3 times the identity, with any corners.

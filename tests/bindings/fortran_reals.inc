@@ -20,6 +20,13 @@ call near(block(2, 2) - 4.0_dp)
 call succeeds(stripwise_solve(x(:2), c, x(:2), cmplx([1, 0, 1], [0, 0, 4], kind(u)), z))
 call near(abs(z(2) - (1, 2)) + 0.0_dp)
 
+! Chebyshev polynomials of complex z.
+z = [(0, 1), (1, 2), (-2, 1)]
+call succeeds(stripwise_family_values([0 * u], [2 * u], [-u], z, 0 * z(1), 0 * z(1) + 1, rows))
+call near(maxval(abs(rows(:, 4) - (4 * z**2 - 1))) + 0.0_dp)
+call succeeds(stripwise_family_ends(3, [0 * u], [2 * u], [-u], z, 0 * z(1), 0 * z(1) + 1, rows(:, :2), exponents(:3)))
+call near(maxval(abs(rows(:, 2) * 2.0**exponents(:3) - (8 * z**3 - 4 * z))) + 0.0_dp)
+
 call succeeds(stripwise_make_filter(reshape([1, 0, 0, 1, -1, 0] * u, [6, 1]), filter))
 x = 0
 call succeeds(stripwise_apply_filter(filter, c, block(1, :3), x(:2)))

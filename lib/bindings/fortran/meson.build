@@ -8,7 +8,7 @@ systems = numbers + {'_dz': [double, 'complex(dp)'], '_sc': [single, 'complex(sp
 
 wrappers = [fs.read('radial.f90.in')]
 generics = []
-foreach job, types : {'recurrence': numbers, 'filter': reals, 'eigen': reals, 'solve': systems, 'factor': numbers}
+foreach job, types : {'recurrence': numbers, 'family': systems, 'filter': reals, 'eigen': reals, 'solve': systems, 'factor': numbers}
   text = fs.read(job + '.f90.in')
   foreach suffix, type : types
     wrappers += text.replace('@S@', suffix).replace('@T@', type[0]).replace('@X@', type[1])

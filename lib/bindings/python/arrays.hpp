@@ -14,6 +14,7 @@
 
 #include "bindings/python/interpreter.hpp"
 #include "stripwise/stripwise.hpp"
+#include "support/numbers.hpp"
 
 // The package's Python code has already chosen each array's type and made it contiguous. So here an
 // array is a flat list of entries, whatever its shape, and is never converted.
@@ -52,6 +53,12 @@ auto with_number(const Array& array, const Use& use) {
     if (holds<std::complex<float>>(array)) return use(std::complex<float>{});
     if (holds<std::complex<double>>(array)) return use(std::complex<double>{});
     return with_real(array, use);
+}
+
+/// Calls use(X{}) with the array's element type, which is T or the complex type of its precision.
+template <class T, class Use>
+void with_same_or_complex(const In& array, const Use& use) {
+    holds<T>(array) ? use(T{}) : use(std::complex<detail::RealOf<T>>{});
 }
 
 /// Hands a vector over to NumPy without a copy.

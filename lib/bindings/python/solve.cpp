@@ -1,14 +1,7 @@
 #include "bindings/python/arrays.hpp"
-#include "support/numbers.hpp"
 
 namespace stripwise::python {
 namespace {
-
-/// Calls use(X{}) with the element type of the right-hand sides: T, or complex for a real matrix.
-template <class T, class Use>
-void with_sides(const In& rhs, const Use& use) {
-    holds<T>(rhs) ? use(T{}) : use(std::complex<detail::RealOf<T>>{});
-}
 
 template <class T>
 Tridiagonal<T> tridiagonal(const In& lower, const In& diagonal, const In& upper,
@@ -22,7 +15,7 @@ Tridiagonal<T> tridiagonal(const In& lower, const In& diagonal, const In& upper,
 void solve_one(const In& lower, const In& diagonal, const In& upper,
                const std::optional<In>& corners, const In& rhs, const Out& x, int threads) {
     with_number(diagonal, [&]<class T>(T) {
-        with_sides<T>(rhs, [&]<class X>(X) {
+        with_same_or_complex<T>(rhs, [&]<class X>(X) {
             solve(tridiagonal<T>(lower, diagonal, upper, corners), entries<X>(rhs), entries<X>(x),
                   {threads});
         });
@@ -35,7 +28,7 @@ void solve_batch(const In& lower, const In& diagonal, const In& upper, const In&
     with_number(diagonal, [&]<class T>(T) {
         const TridiagonalBatch<T> batch(entries<T>(lower), entries<T>(diagonal), entries<T>(upper),
                                         batch_shape(size, count, interleaved));
-        with_sides<T>(rhs, [&]<class X>(X) {
+        with_same_or_complex<T>(rhs, [&]<class X>(X) {
             if (!statuses) return solve(batch, entries<X>(rhs), entries<X>(x), {threads});
             const std::span bytes = entries<std::uint8_t>(*statuses);
             solve_each(batch, entries<X>(rhs), entries<X>(x),
@@ -57,7 +50,7 @@ public:
     void solve(const In& sides, const Out& solutions, std::size_t count, bool transposed,
                int threads) const {
         const auto solve_with = [&]<class T>(const Factorization<T>& own) {
-            with_sides<T>(sides, [&]<class X>(X) {
+            with_same_or_complex<T>(sides, [&]<class X>(X) {
                 const auto rhs = entries<X>(sides);
                 const auto x = entries<X>(solutions);
                 const Columns columns{count, own.size()};

@@ -22,6 +22,8 @@ CALLS = {
     "sosfilt": lambda x: sw.sosfilt(SOS, x),
     "all_values": lambda x: sw.all_values([0.5], [1], x),
     "last_values": lambda x: sw.last_values([x, x], [0, 1])[0],
+    "family_all_values": lambda x: sw.family_all_values(0, 1e-3, 0.5, x[:3], [0, 1], x),
+    "family_last_values": lambda x: sw.family_last_values(x[:9], 1, -1, x, [0, 1])[0],
 }
 every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 
@@ -63,6 +65,9 @@ def test_any_form_of_array(call):
         lambda x: sw.sosfilt(SOS, x, axis=0),
         lambda x: sw.all_values([0.5], [0], x),
         lambda x: sw.all_values([0.5], [0], x, axis=0),
+        lambda x: sw.family_all_values(0, 1, -1, x, [0, 1], steps=2),
+        # Real coefficients are not copied to complex ones.
+        lambda x: sw.family_last_values(x.ravel(), 1, -1, 1j, [0, 1])[0],
     ],
 )
 def test_only_the_result_is_allocated(call):

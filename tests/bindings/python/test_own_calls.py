@@ -25,14 +25,12 @@ def loop(terms, start, c, backward):
 
 
 @pytest.mark.parametrize("dtype", NUMBERS)
-@pytest.mark.parametrize(
-    "order, backward", [(1, False), (1, True), (2, False), (2, True), (5, False)]
-)
+@pytest.mark.parametrize("order", [1, 2, 5, 9, 40])
+@pytest.mark.parametrize("backward", [False, True])
 def test_recurrences(order, backward, dtype):
     for shape in (0,), (700,), (2, 30), (3, 4, 9), (5, 7, 40):
-        terms = [draw(shape, dtype) / 4, -0.25, *(draw(shape[-1], dtype, j) / 9 for j in range(3))][
-            :order
-        ]
+        rest = (draw(shape[-1], dtype, j) / (2 * order) for j in range(order - 2))
+        terms = [draw(shape, dtype) / 4, -0.25, *rest][:order]
         c, start = draw(shape, dtype, 2), [*draw((order - 1, *shape[:-1]), dtype), 1]
         truth = loop(terms, start, c, backward)
         assert_alike(sw.all_values(terms, start, c, backward=backward), truth)
@@ -45,7 +43,7 @@ def test_recurrences(order, backward, dtype):
         last = truth[..., :order][..., ::-1] if backward else truth[..., -order:]
         assert_alike((mantissas * 2.0**exponent).astype(dtype), np.moveaxis(last, -1, 0))
         if order == 2:
-            mantissas, exponents = sw.scaled_values(terms, start, c, backward=backward)
+            mantissas, exponents = sw.scaled_values(terms, start, c, backward=backward, threads=2)
             assert_alike((mantissas * 2.0**exponents).astype(dtype), truth)
 
 
@@ -89,6 +87,76 @@ def test_a_number_of_steps_cannot_wrap_round():
                 call([1, 1], [0, 1], steps=steps)
     with pytest.raises(ValueError, match="no array can hold"):
         sw.last_values([1], [np.ones(4)], steps=2**62)
+
+
+@pytest.mark.parametrize("own, other", list(itertools.product(NUMBERS, repeat=2)))
+@pytest.mark.parametrize("backward", [False, True])
+def test_families(own, other, backward):
+    dtype = np.result_type(own, other)
+    for n, shape in (0, (3,)), (9, (0, 2)), (700, (1,)), (30, (5, 7)):
+        z, arrays = draw(shape, other, 5) / 4, [draw(n, own, j) / 4 for j in range(4)]
+        for a, slope, b, c in itertools.product(*zip(arrays, [0.25, -1, -0.125, 2], strict=True)):
+            # Constants and empty arrays have no say in the precision.
+            types = [z.dtype, *(x.dtype for x in (a, slope, b, c) if np.ndim(x))]
+            if np.result_type(*types) != dtype or (n == 0 and own != other):
+                continue
+            driving = np.broadcast_to(c, (*shape, n)).astype(dtype)
+            truth = loop([a + slope * z[..., None].astype(dtype), b], [2, 1], driving, backward)
+            truth = np.moveaxis(truth, -1, 0)
+            problem, options = (a, slope, b, z, [2, 1], c), {"steps": n, "backward": backward}
+            assert_alike(sw.family_all_values(*problem, **options), truth)
+            mantissas, exponents = sw.family_last_values(*problem, **options)
+            assert (mantissas.dtype, exponents.shape) == (dtype, shape)
+            assert_alike(
+                (mantissas * 2.0**exponents).astype(dtype), truth[1::-1] if backward else truth[-2:]
+            )
+
+
+def test_a_legendre_series_by_clenshaws_method():
+    c, k, z = draw(30, float), np.arange(30), np.linspace(-1, 1, 5000).reshape(50, 100).T
+    mantissas, exponents = sw.family_last_values(
+        0, (2 * k + 1) / (k + 1), -(k + 1) / (k + 2), z, [0, 0], c, backward=True, threads=2
+    )
+    assert_alike(np.ldexp(mantissas[1], exponents), np.polynomial.legendre.legval(z, c))
+
+
+def test_a_greens_function_from_minors_that_overflow():
+    d, e, z = 100 * draw(200, float), 100 + draw(200, float, 2), np.linspace(-300, 300, 7) + 5j
+    minors, exponents = sw.family_last_values(-d, 1, -e * e, z, [0, 1], backward=True)
+    matrix = dense(e[:-1], d, e[:-1])
+    truth = [np.linalg.inv(energy * np.eye(200) - matrix)[0, 0] for energy in z]
+    assert_allclose(minors[0] / minors[1], truth, rtol=1e-12)
+    assert (np.log2(abs(minors[1])) + exponents > 1024).all()
+
+
+def test_a_family_of_single_numbers():
+    assert_array_equal(sw.family_all_values(0, 2, -1, 2, [1, 2], steps=2), [1, 2, 7, 26])
+    mantissas, exponent = sw.family_last_values(0, 2, -1, 2, [1j, 2j], steps=2)
+    assert np.isscalar(exponent)
+    assert_array_equal(mantissas * 2.0**exponent, [7j, 26j])
+
+
+@pytest.mark.parametrize("call", [sw.family_all_values, sw.family_last_values])
+@pytest.mark.parametrize(
+    "cause, change",
+    [
+        ("steps must be given", {"a": 1}),
+        ("steps is -1", {"steps": -1}),
+        ("steps is", {"a": 1, "steps": 2**64}),
+        ("a has 3 entries; expected 4", {"steps": 4}),
+        ("slope has 1 entries; expected 3", {"slope": [1]}),
+        ("c has 2 entries; expected 3", {"c": [1, 2]}),
+        ("b has 2 dimensions", {"b": np.ones((2, 3))}),
+        ("z has dtype", {"z": "near"}),
+        ("start has 3 entries", {"start": [0, 1, 2]}),
+        (r"start\[1\] has 1 dimensions", {"start": [0, [1, 2]]}),
+        ("threads is 0", {"threads": 0}),
+        ("threads is 0", {"threads": 0, "z": []}),
+    ],
+)
+def test_errors_of_a_family(call, cause, change):
+    with pytest.raises(ValueError, match=cause):
+        call(**{"a": [1, 2, 3], "slope": 1, "b": -1, "z": [1, 2], "start": [0, 1]} | change)
 
 
 def dense(lower, diagonal, upper, corners=(0, 0)):
@@ -212,11 +280,8 @@ def test_a_potential_on_a_grid():
         ),
         (ValueError, "start 1", lambda: sw.all_values([1, 1], [1], steps=3)),
         (ValueError, "expected a sequence", lambda: sw.all_values([1], 1, steps=3)),
-        (
-            ValueError,
-            "going backward",
-            lambda: sw.last_values([1, 1, 1], [1, 1, 1], steps=3, backward=True),
-        ),
+        (ValueError, "terms has 0", lambda: sw.last_values([], [], steps=3)),
+        (ValueError, "threads is 0", lambda: sw.scaled_values([1, 1], [0, 1], steps=3, threads=0)),
         (ValueError, "expected 2", lambda: sw.scaled_values([1], [1], steps=3)),
         (
             ValueError,

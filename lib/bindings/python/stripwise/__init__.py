@@ -11,7 +11,13 @@ from . import _core
 from ._eigen import count_below, eigh_tridiagonal, eigvalsh_tridiagonal, gauss_rule, spectra
 from ._filter import sosfilt
 from ._radial import BoundStates, RadialProblem, bound_states
-from ._recurrence import all_values, last_values, scaled_values
+from ._recurrence import (
+    all_values,
+    family_all_values,
+    family_last_values,
+    last_values,
+    scaled_values,
+)
 from ._solve import Factorization, SolveStatus, solve, solve_banded, solve_each
 
 __version__ = _core.version
@@ -26,6 +32,8 @@ __all__ = [
     "count_below",
     "eigh_tridiagonal",
     "eigvalsh_tridiagonal",
+    "family_all_values",
+    "family_last_values",
     "gauss_rule",
     "last_values",
     "scaled_values",

@@ -87,6 +87,23 @@ class Recurrences:
     def all(self, x: Array, exponents: Array | None, /) -> None: ...
     def last(self, mantissas: Array, exponents: Array, /) -> None: ...
 
+class Family:
+    def __init__(
+        self,
+        a: Array,
+        slope: Array,
+        b: Array,
+        c: Array | None,
+        backward: bool,
+        z: Array,
+        start: Array,
+        steps: int,
+        threads: int,
+        /,
+    ) -> None: ...
+    def all(self, x: Array, /) -> None: ...
+    def last(self, mantissas: Array, exponents: Array, /) -> None: ...
+
 class BoundStates:
     def energies(self) -> Array: ...
     def errors(self) -> Array: ...

@@ -10,7 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Batch, along, as_array, check_length, plain, working_type
+from ._arrays import (
+    Array,
+    Batch,
+    along,
+    as_array,
+    check_length,
+    check_rank,
+    like,
+    plain,
+    working_type,
+)
 
 _EXPONENT = np.dtype(np.int64)
 # These choose between two public C++ calls: one on the batch, or one for each recurrence, which
@@ -53,9 +63,9 @@ class _Problem:
     ) -> None:
         given, starts = _listed("terms", terms), list(_listed("start", start).values())
         order = len(given)
-        if not 1 <= order <= 8 or len(starts) != order:
+        if order == 0 or len(starts) != order:
             raise ValueError(
-                f"terms has {order} entries and start {len(starts)}; expected 1 to 8 in both alike"
+                f"terms has {order} entries and start {len(starts)}; expected as many, at least 1"
             )
         if c is not None:
             given["c"] = as_array("c", c)
@@ -94,12 +104,12 @@ def all_values(
 ) -> Array:
     """All n + k values of x[i+k] = terms[0][i]·x[i+k-1] + … + terms[k-1][i]·x[i] + c[i].
 
-    `start` is x[0] … x[k-1], for an order k from 1 to 8. A coefficient is an array with n steps
+    `start` is x[0] … x[k-1], for any order k from 1 on. A coefficient is an array with n steps
     along `axis`, or a constant. If all are constants, `steps` gives n. Other axes are a batch, and
     broadcast with each other and with each entry of `start`.
 
-    At order 1 or 2 it can run backward: x[i] = terms[0][i]·x[i+1] + terms[1][i]·x[i+2] + c[i]. The
-    start is then x[n+k-1] … x[n].
+    It can run backward: x[i] = terms[0][i]·x[i+1] + … + terms[k-1][i]·x[i+k] + c[i]. The start is
+    then x[n+k-1] … x[n].
 
     The values are about as accurate as a loop's, and overflow where those do.
     """
@@ -120,9 +130,10 @@ def scaled_values(
     steps: int | None = None,
     backward: bool = False,
     axis: int = -1,
+    threads: int = 1,
 ) -> tuple[Array, Array]:
     """As all_values at order 2, but as mantissas and exponents of 2, which cannot overflow."""
-    problem = _Problem(terms, start, c, steps, backward, axis, threads=1)
+    problem = _Problem(terms, start, c, steps, backward, axis, threads)
     batch = problem.batch
     mantissas, exponents = (
         batch.empty(problem.length, problem.dtype),
@@ -158,3 +169,95 @@ def last_values(
     else:
         problem.core.last(mantissas, exponents)
     return batch.result(mantissas, 0), exponents[()]
+
+
+class _Family:
+    def __init__(
+        self,
+        a: ArrayLike,
+        slope: ArrayLike,
+        b: ArrayLike,
+        z: ArrayLike,
+        start: Iterable[ArrayLike],
+        c: ArrayLike | None,
+        steps: int | None,
+        backward: bool,
+        threads: int,
+    ) -> None:
+        given = {"a": as_array("a", a), "slope": as_array("slope", slope), "b": as_array("b", b)}
+        if c is not None:
+            given["c"] = as_array("c", c)
+        arrays = {name: array for name, array in given.items() if array.ndim > 0}
+        for name, array in arrays.items():
+            check_rank(name, array, 1)
+        self.steps = _count_steps(arrays, steps)
+        z, starts = as_array("z", z), _listed("start", start)
+        if len(starts) != 2:
+            raise ValueError(f"start has {len(starts)} entries; expected 2")
+        for name, value in starts.items():
+            check_rank(name, value, 0)
+        self.shape = z.shape
+        self.dtype = dtype = working_type(*given.values(), z, *starts.values())
+
+        # Real coefficients stay real beside a complex z, which saves copies and arithmetic.
+        own = like(dtype, any(array.dtype.kind == "c" for array in given.values()))
+        a, slope, b = (plain(given[name], own) for name in ("a", "slope", "b"))
+        driving = None if c is None else plain(given["c"], own)
+        first = np.array(list(starts.values()), dtype)
+        self.core = _core.Family(
+            a, slope, b, driving, bool(backward), plain(z, dtype), first, self.steps, threads
+        )
+
+
+def family_all_values(
+    a: ArrayLike,
+    slope: ArrayLike,
+    b: ArrayLike,
+    z: ArrayLike,
+    start: Iterable[ArrayLike],
+    c: ArrayLike | None = None,
+    *,
+    steps: int | None = None,
+    backward: bool = False,
+    threads: int = 1,
+) -> Array:
+    """All n + 2 values of x[i+2] = (a[i] + slope[i]·z)·x[i+1] + b[i]·x[i] + c[i], for each z.
+
+    z has any shape, and x[i] has the same. `start` is two numbers, x[0] and x[1], which all share.
+    A coefficient is a 1-D array of n steps, or a constant. If all are constants, `steps` gives n.
+
+    It can run backward: x[i] = (a[i] + slope[i]·z)·x[i+1] + b[i]·x[i+2] + c[i]. The start is then
+    x[n+1] and x[n].
+
+    The values are about as accurate as a loop's, and overflow where those do.
+    """
+    family = _Family(a, slope, b, z, start, c, steps, backward, threads)
+    x = np.empty((family.steps + 2, *family.shape), family.dtype)
+    family.core.all(x)
+    return x
+
+
+def family_last_values(
+    a: ArrayLike,
+    slope: ArrayLike,
+    b: ArrayLike,
+    z: ArrayLike,
+    start: Iterable[ArrayLike],
+    c: ArrayLike | None = None,
+    *,
+    steps: int | None = None,
+    backward: bool = False,
+    threads: int = 1,
+) -> tuple[Array, Array]:
+    """The last 2 values that family_all_values would find, as mantissas and exponents of 2.
+
+    They cannot overflow. mantissas[0], mantissas[1] and the exponents have the shape of z, and the
+    very last values are mantissas[1] * 2.0**exponents.
+    """
+    family = _Family(a, slope, b, z, start, c, steps, backward, threads)
+    mantissas, exponents = (
+        np.empty((2, *family.shape), family.dtype),
+        np.empty(family.shape, _EXPONENT),
+    )
+    family.core.last(mantissas, exponents)
+    return mantissas, exponents[()]
