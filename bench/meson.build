@@ -35,6 +35,15 @@ configure_file(
   output: 'drop_in_path.hpp',
   configuration: {'STRIPWISE_DROP_IN': '"@0@"'.format(lapack_drop_in.full_path())},
 )
+formula_jobs = []
+foreach name, flags : {'native': [], 'narrow': x86 ? ['-mno-avx512f'] : []}
+  formula_jobs += static_library(name + '_formula_jobs', 'survey/formulas.cpp',
+    kwargs: baseline_settings + {
+      'cpp_args': baseline_settings['cpp_args'] + flags + ['-DFORMULA_JOBS=' + name + '_formula_jobs'],
+      'dependencies': baseline_settings['dependencies'] + [xsimd_dep],
+    },
+  )
+endforeach
 executable('bench_survey',
   'survey/batches.cpp',
   'survey/drop_in.cpp',
@@ -48,6 +57,7 @@ executable('bench_survey',
   'survey/scans.cpp',
   'survey/solves.cpp',
   'survey/spectra.cpp',
+  link_with: formula_jobs,
   link_depends: lapack_drop_in,
   kwargs: baseline_settings,
 )

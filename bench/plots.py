@@ -96,7 +96,23 @@ def draw_equaliser(scratch: Path) -> None:
     save(figure, "equaliser.svg")
 
 
+def draw_density(scratch: Path) -> None:
+    table = scratch / "density.csv"
+    program = build / "docs/examples/density_of_states"
+    subprocess.run([program, table], check=True, capture_output=True)
+    with table.open() as file:
+        rows = [[float(x) for x in row] for row in list(csv.reader(file))[1:]]
+    energies, density, exact = zip(*rows, strict=True)
+    figure, axis = plt.subplots(figsize=(7, 3.5))
+    axis.plot(energies, exact, "k", linewidth=1, label="exact")
+    axis.plot(energies[::20], density[::20], "C0.", label="200 Lanczos levels")
+    axis.set(xlabel="E", ylabel="-Im G(E + 0.08i)/π", title="States of the square lattice")
+    axis.legend()
+    save(figure, "density_of_states.svg")
+
+
 with tempfile.TemporaryDirectory() as folder:
     draw_states(Path(folder))
     draw_equaliser(Path(folder))
+    draw_density(Path(folder))
 draw_survey()

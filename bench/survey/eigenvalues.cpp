@@ -115,7 +115,7 @@ std::vector<Job> eigenvalue_jobs() {
         {"inner-eigenvalue", some(1, 0.6), {one}},
         {"lowest-10", some(10, 0)},
         {"count", survey_count},
-        {"determinant", survey_determinant}};
+        {"determinant", survey_determinant, {at_any_width({1.5, "loop", 1000})}}};
 }
 
 }  // namespace stripwise::bench

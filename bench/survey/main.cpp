@@ -41,6 +41,10 @@ double scaled_to_lanes(double target) {
     return target > 2 && active_isa() != "avx512" ? target / 2 : target;
 }
 
+double wanted(const Target& target) {
+    return target.is_halved ? scaled_to_lanes(target.ratio) : target.ratio;
+}
+
 class JobSurvey {
 public:
     explicit JobSurvey(const Job& job) : job_(job) {
@@ -58,8 +62,9 @@ public:
                     cells_.front().name().c_str());
         bool met = print_target("floor", job_.floor, &Cell::ratio);
         for (const Target& target : job_.targets) {
-            met = print_target(target.baseline + " from n = " + std::to_string(target.least_n),
-                               scaled_to_lanes(target.ratio),
+            met = print_target((target.family.empty() ? target.baseline : target.family) +
+                                   " from n = " + std::to_string(target.least_n),
+                               wanted(target),
                                [&](const Cell& cell) { return cell.ratio_for(target); }) &&
                   met;
         }
@@ -112,7 +117,7 @@ private:
     bool is_in_doubt(const Cell& cell) const {
         return cell.ratio() < worst_ ||
                std::ranges::any_of(job_.targets, [&](const Target& target) {
-                   return cell.ratio_for(target) < scaled_to_lanes(target.ratio);
+                   return cell.ratio_for(target) < wanted(target);
                });
     }
 
@@ -133,9 +138,11 @@ private:
 };
 
 std::vector<Job> all_jobs() {
+    const auto formula_jobs = active_isa() == "avx512" ? native_formula_jobs : narrow_formula_jobs;
     std::vector<Job> all;
-    for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs,
-                            recurrence_jobs, scan_jobs, filter_jobs, radial_jobs, drop_in_jobs})
+    for (const auto jobs :
+         {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs, batch_jobs, recurrence_jobs,
+          scan_jobs, formula_jobs, filter_jobs, radial_jobs, drop_in_jobs})
         std::ranges::move(jobs(), std::back_inserter(all));
     return all;
 }

@@ -100,12 +100,66 @@ void survey_form(const Measure& measure) {
     for_each_case(families, {10'000'000}, visit);
 }
 
+/// Anderson's chain. It looks at the size of its values only every few steps.
+template <class T>
+[[gnu::noinline]] Scaled<T> chain_loop(const std::vector<T>& a) {
+    constexpr T limit = sizeof(T) == 4 ? 0x1p30F : T(0x1p250);
+    T older = 0, newer = 1;
+    std::int64_t rescalings = 0;
+    std::size_t i = 0;
+    for (; i + 8 <= a.size(); i += 8) {
+#pragma GCC unroll 8
+        for (std::size_t k = 0; k < 8; ++k)
+            older = std::exchange(newer, std::fma(a[i + k], newer, -older));
+        if (__builtin_expect(std::abs(newer) < limit, 1)) continue;
+        older *= 1 / (limit * limit);
+        newer *= 1 / (limit * limit);
+        ++rescalings;
+    }
+    for (; i < a.size(); ++i) older = std::exchange(newer, std::fma(a[i], newer, -older));
+    return {newer, rescalings};
+}
+
+void survey_chain(const Measure& measure) {
+    struct Strength {
+        std::string name;
+        double width;
+        bool is_random = true;
+    };
+    const std::vector<Strength> strengths{
+        {"W = 0.1", 0.1}, {"W = 1", 1}, {"W = 5", 5}, {"W = 100", 100}};
+    for_each_case(
+        strengths, sizes(1000, 1'000'000), [&]<class T>(const Case& input, auto& strength, T) {
+            const std::vector<T> a =
+                testing::Random(input.seed)
+                    .vector<T>(input.n, 0.5 - strength.width / 2, 0.5 + strength.width / 2);
+            const Recurrence r(a, constant(T{-1}, input.n));
+            measure(input, timed([&] { return last_values(r, 0, 1); }),
+                    {{"loop", timed([&] { return chain_loop(a); })}});
+        });
+}
+
+/// For arrays of 256 to 10,000 steps in each of these families, and 0.9 beyond the cache.
+std::vector<Target> targets(double ratio, const std::vector<std::string>& families) {
+    std::vector<Target> all;
+    for (const std::string& family : families) {
+        if (ratio > 0) all.push_back(at_any_width({ratio, "loop", 256, 10'000, family}));
+        all.push_back({0.9, "loop", 10'000'000, any_size, family});
+    }
+    return all;
+}
+
 }  // namespace
 
 std::vector<Job> recurrence_jobs() {
-    return {{"order-1-short", survey_form<1, false>}, {"order-1-long", survey_form<1, true>},
-            {"order-2-short", survey_form<2, false>}, {"order-2-long", survey_form<2, true>},
-            {"order-4-short", survey_form<4, false>}, {"order-4-long", survey_form<4, true>}};
+    const std::vector<std::string> first{"average"}, second{"Chebyshev", "Legendre", "resonator"};
+    return {{"order-1-short", survey_form<1, false>, targets(0, first)},
+            {"order-1-long", survey_form<1, true>, targets(1.6, first)},
+            {"order-2-short", survey_form<2, false>, targets(2, second)},
+            {"order-2-long", survey_form<2, true>, targets(1.3, second)},
+            {"order-4-short", survey_form<4, false>, targets(0, {"low pass"})},
+            {"order-4-long", survey_form<4, true>, targets(0, {"low pass"})},
+            {"disordered-chain", survey_chain, {at_any_width({1.5, "loop"})}}};
 }
 
 }  // namespace stripwise::bench

@@ -35,9 +35,15 @@ struct Target {
     double ratio;
     std::string baseline;
     std::size_t least_n = 0, most_n = any_size;
-    std::string family{};  ///< Empty for all.
-    std::string type{};    ///< Empty for both.
+    std::string family{};   ///< Empty for all.
+    std::string type{};     ///< Empty for both.
+    bool is_halved = true;  ///< On narrower instruction sets, if it is above 2.
 };
+
+inline Target at_any_width(Target target) {
+    target.is_halved = false;
+    return target;
+}
 
 /// Times stripwise and its baselines on one input.
 using Measure = std::function<void(const Case&, Trial ours, std::vector<Baseline> baselines)>;
@@ -56,6 +62,8 @@ std::vector<Job> eigenpair_jobs();
 std::vector<Job> radial_jobs();
 std::vector<Job> recurrence_jobs();
 std::vector<Job> scan_jobs();
+std::vector<Job> native_formula_jobs();
+std::vector<Job> narrow_formula_jobs();  ///< Compiled without AVX-512.
 std::vector<Job> filter_jobs();
 std::vector<Job> solve_jobs();
 std::vector<Job> batch_jobs();

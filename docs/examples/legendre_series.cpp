@@ -25,7 +25,8 @@ int main() {
     }
     for (std::size_t j = 0; j < points; ++j) z[j] = 2 * static_cast<double>(j) / (points - 1) - 1;
 
-    const sw::RecurrenceFamily series(sw::Recurrence(sw::constant(0.0, terms), b, c).backward(), slope);
+    const sw::RecurrenceFamily series(sw::Recurrence(sw::constant(0.0, terms), b, c).backward(),
+                                      slope);
     std::vector<sw::LastValues<double>> ends(points);
     sw::last_values(series, z, 0.0, 0.0, ends);
 

@@ -97,7 +97,9 @@ constexpr std::size_t fewest_paying_steps(const Problem& p, const RecurrenceTuni
                    (is_short ? tuning.high_order_strip : tuning.high_order_long_form_strip);
         // Each strip reads each array as a stream of its own. Memory cannot feed so many streams.
         const bool is_cached = p.steps < tuning.high_order_bytes / p.number_bytes;
-        return is_short && is_cached ? p.strips * tuning.high_order_strip : never;
+        // Five arrays of doubles take so long to transpose that strips gain under a third.
+        const bool gains = is_short && is_cached && (p.order < 4 || p.number_bytes < 8);
+        return gains ? p.strips * tuning.high_order_strip : never;
     }
     if (p.form == Form::scaled_values) return tuning.scaled_form_steps;
     if (p.form == Form::determinant) return tuning.determinant_steps;

@@ -2,8 +2,9 @@
 # $1 is the shared library.
 symbols=$(nm --dynamic --defined-only --demangle --format=just-symbols "$1")
 grep -q '^stripwise_solve$' <<<"$symbols" || exit 1
-# The headers' inline checks call the three reject functions, and two helper types occur in parameters.
-strays=$(grep -vE 'stripwise::detail::reject_(length|index|steps)' <<<"$symbols" |
+# The headers' inline code calls the reject functions and run_formula, and two helper types occur in
+# parameters.
+strays=$(grep -vE 'stripwise::detail::(reject_(length|index|steps|formula_steps)|run_formula)' <<<"$symbols" |
     sed -E 's/(\(.*)detail::(GivenSpan|Complexified)/\1/; T; :more; s//\1/; t more' |
     awk '!/stripwise(::|_)/ || /detail::|::Data/')
 if [ -n "$strays" ]; then

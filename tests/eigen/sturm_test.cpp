@@ -157,13 +157,16 @@ TEST_CASE_TEMPLATE("a long determinant is within a few roundings of each entry",
     for (std::uint64_t seed = 1; seed <= 60; ++seed) {
         Random random(seed);
         const std::size_t n = 400 + random.below(seed % 20 == 0 ? 50'000 : 2000);
-        const double size = seed % 4 == 0 ? 1e12 : 1, disorder = seed % 3 == 0 ? 0 : random.uniform(0, 4);
+        const double size = seed % 4 == 0 ? 1e12 : 1,
+                     disorder = seed % 3 == 0 ? 0 : random.uniform(0, 4);
         const double shift = size * (seed % 6 == 0 ? -1.9999 : random.uniform(-4, 4));
-        std::vector<T> d = random.vector<T>(n, -size * disorder, size * disorder), e(n - 1, static_cast<T>(size));
+        std::vector<T> d = random.vector<T>(n, -size * disorder, size * disorder),
+                       e(n - 1, static_cast<T>(size));
         if (seed % 5 == 1) e = random.vector<T>(n - 1, -size, size);
         if (seed % 7 == 0) e[n / 3] = 0;
-        // The pivots from the top and from the bottom, in 128 bits. Their product is the determinant,
-        // and they give the diagonal of the inverse, which is its relative change with each d.
+        // The pivots from the top and from the bottom, in 128 bits. Their product is the
+        // determinant, and they give the diagonal of the inverse, which is its relative change with
+        // each d.
         std::vector<Quad> down(n), up(n);
         for (std::size_t i = 0, k = n - 1; i < n; ++i, --k) {
             down[i] = Quad{d[i]} - shift - (i > 0 ? Quad{e[i - 1]} * e[i - 1] / down[i - 1] : 0);

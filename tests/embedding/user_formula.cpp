@@ -7,8 +7,8 @@
 namespace sw = stripwise;
 
 int main() {
-    // A disordered chain is refined, so its result is as good as the loop's in long double. That needs
-    // the compensated sums to survive those flags.
+    // A disordered chain is refined, so its result is as good as the loop's in long double. That
+    // needs the compensated sums to survive those flags.
     const std::size_t n = 20'000;
     std::vector<double> potential(n), a(n);
     unsigned seed = 1;
@@ -25,7 +25,8 @@ int main() {
         older = newer;
         newer = next;
     }
-    const auto error = static_cast<double>(std::ldexp(static_cast<long double>(end.last), static_cast<int>(end.exponent)) / newer - 1);
+    const auto error = static_cast<double>(
+        std::ldexp(static_cast<long double>(end.last), static_cast<int>(end.exponent)) / newer - 1);
     std::printf("off by %.1e\n", error);
     return std::abs(error) < 2e-15 ? 0 : 1;
 }

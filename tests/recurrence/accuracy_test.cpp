@@ -181,7 +181,8 @@ TEST_CASE("a transfer keeps coefficients of extreme size") {
 
 TEST_CASE("where matching cancels, the result is the loop's") {
     // On long strips the matched state cancels to exactly zero, far beyond the range of a double.
-    for (const auto& [n, x0] : {std::pair{100'000, 1.0}, {100'000, 0.0}, {64'512, 1.0}, {1024, 1.0}}) {
+    for (const auto& [n, x0] :
+         {std::pair{100'000, 1.0}, {100'000, 0.0}, {64'512, 1.0}, {1024, 1.0}}) {
         const Sequence<double> s = fixed<double>("", n, 3, -2, x0, x0);
         std::vector<double> x(s.size() + 2);
         all_values(s.view(), x0, x0, x);

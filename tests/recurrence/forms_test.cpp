@@ -71,8 +71,8 @@ TEST_CASE_TEMPLATE("a first-order recurrence runs backwards", T, float, double,
     }
 }
 
-TEST_CASE_TEMPLATE("every order runs in both directions, and over its driving term", T, float, double,
-                   std::complex<double>) {
+TEST_CASE_TEMPLATE("every order runs in both directions, and over its driving term", T, float,
+                   double, std::complex<double>) {
     for (const std::size_t order : {1, 3, 4, 8, 9, 70}) {
         for (const std::size_t n : {0, 1, 63, 64, 65, 200, order <= 4 ? 20'000 : 700}) {
             INFO("order ", order, ", n = ", n);
@@ -96,7 +96,8 @@ TEST_CASE_TEMPLATE("every order runs in both directions, and over its driving te
                 std::copy_n(&mirror.terms[1][first], to.size(), to.begin());
             });
             std::ranges::copy(mirror.c, backward.begin() + 2);
-            all_values(OrderKRecurrence<T>(terms, std::span(backward).subspan(2, n)).backward(), s.start, backward);
+            all_values(OrderKRecurrence<T>(terms, std::span(backward).subspan(2, n)).backward(),
+                       s.start, backward);
             CHECK(reversed(backward) == x);
         }
     }

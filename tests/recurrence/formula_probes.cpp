@@ -60,7 +60,9 @@ using Complex = std::complex<double>;
 
 LastValues<Complex> chain(std::span<const double> v, Complex energy,
                           const FormulaCall<Complex>& call) {
-    const auto coefficients = [energy](auto i, auto own) { return Step{energy - own - i * 0x1p-20, -1}; };
+    const auto coefficients = [energy](auto i, auto own) {
+        return Step{energy - own - i * 0x1p-20, -1};
+    };
     return make_call(formula<Complex>(v.size(), coefficients, v), call);
 }
 
@@ -69,10 +71,10 @@ LastValues<Complex> chain(std::span<const double> v, Complex energy,
 
 namespace stripwise::detail {
 
-#define STRIPWISE_PROVIDE(T)                                                        \
-    template <>                                                                     \
+#define STRIPWISE_PROVIDE(T)                                                               \
+    template <>                                                                            \
     testing::FormulaProbes<T> kernel_table<testing::FormulaProbes<T>, Isa::PROBED_ISA>() { \
-        return {testing::on_arrays<T>};                                             \
+        return {testing::on_arrays<T>};                                                    \
     }
 STRIPWISE_PROVIDE(float)
 STRIPWISE_PROVIDE(double)
@@ -80,7 +82,8 @@ STRIPWISE_PROVIDE(std::complex<float>)
 
 template <>
 testing::OwnFormulaProbes kernel_table<testing::OwnFormulaProbes, Isa::PROBED_ISA>() {
-    return {STRIPWISE_TARGET::lane_count<double>, testing::legendre, testing::numbers, testing::chain};
+    return {STRIPWISE_TARGET::lane_count<double>, testing::legendre, testing::numbers,
+            testing::chain};
 }
 
 }  // namespace stripwise::detail

@@ -4,8 +4,8 @@
 
 #include "stripwise/recurrence.hpp"
 
-// Calls on formulas behind pointers. formula_probes.cpp is compiled as a caller's file would be, once
-// with the flags of each instruction set, and all copies are linked into one program.
+// Calls on formulas behind pointers. formula_probes.cpp is compiled as a caller's file would be,
+// once with the flags of each instruction set, and all copies are linked into one program.
 namespace stripwise::testing {
 
 /// One call on a formula. It is the short form if x is empty, and has exponents if those are not.
@@ -30,7 +30,8 @@ struct OwnFormulaProbes {
     using Complex = std::complex<double>;
 
     std::size_t lanes;  ///< Of the batches that a formula in double gets.
-    /// Legendre's recurrence at a point. It throws std::out_of_range if asked for no step of its own.
+    /// Legendre's recurrence at a point. It throws std::out_of_range if asked for no step of its
+    /// own.
     LastValues<double> (*legendre)(std::size_t n, double x, const FormulaCall<double>& call);
     /// x[i+2] = x[i+1] + i - shift, in float.
     LastValues<float> (*numbers)(std::size_t n, float shift, const FormulaCall<float>& call);

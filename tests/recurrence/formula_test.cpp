@@ -1,5 +1,5 @@
-// Formulas, compiled with the flags of the instruction set in use. The fuzz and range tests run them
-// too.
+// Formulas, compiled with the flags of the instruction set in use. The fuzz and range tests run
+// them too.
 #include <numbers>
 
 #include "other_sources.hpp"
@@ -32,15 +32,17 @@ TEST_CASE_TEMPLATE("a formula keeps the promise for every family, in both direct
         const std::vector<T> x = values_as_formula(s);
         CHECK(promise.share(x) <= 1);
         CHECK(promise.share(run_as_formula(s)) <= 1);
-        const Sequence<T> mirror{"", {mirrored(s.terms[0]), mirrored(s.terms[1])}, mirrored(s.c), s.start};
+        const Sequence<T> mirror{
+            "", {mirrored(s.terms[0]), mirrored(s.terms[1])}, mirrored(s.c), s.start};
         CHECK(mirrored(values_as_formula(mirror, {.backward = true})) == x);
         CHECK(promise.share(run_as_formula(mirror, {.backward = true})) <= 1);
     }
 }
 
 TEST_CASE("Legendre's recurrence at lengths around every boundary") {
-    for (const std::size_t n : {0,   1,   2,   3,   7,   8,    9,    17,   127,  128,   191,   192,  193,
-                                255, 256, 257, 511, 513, 1023, 1025, 4097, 8191, 32255, 32256, 32321}) {
+    for (const std::size_t n :
+         {0,   1,   2,   3,   7,   8,    9,    17,   127,  128,   191,   192,  193,
+          255, 256, 257, 511, 513, 1023, 1025, 4097, 8191, 32255, 32256, 32321}) {
         for (const double point : {0.3, 1 - 1e-7}) {
             INFO("n = ", n, ", x = ", point);
             const Sequence<double> s = legendre<double>(n, point);
@@ -63,7 +65,8 @@ TEST_CASE("a formula carries exponents, in a stream and in the long form") {
     // P_n(5/4) is 2ⁿ/√(πn·3/4)·(1 + O(1/n)).
     constexpr std::size_t n = 99'999;
     const auto check = [](double mantissa, std::int64_t exponent, double degree) {
-        const double leading = std::ldexp(mantissa, static_cast<int>(exponent - static_cast<std::int64_t>(degree)));
+        const double leading =
+            std::ldexp(mantissa, static_cast<int>(exponent - static_cast<std::int64_t>(degree)));
         CHECK(std::abs(leading * std::sqrt(0.75 * std::numbers::pi * degree) - 1) < 0.1 / degree);
     };
     const LastValues<double> end = probes().legendre(n, 1.25, {{1, 1.25, 7}});
@@ -71,7 +74,8 @@ TEST_CASE("a formula carries exponents, in a stream and in the long form") {
     std::vector<double> mantissas(n + 2);
     std::vector<std::int64_t> exponents(n + 2);
     probes().legendre(n, 1.25, {{1, 1.25}, false, mantissas, exponents});
-    for (std::size_t i = 100; i < n + 2; i += 97) check(mantissas[i], exponents[i], static_cast<double>(i));
+    for (std::size_t i = 100; i < n + 2; i += 97)
+        check(mantissas[i], exponents[i], static_cast<double>(i));
 }
 
 TEST_CASE("a complex formula takes real arrays, and mixes real batches with complex numbers") {
@@ -79,8 +83,11 @@ TEST_CASE("a complex formula takes real arrays, and mixes real batches with comp
     for (const std::size_t n : {5, 700, 6001}) {
         const Complex energy(0.5, 0.01);
         const std::vector<double> v = Random(n).vector<double>(n, -0.5, 0.5);
-        const auto a = [&](double i) { return energy - v[static_cast<std::size_t>(i)] - i * 0x1p-20; };
-        const auto s = second_order<Complex>("", n, a, [](double) { return -1; }, 0, 1);
+        const auto a = [&](double i) {
+            return energy - v[static_cast<std::size_t>(i)] - i * 0x1p-20;
+        };
+        const auto s = second_order<Complex>(
+            "", n, a, [](double) { return -1; }, 0, 1);
         const Promise promise(s);
         std::vector<Complex> x(n + 2);
         probes().chain(v, energy, {{0, 1}, false, x});
@@ -96,7 +103,8 @@ TEST_CASE("the step's number is exact, or the call refuses" * doctest::test_suit
     constexpr std::size_t n = 1 << 24;
     std::vector<float> x(n + 2);
     probes().numbers(n, n - 1, {{0, 0}, true, x});
-    for (std::size_t k = 0; k < 2000; ++k) REQUIRE(x[n - 1 - k] == -static_cast<float>(k * (k + 1) / 2));
+    for (std::size_t k = 0; k < 2000; ++k)
+        REQUIRE(x[n - 1 - k] == -static_cast<float>(k * (k + 1) / 2));
     check_error("expected at most 2^24", [] { probes().numbers(n + 1, 0, {}); });
     check_error("steps; expected at most", [] { probes().legendre(SIZE_MAX, 0, {}); });
     if (sizeof(std::size_t) == 8)
@@ -135,8 +143,10 @@ TEST_CASE("a program built on other passes still runs, as the loop") {
         std::fill_n(arrays[1], count, -1.0);
     };
     // Its null passes would end the test if they were called.
-    const ComputedSteps<double> steps{5000, false, false, nullptr, 0, nullptr, fill, passes_version + 1, {16, 8, 2016}, {}};
-    CHECK(detail::run_formula(steps, {1, 0.3}, {}).last == chebyshev<double>(5000, 0.3).by_loop().back());
+    const ComputedSteps<double> steps{
+        5000, false, false, nullptr, 0, nullptr, fill, passes_version + 1, {16, 8, 2016}, {}};
+    CHECK(detail::run_formula(steps, {1, 0.3}, {}).last ==
+          chebyshev<double>(5000, 0.3).by_loop().back());
 }
 
 }  // namespace

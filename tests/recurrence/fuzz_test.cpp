@@ -1,5 +1,5 @@
 // Recurrences that jump between regimes, through every call. STRIPWISE_FUZZ_RUNS sets how many of
-// each real type are drawn, and STRIPWISE_FUZZ_SEED the first seed.
+// each real type are drawn, half of them short, and STRIPWISE_FUZZ_SEED the first seed.
 #include <doctest/doctest.h>
 
 #include <cstdio>
@@ -174,7 +174,8 @@ private:
     }
 
     /// A formula, a family of one member or of several, and the long form with exponents.
-    void run_other_sources(const Sequence<T>& s, const QuickPromise<T>& promise, std::uint64_t seed) {
+    void run_other_sources(const Sequence<T>& s, const QuickPromise<T>& promise,
+                           std::uint64_t seed) {
         if constexpr (has_formula_probes<T>) {
             record("long form of a formula", promise.share(values_as_formula(s)));
             record("short form of a formula", promise.share(promise.widened(run_as_formula(s))));
@@ -224,7 +225,7 @@ private:
 TEST_CASE_TEMPLATE("coefficients that jump between regimes", T, float, double, std::complex<float>,
                    std::complex<double>) {
     const std::uint64_t runs =
-        setting("STRIPWISE_FUZZ_RUNS", 500) / (detail::is_complex<T> ? 10 : 1);
+        setting("STRIPWISE_FUZZ_RUNS", 1000) / (detail::is_complex<T> ? 10 : 1);
     Fuzzer<T> fuzzer;
     for (std::uint64_t seed = setting("STRIPWISE_FUZZ_SEED", 1); fuzzer.runs() < runs; ++seed) {
         fuzzer.run(seed);

@@ -29,7 +29,8 @@ public:
         long double peak = 0;
         values_ = {{older, 0}, {newer, 0}};
         for (std::size_t i = 0; i < s.size(); ++i) {
-            older = std::exchange(newer, Exact(s.terms[0][i]) * newer + Exact(s.terms[1][i]) * older);
+            older =
+                std::exchange(newer, Exact(s.terms[0][i]) * newer + Exact(s.terms[1][i]) * older);
             values_.push_back({newer, exponent_});
             peak = std::max(peak, newer.modulus());
             if (peak < 0x1p500L) continue;
@@ -39,18 +40,23 @@ public:
             exponent_ += 500;
         }
         const LoopState<T> loop = short_form_by({Method::rescaled_loop}, s).state;
-        allowed_ = 10 * error(loop) + static_cast<long double>(steps_ + 8) * peak * detail::epsilon<T>;
+        allowed_ =
+            10 * error(loop) + static_cast<long double>(steps_ + 8) * peak * detail::epsilon<T>;
     }
 
     /// As a share of the promise, with the loop's error in the last values alone, which asks more.
-    double share(const LoopState<T>& end) const { return static_cast<double>(error(end) / allowed_); }
+    double share(const LoopState<T>& end) const {
+        return static_cast<double>(error(end) / allowed_);
+    }
 
     /// The error of x[i], relative to the larger of it and the value before.
     double relative_error(std::size_t i, T mantissa, std::int64_t exponent) const {
         const auto [truth, own] = values_[i];
-        const long double before = values_[i - 1].mantissa.times_power_of_two(values_[i - 1].exponent - own).modulus();
-        return static_cast<double>((Exact(mantissa).times_power_of_two(exponent - own) - truth).modulus() /
-                                   std::max(before, truth.modulus()));
+        const long double before =
+            values_[i - 1].mantissa.times_power_of_two(values_[i - 1].exponent - own).modulus();
+        return static_cast<double>(
+            (Exact(mantissa).times_power_of_two(exponent - own) - truth).modulus() /
+            std::max(before, truth.modulus()));
     }
 
 private:
@@ -58,7 +64,8 @@ private:
         const auto of = [&](std::size_t j) {
             const auto [truth, own] = values_[steps_ + j];
             return (Exact(end.values[j]).times_power_of_two(end.exponent - exponent_) -
-                    truth.times_power_of_two(own - exponent_)).modulus();
+                    truth.times_power_of_two(own - exponent_))
+                .modulus();
         };
         return std::max(of(0), of(1));
     }
@@ -69,8 +76,8 @@ private:
     long double allowed_ = 0;
 };
 
-TEST_CASE_TEMPLATE("a disordered chain of any strength runs by strips, and keeps the promise", T, float,
-                   double) {
+TEST_CASE_TEMPLATE("a disordered chain of any strength runs by strips, and keeps the promise", T,
+                   float, double) {
     const Plan strips = strips_if_possible<T>(2);
     if (strips.method != Method::strips) return;
     const std::uint64_t runs = setting("STRIPWISE_FUZZ_RUNS", 200);
@@ -99,7 +106,8 @@ TEST_CASE_TEMPLATE("a dominant solution takes one pass", T, float, double, std::
     const auto noisy = [&](double) { return 3 + random.uniform() / 2; };
     for (const Sequence<T>& s :
          {fixed<T>("Fibonacci", 4000, 1, 1, 0, 1), fixed<T>("decaying", 4000, -0.5, 0.05, 0, 1),
-          second_order<T>("outside the band", 4000, noisy, [](double) { return -1; }, 0, 1)}) {
+          second_order<T>(
+              "outside the band", 4000, noisy, [](double) { return -1; }, 0, 1)}) {
         INFO(s.name);
         const Recurrence<T> view = s.view();
         const Description<T> r = describe(view);
@@ -124,8 +132,9 @@ TEST_CASE_TEMPLATE("the long form with exponents runs by strips, and keeps each 
     const Plan strips = strips_if_possible<T>(2);
     if (strips.method != Method::strips) return;
     for (const Sequence<T>& s :
-         {disordered_chain<T>(5003, 4, 1), disordered_chain<T>(40'001, 0.5, 2), legendre<T>(5000, 0.3),
-          fixed<T>("growing", 3000, 3, 1, 1, 1), fixed<T>("decaying", 3000, 0.5, -0.5, 1, 1)}) {
+         {disordered_chain<T>(5003, 4, 1), disordered_chain<T>(40'001, 0.5, 2),
+          legendre<T>(5000, 0.3), fixed<T>("growing", 3000, 3, 1, 1, 1),
+          fixed<T>("decaying", 3000, 0.5, -0.5, 1, 1)}) {
         INFO(s.name, ", n = ", s.size());
         const Recurrence<T> view = s.view();
         Description<T> r = describe(view);
@@ -138,7 +147,8 @@ TEST_CASE_TEMPLATE("the long form with exponents runs by strips, and keeps each 
         for (std::size_t i = 1; i < mantissas.size(); ++i)
             worst = std::max(worst, truth.relative_error(i, mantissas[i], exponents[i]));
         CHECK(worst < static_cast<double>(s.size()) * detail::epsilon<T>);
-        if (s.name.starts_with("Legendre")) CHECK(exponents == std::vector<std::int64_t>(s.size() + 2));
+        if (s.name.starts_with("Legendre"))
+            CHECK(exponents == std::vector<std::int64_t>(s.size() + 2));
     }
 }
 

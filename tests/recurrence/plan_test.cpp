@@ -78,6 +78,7 @@ TEST_CASE("a high order leaves strips beyond the cache, unless its terms are con
     CHECK(method_at(problem(last, 3), 100'000) == Method::plain_loop);
     CHECK(method_at(problem(last, 3, true, true), 100'000) == Method::strips);
     CHECK(method_at(problem(all, 3), 50'000) == Method::plain_loop);
+    CHECK(method_at(problem(last, 4), 50'000) == Method::plain_loop);
 }
 
 TEST_CASE("with no lanes there are no strips") {
@@ -179,7 +180,8 @@ TEST_CASE("near a double root the guard rejects the paper's bases, and passes di
     CHECK(short_form_by({Method::strips, Bases::unit}, ordinary).method == Method::strips);
 }
 
-TEST_CASE_TEMPLATE("the scan keeps the promise, and gives way to a step that grows", T, float, double) {
+TEST_CASE_TEMPLATE("the scan keeps the promise, and gives way to a step that grows", T, float,
+                   double) {
     if (recurrence_kernels<T>().scan[0] == nullptr) return;
     for (const std::size_t n : {16, 17, 31, 32, 33, 255, 256, 257, 273, 1000}) {
         Sequence<T> sum = driven(random_sequence<T>(1, n, 0.5, n));

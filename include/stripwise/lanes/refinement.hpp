@@ -59,10 +59,12 @@ struct CompensatedStrips {
             recent_peak = Real{0};
         }
         if (writes) {
-            // Near underflow the errors are no longer exact, and the low parts would only add noise.
+            // Near underflow the errors are no longer exact, and the low parts would only add
+            // noise.
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < order; ++i)
-                low[i] = select(magnitude(high[i]) < V(least_exact<T>), from_real<T>(Real{0}), low[i]);
+                low[i] =
+                    select(magnitude(high[i]) < V(least_exact<T>), from_real<T>(Real{0}), low[i]);
         }
         if (writes && run->x_exponents.data != nullptr) write_exponents(done);
         V size = raised_to(magnitude(high[0]), high[order - 1]);

@@ -15,13 +15,15 @@ namespace stripwise::detail {
 /// det(T - shift·I), for a matrix of at least one row. It is empty if the matrix is too short for
 /// strips, or if the guard rejects them, which it does if any entry is not finite.
 template <class T>
-std::optional<Scaled<double>> determinant_by_strips(const T* d, const T* e, std::size_t n,
-                                                    double shift) {
+std::optional<Scaled<double>> determinant_by_strips(
+    const T* d, const T* e, std::size_t n, double shift,
+    const RecurrenceTuning& table = tuning().recurrence) {
     using namespace recurrence;
+    if (n <= table.determinant_steps) return {};
     ComputedSteps<double> minors = kernels<DeterminantKernels<T>>().minors;
     minors.size = n - 1;
     const Description<double> r = describe(minors);
-    const Plan chosen = plan_for(r, Form::determinant, {});
+    const Plan chosen = plan(problem_of(r, Form::determinant, Layout::automatic), table);
     if (chosen.method != Method::strips) return {};
 
     // The middle row sets the scale, so that the minors of most matrices grow or fall slowly.

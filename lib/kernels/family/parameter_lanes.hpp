@@ -188,7 +188,8 @@ LaneUnderflow run_rescaled(const FamilySteps<C>& family, ParameterGroup<T>& grou
         for (std::size_t g = 0; g < registers; ++g) {
             V size = max_magnitude(magnitude(lanes.older[g]), lanes.newer[g]);
             // The driving terms to come count too, so that they cannot overflow on this scale.
-            if (driving > 0) size = max(size, scales[g].factor * (driving > least ? driving : least));
+            if (driving > 0)
+                size = max(size, scales[g].factor * (driving > least ? driving : least));
             size = select(is_zero(size), V(1), size);
             const V factor = sums[g].take(min(max(size, V(least)), V(1 / least)));
             lanes.older[g] = lanes.older[g] * factor;
