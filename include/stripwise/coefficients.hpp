@@ -69,8 +69,9 @@ Coefficients<T> constant(T value, std::size_t steps) {
 }
 
 /// Values that `fill` computes a range at a time, so that no array need hold them all. It may be
-/// asked for a range more than once and in any order, and must give the same values each time.
-/// With Options::threads above 1, several threads call it at once. Its exceptions pass through.
+/// asked for a range more than once and in any order, and must give the same values each time. So a
+/// random generator in it must be counter-based. With Options::threads above 1, several threads
+/// call it at once. Its exceptions pass through.
 template <detail::Number T>
 Coefficients<T> computed(std::size_t steps, typename Coefficients<T>::Fill fill) {
     return detail::CoefficientMaker::make(

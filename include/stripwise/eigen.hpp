@@ -173,7 +173,7 @@ public:
     std::vector<std::size_t> count_below(std::span<const T> shifts,
                                          const Options& options = {}) const;
 
-    /// det(T - shift·I), as from the function `determinant`.
+    /// det(T - shift·I), with the promise of the function `determinant`.
     Scaled<T> determinant(double shift) const;
 
 private:

@@ -134,7 +134,9 @@ consteval bool check_formula() {
 /// no lanes. Each array has n entries, of T or of its real type, and is not copied.
 ///
 /// The function may be asked for a step more than once and in any order, by several threads at once
-/// if the options allow them. It must give the same values each time. Its exceptions pass through.
+/// if the options allow them. It must give the same values each time, so a random generator in it
+/// must be counter-based. Its exceptions pass through.
+///
 /// If T cannot hold every i exactly, this throws InvalidArgument: float allows n up to 2^24.
 template <detail::Number T, class Function, class... Arrays>
 static auto formula(std::size_t n, Function function, Arrays&&... arrays) {

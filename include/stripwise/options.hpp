@@ -18,9 +18,10 @@ enum class Accuracy {
     estimated,
 };
 
-/// Where a homogeneous recurrence keeps the two bases of a strip.
+/// Where a homogeneous recurrence keeps the two bases of a strip. With either named layout, any
+/// recurrence also has the paper's scalar matching step, in place of a prefix scan in registers.
 enum class Layout {
-    automatic,           ///< The faster of the two.
+    automatic,           ///< Whatever is fastest.
     register_per_basis,  ///< The same lane of two registers.
     paired_bases,        ///< Neighbouring lanes of one register, as in Gibbs's paper.
 };

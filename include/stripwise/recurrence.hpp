@@ -13,6 +13,7 @@
 
 // Linear recurrences in float, double and their complex types. A long one runs by Gibbs's method of
 // strips. The short form of a call gives only the last values, and the long form gives all.
+// family.hpp runs one at many values of a parameter, and formula.hpp one that has no arrays.
 //
 // Over n steps the error is at most 10 times the plain loop's, plus (n + 8)·eps·max|x|. Where an
 // estimate of the strips' error does not show that, the result is the plain loop's own. That

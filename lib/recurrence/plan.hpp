@@ -14,15 +14,14 @@ using namespace affine;
 
 /// The methods for one recurrence. Where one fails on the data, the next starts again from step 0:
 ///
-///     short form:  strips, plain_loop, rescaled_loop
-///     long form:   scan, strips, plain_loop
-///     with exponents: strips, rescaled_loop
-///     transfer:    strips, tracked_loop
+///     short form:      strips, plain_loop, rescaled_loop
+///     long form:       scan, strips, plain_loop
+///     with exponents:  strips, rescaled_loop
+///     transfer:        strips, tracked_loop
 enum class Method {
     /// A prefix scan within each register (kernels/recurrence/scan.hpp), for the long form of a
-    /// real
-    /// recurrence of order 1. It needs no guard, and so pays on few steps. It fails if any |a| is
-    /// above 1. It has no threads, so long recurrences take strips.
+    /// real recurrence of order 1. It needs no guard, and so pays on few steps. It fails if any |a|
+    /// is above 1. It has no threads, so long recurrences take strips.
     scan,
     /// Gibbs's method (strips/affine/walk.hpp), for recurrences long enough to repay matching. It
     /// fails if its guard cannot show that the result is as accurate as promised.
@@ -55,7 +54,7 @@ struct Problem {
     Form form;
     std::size_t steps, order, number_bytes;
     /// The strips of a bundle, for this type and instruction set. It is 0 if they have no kernels
-    /// for this order: see highest_lockstep_order in kernels/recurrence/lockstep.hpp.
+    /// for this order: see highest_lockstep_order in kernels/recurrence/kernels.cpp.
     std::size_t strips;
     bool driven = false;
     bool constant_terms = false;  ///< All coefficients but the driving term are constants.
@@ -108,9 +107,9 @@ constexpr std::size_t fewest_paying_steps(const Problem& p, const RecurrenceTuni
 }
 
 /// Order 2 allows the difference form, without which the paper's bases cancel near a double root.
-/// The walk applies it strip by strip, as it reads the coefficients: see
-/// strips/affine/difference_form.hpp. The paper's paired layout needs more shuffles and is slower,
-/// so it runs only on request.
+/// The first pass applies it strip by strip, as it reads the coefficients: see
+/// stripwise/lanes/forms.hpp. The paper's paired layout needs more shuffles and is slower, so it
+/// runs only on request.
 constexpr Bases bases_for(const Problem& p) {
     if (p.order != 2) return Bases::unit;
     const bool pairs = p.layout == Layout::paired_bases && !p.driven;

@@ -1,7 +1,6 @@
 // The tuning table of each instruction set. `./run crossovers JOB.ENTRY` measures an entry, with
 // STRIPWISE_ISA naming the set. The figures are from an AMD Zen 4 and a Zen 5. Where those differ,
-// an entry lies between them or at the later one. Strips of recurrences pay two to eight times
-// sooner on the Zen 5.
+// an entry lies between them or at the later one.
 #include "simd/tuning.hpp"
 
 #include <cstdint>

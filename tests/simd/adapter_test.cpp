@@ -53,6 +53,10 @@ T expected(Operation operation, bool fused, const std::vector<T>& as, const std:
         case Operation::lane_min: return *std::min_element(as.begin(), as.end());
         case Operation::lane_max: return *std::max_element(as.begin(), as.end());
         case Operation::lane_bits: return static_cast<T>(bits_less);
+        case Operation::rounded: return a * b + c;
+        case Operation::raised_to: return std::max(std::abs(a), std::abs(b));
+        case Operation::power_of_two: return std::ldexp(T{1}, 3 * std::ilogb(a));
+        case Operation::first_lane: return as[0];
         case Operation::rescaled: return std::ldexp(a, -std::ilogb(a));
         default: return static_cast<T>(std::ilogb(a));
     }
@@ -96,6 +100,16 @@ TEST_CASE_TEMPLATE("NaN compares false and zeros keep their sign", T, float, dou
     }
     check_operation(Operation::negate, zero, zero, zero);
     check_operation(Operation::sign_bit, std::vector<T>(width, -T{0}), zero, zero);
+}
+
+TEST_CASE_TEMPLATE("numbers pass through a register of doubles", T, float, double) {
+    const auto& probes = detail::kernels<Probes<T>>();
+    const auto a = Random(3).vector<T>(probes.width), b = Random(4).vector<T>(probes.width);
+    std::vector<T> products(probes.width + 1);
+    const std::size_t count = probes.multiply_as_double(a.data(), b.data(), products.data());
+    CHECK(count == detail::kernels<Probes<double>>().width);
+    for (std::size_t i = 0; i < products.size(); ++i)
+        CHECK(products[i] == (i < count ? a[i] * b[i] : 0));
 }
 
 TEST_CASE_TEMPLATE("tiles put one strip in each lane", T, float, double) {

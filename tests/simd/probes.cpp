@@ -55,6 +55,10 @@ Pack<T> evaluate(Operation operation, Pack<T> a, Pack<T> b, Pack<T> c) {
         case Operation::lane_min: return lane_min(a);
         case Operation::lane_max: return lane_max(a);
         case Operation::lane_bits: return static_cast<T>(lane_bits(a < b));
+        case Operation::rounded: return rounded(a * b) + c;
+        case Operation::raised_to: return raised_to(abs(b), a);
+        case Operation::power_of_two: return power_of_two(as_numbers(exponents.sum) * Pack<T>(3));
+        case Operation::first_lane: return first_lane(a);
         case Operation::rescaled: return a * factor;
         default: return as_numbers(exponents.sum);
     }
@@ -88,8 +92,15 @@ void complex_fma(const Complex* a, const Complex* b, Complex* c, std::size_t len
 }
 
 template <class T>
-constexpr testing::Probes<T> probes{Pack<T>::width, fused_multiply_add, apply<T>,
-                                    transpose_square<T>, complex_fma<std::complex<T>>};
+std::size_t multiply_as_double(const T* a, const T* b, T* products) {
+    store_narrowed(products, load_as_double(a) * load_as_double(b));
+    return Pack<double>::width;
+}
+
+template <class T>
+constexpr testing::Probes<T> probes{
+    Pack<T>::width,      fused_multiply_add,           apply<T>,
+    transpose_square<T>, complex_fma<std::complex<T>>, multiply_as_double<T>};
 
 }  // namespace
 }  // namespace STRIPWISE_TARGET

@@ -115,8 +115,8 @@ STRIPWISE_INLINE auto has_dominant_root(const Number* terms) {
     return magnitude(fma(terms[0], terms[0], terms[1] * V(1.75))) >= magnitude(terms[1]) * V(2.75);
 }
 
-/// Looks at the first step of each strip. Sets the roots and the distance between
-/// checkpoints, and returns whether all those steps have a dominant root.
+/// Looks at the first step of each strip. Sets the roots and the distance between checkpoints, and
+/// returns whether all those steps have a dominant root.
 ///
 /// Checkpoints lie 32 steps apart in double and 16 in float. From safe_size, each step may then
 /// grow the bases by 2^24, or 2^6 in float. They lie 8 apart if a step is seen to come near that.

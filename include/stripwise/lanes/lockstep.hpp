@@ -16,9 +16,9 @@
 // The three solutions do not depend on x₀ and x₁. So all strips can iterate theirs at once, each in
 // one lane of a SIMD register. Matching then takes the true solution across a strip in one step.
 //
-// A Number here is a register of strips, or the number of one strip. A
-// state is the last `order` values of a solution, oldest first. The terms of a step are its
-// coefficients, from that of the newest value to that of the oldest, and then c.
+// A Number here is a register of strips, or the number of one strip. A state is the last `order`
+// values of a solution, oldest first. The terms of a step are its coefficients, from that of the
+// newest value to that of the oldest, and then c.
 namespace stripwise::detail::affine {
 
 /// Advances a state by one step. The newest value enters the sum last, so a step waits for only one

@@ -7,10 +7,11 @@
 // strips of one step, whose transfer is (a, c): all the work is matching, and nothing is
 // transposed.
 //
-// It needs no guard if no |a| exceeds 1. No error can then grow, and the c of any run of steps is
-// at most 2·max|x|. So a register of w steps rounds at most log₂(w) + 1 such numbers, and w - 1
-// products of a. That is within w·eps·max|x| for each register, but for 3 eps in the last. With 2
-// lanes it is not, and there is no scan.
+// It needs no guard if no |a| exceeds 1. No error can then grow. A run of steps takes x to A·x + C,
+// where |A| ≤ 1, and so |C| ≤ 2·max|x|. For each step, a value takes in the rounding of one such A
+// and one such C. That is 1.5 eps·max|x| if all are at their worst and agree, which is less than
+// the guard of the strips lets pass (strips/affine/error_budget.hpp). The promise is tested, not
+// derived.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
 /// RecurrenceKernels::scan for one direction.

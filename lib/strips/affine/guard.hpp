@@ -6,8 +6,7 @@
 
 // The guard of the walk. Matching can cancel where the plain loop does not, and strips can overflow
 // or underflow where it does not. So the guard follows a solution from strip to strip, adds up its
-// errors, and says whether the result may stand. matcher.hpp chooses its way across a
-// bundle.
+// errors, and says whether the result may stand. matcher.hpp takes it across a bundle.
 namespace stripwise::detail::affine {
 
 /// How the true state passes from strip to strip.

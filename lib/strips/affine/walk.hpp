@@ -9,9 +9,8 @@
 //
 //  1. The bases and the particular solution of every strip are iterated in lockstep (bundle.hpp).
 //  2. Matching passes the true state from strip to strip (matching.hpp).
-//  3. The guard, which the paper does not have, estimates the error of that state (guard.hpp). If
-//  it
-//     cannot predict that from the first pass, the bundle is refined (refinement.hpp).
+//  3. The guard, which the paper does not have, estimates the error of that state (guard.hpp).
+//     If it cannot predict that from the first pass, the bundle is refined (refinement.hpp).
 //  4. In the long form, extraction runs every strip again from its true start, in lockstep.
 //
 // A walk returns false as soon as the guard rejects a bundle. The caller then starts again with a
