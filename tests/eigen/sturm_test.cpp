@@ -4,6 +4,7 @@
 #include "support/allocations.hpp"
 #include "support/eigen_oracle.hpp"
 #include "support/errors.hpp"
+#include "support/quad.hpp"
 
 namespace stripwise::testing {
 namespace {
