@@ -148,6 +148,27 @@ TEST_CASE_TEMPLATE("the short form survives dips and peaks of any depth at any p
     CHECK(checker.refusals <= checker.transfers / 20);
 }
 
+TEST_CASE_TEMPLATE("a solution keeps its value where the bases of several strips underflow", T,
+                   float, double) {
+    constexpr int power = -57;
+    for (const std::size_t n : {315, 1000, 5000, 70'000}) {
+        for (const std::size_t falls : {n / 7, n / 2}) {
+            Sequence<T> s = fixed<T>("", n, 1, 0, 3, 3);
+            std::fill_n(&s.terms[0][n / 3], falls, std::ldexp(T{1}, power));
+            const auto check = [&](const std::string& form, const LastValues<T>& end) {
+                INFO(form, ", n = ", n, ", ", falls, " falls");
+                const std::int64_t rest = end.exponent - power * static_cast<std::int64_t>(falls);
+                CHECK(detail::times_power_of_two(end.last, rest) == 3);
+            };
+            check("arrays", last_values(s.view(), 3, 3));
+            check("transfer", Transfer(s.view()).apply(3, 3));
+            if constexpr (has_formula_probes<T>) check("formula", run_as_formula(s));
+            const Scaled<T> end = last_value(FirstOrderRecurrence(s.terms[0]), 3);
+            check("order 1", {0, end.mantissa, end.exponent});
+        }
+    }
+}
+
 TEST_CASE("a transfer keeps a value that falls steeply twice running") {
     const std::vector<double> a{0x1p700, 0x1p-200, 0x1p-900, 0x1p-200}, b(4);
     const LastValues<double> end = Transfer(Recurrence(a, b)).apply(1, 3);

@@ -27,9 +27,15 @@ public:
             lost_.set_root(bases.root(strip));
             for (std::size_t j = 0; j < order && budget != nullptr && !lost_.is_zero(); ++j)
                 budget->note(0, factor_ * lost_.error() * bases.peaks[j][strip], lost_.exponent);
+            const Scaled<double> earlier{factor_ * lost_.error(), lost_.exponent};
             lost_.covariance.propagate(bundle.template transfer<order>(strip, false));
             lost_.exponent += bases.exponent(strip);
-            if (in_bases) add(entering(strip));
+            if (in_bases) {
+                // What the bases have lost acts on the state, and on what is missing from it. Bases
+                // that have underflowed to zero would otherwise wipe out the earlier loss.
+                add(entering(strip));
+                add(earlier);
+            }
             if (driven && bundle.particular_underflow() != Underflow::none) {
                 // If the bases underflowed too, the strip is stable. Otherwise their growth
                 // amplifies the loss, and the checkpoints measure a growth only up to safe_size.
@@ -58,6 +64,7 @@ public:
 private:
     /// Adds the least normal number times this size.
     void add(Scaled<double> size) {
+        if (size.mantissa == 0) return;
         const std::int64_t exponent = size.exponent + std::numeric_limits<RealOf<T>>::min_exponent;
         lost_.normalise();
         if (exponent > lost_.exponent) lost_.shift_exponent(exponent - lost_.exponent);
