@@ -148,6 +148,17 @@ TEST_CASE_TEMPLATE("the short form survives dips and peaks of any depth at any p
     CHECK(checker.refusals <= checker.transfers / 20);
 }
 
+TEST_CASE("dips that are hard to judge") {
+    SUBCASE("a driven solution fades below the range") {
+        DipChecker<float>().run(2, 184, 11826);
+        DipChecker<float>().run(2, 4362, 32726);
+        DipChecker<double>().run(2, 475, 38276);
+    }
+    SUBCASE("the square of an underflow's loss underflows too") {
+        DipChecker<ComplexDouble>().run(2, 9935, 14820);
+    }
+}
+
 TEST_CASE_TEMPLATE("a solution keeps its value where the bases of several strips underflow", T,
                    float, double) {
     constexpr int power = -57;
@@ -160,9 +171,8 @@ TEST_CASE_TEMPLATE("a solution keeps its value where the bases of several strips
                 const std::int64_t rest = end.exponent - power * static_cast<std::int64_t>(falls);
                 CHECK(detail::times_power_of_two(end.last, rest) == 3);
             };
-            check("arrays", last_values(s.view(), 3, 3));
+            for_each_short_form(s, check);
             check("transfer", Transfer(s.view()).apply(3, 3));
-            if constexpr (has_formula_probes<T>) check("formula", run_as_formula(s));
             const Scaled<T> end = last_value(FirstOrderRecurrence(s.terms[0]), 3);
             check("order 1", {0, end.mantissa, end.exponent});
         }

@@ -206,7 +206,8 @@ private:
         Guard<T, order> whole = guard_;
         whole.state = state();
         if (!is_last || guard_.goal == Goal::piece) return whole.passes();
-        return whole.passes() && whole.passes_last() && loss_->spares(guard_.state);
+        return whole.passes() && whole.passes_last() &&
+               loss_->spares(guard_.state, guard_.goal != Goal::last_values);
     }
 
     Guard<T, order> guard_;

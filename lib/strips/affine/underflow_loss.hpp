@@ -29,6 +29,8 @@ public:
                 budget->note(0, factor_ * lost_.error() * bases.peaks[j][strip], lost_.exponent);
             const Scaled<double> earlier{factor_ * lost_.error(), lost_.exponent};
             lost_.covariance.propagate(bundle.template transfer<order>(strip, false));
+            for (std::size_t i = 0; i < order && earlier.mantissa != 0; ++i)
+                lost_.allow_for_underflow(i);
             lost_.exponent += bases.exponent(strip);
             if (in_bases) {
                 // What the bases have lost acts on the state, and on what is missing from it. Bases
@@ -53,12 +55,14 @@ public:
     }
 
     /// The budget is relative to the peak, so it would let underflow wipe out a solution that ends
-    /// far below that. So the loss must also be below a rounding of the last values, or else so
-    /// near the bottom of the range that the plain loop would suffer it too.
-    STRIPWISE_NOINLINE bool spares(const Tracked& last) const {
-        return times_power_of_two(lost_.error(), lost_.exponent - last.exponent) <=
-                   epsilon<T> * last.size() ||
-               times_power_of_two(lost_.error(), lost_.exponent) <= least_exact<T>;
+    /// far below that. So the loss must also be below a rounding of the last values. If those
+    /// `may_fade`, it may instead be so near the bottom of the range that the plain loop would
+    /// suffer it too.
+    STRIPWISE_NOINLINE bool spares(const Tracked& last, bool may_fade) const {
+        // On the scale of the loss, which could underflow on any other.
+        return lost_.error() <=
+                   times_power_of_two(epsilon<T> * last.size(), last.exponent - lost_.exponent) ||
+               (may_fade && times_power_of_two(lost_.error(), lost_.exponent) <= least_exact<T>);
     }
 
 private:
