@@ -46,8 +46,9 @@ void survey_formulas(const Measure& measure, const char* type) {
                 {name, n, 0, type}, timed(ours),
                 {{"loop", timed([&] { return formula_loop<writes, T>(n, function, x.data()); })}});
         };
-        T point = T{0.3F}, rate = 1 / static_cast<T>(n);
-        benchmark::DoNotOptimize(point);
+        // Under GCC 12, benchmark::DoNotOptimize can lose the value of a number that it may change.
+        const volatile T unknown = T{0.3F};
+        const T point = unknown, rate = 1 / static_cast<T>(n);
         compare("polynomial", [=, curve = rate * rate](auto i) {
             return Step{4 * point - curve * i * i, T{-1}};
         });

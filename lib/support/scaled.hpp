@@ -47,11 +47,10 @@ bool is_finite(T x) {
 }
 
 /// x · 2^exponent where that power is not a normal double. Beyond ±2200, every finite nonzero x
-/// overflows or vanishes.
+/// overflows or vanishes. That raises its flag, on which callers rely.
 template <class Real>
 STRIPWISE_NOINLINE Real times_extreme_power(Real x, std::int64_t exponent) {
-    if (exponent >= -2200 && exponent <= 2200) return std::ldexp(x, static_cast<int>(exponent));
-    return exponent < 0 && std::isfinite(x) ? x * 0 : std::ldexp(x, 2200);
+    return std::ldexp(x, static_cast<int>(std::clamp<std::int64_t>(exponent, -2200, 2200)));
 }
 
 /// x · 2^exponent for any exponent, rounded once.

@@ -139,7 +139,7 @@ TEST_CASE_TEMPLATE("the short form survives dips and peaks of any depth at any p
     DipChecker<T> checker;
     for (std::uint64_t seed = setting("STRIPWISE_FUZZ_SEED", 1); checker.runs < runs; ++seed) {
         Random random(~seed);
-        const std::size_t order = seed % 2 == 0 ? 2 : seed % 4 == 1 ? 1 : 3 + random.below(6);
+        const std::size_t order = seed % 2 == 0 ? 2 : seed % 4 == 1 ? 1 : 3 + random.below(10);
         const std::size_t longest[] = {70, 600, 3000, seed % 20 == 0 ? 70'000U : 6000U};
         checker.run(order, 1 + random.below(longest[random.below(4)]), seed);
     }
@@ -156,6 +156,9 @@ TEST_CASE("dips that are hard to judge") {
     }
     SUBCASE("the square of an underflow's loss underflows too") {
         DipChecker<ComplexDouble>().run(2, 9935, 14820);
+    }
+    SUBCASE("a refined strip ends on a subnormal number, exactly") {
+        DipChecker<ComplexFloat>().run(2, 2585, 28132);
     }
 }
 
@@ -177,6 +180,15 @@ TEST_CASE_TEMPLATE("a solution keeps its value where the bases of several strips
             check("order 1", {0, end.mantissa, end.exponent});
         }
     }
+}
+
+TEST_CASE("a driven solution of a high order falls far below the range") {
+    constexpr std::size_t order = 14, rounds = 100;
+    std::vector<Coefficients<double>> terms(order, constant(0.0, order * rounds));
+    terms.back() = constant(0x1p-50, order * rounds);
+    const std::vector<double> start(order, 3);
+    const Scaled<double> end = last_values(OrderKRecurrence<double>(terms, terms[0]), start).back();
+    CHECK(detail::times_power_of_two(end.mantissa, end.exponent + 50 * int{rounds}) == 3);
 }
 
 TEST_CASE("a transfer keeps a value that falls steeply twice running") {

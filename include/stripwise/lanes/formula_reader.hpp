@@ -42,6 +42,20 @@ struct Evaluator<Source, std::index_sequence<k...>> {
         if constexpr (Source::driven) to[2] = to_lanes<T>(step.c);
     }
 
+    /// Makes it a compile error to use a comparison as a bool or a number, as in `i < 9 ? a : b`.
+    /// On AVX-512 xsimd would convert it to an integer with a bit for each lane, and the
+    /// coefficients would be wrong. So the formula must also compile for narrower batches, unless
+    /// its parameters name the type of theirs.
+    static STRIPWISE_INLINE void forbid_branches([[maybe_unused]] const Source& source) {
+#if defined(STRIPWISE_TARGET_AVX512)
+        using Narrow = backend::NarrowBatch<Real>;
+        if constexpr (std::is_invocable_v<const decltype(source.function)&, Narrow,
+                                          backend::NarrowBatch<Entry<k>>...>) {
+            if (false) source.function(Narrow(), backend::NarrowBatch<Entry<k>>()...);  // NOLINT
+        }
+#endif
+    }
+
     /// The step numbers first + lane·distance. They are exact, so the formula is given the same
     /// number for a step in every pass.
     static STRIPWISE_INLINE V numbers(std::size_t first, std::ptrdiff_t distance) {
@@ -159,6 +173,7 @@ static STRIPWISE_FLATTEN void fill_steps(const void* source, std::size_t first, 
 /// Describes a formula to the library. The passes that write are compiled only if it `extracts`.
 template <bool extracts, class Source, class T = typename Source::Number>
 static ComputedSteps<T> computed_steps(const Source& source) {
+    Evaluator<Source>::forbid_branches(source);
     ComputedSteps<T> steps{source.size,
                            Source::driven,
                            source.backward,

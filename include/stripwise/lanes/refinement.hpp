@@ -8,6 +8,14 @@
 // which the walk then corrects. CompensatedRun, in passes.hpp, has its inputs and results.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
+STRIPWISE_INLINE void fill_words(std::int64_t* words, std::size_t count, std::int64_t value) {
+    constexpr std::size_t width = Pack<double>::width;
+    const auto values = Bits<double>::all(static_cast<std::uint64_t>(value));
+    std::size_t i = 0;
+    for (; i + width <= count; i += width) values.store(words + i);
+    for (; i < count; ++i) words[i] = value;
+}
+
 /// One register of strips in the compensated pass. Only for `all_values` can it write, and does it
 /// look for the peak between the checkpoints.
 template <class T, std::size_t order, bool driven, bool all_values>
@@ -97,8 +105,7 @@ private:
         for (std::size_t lane = 0; lane < lane_count<T>; ++lane) {
             const std::int64_t exponent = run->start_exponents[at + lane] + sums[lane];
             const Strided<std::int64_t> to = run->x_exponents.from((at + lane) * writer.length);
-            const std::size_t first = written;
-            for (std::size_t row = first; row < done; ++row) to[row] = exponent;
+            fill_words(&to[to.stride < 0 ? done - 1 : written], done - written, exponent);
         }
         written = done;
     }

@@ -34,8 +34,9 @@ bool scan(const Steps<T>& steps, std::size_t count, T start, T* x) {
     V last = start, largest_a = 0, largest_x = 0;
     std::size_t done = 0;
     while (done + width <= count) {
-        for (const std::size_t end = lesser(done + 256, count - width + 1); done < end;
-             done += width) {
+        // It looks at the sizes of a early and then ever more seldom, to waste little if it fails.
+        const std::size_t end = lesser(lesser(4 * done + width, done + 256), count - width + 1);
+        for (; done < end; done += width) {
             V a = V::load(arrays[0].next()), c = V::load(arrays[1].next());
             largest_a = raised_to(largest_a, a);
             unroll<scan_rounds<T>>([&](auto round) STRIPWISE_INLINE_LAMBDA {

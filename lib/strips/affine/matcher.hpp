@@ -168,7 +168,8 @@ private:
                 !predicts(bundle) && are_errors_predictable(bundle, guard_.driven);
             unpredictable_ += was_chosen ? 0 : 1;
             const double last = size_of(joints.leaving[bundle.strips() - 1]);
-            if (!std::isfinite(last)) return false;
+            if (!std::isfinite(last) || (!guard_.driven && cancels_wholly(bundle, joints)))
+                return false;
             refine(bundle, joints, guard_);
             if (guard_.passes() && (!is_last || guard_.passes_last())) return true;
             blames_predictions_ = has_predicted_ && !refines_all_ && is_finite(guard_.state.size());

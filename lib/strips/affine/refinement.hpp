@@ -72,6 +72,21 @@ void set_written_start(std::array<W, order> x, std::array<W, order> correction, 
     set_compensated_start(x, correction, root, exponent, run, strip);
 }
 
+/// Whether matching has cancelled to a few roundings in some strip, as it does for a minimal
+/// solution. The correction would then be as large as the state, so refinement is not worth trying.
+template <class T, std::size_t order>
+STRIPWISE_INLINE bool cancels_wholly(const BundleWork<T>& bundle, const Joints<T, order>& joints) {
+    for (std::size_t strip = 0; strip < bundle.strips() && order > 1; ++strip) {
+        const auto ends = bundle.template transfer<order>(strip, false);
+        const double term = magnitude(ends.bases[0][0]) * magnitude(joints.entering[strip][0]);
+        const std::int64_t shift =
+            joints.exponents[strip + 1] - joints.exponents[strip] - bundle.bases().exponent(strip);
+        if (times_power_of_two(size_of(joints.leaving[strip]), shift) < 4 * epsilon<T> * term)
+            return true;
+    }
+    return false;
+}
+
 /// An estimated error can be small by luck, so it counts this many times. Fitted.
 inline constexpr double refinement_margin = 8;
 
@@ -122,8 +137,8 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
         // The end of the compensated pass, in the strip's form and on the scale of the next joint.
         // What has decayed may have stuck at a subnormal number, far above the matched value.
         Values high, low;
-        const double to_next = saturated_power_of_two(
-            run.start_exponents[strip] + static_cast<std::int64_t>(run.exponents[strip]) - next);
+        const std::int64_t to_next =
+            run.start_exponents[strip] + static_cast<std::int64_t>(run.exponents[strip]) - next;
         const auto end_of = [&](const PerStrip<T>* parts) STRIPWISE_INLINE_LAMBDA {
             const Wide<T> value = value_of<T>(parts, strip);
             const bool is_stuck =
@@ -132,8 +147,8 @@ STRIPWISE_NOINLINE void correct_joints(BundleWork<T>& bundle, const Joints<T, or
         };
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < order; ++i) {
-            high[i] = end_of(run.high[i]) * to_next;
-            low[i] = end_of(run.low[i]) * to_next;
+            high[i] = times_power_of_two(end_of(run.high[i]), to_next);
+            low[i] = times_power_of_two(end_of(run.low[i]), to_next);
         }
         // A state that has cancelled to zero in matching has no scale on which to hold a defect.
         if (STRIPWISE_RARELY(size_of(joints.leaving[strip]) == 0)) {

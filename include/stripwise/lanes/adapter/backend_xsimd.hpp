@@ -36,6 +36,10 @@ using Arch = xsimd::neon64;
 
 template <class T>
 using Batch = xsimd::batch<T, Arch>;
+#if defined(STRIPWISE_TARGET_AVX512)
+template <class T>
+using NarrowBatch = xsimd::batch<T, xsimd::sse2>;
+#endif
 template <class T>
 using Register = typename Batch<T>::register_type;
 template <class T>
