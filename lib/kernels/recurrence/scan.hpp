@@ -34,8 +34,8 @@ bool scan(const Steps<T>& steps, std::size_t count, T start, T* x) {
     V last = start, largest_a = 0, largest_x = 0;
     std::size_t done = 0;
     while (done + width <= count) {
-        // It looks at the sizes of a early and then ever more seldom, to waste little if it fails.
-        const std::size_t end = lesser(lesser(4 * done + width, done + 256), count - width + 1);
+        // The first look at the sizes of a comes early, so that little is wasted if it fails.
+        const std::size_t end = lesser(done == 0 ? 16 : done + 256, count - width + 1);
         for (; done < end; done += width) {
             V a = V::load(arrays[0].next()), c = V::load(arrays[1].next());
             largest_a = raised_to(largest_a, a);
