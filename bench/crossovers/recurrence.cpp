@@ -95,12 +95,18 @@ void compare_families(std::size_t parameters, const Compare& compare) {
 }
 
 /// Here the plain loop is the method for large sizes.
-void compare_beyond_cache(std::size_t bytes, const Compare& compare) {
-    const Compare swapped = [&](const Trial& loop, const Trial& strips) { compare(strips, loop); };
-    for (const std::size_t order : {3, 4}) {
-        compare_methods<float>({Form::last_values, order, true}, bytes / sizeof(float), swapped);
-        compare_methods<double>({Form::last_values, order, true}, bytes / sizeof(double), swapped);
-    }
+Crossover cache_crossover(const std::string& field, std::size_t in_table,
+                          const std::vector<Kind>& kinds) {
+    const auto run = [kinds](std::size_t bytes, const Compare& compare) {
+        const Compare swapped = [&](const Trial& loop, const Trial& strips) {
+            compare(strips, loop);
+        };
+        for (const Kind& kind : kinds) {
+            compare_methods<float>(kind, bytes / sizeof(float), swapped);
+            compare_methods<double>(kind, bytes / sizeof(double), swapped);
+        }
+    };
+    return {"recurrence." + field, in_table, octaves(1 << 18, 1 << 25), run};
 }
 
 template <class T>
@@ -146,8 +152,10 @@ std::vector<Crossover> recurrence_crossovers() {
                         {{last, 3, true}, {last, 4, true}, {last, 4, true, true}}),
         strip_crossover("high_order_long_form_strip", table.high_order_long_form_strip, 128,
                         {{all, 3, true, true}, {all, 4, true, true}}),
-        {"recurrence.high_order_bytes", table.high_order_bytes, octaves(1 << 18, 1 << 23),
-         compare_beyond_cache},
+        cache_crossover("high_order_bytes", table.high_order_bytes,
+                        {{last, 3, true}, {last, 4, true}}),
+        cache_crossover("driven_long_form_bytes", table.driven_long_form_bytes,
+                        {{all, 2, true}, {all, 2, true, false, 0.99}}),
         {"recurrence.family_parameters", table.family_parameters, octaves(1, 16),
          [](std::size_t parameters, const Compare& compare) {
              compare_families<float>(parameters, compare);

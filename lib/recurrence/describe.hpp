@@ -84,6 +84,11 @@ STRIPWISE_INLINE Plan plan_for(const Description<T>& r, Form form, const Options
         const Strided<const T> a = r.steps.arrays[0];
         problem.looks_hard = std::max(magnitude(a[0]), magnitude(a[r.size - 1])) > RealOf<T>{1.875};
     }
+    if (r.order() == 2 && form == Form::all_values && !r.packed && !r.any_computed) {
+        const Strided<const T>* arrays = r.steps.arrays;
+        problem.has_three_arrays =
+            arrays[0].stride != 0 && arrays[1].stride != 0 && arrays[2].stride != 0;
+    }
     return plan(problem, table);
 }
 

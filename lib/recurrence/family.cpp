@@ -32,6 +32,7 @@ template <class C, class T>
 void find_family_values(const RecurrenceFamily<C>& family, std::span<const T> z, T x0, T x1,
                         std::span<T> x, const Options& options) try {
     const QuietArithmetic quiet;
+    quiet.lower_underflow_flag();
     check_family_output("x", x, family, z);
     const std::size_t entries = saturating_product(family.size() + 2, z.size());
     if (entries == SIZE_MAX) reject("no array can hold ", family.size(), " steps of each z");

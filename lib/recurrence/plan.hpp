@@ -65,6 +65,8 @@ struct Problem {
     /// need the difference form, exponents or refinement. This is found only below
     /// tuning.hard_steps.
     bool looks_hard = false;
+    /// It has order 2, and a, b and c are all arrays of the caller's.
+    bool has_three_arrays = false;
 };
 
 struct Plan {
@@ -102,6 +104,10 @@ constexpr std::size_t fewest_paying_steps(const Problem& p, const RecurrenceTuni
     }
     if (p.form == Form::scaled_values) return tuning.scaled_form_steps;
     if (p.form == Form::determinant) return tuning.determinant_steps;
+    // Each strip has four streams through memory, where the loop has four in all.
+    if (!is_short && p.has_three_arrays &&
+        p.steps >= tuning.driven_long_form_bytes / p.number_bytes)
+        return never;
     if (p.looks_hard) return tuning.hard_steps;
     return is_short ? tuning.short_form_steps : tuning.long_form_steps;
 }

@@ -149,7 +149,7 @@ STRIPWISE_NOINLINE void find_all(Description<T>&& r, LoopState<T>&& start, std::
                                  const Options& options) try {
     const QuietArithmetic quiet;
     const Plan chosen = plan_for(r, Form::all_values, options, can_scan(r, x));
-    if (chosen.method == Method::strips) quiet.lower_underflow_flag();
+    if (chosen.method != Method::plain_loop) quiet.lower_underflow_flag();
     run_long_form(r, chosen, start, x, options.threads);
 }
 STRIPWISE_NAME_SHORTAGE("a recurrence")

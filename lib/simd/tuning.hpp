@@ -41,6 +41,8 @@ struct RecurrenceTuning {
     std::size_t scaled_form_steps;
     /// A determinant, which is refined as a rule.
     std::size_t determinant_steps;
+    /// From this many bytes in each array on, the driven long form of order 2 is the loop again.
+    std::size_t driven_long_form_bytes;
     /// The short form of order 3 or more.
     std::size_t high_order_strip;
     /// The long form of order 3 or more, with constant terms.

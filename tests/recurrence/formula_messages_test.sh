@@ -18,3 +18,21 @@ for words in 'must take `auto`' 'must return Step{a, b}' 'not be a temporary'; d
 done
 [ "$(grep -c 'error:' <<<"$output")" -eq 3 ]
 [ "$(wc -l <<<"$output")" -le 40 ]
+
+# On AVX-512, xsimd would take a comparison for an integer, with no warning.
+if "${@:2}" -mavx512f -E -x c++ /dev/null >/dev/null 2>&1; then
+    output=$("${@:2}" -std=c++20 -march=skylake-avx512 -I"$1" "${xsimd[@]}" -fsyntax-only -x c++ - 2>&1 <<'SOURCE' || true
+#include <stripwise/formula.hpp>
+namespace sw = stripwise;
+void f() {
+    sw::last_values(sw::formula<double>(9, [](auto i) { return sw::Step{i < 4.0 ? 1 : 2, -1}; }), 0, 1);
+    // A formula that names the type of its batches is not tried on others.
+    using Batch = xsimd::batch<double>;
+    sw::last_values(sw::formula<double>(9, [](Batch i) { return sw::Step{i + Batch(1), -1}; }), 0, 1);
+}
+SOURCE
+    )
+    echo "$output"
+    [ "$(grep -c 'error:' <<<"$output")" -eq 1 ]
+    grep 'error:' <<<"$output" | grep -q batch_bool
+fi

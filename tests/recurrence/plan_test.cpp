@@ -14,6 +14,7 @@ constexpr detail::RecurrenceTuning table{.short_form_steps = 1100,
                                          .scan_steps = 50,
                                          .scaled_form_steps = 1300,
                                          .determinant_steps = 1400,
+                                         .driven_long_form_bytes = 720'000,
                                          .high_order_strip = 500,
                                          .high_order_long_form_strip = 600,
                                          .high_order_bytes = 800'000,
@@ -60,6 +61,15 @@ TEST_CASE("order 1 takes a scan between two sizes, and steep steps put off strip
     first.form = last;
     CHECK(strips_start_at(first, 1100));
     CHECK(strips_start_at(steep, 1250));
+}
+
+TEST_CASE("the long form of three arrays is the loop again beyond the cache") {
+    Problem p = problem(all, 2, true);
+    CHECK(method_at(p, 90'000) == Method::strips);
+    p.has_three_arrays = true;
+    CHECK((method_at(p, 89'999) == Method::strips && method_at(p, 90'000) == Method::plain_loop));
+    p.form = last;
+    CHECK(method_at(p, 90'000) == Method::strips);
 }
 
 TEST_CASE("a family takes strips only for a few long members") {

@@ -77,6 +77,7 @@ public:
         const std::vector<Scaled<T>> ends = last_values(s.general(), s.start);
         for (std::size_t j = 0; j < order; ++j)
             CHECK(dips.share(n + j, ends[j].mantissa, ends[j].exponent) <= 1);
+        if (order > highest_order) return;
         // Strips wherever the recurrence can be cut, whatever the crossovers are.
         const Plan forced = plan_for(describe(s.general()), Form::prepared, {});
         const LoopState<T> by_strips = short_form_by(forced, s).state;
