@@ -67,6 +67,7 @@ STRIPWISE_INLINE Problem problem_of(const Description<T>& r, Form form, Layout l
                     r.size < fewest_cut_steps ? 0 : r.shape().strips};
     problem.driven = r.driven();
     problem.layout = layout;
+    problem.is_complex = is_complex<T>;
     if (r.order() > 2) problem.constant_terms = r.has_constant_terms();
     return problem;
 }

@@ -67,6 +67,7 @@ struct Problem {
     bool looks_hard = false;
     /// It has order 2, and a, b and c are all arrays of the caller's.
     bool has_three_arrays = false;
+    bool is_complex = false;
 };
 
 struct Plan {
@@ -83,7 +84,13 @@ inline constexpr std::size_t fewest_cut_steps = 128;
 /// From here on threads could help, and no choice may depend on their number.
 inline constexpr std::size_t most_scanned_steps = 1 << 17;
 
+/// Complex roots can be close anywhere on the unit circle, where there is no difference form. The
+/// bases may then rise and fall between two checkpoints, and shorter strips than this have too
+/// little margin for the errors that go unseen. Fitted to the fuzz test.
+inline constexpr std::size_t shortest_complex_strip = 48;
+
 constexpr bool can_cut(const Problem& p) {
+    if (p.is_complex && p.steps < shortest_complex_strip * p.strips) return false;
     return p.strips != 0 && p.steps >= (p.order <= 2 ? fewest_cut_steps : p.order * 32 * p.strips);
 }
 

@@ -275,6 +275,11 @@ TEST_CASE("runs that are hard to judge") {
     }
     SUBCASE("errors grow within a strip") { check({47689, 52660}, {13417, 14999, 50534}); }
     SUBCASE("a steady solution repeats its roundings") { check({117150, 40568}, {}); }
+    SUBCASE("the many short strips of a formula repeat one error") {
+        for (const int seed : {82256, 198258}) Fuzzer<float>().run(seed, true);
+        for (const int seed : {11067, 15384}) Fuzzer<std::complex<float>>().run(seed, true);
+    }
+    SUBCASE("a solution of zeros has bases that grow") { check({125511}, {}); }
     SUBCASE("transfers") { check({2570, 4294, 5714, 9242, 45250}, {1494, 10222, 18234}); }
 }
 

@@ -51,6 +51,9 @@ TEST_CASE("strips start at each crossover") {
     CHECK(strips_start_at(problem(all, 4, true, true), 16 * 600));
     CHECK(strips_start_at(problem(Form::transfer, 2), fewest_cut_steps, Method::tracked_loop));
     CHECK(strips_start_at(problem(Form::prepared, 2), fewest_cut_steps));
+    Problem complex = problem(Form::prepared, 2);
+    complex.is_complex = true;
+    CHECK(strips_start_at(complex, 16 * shortest_complex_strip));
 }
 
 TEST_CASE("order 1 takes a scan between two sizes, and steep steps put off strips") {

@@ -12,19 +12,21 @@
 //     max(2, √n / 6)·error ≤ tolerance·max|x|.
 //
 // The sixth is fitted to tests/recurrence/fuzz_test.cpp, which makes this an estimate, not a bound.
+// Equal strips do repeat their errors, so on s short ones the factor is at least √s.
 namespace stripwise::detail::affine {
 
 /// Keeps the largest value and the largest error seen on a walk, and applies the test to them.
 class ErrorBudget {
 public:
-    STRIPWISE_INLINE ErrorBudget(std::size_t steps, double tolerance)
+    STRIPWISE_INLINE ErrorBudget(std::size_t steps, double tolerance, std::size_t strips = 0)
         : tolerance_(tolerance),
-          factor_(std::max(2.0, 1.0 / 6 * std::sqrt(static_cast<double>(steps)))) {}
+          factor_(std::sqrt(std::max(1.0 / 36 * static_cast<double>(steps),
+                                     static_cast<double>(std::max<std::size_t>(strips, 4))))) {}
 
     /// The tolerance of the public promise, (n + 8)·eps.
     template <class T>
-    static STRIPWISE_INLINE ErrorBudget promised(std::size_t steps) {
-        return {steps, (static_cast<double>(steps) + 8) * epsilon<T>};
+    static STRIPWISE_INLINE ErrorBudget promised(std::size_t steps, std::size_t strips = 0) {
+        return {steps, (static_cast<double>(steps) + 8) * epsilon<T>, strips};
     }
 
     /// Records that max|x| is at least size·2^exponent, and that a value which the caller will get

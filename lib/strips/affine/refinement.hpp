@@ -56,12 +56,13 @@ STRIPWISE_INLINE bool set_scaled_start(const std::array<W, order>& x,
 }
 
 /// Sets the start of a strip whose values the compensated pass is to write, for the guard's goal.
-/// Values of ordinary size get the exponent 0.
+/// Zeros, and values of ordinary size, get the exponent 0.
 template <class T, class W, std::size_t order>
 void set_written_start(std::array<W, order> x, std::array<W, order> correction, double root,
                        std::int64_t exponent, Guard<T, order>& guard, CompensatedRun<T>& run,
                        std::size_t strip) {
     run.rescales = guard.goal == Goal::scaled_values;
+    if (size_of(x) == 0 && size_of(correction) == 0) exponent = 0;
     if (run.rescales && usual_exponent<T>(exponent) != 0) {
         guard.budget.require(
             set_scaled_start(x, correction, root, exponent, guard.driven, run, strip));

@@ -87,7 +87,8 @@ Outcome try_walk(const Description<T>& r, const Walk& walk, Goal goal, bool refi
                  Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
     HeadValues<T> head;
     const bool keeps_head = goal == Goal::all_values;
-    Matcher<T, order> matcher(to_tracked<order>(state), ErrorBudget::promised<T>(r.size), goal,
+    Matcher<T, order> matcher(to_tracked<order>(state),
+                              ErrorBudget::promised<T>(r.size, walk.cut.strips_per_bundle()), goal,
                               r.driven(), walk.matching, refines_all);
     if (!walk_bundles(r, walk, rounds, matcher, x, [&](const BundleWork<T>& first) {
             return matcher.run_head(r, walk.cut.head(), state, first,
@@ -125,7 +126,8 @@ STRIPWISE_NOINLINE bool walk_generally(const Description<T>& r, const Walk& walk
 template <class T, std::size_t order>
 STRIPWISE_INLINE bool walk_briefly(const Description<T>& r, const Walk& walk, Goal goal,
                                    Rounds<T>& rounds, LoopState<T>& state, const LongForm<T>& x) {
-    Guard<T, order> guard(ErrorBudget::promised<T>(r.size), goal, r.driven());
+    Guard<T, order> guard(ErrorBudget::promised<T>(r.size, walk.cut.strips_per_bundle()), goal,
+                          r.driven());
     const auto take_values = [&](const T* values) STRIPWISE_INLINE_LAMBDA {
         bool is_ordinary = true;
         STRIPWISE_UNROLL
@@ -222,8 +224,9 @@ bool walk_transfer(const Description<T>& r, const Walk& walk, TrackedTransfer<Wi
     // Each column is a solution with a matcher of its own. They share the first pass.
     std::vector<Matcher<T, 2>> matchers;
     for (std::size_t j = 0; j < r.arrays() && walk.cut.bundles() > 0; ++j) {
-        matchers.emplace_back(*columns[j], ErrorBudget::promised<T>(r.size), Goal::transfer,
-                              recurrences[j]->driven(), walk.matching);
+        matchers.emplace_back(*columns[j],
+                              ErrorBudget::promised<T>(r.size, walk.cut.strips_per_bundle()),
+                              Goal::transfer, recurrences[j]->driven(), walk.matching);
         matchers.back().track_head(*recurrences[j], walk.cut.head());
     }
     const auto cross = [&](std::size_t first, std::span<BundleWork<T>> work) {
