@@ -144,7 +144,8 @@ static auto formula(std::size_t n, Function function, Arrays&&... arrays) {
     using STRIPWISE_TARGET::Batch;
     if constexpr (STRIPWISE_TARGET::check_formula<T, Function, Arrays...>()) {
         constexpr int digits = std::numeric_limits<RealOf<T>>::digits;
-        if (n > most_steps || n > std::uint64_t{1} << digits) reject_formula_steps(n, digits);
+        constexpr std::uint64_t numbered = std::uint64_t{1} << digits;
+        if (n > (numbered < most_steps ? numbered : most_steps)) reject_formula_steps(n, digits);
         (check_length("an array of the formula", std::ranges::size(arrays), n), ...);
         using Result =
             std::invoke_result_t<const Function&, Batch<RealOf<T>>, Batch<ElementOf<Arrays>>...>;

@@ -104,7 +104,7 @@ TEST_CASE("the step's number is exact, or the call refuses" * doctest::test_suit
     std::vector<float> x(n + 2);
     probes().numbers(n, n - 1, {{0, 0}, true, x});
     for (std::size_t k = 0; k < 2000; ++k)
-        REQUIRE(x[n - 1 - k] == -static_cast<float>(k * (k + 1) / 2));
+        REQUIRE(x[n - 1 - k] == -static_cast<float>(k * (k + 1)) / 2);
     check_error("expected at most 2^24", [] { probes().numbers(n + 1, 0, {}); });
     check_error("steps; expected at most", [] { probes().legendre(SIZE_MAX, 0, {}); });
     if (sizeof(std::size_t) == 8)

@@ -280,6 +280,8 @@ TEST_CASE("runs that are hard to judge") {
         for (const int seed : {11067, 15384}) Fuzzer<std::complex<float>>().run(seed, true);
     }
     SUBCASE("a solution of zeros has bases that grow") { check({125511}, {}); }
+    SUBCASE("Dekker's halves of a value overflow") { check({1219, 2588}, {}); }
+    SUBCASE("only the last steps are near a double root") { check({}, {42367}); }
     SUBCASE("transfers") { check({2570, 4294, 5714, 9242, 45250}, {1494, 10222, 18234}); }
 }
 

@@ -115,8 +115,8 @@ STRIPWISE_INLINE auto has_dominant_root(const Number* terms) {
     return magnitude(fma(terms[0], terms[0], terms[1] * V(1.75))) >= magnitude(terms[1]) * V(2.75);
 }
 
-/// Looks at the first step of each strip. Sets the roots and the distance between checkpoints, and
-/// returns whether all those steps have a dominant root.
+/// Looks at the first step of each strip, and at the bundle's last. Sets the roots and the distance
+/// between checkpoints, and returns whether all those first steps have a dominant root.
 ///
 /// Checkpoints lie 32 steps apart in double and 16 in float. From safe_size, each step may then
 /// grow the bases by 2^24, or 2^6 in float. They lie 8 apart if a step is seen to come near that.
@@ -140,6 +140,11 @@ STRIPWISE_INLINE bool sample_steps(const BundleSteps& bundle, FirstPass request,
             largest = raised_to(largest, first[0]);
             V(0).store(bases.roots + at);
         }
+        // The other strips end where the next one starts.
+        Lanes<T> last[2] = {};
+        read_step<Reader, Reader::rows - 1>(bundle, bundle.strips - lane_count<T>,
+                                            bundle.strip_length - 1, last);
+        largest = raised_to(largest, last[0]);
         if (!any(largest > V(1.5))) return all_dominant;
         if (any(largest > V(is_float ? 0x1p5 : 0x1p20))) bases.checkpoint_steps = 8;
         if (request.bases != Bases::unit) choose_roots<Reader>(bundle, bases);

@@ -227,6 +227,11 @@ void refine(BundleWork<T>& bundle, const Joints<T, order>& joints, Guard<T, orde
     is_plain ? correct_joints<true>(bundle, joints, corrects, guard)
              : correct_joints<false>(bundle, joints, corrects, guard);
     bundle.is_compensated = true;
+    // Without a fused multiply-add, the pass that writes multiplies each value by about 1/√eps.
+    using Limits = std::numeric_limits<RealOf<T>>;
+    if (guard.goal == Goal::all_values || guard.goal == Goal::piece)
+        guard.budget.require(guard.budget.peak() <
+                             Limits::max() / power_of_two(Limits::digits / 2 + 3));
 }
 
 }  // namespace stripwise::detail::affine
