@@ -8,6 +8,7 @@
 // which the walk then corrects. CompensatedRun, in passes.hpp, has its inputs and results.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {
 
+/// std::fill_n, a register at a time. GCC does not vectorise the plain loop at -O2.
 STRIPWISE_INLINE void fill_words(std::int64_t* words, std::size_t count, std::int64_t value) {
     constexpr std::size_t width = Pack<double>::width;
     const auto values = Bits<double>::all(static_cast<std::uint64_t>(value));

@@ -9,10 +9,10 @@
 // are as large as they can be and of one sign. It would reject even Chebyshev's recurrence, so the
 // test takes a sixth of it, but at least twice the root:
 //
-//     max(2, √n / 6)·error ≤ tolerance·max|x|.
+//     max(2, √s, √n / 6)·error ≤ tolerance·max|x|.
 //
 // The sixth is fitted to tests/recurrence/fuzz_test.cpp, which makes this an estimate, not a bound.
-// Equal strips do repeat their errors, so on s short ones the factor is at least √s.
+// The √s is for the s strips of a bundle: if their steps are equal, their errors do have one sign.
 namespace stripwise::detail::affine {
 
 /// Keeps the largest value and the largest error seen on a walk, and applies the test to them.

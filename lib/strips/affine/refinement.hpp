@@ -227,7 +227,7 @@ void refine(BundleWork<T>& bundle, const Joints<T, order>& joints, Guard<T, orde
     is_plain ? correct_joints<true>(bundle, joints, corrects, guard)
              : correct_joints<false>(bundle, joints, corrects, guard);
     bundle.is_compensated = true;
-    // Without a fused multiply-add, the pass that writes multiplies each value by about 1/√eps.
+    // With no fused multiply-add, Dekker's splitting takes each value times 1/√eps. That must fit.
     using Limits = std::numeric_limits<RealOf<T>>;
     if (guard.goal == Goal::all_values || guard.goal == Goal::piece)
         guard.budget.require(guard.budget.peak() <

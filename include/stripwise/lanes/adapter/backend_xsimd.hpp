@@ -37,6 +37,7 @@ using Arch = xsimd::neon64;
 template <class T>
 using Batch = xsimd::batch<T, Arch>;
 #if defined(STRIPWISE_TARGET_AVX512)
+/// A batch whose comparisons, unlike those of AVX-512, do not convert to integers.
 template <class T>
 using NarrowBatch = xsimd::batch<T, xsimd::sse2>;
 #endif
