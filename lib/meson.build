@@ -37,11 +37,11 @@ endif
 # starts last.
 kernel_units = {}
 driver_units = {}
-foreach folder : ['solve', 'recurrence', 'eigen', 'filter', 'radial', 'strips', 'roots', 'bindings/c', 'simd', 'support']
+foreach folder : ['solve', 'recurrence', 'eigen', 'filter', 'radial', 'strips', 'lines', 'roots', 'bindings/c', 'simd', 'support']
   subdir(folder)
 endforeach
 # All that the first example needs.
-eigenvalue_units = ['eigenvalues', 'merge', 'sturm', 'roots', 'simd', 'support']
+eigenvalue_units = ['eigenvalues', 'merge', 'sturm', 'lines', 'roots', 'simd', 'support']
 as_one_unit = ['unity=on', 'unity_size=100']
 
 # Debug information for the optimised kernels would add half to the build time.

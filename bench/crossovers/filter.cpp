@@ -33,8 +33,9 @@ struct Setup {
 
     Trial trial(ChannelsPlan plan, std::size_t n, Channels channels) {
         make_signal(n, channels.count);
-        return timed(
-            [=, this] { filter.run(plan, x.data(), y.data(), n, channels, state.data(), 1); });
+        return timed([=, this] {
+            filter.run(channel_lines(x.data(), y.data(), n, channels, state.data()), 1, plan);
+        });
     }
 
     Trial trial(SignalPlan plan, std::size_t n) {
@@ -67,7 +68,7 @@ void interleaved_strip_samples(std::size_t length, const Compare& compare) {
     const Channels stereo(2, Storage::interleaved);
     for_each_setup({1, 4}, [&](auto& s, const CascadeTraits& traits) {
         const std::size_t n = std::max(length * traits.strips, shortest_filter_bundle);
-        compare(s.trial({0, loop}, n, stereo), s.trial({0, all_strips}, n, stereo));
+        compare(s.trial({false, loop}, n, stereo), s.trial({false, all_strips}, n, stereo));
     });
 }
 
@@ -75,7 +76,7 @@ void lane_channels(std::size_t count, const Compare& compare) {
     for_each_setup({1, 4}, [&](auto& s, const CascadeTraits&) {
         for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
             const Channels channels(count, storage);
-            compare(s.trial({0, loop}, 48, channels), s.trial({count, loop}, 48, channels));
+            compare(s.trial({false, loop}, 48, channels), s.trial({true, loop}, 48, channels));
         }
     });
 }
@@ -86,7 +87,7 @@ void few_channels_strip_samples(std::size_t length, const Compare& compare) {
         for (const std::size_t count :
              {std::max<std::size_t>(traits.lanes * 3 / 4, 3), traits.lanes * 3 / 2}) {
             const Channels channels(count);
-            compare(s.trial({count, loop}, n, channels), s.trial({0, all_strips}, n, channels));
+            compare(s.trial({true, loop}, n, channels), s.trial({false, all_strips}, n, channels));
         }
     });
 }
@@ -94,8 +95,7 @@ void few_channels_strip_samples(std::size_t length, const Compare& compare) {
 void many_channels_samples(std::size_t n, const Compare& compare) {
     const Channels channels(64);
     for_each_setup({1, 4}, [&](auto& s, const CascadeTraits&) {
-        compare(s.trial({channels.count, loop}, n, channels),
-                s.trial({0, all_strips}, n, channels));
+        compare(s.trial({true, loop}, n, channels), s.trial({false, all_strips}, n, channels));
     });
 }
 

@@ -2,8 +2,8 @@
 #include "crossovers.hpp"
 #include "eigen/values/determinant_by_strips.hpp"
 #include "kernels/eigen/table.hpp"
-#include "recurrence/batch.hpp"
 #include "recurrence/family.hpp"
+#include "recurrence/lines.hpp"
 #include "recurrence/run.hpp"
 #include "support/recurrences.hpp"
 
@@ -120,7 +120,8 @@ void compare_batches(std::size_t lines, const Compare& compare) {
         std::vector<T> starts(order * lines), x((n + order) * lines);
         const auto trial = [&](BatchMethod method) {
             return timed([&, method] {
-                return BatchRun<T>(batch, starts.data(), method, 1).write_all(x.data());
+                return LineRun<T>(recurrences_of(batch, starts.data()), 1, method)
+                    .write_all(lines_of(x.data(), n + order, batch.shape()));
             });
         };
         compare(trial(BatchMethod::line_by_line), trial(BatchMethod::plain_lanes));

@@ -1,15 +1,15 @@
 // The crossovers of tridiagonal solves.
 #include "crossovers.hpp"
-#include "solve/batch.hpp"
 #include "solve/factors.hpp"
+#include "solve/lines/batch.hpp"
 #include "solve/solve_once.hpp"
 #include "support/linear_systems.hpp"
 
 namespace stripwise::bench {
 namespace {
 
-using detail::BatchMethod;
 using detail::ColumnMethod;
+using detail::LineMethod;
 using detail::SolveMethod;
 using testing::Banded;
 
@@ -98,10 +98,11 @@ void solve_long_batch(std::size_t n, const Compare& compare) {
             rhs = testing::Random(1).vector<T>(n * count);
         std::vector<T> x(rhs.size());
         const TridiagonalBatch batch(off, diagonal, off, {n, count});
-        const auto by = [&](BatchMethod method) {
-            return timed([&, method] { detail::solve_batch<T, T>(method, batch, rhs, x, {}, 1); });
+        const auto by = [&](LineMethod method) {
+            return timed(
+                [&, method] { detail::solve_batch<T, T>(batch, rhs, x, {.method = method}); });
         };
-        compare(by(BatchMethod::in_lanes), by(BatchMethod::one_by_one));
+        compare(by(LineMethod::in_lanes), by(LineMethod::one_by_one));
     }
 }
 

@@ -25,6 +25,7 @@ struct Case {
     std::string type;
 };
 
+/// Several of one name are variants, of which the fastest counts.
 struct Baseline {
     std::string name;
     Trial trial;
@@ -67,6 +68,7 @@ std::vector<Job> narrow_formula_jobs();  ///< Compiled without AVX-512.
 std::vector<Job> filter_jobs();
 std::vector<Job> solve_jobs();
 std::vector<Job> batch_jobs();
+std::vector<Job> line_jobs();
 std::vector<Job> drop_in_jobs();
 
 /// Prints the time of each job's call on 4 rows.

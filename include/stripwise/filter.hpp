@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 
+#include "stripwise/array_view.hpp"
 #include "stripwise/batch.hpp"
 #include "stripwise/errors.hpp"
 #include "stripwise/options.hpp"
@@ -78,5 +79,31 @@ STRIPWISE_API void filter(const Filter<T>& f, detail::Input<T> x, detail::Output
 template <class T>
 STRIPWISE_API void filter(const Filter<T>& f, detail::Input<T> x, detail::Output<T> y,
                           Channels channels, detail::State<T> state, const Options& options = {});
+
+namespace detail {
+
+/// `state` is null for a start from rest.
+template <class T>
+STRIPWISE_API void filter_lines(const Filter<T>& f, const ArrayView<const T>& x,
+                                const ArrayView<T>& y, std::size_t axis, const ArrayView<T>* state,
+                                const Options& options);
+
+}  // namespace detail
+
+/// Filters each line of x along an axis into y, which has the same extents, from a state of zeros.
+/// Threads share the lines. The axis's type is deduced so that braces there still mean Options.
+template <class T>
+void filter(const Filter<T>& f, detail::InputView<T> x, detail::OutputView<T> y,
+            std::integral auto axis, const Options& options = {}) {
+    detail::filter_lines<T>(f, x, y, static_cast<std::size_t>(axis), nullptr, options);
+}
+
+/// Filters each line from its own state, and leaves the final states there. `state` has x's
+/// extents, except that along the axis it has two numbers for each section, as one signal's has.
+template <class T>
+void filter(const Filter<T>& f, detail::InputView<T> x, detail::OutputView<T> y,
+            std::integral auto axis, detail::OutputView<T> state, const Options& options = {}) {
+    detail::filter_lines<T>(f, x, y, static_cast<std::size_t>(axis), &state, options);
+}
 
 }  // namespace stripwise

@@ -2,7 +2,7 @@
 #include "stripwise/filter.hpp"
 
 #include "filter/prepared.hpp"
-#include "lines/batch.hpp"
+#include "lines/views.hpp"
 #include "simd/tuning.hpp"
 #include "support/access.hpp"
 #include "support/checks.hpp"
@@ -68,9 +68,8 @@ struct Filter<T>::Data {
             reject("x has ", x.size(), " entries; expected the same number for each of ",
                    channels.count, " channels");
         if (x.empty()) return;
-        const std::size_t n = x.size() / channels.count;
-        prepared.run(plan_channels(prepared.traits(), prepared.shape_of(n, channels), crossovers),
-                     x.data(), y.data(), n, channels, state, threads);
+        prepared.run(channel_lines(x.data(), y.data(), x.size() / channels.count, channels, state),
+                     threads);
     }
 
     PreparedFilter<T> prepared;
@@ -122,11 +121,34 @@ void filter(const Filter<T>& f, Input<T> x, Output<T> y, Channels channels, Stat
     Access::data(f).run(x, y, channels, state.data(), options.threads);
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                                           \
-    template class Filter<T>;                                                              \
-    template void filter(const Filter<T>&, Input<T>, Output<T>, const Options&);           \
-    template void filter(const Filter<T>&, Input<T>, Output<T>, State<T>, const Options&); \
-    template void filter(const Filter<T>&, Input<T>, Output<T>, Channels, const Options&); \
+template <class T>
+void detail::filter_lines(const Filter<T>& f, const ArrayView<const T>& x, const ArrayView<T>& y,
+                          std::size_t axis, const ArrayView<T>* state, const Options& options) {
+    const QuietArithmetic quiet;
+    check_options(options);
+    const NamedView input("x", x), output("y", y);
+    check_axis(input, axis);
+    check_extents(output, x.layout());
+    check_output(output, &input, {});
+    ChannelLines<T> lines{grid_of(x.layout(), axis), lines_of(x, axis), lines_of(y, axis), {}, 0};
+    if (state != nullptr) {
+        const NamedView states("state", *state);
+        check_extents(states, with_extent(x.layout(), axis, 2 * f.sections()));
+        check_output(states, nullptr, {input, output});
+        lines.states = lines_of(*state, axis);
+        lines.section_stride = 2 * lines.states.row_stride;
+    }
+    if (!output.is_empty()) Access::data(f).prepared.run(lines, options.threads);
+}
+
+#define STRIPWISE_INSTANTIATE(T)                                                              \
+    template void detail::filter_lines(const Filter<T>&, const ArrayView<const T>&,           \
+                                       const ArrayView<T>&, std::size_t, const ArrayView<T>*, \
+                                       const Options&);                                       \
+    template class Filter<T>;                                                                 \
+    template void filter(const Filter<T>&, Input<T>, Output<T>, const Options&);              \
+    template void filter(const Filter<T>&, Input<T>, Output<T>, State<T>, const Options&);    \
+    template void filter(const Filter<T>&, Input<T>, Output<T>, Channels, const Options&);    \
     template void filter(const Filter<T>&, Input<T>, Output<T>, Channels, State<T>, const Options&);
 STRIPWISE_INSTANTIATE(float)
 STRIPWISE_INSTANTIATE(double)

@@ -56,23 +56,23 @@ constexpr SignalPlan plan_signal(const CascadeTraits& cascade, std::size_t n, bo
 
 /// Several signals of one length.
 struct ChannelsShape {
-    std::size_t samples, count;
-    bool is_interleaved;
-    std::size_t group;  ///< How many channels the kernel moves into lane order at a time.
+    std::size_t samples;
+    std::size_t count;    ///< How many could share a panel: see LineWalk.
+    bool is_interleaved;  ///< Whether the samples of a channel are not contiguous.
 };
 
 struct ChannelsPlan {
-    /// So many of the channels, from the first on, run the serial loop with one channel in each
-    /// lane (kernels/filter/channels.hpp). That needs no matching, but it wastes the spare lanes,
-    /// and contiguous channels must be transposed.
-    std::size_t in_lanes;
-    SignalPlan others;  ///< Each further channel runs by itself.
+    /// Whether the channels run the serial loop with one in each lane
+    /// (kernels/filter/channels.hpp). That needs no matching, but it wastes the spare lanes, and
+    /// contiguous channels must be transposed.
+    bool in_lanes;
+    SignalPlan alone;  ///< Otherwise each channel runs by itself.
 };
 
 constexpr ChannelsPlan plan_channels(const CascadeTraits& cascade, const ChannelsShape& channels,
                                      const FilterTuning& tuning) {
     const std::size_t n = channels.samples, count = channels.count, lanes = cascade.lanes;
-    const SignalPlan alone = plan_signal(cascade, n, channels.is_interleaved && count > 1, tuning);
+    const SignalPlan alone = plan_signal(cascade, n, channels.is_interleaved, tuning);
     // The fewest channels that are worth the lanes. Strips are a harder rival than the loop, once
     // they are long. Interleaved channels must then fill over half a register, and contiguous ones
     // two.
@@ -82,12 +82,10 @@ constexpr ChannelsPlan plan_channels(const CascadeTraits& cascade, const Channel
         // cache. It is also slow if they lie a multiple of 4 KiB apart, since all of them then
         // compete for one set of the cache.
         if (!channels.is_interleaved && (n >= tuning.many_channels_samples || n % 1024 == 0))
-            return {0, alone};
+            return {false, alone};
         least = channels.is_interleaved ? lanes / 2 + 1 : 2 * lanes;
     }
-    // If the last group has too few channels, each of them runs by itself.
-    const std::size_t last_group = count % channels.group;
-    return {last_group < least ? count - last_group : count, alone};
+    return {count >= least, alone};
 }
 
 }  // namespace stripwise::detail

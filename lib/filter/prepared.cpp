@@ -4,8 +4,7 @@
 
 #include "filter/rounding.hpp"
 #include "filter/tables.hpp"
-#include "lines/batch.hpp"
-#include "strips/threads.hpp"
+#include "lines/walk.hpp"
 
 namespace stripwise::detail {
 namespace {
@@ -50,54 +49,60 @@ PreparedFilter<T>::PreparedFilter(std::span<const Biquad> biquads)
 }
 
 template <class T>
-void PreparedFilter<T>::run(const ChannelsPlan& plan, const T* x, T* y, std::size_t n,
-                            Channels channels, T* state, int threads) const {
-    const std::size_t count = channels.count, lanes = kernels_.lanes;
-    const bool is_interleaved = channels.storage == Storage::interleaved;
-    // Interleaved channels that fill their registers need no copy, and stream best in wide rows. So
-    // each thread takes one wide group of them.
-    const std::size_t width = is_interleaved && lanes > 1 && count % lanes == 0
-                                  ? lanes * std::max<std::size_t>(count / lanes / threads, 1)
+void PreparedFilter<T>::run(const ChannelLines<T>& lines, int threads,
+                            std::optional<ChannelsPlan> given) const {
+    const std::size_t n = lines.grid.rows, lanes = kernels_.lanes;
+    const LineWalk walk(lines.grid, {lines.y.strides, lines.x.strides, lines.states.strides},
+                        lanes);
+    const ChannelsPlan plan =
+        given ? *given
+              : plan_channels(traits_, {n, walk.run(), lines.y.row_stride != 1 && n > 1},
+                              tuning().filter);
+    // Channels that lie side by side stream best in wide rows, so each thread takes one panel.
+    const std::size_t width = walk.is_side_by_side() && threads == 1 ? walk.run()
+                              : walk.is_side_by_side()
+                                  ? lanes * std::max<std::size_t>(walk.run() / lanes / threads, 1)
                                   : kernels_.channels_in_group;
-    const std::size_t groups = divide_up(plan.in_lanes, width);
+    const Panels panels(walk, plan.in_lanes ? width : 1, plan.in_lanes ? lanes : 1, sizeof(T));
 
-    // A task is a group of channels in lanes, or one further channel. States are copied to the
-    // stack, so a long cascade takes several passes over the samples, each for some of its
-    // sections.
-    const auto run_task = [&](std::size_t task) {
-        const std::size_t first = task < groups ? task * width : plan.in_lanes + (task - groups);
-        const BatchShape shape{n, count, channels.storage};
-        Strided2D<const T> from = from_line(lines_of(x, n, shape), first);
-        const Strided2D<T> to = from_line(lines_of(y, n, shape), first);
-        ChannelStates<T> states{nullptr, 2 * count, is_interleaved ? count : 1,
-                                is_interleaved ? 1U : 2U};
+    // States are copied to the stack, so a long cascade takes several passes over the samples, each
+    // for some of its sections.
+    const auto run_panel = [&](const LinePanel& panel) {
+        Strided2D<const T> from = walk.from(lines.x, panel.index);
+        const Strided2D<T> to = walk.from(lines.y, panel.index);
+        ChannelStates<T> states{walk.from(lines.states, panel.index), lines.section_stride};
         for (std::size_t done = 0; done < cascade_.size; done += most_sections_in_lanes) {
             const Cascade<T> part{cascade_.sections + done,
                                   traits_.suits_strips ? cascade_.tables + done : nullptr,
                                   std::min(most_sections_in_lanes, cascade_.size - done)};
-            if (state != nullptr)
-                states.data = state + done * states.section_stride + first * states.channel_stride;
-            if (task < groups) {
-                kernels_.run_lanes(part, from, to, n, std::min(width, plan.in_lanes - first),
-                                   states);
-            } else {
-                const auto kept = [&](std::size_t i) -> T& {
-                    return states
-                        .data[i / 2 * states.section_stride + i % 2 * states.number_stride];
-                };
-                T own[2 * most_sections_in_lanes];
-                for (std::size_t i = 0; i < 2 * part.size; ++i)
-                    own[i] = state == nullptr ? 0 : kept(i);
-                run_kernel(plan.others, part, from.data, to.data, to.row_stride, n, own);
-                for (std::size_t i = 0; i < 2 * part.size && state != nullptr; ++i)
-                    kept(i) = own[i];
-            }
-            from.data = to.data;
+            if (done > 0 && states.first.data != nullptr)
+                states.first = states.of(most_sections_in_lanes);
+            plan.in_lanes ? kernels_.run_lanes(part, from, to, n, panel.count, states)
+                          : run_alone(plan.alone, part, from, to, n, states);
+            from = to;
         }
     };
-    // Fewer than 2¹⁶ samples times sections take less time than it costs to start threads.
-    for_each_task(groups + (count - plan.in_lanes),
-                  n * count < (1 << 16) / cascade_.size ? 1 : threads, run_task);
+    panels.share(threads, [&](std::size_t, std::size_t first, std::size_t last) {
+        for (; first < last; ++first) run_panel(panels[first]);
+    });
+}
+
+template <class T>
+void PreparedFilter<T>::run_alone(SignalPlan plan, const Cascade<T>& cascade, Strided2D<const T> x,
+                                  Strided2D<T> y, std::size_t n,
+                                  const ChannelStates<T>& states) const {
+    // The kernels take one stride for both, so a signal with another is filtered in place in y.
+    if (x.row_stride != y.row_stride) {
+        for (std::size_t i = 0; i < n; ++i) *y.at(i) = *x.at(i);
+        x = y;
+    }
+    const bool keeps = states.first.data != nullptr;
+    T own[2 * most_sections_in_lanes];
+    for (std::size_t i = 0; i < 2 * cascade.size; ++i)
+        own[i] = keeps ? *states.of(i / 2).at(i % 2) : 0;
+    run_kernel(plan, cascade, x.data, y.data, y.row_stride, n, own);
+    for (std::size_t i = 0; i < 2 * cascade.size && keeps; ++i)
+        *states.of(i / 2).at(i % 2) = own[i];
 }
 
 template class PreparedFilter<float>;

@@ -15,12 +15,30 @@ struct Bundle {
     std::size_t strip_length;
 };
 
-/// The entries of several strips, or lines of a batch, in the caller's memory. Entry i of the one
+/// The entries of several strips, or lines of an array, in the caller's memory. Entry i of the one
 /// that goes to lane s is data[i · row_stride + s · lane_stride].
 template <class T>
 struct Strided2D {
     T* data;
-    std::size_t row_stride, lane_stride;
+    std::ptrdiff_t row_stride, lane_stride;
+
+    STRIPWISE_INLINE T* at(std::size_t row, std::size_t lane = 0) const {
+        return data + (static_cast<std::ptrdiff_t>(row) * row_stride +
+                       static_cast<std::ptrdiff_t>(lane) * lane_stride);
+    }
+    STRIPWISE_INLINE Strided2D from_row(std::size_t first) const {
+        return {at(first), row_stride, lane_stride};
+    }
+    STRIPWISE_INLINE Strided2D from_lane(std::size_t first) const {
+        return {at(0, first), row_stride, lane_stride};
+    }
+    /// Rows `first`, `first` - 1, and so on.
+    STRIPWISE_INLINE Strided2D upwards_from(std::size_t first) const {
+        return {at(first), -row_stride, lane_stride};
+    }
+    STRIPWISE_INLINE operator Strided2D<const T>() const requires(!std::is_const_v<T>) {
+        return {data, row_stride, lane_stride};
+    }
 };
 
 /// Consecutive rows of a problem, for a serial loop. Row i of them is at first + i · stride in the

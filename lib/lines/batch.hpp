@@ -2,13 +2,12 @@
 
 #include <limits>
 
-#include "kernels/bundle.hpp"
+#include "lines/grid.hpp"
 #include "stripwise/batch.hpp"
 #include "support/checks.hpp"
-#include "support/inline_vector.hpp"
 #include "support/numbers.hpp"
 
-// The lines of a batch: where each problem's entries lie in the caller's arrays.
+// A batch as lines: its problems lie along the first of the other axes.
 namespace stripwise::detail {
 
 /// Throws unless size, count and their product all fit in ptrdiff_t. Each is tested on its own too,
@@ -21,56 +20,28 @@ inline void check_shape(BatchShape shape, const char* problems) {
                ", which no array can hold");
 }
 
-/// The strides of an array that has `length` entries for each problem of the batch.
+inline LineGrid grid_of(BatchShape shape) { return {shape.size, {shape.count, 1, 1}}; }
+
+/// The lines of an array that has `length` entries for each problem of the batch.
 template <class Entry>
-Strided2D<Entry> lines_of(Entry* data, std::size_t length, BatchShape shape) {
-    if (shape.storage == Storage::interleaved) return {data, shape.count, 1};
-    return {data, 1, length};
+Lines<Entry> lines_of(Entry* data, std::size_t length, BatchShape shape) {
+    if (shape.count == 1) return {data, 1, {}};
+    if (shape.storage == Storage::interleaved)
+        return {data, static_cast<std::ptrdiff_t>(shape.count), {1}};
+    return {data, 1, {static_cast<std::ptrdiff_t>(length)}};
 }
 
 /// As lines_of, unless the array has just `length` entries in all. Then every problem shares them.
 template <class Entry>
-Strided2D<Entry> lines_or_shared(std::span<Entry> array, std::size_t length, BatchShape shape) {
-    if (array.size() == length) return {array.data(), 1, 0};
+Lines<Entry> lines_or_shared(std::span<Entry> array, std::size_t length, BatchShape shape) {
+    if (array.size() == length) return {array.data(), 1, {}};
     return lines_of(array.data(), length, shape);
 }
 
-/// The lines from number `first` on.
-template <class Entry>
-Strided2D<Entry> from_line(Strided2D<Entry> lines, std::size_t first) {
-    return {lines.data + first * lines.lane_stride, lines.row_stride, lines.lane_stride};
-}
-
-/// The first of some lines as a contiguous array: the caller's own memory if its stride is 1, else
-/// a copy.
-template <class T>
-class ContiguousLine {
-public:
-    STRIPWISE_NOINLINE ContiguousLine(Strided2D<const T> lines, std::size_t length)
-        : span_(lines.data, length) {
-        if (lines.row_stride == 1) return;
-        copy_.resize(length);
-        for (std::size_t i = 0; i < length; ++i) copy_[i] = lines.data[i * lines.row_stride];
-        span_ = copy_;
-    }
-
-    std::span<const T> span() const { return span_; }
-
-private:
-    InlineVector<T, most_rows_inline> copy_;
-    std::span<const T> span_;
-};
-
-/// Copies the values to the first of the lines.
-template <class T>
-void write_line(std::span<const T> values, Strided2D<T> lines) {
-    for (std::size_t i = 0; i < values.size(); ++i) lines.data[i * lines.row_stride] = values[i];
-}
-
-/// For use inside a catch block: throws the same error with the problem's number in front.
-[[noreturn]] inline void rethrow_with_index(const char* problem, std::size_t index) {
+/// For use inside a catch block: throws the same error with the place of its problem in front.
+[[noreturn]] inline void rethrow_in(const std::string& place) {
     const Caught error = describe_current_exception();
-    raise(error.fault, {"in ", problem, " ", index, ", ", without_prefix(error.message)});
+    raise(error.fault, {"in ", place, ", ", without_prefix(error.message)});
 }
 
 }  // namespace stripwise::detail

@@ -1,6 +1,5 @@
 // The public calls on a batch of recurrences.
-#include "recurrence/batch.hpp"
-
+#include "recurrence/lines.hpp"
 #include "support/floating_point.hpp"
 
 namespace stripwise {
@@ -10,19 +9,22 @@ using namespace detail::recurrence;
 
 namespace {
 
-/// Checks and plans a call that writes `length` entries for each line to the array `result`.
+/// Checks a call that writes `length` entries for each line to the array `result`.
 template <class T, class Entry>
-BatchRun<T> checked_run(const RecurrenceBatch<T>& batch, Input<T> starts, const char* name,
-                        std::span<Entry> result, std::size_t length, const Options& options) {
+void check_call(const RecurrenceBatch<T>& batch, Input<T> starts, const char* name,
+                std::span<Entry> result, std::size_t length, const Options& options) {
     const BatchShape shape = batch.shape();
     check_options(options);
     check_shape({std::max(length, batch.order()), shape.count}, "sequences");
     check_length("starts", starts.size(), batch.order() * shape.count);
     check_length(name, result.size(), length * shape.count);
-    if (BatchRun<T>::describe_lines(batch).overlaps(result))
+    if (describe_all(batch).overlaps(result))
         reject(name, " overlaps a coefficient; expected separate arrays");
-    const BatchProblem problem{shape.count, std::is_same_v<Entry, LastValues<T>>};
-    return {batch, starts.data(), plan(problem, tuning().recurrence), options.threads};
+}
+
+template <class T>
+LineRun<T> run_of(const RecurrenceBatch<T>& batch, Input<T> starts, const Options& options) {
+    return {recurrences_of(batch, starts.data()), options.threads};
 }
 
 }  // namespace
@@ -39,18 +41,22 @@ template <class T>
 void all_values(const RecurrenceBatch<T>& batch, Input<T> starts, Output<T> x,
                 const Options& options) {
     const QuietArithmetic quiet;
-    auto run = checked_run(batch, starts, "x", x, batch.shape().size + batch.order(), options);
+    check_call(batch, starts, "x", x, batch.shape().size + batch.order(), options);
     check_apart("x", x, "starts", starts);
-    run.write_all(x.data());
+    if (!x.empty())
+        run_of(batch, starts, options)
+            .write_all(lines_of(x.data(), batch.shape().size + batch.order(), batch.shape()));
 }
 
 template <class T>
 void last_values(const RecurrenceBatch<T>& batch, Input<T> starts, Output<T> ends,
                  const Options& options) try {
     const QuietArithmetic quiet;
-    auto run = checked_run(batch, starts, "ends", ends, batch.order(), options);
+    check_call(batch, starts, "ends", ends, batch.order(), options);
     if (ends.data() != starts.data()) check_apart("ends", ends, "starts", starts);
-    run.write_rounded(ends.data());
+    if (!ends.empty())
+        run_of(batch, starts, options)
+            .write_rounded(lines_of(ends.data(), batch.order(), batch.shape()));
 }
 STRIPWISE_NAME_SHORTAGE("a batch of recurrences")
 
@@ -59,9 +65,9 @@ void last_values(const RecurrenceBatch<T>& batch, Input<T> starts, State<LastVal
                  const Options& options) try {
     const QuietArithmetic quiet;
     const std::span<LastValues<T>> results = ends;
-    auto run = checked_run(batch, starts, "ends", results, 1, options);
+    check_call(batch, starts, "ends", results, 1, options);
     check_apart("ends", results, "starts", starts);
-    run.write_scaled(results.data());
+    if (!results.empty()) run_of(batch, starts, options).write_scaled(results.data());
 }
 STRIPWISE_NAME_SHORTAGE("a batch of recurrences")
 

@@ -9,5 +9,6 @@ driver_units += {'recurrence': files(
   'calls.cpp',
   'formula.cpp',
   'prepared.cpp',
+  'scan.cpp',
   'transfer.cpp',
 )}

@@ -148,7 +148,8 @@ constexpr Plan plan(const Problem& p, const RecurrenceTuning& tuning) {
 enum class BatchMethod {
     /// The plain loop, with one line in each lane.
     plain_lanes,
-    /// One line in each lane, rescaled every 32 steps. It is the first method for the short form
+    /// One line in each lane, rescaled every 8 or 16 steps. It is the first method for the short
+    /// form
     /// with exponents. It also fails for lines of more than most_rescaled_steps steps.
     rescaled_lanes,
     /// One line at a time, by plain_loop and then by rescaled_loop. It is the first method for a

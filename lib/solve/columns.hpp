@@ -1,11 +1,8 @@
 #pragma once
 
-#include <atomic>
-
-#include "solve/panels.hpp"
+#include "solve/lines/solver.hpp"
 #include "solve/partitioned.hpp"
 #include "solve/serial/overflow.hpp"
-#include "strips/threads.hpp"
 
 // Any number of right-hand sides with the serial factors of one open matrix: a column in each lane,
 // or two columns in one serial loop.
@@ -15,14 +12,16 @@ namespace stripwise::detail {
 template <class T, class Value>
 class ColumnSolver {
 public:
-    ColumnSolver(ColumnMethod method, const SerialFactors<T>& factors, const Value* rhs, Value* x,
-                 Columns columns, int threads)
+    ColumnSolver(ColumnMethod method, const SerialFactors<T>& factors,
+                 CachedAmplification& amplification, const Value* rhs, Value* x, Columns columns,
+                 int threads)
         : factors_(factors),
+          amplification_(amplification),
           rhs_(rhs),
           x_(x),
           count_(columns.count),
           distance_(columns.leading_dimension),
-          in_lanes_(method == ColumnMethod::in_lanes ? count_ & -kernels_.lanes : 0),
+          in_lanes_(method == ColumnMethod::in_lanes),
           threads_(threads) {}
 
     /// Returns whether every solution is finite. If not, rhs is as it was.
@@ -30,13 +29,12 @@ public:
     /// In place, no column may be written before all are known to succeed. If one call of a kernel
     /// takes them all, it writes only on success. Otherwise a bound usually rules out overflow, and
     /// failing that a dry run does.
-    STRIPWISE_NOINLINE bool solve(std::atomic<double>& amplification) const {
+    STRIPWISE_NOINLINE bool solve() const {
         if (x_ != rhs_) return run(Pass::direct);
-        const bool is_one_call = in_lanes_ == 0 ? count_ <= per_pair && !is_too_long_to_copy()
-                                                : in_lanes_ == count_ && count_ <= panels().width();
+        const bool is_one_call = in_lanes_ ? count_ <= line_kernels<T, Value>().lanes
+                                           : count_ <= per_pair && !is_too_long_to_copy();
         if (is_one_call) return run(Pass::if_finite);
-        if (amplification.load(std::memory_order_relaxed) == 0)
-            amplification = amplification_of(factors_);
+        const Amplification amplification = amplification_.of(factors_);
         const std::size_t adjacent = distance_ == n_ ? count_ : 1;
         for (std::size_t k = 0; k < count_; k += adjacent) {
             if (!cannot_overflow<T>(amplification, rhs_ + k * distance_, adjacent * n_))
@@ -57,22 +55,18 @@ private:
 
     bool pivots() const { return factors_.order == SerialOrder::with_pivoting; }
     bool is_too_long_to_copy() const { return n_ * sizeof(Value) > most_copied_bytes; }
-    Panels<T> panels() const {
-        return {n_, count_, parts, kernels_.substitute_in_lanes_workspace, Storage::contiguous};
-    }
 
     /// Returns whether every solution is finite. It takes all its memory before the first write.
     STRIPWISE_NOINLINE bool run(Pass pass) const {
+        if (in_lanes_) return solve_in_lanes(pass != Pass::dry);
         // Pivoting reads rhs again on the way back, so in place it needs a copy or checkpoints.
-        const bool needs_room =
-            x_ == rhs_ && in_lanes_ < count_ && (pass != Pass::direct || pivots());
+        const bool needs_room = x_ == rhs_ && (pass != Pass::direct || pivots());
         const bool by_checkpoints = needs_room && pass == Pass::direct && is_too_long_to_copy();
         InlineVector<Value, 2 * most_rows_inline> room(
             by_checkpoints ? kernels_.in_place_workspace(n_)
-            : needs_room   ? std::min(per_pair, count_ - in_lanes_) * n_
+            : needs_room   ? std::min(per_pair, count_) * n_
                            : 0);
-        if (in_lanes_ > 0 && !solve_in_lanes(pass != Pass::dry)) return false;
-        for (std::size_t first = in_lanes_; first < count_; first += per_pair) {
+        for (std::size_t first = 0; first < count_; first += per_pair) {
             const std::size_t count = std::min(per_pair, count_ - first);
             Value* x = x_ + first * distance_;
             if (by_checkpoints) {
@@ -107,51 +101,39 @@ private:
     }
 
     STRIPWISE_NOINLINE bool solve_in_lanes(bool writes) const {
-        const Panels<T> shape = panels();
-        const std::size_t count = divide_up(in_lanes_, shape.width());
-        const std::size_t workers =
-            threads_ == 1 ? 1
-                          : std::min<std::size_t>(threads_, divide_up(in_lanes_, shape.per_task()));
-        PanelWorkspace<T> workspace(
-            shape.workspace(kernels_.substitute_in_lanes_workspace, in_lanes_), workers);
-        std::atomic<bool> finite = true;
-        for_each_task(workers, threads_, [&](std::size_t worker) {
-            const std::size_t last = start_of_share(count, worker + 1, workers);
-            for (std::size_t k = start_of_share(count, worker, workers); k < last && finite; ++k) {
-                const std::size_t first = k * shape.width();
-                LaneColumns<T> columns = shape.template columns<Value>(
-                    {rhs_ + first * distance_, 1, distance_},
-                    {writes ? x_ + first * distance_ : nullptr, 1, distance_}, in_lanes_ - first);
-                columns.all_or_none = true;
-                if (kernels_.substitute_in_lanes(factors_, columns, workspace.data(worker)) != 0)
-                    finite = false;
-            }
-        });
-        return finite;
+        const LineStrides strides{count_ == 1 ? 0 : static_cast<std::ptrdiff_t>(distance_)};
+        const KnownFactors<T> known =
+            shared_factors(factors_, amplification_.of(factors_).backward);
+        const LineValues<Value> values{{rhs_, 1, strides}, {writes ? x_ : nullptr, 1, strides}};
+        const LineRequest request{
+            .threads = threads_, .gives_up = true, .method = LineMethod::in_lanes};
+        return solve_lines(shared_systems({n_, {count_, 1, 1}}, factors_.rows), &known, values,
+                           request)
+                   .failed == 0;
     }
 
     const SolveKernels<T>& kernels_ = solve_kernels<T>();
     const SerialFactors<T>& factors_;
+    CachedAmplification& amplification_;
     const Value* rhs_;
     Value* x_;
     std::size_t n_ = factors_.rows.count, count_, distance_;
-    std::size_t in_lanes_;  ///< How many columns go in lanes. The rest go in pairs.
+    bool in_lanes_;
     int threads_;
 };
 
 /// Solves for the columns. x may be rhs. Returns false, with rhs as it was, if the factors or a
 /// solution are not finite, or if a pivot grew and a solution may be below least_safe_size.
-/// `amplification` caches amplification_of() the factors, and is 0 until that is known.
 template <class T, class Value>
 STRIPWISE_INLINE bool substitute_columns(ColumnMethod method, const SerialFactors<T>& factors,
-                                         std::atomic<double>& amplification, const Value* rhs,
+                                         CachedAmplification& amplification, const Value* rhs,
                                          Value* x, Columns columns, int threads) {
     if (!factors.report.is_finite()) return false;
     for (std::size_t k = 0; k < columns.count && factors.report.grows; ++k) {
         if (may_be_tiny(factors.rows, rhs + k * columns.leading_dimension)) return false;
     }
     if (columns.count == 1 && x != rhs) return substitute(factors, rhs, x);
-    return ColumnSolver<T, Value>(method, factors, rhs, x, columns, threads).solve(amplification);
+    return ColumnSolver<T, Value>(method, factors, amplification, rhs, x, columns, threads).solve();
 }
 
 }  // namespace stripwise::detail

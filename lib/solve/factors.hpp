@@ -1,9 +1,8 @@
 #pragma once
 
-#include <atomic>
-
 #include "simd/tuning.hpp"
 #include "solve/partitioned.hpp"
+#include "solve/serial/overflow.hpp"
 #include "support/lazy.hpp"
 
 // What a Factorization keeps, and how it solves with that. Factoring and solving are collective.
@@ -57,7 +56,6 @@ public:
         const SolveKernels<T>& table = solve_kernels<T>();
         const ColumnsProblem problem{factors_.system.size(),
                                      columns.count,
-                                     table.lanes,
                                      table.strips,
                                      factors_.system.shape(),
                                      factors_.strips != nullptr,
@@ -77,8 +75,7 @@ private:
     const SystemFactors<T> factors_;
     /// Serial factors for many or complex columns, if factors_ has strips.
     Lazy<EliminationFactors<T>> serial_beside_strips_;
-    /// amplification_of() the serial factors, or 0 until a solve in place needs it.
-    mutable std::atomic<double> amplification_ = 0;
+    mutable CachedAmplification amplification_;  ///< Of the serial factors.
 };
 
 }  // namespace stripwise::detail

@@ -101,10 +101,3 @@ bool is_dominant_by_columns(const Rows<T>& rows, std::size_t count = SIZE_MAX) {
 }
 
 }  // namespace stripwise::detail
-
-/// Applies a macro to each type of matrix with each type of its right-hand sides. Templates call
-/// these T and Value: Value is T, or the complex type of a real T.
-#define STRIPWISE_FOR_EACH_SYSTEM(apply)                                                      \
-    apply(float, float) apply(double, double) apply(std::complex<float>, std::complex<float>) \
-        apply(std::complex<double>, std::complex<double>) apply(float, std::complex<float>)   \
-            apply(double, std::complex<double>)

@@ -6,7 +6,8 @@
 #include "kernels/solve/table.hpp"
 #include "simd/tuning.hpp"
 
-// Which method solves a tridiagonal system, many columns, or a batch, and what follows if it fails.
+// Which method solves a tridiagonal system or many columns, and what follows if it fails.
+// lines/plan.hpp is for batches and the lines of an array.
 //
 // A *ring* is a periodic tridiagonal matrix, and an *open* matrix has no corners. A pivot *grows*
 // if the term that elimination subtracts from a diagonal entry outweighs that entry, which never
@@ -154,7 +155,7 @@ constexpr SolveMethod fallback(SolveMethod failed, SolveProblem problem, Partiti
 /// makes on first use if it keeps strips. They fall back to one_by_one if a solution is not finite,
 /// or if a pivot grew and a solution may be so small that intermediate values underflow.
 enum class ColumnMethod {
-    /// A column in each lane. Those that do not fill a register go in pairs. (columns.hpp)
+    /// A column in each lane. (columns.hpp)
     in_lanes,
     /// Two columns in one serial loop, which hide each other's latency. (columns.hpp)
     in_pairs,
@@ -164,16 +165,11 @@ enum class ColumnMethod {
 
 struct ColumnsProblem {
     std::size_t rows, count;
-    std::size_t lanes, strips;  ///< In a register and in a bundle, for the matrix's type.
+    std::size_t strips;  ///< In a bundle, for the matrix's type.
     MatrixShape shape = MatrixShape::open;
     bool keeps_strips = false;
     bool has_complex_rhs = false;  ///< For a real matrix.
 };
-
-/// Lanes work on a copy of some columns, two registers wide if they are long. Beyond this many rows
-/// that is over 2 MB on AVX-512, and is made only if there are at least widest_panel columns in
-/// all. This limits memory, and is not a crossover.
-inline constexpr std::size_t most_rows_in_any_panel = 16'384;
 
 constexpr ColumnMethod plan(const ColumnsProblem& problem, const SolveTuning& tuning) {
     if (problem.shape != MatrixShape::open) return ColumnMethod::one_by_one;
@@ -181,33 +177,8 @@ constexpr ColumnMethod plan(const ColumnsProblem& problem, const SolveTuning& tu
     if (problem.keeps_strips && !problem.has_complex_rhs &&
         (problem.count < problem.strips || problem.rows >= tuning.long_column_rows))
         return ColumnMethod::one_by_one;
-    const std::size_t least = problem.rows > most_rows_in_any_panel
-                                  ? widest_panel
-                                  : std::max(problem.lanes, tuning.columns_in_lanes);
-    return problem.count >= least ? ColumnMethod::in_lanes : ColumnMethod::in_pairs;
-}
-
-/// How a batch is solved. (batch.cpp)
-enum class BatchMethod {
-    /// A system in each lane, by `thomas` and `pivoting`. A shared matrix is factored once. A
-    /// system falls back to one_by_one if it may be singular, if its solution is not finite, or if
-    /// a pivot grew and its solution is tiny.
-    in_lanes,
-    /// Each system by its own plan, with its fallbacks.
-    one_by_one,
-};
-
-struct BatchProblem {
-    std::size_t rows, count;
-    bool is_interleaved = false;
-};
-
-constexpr BatchMethod plan(const BatchProblem& problem, const SolveTuning& tuning) {
-    // A system that is long enough for strips fills the lanes itself, so it takes four to win.
-    const std::size_t least = problem.rows < tuning.partition_rows ? 2 : 4;
-    // An interleaved system must be gathered to be solved alone, so even long ones stay in lanes.
-    const bool is_long = problem.rows >= tuning.long_batch_rows && !problem.is_interleaved;
-    return problem.count >= least && !is_long ? BatchMethod::in_lanes : BatchMethod::one_by_one;
+    return problem.count >= tuning.columns_in_lanes ? ColumnMethod::in_lanes
+                                                    : ColumnMethod::in_pairs;
 }
 
 }  // namespace stripwise::detail

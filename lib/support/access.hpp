@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "stripwise/coefficients.hpp"
 
 namespace stripwise::detail {
@@ -39,6 +41,15 @@ struct Access {
     template <class R>
     static const auto& slope(const R& r) {
         return r.slope_;
+    }
+    template <class R>
+    static const auto& options(const R& r) {
+        return r.options_;
+    }
+    /// Those of a RecurrenceLines: a, b and c.
+    template <class R>
+    static auto views(const R& r) {
+        return std::array{&r.a_, &r.b_, &r.c_};
     }
     template <class R>
     static const auto& data(const R& r) {

@@ -37,3 +37,10 @@ STRIPWISE_INLINE constexpr std::size_t saturating_product(std::size_t a, std::si
 /// Applies a macro to each element type, for explicit instantiations.
 #define STRIPWISE_FOR_EACH_NUMBER(apply) \
     apply(float) apply(double) apply(std::complex<float>) apply(std::complex<double>)
+
+/// Applies a macro to each type of matrix with each type of its right-hand sides. Templates call
+/// these T and Value: Value is T, or the complex type of a real T.
+#define STRIPWISE_FOR_EACH_SYSTEM(apply)                                                      \
+    apply(float, float) apply(double, double) apply(std::complex<float>, std::complex<float>) \
+        apply(std::complex<double>, std::complex<double>) apply(float, std::complex<float>)   \
+            apply(double, std::complex<double>)

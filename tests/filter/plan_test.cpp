@@ -39,24 +39,21 @@ TEST_CASE("channels take the lanes if they are many enough for their length") {
         const FilterTuning table = detail::tuning_for(isa).filter;
         const auto in_lanes = [&](std::size_t n, std::size_t count, bool is_interleaved,
                                   bool suits_strips = true) {
-            return plan_channels({2, 8, 16, suits_strips, false}, {n, count, is_interleaved, 32},
-                                 table)
+            return plan_channels({2, 8, 16, suits_strips, false}, {n, count, is_interleaved}, table)
                 .in_lanes;
         };
         const std::size_t few = table.lane_channels, medium = 16 * table.few_channels_strip_samples,
                           many = table.many_channels_samples;
-        CHECK(in_lanes(medium - 1, few - 1, false) == 0);
-        CHECK(in_lanes(medium - 1, few, false) == few);
-        CHECK(in_lanes(medium, 15, false) == 0);
-        CHECK(in_lanes(many - 1, 16, false) == 16);
-        CHECK(in_lanes(many, 640, false) == 0);
-        CHECK(in_lanes(4096, 640, false) == 0);
-        CHECK(in_lanes(many, few, false, false) == few);
-        CHECK(in_lanes(many, 4, true) == 0);
-        CHECK(in_lanes(many, 5, true) == 5);
-        // The channels of a last group that is too small run by themselves.
-        CHECK(in_lanes(many, 68, true) == 64);
-        CHECK(in_lanes(many, 69, true) == 69);
+        CHECK_FALSE(in_lanes(medium - 1, few - 1, false));
+        CHECK(in_lanes(medium - 1, few, false));
+        CHECK_FALSE(in_lanes(medium, 15, false));
+        CHECK(in_lanes(many - 1, 16, false));
+        CHECK_FALSE(in_lanes(many, 640, false));
+        CHECK_FALSE(in_lanes(4096, 640, false));
+        CHECK(in_lanes(many, few, false, false));
+        CHECK_FALSE(in_lanes(many, 4, true));
+        CHECK(in_lanes(many, 5, true));
+        CHECK(in_lanes(many, 65, true));
     }
 }
 
@@ -83,20 +80,20 @@ TEST_CASE_TEMPLATE("each method runs when it is told to, and keeps the promise",
             if (method == strips && !f.traits().suits_strips) continue;
             for (const std::size_t n : {64, 200, 5003}) {
                 for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
-                    for (const std::size_t in_lanes : {0, 1, 3}) {
-                        INFO(sections, " sections, n = ", n, ", ", in_lanes, " in lanes");
+                    for (const bool in_lanes : {false, true}) {
+                        INFO(sections, " sections, n = ", n, ", in lanes: ", in_lanes);
                         const Channels channels(3, storage);
                         const std::vector<T> x = signal<T>(0, 3 * n);
                         std::vector<T> y(x.size());
-                        f.run({in_lanes, {method, 64}}, x.data(), y.data(), n, channels, nullptr,
-                              1);
+                        f.run(detail::channel_lines<T>(x.data(), y.data(), n, channels, nullptr), 1,
+                              detail::ChannelsPlan{in_lanes, {method, 64}});
                         for (std::size_t c = 0; c < 3; ++c) {
                             const std::vector<T> own_x = channel_of<T>(x, channels, c),
                                                  own_y = channel_of<T>(y, channels, c);
                             std::vector<T> rest;
                             CHECK(LoopBound(sos, own_x).share(own_y) <= 1);
                             CHECK((own_y == plain_loop(sos, own_x, rest)) ==
-                                  (c < in_lanes || method == loop));
+                                  (in_lanes || method == loop));
                         }
                     }
                 }

@@ -2,7 +2,7 @@
 #include <doctest/doctest.h>
 
 #include "forced.hpp"
-#include "recurrence/batch.hpp"
+#include "recurrence/lines.hpp"
 
 namespace stripwise::testing {
 namespace {
@@ -293,10 +293,12 @@ TEST_CASE("each method of a batch gives the loop's values, and falls back to the
         for (std::size_t i = 0; i < a.size(); ++i) a[i] = i % n < n / 2 ? factor : 1 / factor;
         const std::vector<double> starts{1, 2, 3};
         const RecurrenceBatch batch{FirstOrderRecurrence(a), {n, lines}};
-        const auto run = [&] { return BatchRun<double>(batch, starts.data(), first, 1); };
-        CHECK(run().write_rounded(ends.data()) == expected);
+        const auto run = [&] {
+            return LineRun<double>(recurrences_of(batch, starts.data()), 1, first);
+        };
+        CHECK(run().write_rounded({ends.data(), 1, {1}}) == expected);
         CHECK(ends == starts);
-        CHECK(run().write_all(x.data()) == first);
+        CHECK(run().write_all({x.data(), 1, {n + 1}}) == first);
         CHECK(x[n + 2] == 2 * factor);
         LastValues<double> scaled[lines];
         CHECK(run().write_scaled(scaled) == std::max(expected, BatchMethod::rescaled_lanes));
@@ -304,7 +306,7 @@ TEST_CASE("each method of a batch gives the loop's values, and falls back to the
     };
     check(2, BatchMethod::plain_lanes, BatchMethod::plain_lanes);
     check(0x1p20, BatchMethod::plain_lanes, BatchMethod::rescaled_lanes);
-    check(0x1p100, BatchMethod::plain_lanes, BatchMethod::line_by_line);
+    check(0x1p200, BatchMethod::plain_lanes, BatchMethod::line_by_line);
     check(2, BatchMethod::line_by_line, BatchMethod::line_by_line);
     check(0x1p100, BatchMethod::line_by_line, BatchMethod::line_by_line);
 }

@@ -1,18 +1,18 @@
 // The plans on both sides of each crossover, and every method and fallback, forced and by name.
 #include <doctest/doctest.h>
 
-#include "solve/batch.hpp"
 #include "solve/factors.hpp"
+#include "solve/lines/batch.hpp"
 #include "solve/solve_once.hpp"
 #include "support/linear_systems.hpp"
 
 namespace stripwise::testing {
 namespace {
 
-using detail::BatchMethod;
-using detail::BatchProblem;
 using detail::ColumnMethod;
 using detail::ColumnsProblem;
+using detail::LineMethod;
+using detail::LineProblem;
 using detail::MatrixShape;
 using detail::SolveMethod;
 using detail::SolveProblem;
@@ -103,26 +103,24 @@ TEST_CASE("the plan of one system changes at each crossover") {
 
 TEST_CASE("so do the plans of columns and of batches") {
     const auto columns = [](std::size_t rows, std::size_t count, bool keeps_strips) {
-        return plan(ColumnsProblem{rows, count, 4, 8, MatrixShape::open, keeps_strips}, table);
+        return plan(ColumnsProblem{rows, count, 8, MatrixShape::open, keeps_strips}, table);
     };
     CHECK(columns(100, 5, false) == ColumnMethod::in_pairs);
     CHECK(columns(100, 6, false) == ColumnMethod::in_lanes);
     CHECK(columns(8999, 7, true) == ColumnMethod::one_by_one);
     CHECK(columns(8999, 8, true) == ColumnMethod::in_lanes);
     CHECK(columns(9000, 99, true) == ColumnMethod::one_by_one);
-    CHECK(columns(16'384, 63, false) == ColumnMethod::in_lanes);
-    CHECK(columns(16'385, 63, false) == ColumnMethod::in_pairs);
-    CHECK(columns(16'385, 64, false) == ColumnMethod::in_lanes);
-    CHECK(plan(ColumnsProblem{9000, 1, 4, 8, MatrixShape::open, true, true}, table) ==
+    CHECK(columns(100'000, 6, false) == ColumnMethod::in_lanes);
+    CHECK(plan(ColumnsProblem{9000, 1, 8, MatrixShape::open, true, true}, table) ==
           ColumnMethod::in_pairs);
-    CHECK(plan(ColumnsProblem{100, 99, 4, 8, MatrixShape::ring}, table) ==
-          ColumnMethod::one_by_one);
+    CHECK(plan(ColumnsProblem{100, 99, 8, MatrixShape::ring}, table) == ColumnMethod::one_by_one);
 
-    for (const BatchProblem problem :
-         {BatchProblem{999, 2}, {1000, 4}, {4999, 99}, {5000, 99, true}})
-        CHECK(plan(problem, table) == BatchMethod::in_lanes);
-    for (const BatchProblem problem : {BatchProblem{999, 1}, {1000, 3}, {5000, 99}})
-        CHECK(plan(problem, table) == BatchMethod::one_by_one);
+    for (const LineProblem problem :
+         {LineProblem{999, 2}, {1000, 4}, {4999, 99}, {5000, 99, false}, {5000, 99, true, true}})
+        CHECK(plan(problem, table) == LineMethod::in_lanes);
+    for (const LineProblem problem :
+         {LineProblem{999, 1}, {1000, 3}, {5000, 99}, {1, 99, true, false, true}})
+        CHECK(plan(problem, table) == LineMethod::one_by_one);
 }
 
 TEST_CASE_TEMPLATE("every method solves a matrix that suits it, at any length", T, float,
@@ -237,16 +235,17 @@ TEST_CASE("both methods solve a batch, and the lanes hand over only the system t
     const Banded<double> m = random_banded<double>(n);
     const TridiagonalBatch batch(m.lower, m.diagonal, m.upper, {n, count});
     std::vector<double> rhs = Random(1).vector(n * count), x(rhs.size());
-    const auto solved_alone = [&](BatchMethod method) {
-        const std::size_t alone = detail::solve_batch<double, double>(method, batch, rhs, x, {}, 1);
+    const auto solved_alone = [&](LineMethod method) {
+        const std::size_t alone =
+            detail::solve_batch<double, double>(batch, rhs, x, {.method = method}).alone;
         for (std::size_t first = 0; first < x.size(); first += n)
             CHECK(m.backward_error({&x[first], n}, {&rhs[first], n}) <= 30);
         return alone;
     };
-    CHECK(solved_alone(BatchMethod::one_by_one) == count);
-    CHECK(solved_alone(BatchMethod::in_lanes) == 0);
+    CHECK(solved_alone(LineMethod::one_by_one) == count);
+    CHECK(solved_alone(LineMethod::in_lanes) == 0);
     std::fill_n(rhs.begin() + 5 * n, n, 1e-200);
-    CHECK(solved_alone(BatchMethod::in_lanes) == 1);
+    CHECK(solved_alone(LineMethod::in_lanes) == 1);
 }
 
 }  // namespace

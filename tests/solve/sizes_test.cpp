@@ -122,34 +122,6 @@ TEST_CASE_TEMPLATE("so do strips", T, float, double, ComplexFloat, ComplexDouble
     }
 }
 
-/// The drivers keep a short panel's workspace on the stack, where no guard page can follow it.
-TEST_CASE_TEMPLATE("a panel stays within the workspace that its kernel states", T, float, double,
-                   ComplexFloat, ComplexDouble) {
-    const detail::SolveKernels<T>& table = detail::solve_kernels<T>();
-    Random random(1);
-    for (std::size_t count = 1; count <= detail::widest_panel; ++count) {
-        const std::size_t n = 1 + random.below(20),
-                          parts = detail::is_complex<T> ? 1 : 1 + random.below(2);
-        INFO(count, " systems of size ", n);
-        const Banded<T> m = random_banded<T>(n);
-        std::vector<T> x = random.vector<T>(n * count * parts), ratios(n), inverses(n);
-        const detail::LaneColumns<T> sides{
-            {x.data(), parts, n * parts}, {x.data(), parts, n * parts}, count, parts, false};
-        GuardedArray<T> workspace(table.solve_in_lanes_workspace(n, count, parts));
-        CHECK(table.solve_in_lanes(
-                  {{m.lower.data(), 1, 0}, {m.diagonal.data(), 1, 0}, {m.upper.data(), 1, 0}, n},
-                  sides, workspace.data()) == 0);
-
-        const detail::Rows<T> rows = detail::rows_of(m.view());
-        table.factor_from_top(rows, nullptr, ratios.data(), inverses.data());
-        GuardedArray<T> smaller(table.substitute_in_lanes_workspace(n, count, parts));
-        CHECK(table.substitute_in_lanes(
-                  {rows, ratios.data(), inverses.data(), detail::SerialOrder::with_pivoting, {}},
-                  sides, smaller.data()) == 0);
-    }
-    CHECK(table.solve_in_lanes_workspace(SIZE_MAX / 16, detail::widest_panel, 1) == SIZE_MAX);
-}
-
 TEST_CASE("sizes that would wrap round are refused") {
     constexpr std::size_t root = std::size_t{1} << 4 * sizeof(std::size_t), most = PTRDIFF_MAX;
     CHECK(detail::divide_up(SIZE_MAX, 2) == most + 1);

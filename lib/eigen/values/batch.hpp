@@ -2,6 +2,7 @@
 
 #include "eigen/values/spectrum.hpp"
 #include "lines/batch.hpp"
+#include "lines/one_line.hpp"
 
 // All eigenvalues of each matrix of a batch.
 namespace stripwise::detail {
@@ -14,14 +15,14 @@ ValueMethod find_spectra(const SymmetricTridiagonalBatch<T>& batch, std::size_t 
                          std::size_t last, ValueMethod method, const Options& options,
                          std::span<T> output) {
     const std::size_t n = batch.shape().size;
-    const auto d = lines_or_shared(batch.diagonal(), n, batch.shape());
-    const auto e = lines_or_shared(batch.off_diagonal(), n - 1, batch.shape());
-    const auto values = lines_or_shared(output, n, batch.shape());
+    const auto d = lines_or_shared(batch.diagonal(), n, batch.shape()).from({});
+    const auto e = lines_or_shared(batch.off_diagonal(), n - 1, batch.shape()).from({});
+    const auto values = lines_or_shared(output, n, batch.shape()).from({});
     const SpectrumRequest request{{.tolerance = options.tolerance, .accuracy = options.accuracy},
                                   epsilon<T>};
     ValueMethod ran = method;
     const auto find_alone = [&](std::size_t s) {
-        const ContiguousLine<T> own_d(from_line(d, s), n), own_e(from_line(e, s), n - 1);
+        const ContiguousLine<T> own_d(d.from_lane(s), n), own_e(e.from_lane(s), n - 1);
         InlineVector<T, most_rows_inline> rounded(n);
         try {
             const Spectrum spectrum =
@@ -29,17 +30,17 @@ ValueMethod find_spectra(const SymmetricTridiagonalBatch<T>& batch, std::size_t 
             round_values<T>(spectrum.values, spectrum.magnification, All{}, rounded);
             ran = spectrum.method;
         } catch (...) {
-            rethrow_with_index("matrix", s);
+            rethrow_in("matrix " + std::to_string(s));
         }
-        write_line<T>(rounded, from_line(values, s));
+        write_line<T>(rounded, values.from_lane(s));
     };
     const MatrixKernels<T>& table = kernels<MatrixKernels<T>>();
     for (; first < last; first += table.matrices_in_lanes) {
         const std::size_t count = std::min(table.matrices_in_lanes, last - first);
         const std::uint32_t unproved =
             method == ValueMethod::qr_in_lanes
-                ? table.qr_spectra(from_line(d, first), from_line(e, first), n, count,
-                                   from_line(values, first))
+                ? table.qr_spectra(d.from_lane(first), e.from_lane(first), n, count,
+                                   values.from_lane(first))
                 : ~0U;
         for (std::size_t k = 0; k < count; ++k) {
             if ((unproved >> k & 1) != 0) find_alone(first + k);

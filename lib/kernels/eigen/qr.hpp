@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/eigen/serial_counts.hpp"
+#include "kernels/lines/lane_order.hpp"
 #include "support/numbers.hpp"
 
 // The spectra of a batch of tiny matrices, one matrix to a lane. The QR algorithm finds the values,
@@ -128,17 +129,36 @@ STRIPWISE_INLINE Mask<double> is_proved(const QrRows& m, std::size_t n, const V*
     return proved;
 }
 
-/// Entry i of the matrices from number `first` on, one to a lane. Lanes beyond the `count` matrices
-/// repeat the last one.
+/// Rows of qr_lanes matrices in lane order, as doubles. Lanes beyond the last matrix repeat it.
 template <class T>
-STRIPWISE_INLINE V gather_entry(Strided2D<const T> table, std::size_t i, std::size_t first,
-                                std::size_t count) {
-    const T* row = table.data + i * table.row_stride;
-    if (table.lane_stride == 1 && count == qr_lanes) return load_as_double(row + first);
-    return lanes_from<double>([&](std::size_t lane) STRIPWISE_INLINE_LAMBDA {
-        return row[lesser(first + lane, count - 1) * table.lane_stride];
-    });
-}
+class QrLines {
+public:
+    STRIPWISE_INLINE explicit QrLines(std::size_t count) : count_(count) {}
+
+    STRIPWISE_INLINE void gather(const Strided2D<const T>& from, std::size_t rows) {
+        to_lane_order<T>(from, rows, {count_, registers}, rows_[0]);
+        for (std::size_t g = divide_up(count_, lane_count<T>); g < registers; ++g)
+            to_lane_order<T>(from.from_lane(count_ - 1), rows, {1, registers}, rows_[0] + g);
+    }
+    STRIPWISE_INLINE void scatter(const Strided2D<T>& to, std::size_t rows) const {
+        // The spare lanes of a register must repeat the last matrix, as its values then do.
+        from_lane_order<T>(to, rows, {count_, registers}, rows_[0]);
+    }
+
+    /// Register r of doubles, in row i.
+    STRIPWISE_INLINE V load(std::size_t i, std::size_t r) const {
+        return load_as_double(reinterpret_cast<const T*>(rows_[i]) + r * V::width);
+    }
+    STRIPWISE_INLINE void store(std::size_t i, std::size_t r, V values) {
+        store_narrowed(reinterpret_cast<T*>(rows_[i]) + r * V::width, values);
+    }
+
+private:
+    static constexpr std::size_t registers = qr_lanes / lane_count<T>;
+
+    std::size_t count_;
+    Pack<T> rows_[most_rows_for_qr_in_lanes][registers];
+};
 
 template <class T>
 std::uint32_t qr_spectra(Strided2D<const T> d, Strided2D<const T> e, std::size_t n,
@@ -146,6 +166,9 @@ std::uint32_t qr_spectra(Strided2D<const T> d, Strided2D<const T> e, std::size_t
     // If the norm is outside 1/widest to widest, the values might overflow or lose bits in T. Such
     // a lane is set to zero, fails the proof, and is left to the driver.
     constexpr double widest = sizeof(T) == sizeof(float) ? 0x1p100 : 0x1p900;
+    QrLines<T> diagonals(count), couplings(count);
+    diagonals.gather(d, n);
+    if (n > 1) couplings.gather(e, n - 1);
     QrRows originals[qr_registers], matrices[qr_registers];
     V norms[qr_registers], negligible[qr_registers];
     Mask<double> graded[qr_registers];
@@ -153,8 +176,8 @@ std::uint32_t qr_spectra(Strided2D<const T> d, Strided2D<const T> e, std::size_t
         QrRows& m = originals[r];
         V before = 0.0, norm = 0.0, fault = 0.0, least_row = builtin::infinity, least_e = least_row;
         for (std::size_t i = 0; i < n; ++i) {
-            const V after = i + 1 < n ? abs(gather_entry(e, i, r * V::width, count)) : V(0);
-            m.d[i] = gather_entry(d, i, r * V::width, count);
+            const V after = i + 1 < n ? abs(couplings.load(i, r)) : V(0);
+            m.d[i] = diagonals.load(i, r);
             m.squares[i] = before;
             const V sum = abs(m.d[i]) + before + after;
             norm = max(norm, sum);
@@ -179,7 +202,7 @@ std::uint32_t qr_spectra(Strided2D<const T> d, Strided2D<const T> e, std::size_t
     diagonalise(matrices, n, negligible);
 
     std::uint32_t unproved = 0;
-    for (std::size_t r = 0; r * V::width < count; ++r) {
+    for (std::size_t r = 0; r < qr_registers; ++r) {
         // Of the promised 8 eps·‖T‖, the counts take 2, and rounding their shifts or the results at
         // most 1. That leaves 5 for the window.
         const V scale = inverse_power_of_two(norms[r] + norms[r]);
@@ -187,14 +210,9 @@ std::uint32_t qr_spectra(Strided2D<const T> d, Strided2D<const T> e, std::size_t
                                       5.0 * epsilon<T>);
         unproved |= lane_bits(!proved) << r * V::width;
         const V back = inverse_power_of_two(scale);
-        for (std::size_t k = 0; k < n; ++k) {
-            double lanes[V::width];
-            (matrices[r].d[k] * back).store(lanes);
-            T* row = values.data + k * values.row_stride + r * V::width * values.lane_stride;
-            for (std::size_t lane = 0; lane < lesser(V::width, count - r * V::width); ++lane)
-                row[lane * values.lane_stride] = static_cast<T>(lanes[lane]);
-        }
+        for (std::size_t k = 0; k < n; ++k) diagonals.store(k, r, matrices[r].d[k] * back);
     }
+    diagonals.scatter(values, n);
     return unproved & ((std::uint32_t{1} << count) - 1);
 }
 

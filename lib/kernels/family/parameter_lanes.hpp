@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/family/table.hpp"
-#include "kernels/lane_order.hpp"
+#include "kernels/lines/lane_order.hpp"
 #include "kernels/recurrence/serial.hpp"
 #include "stripwise/lanes/rescale.hpp"
 

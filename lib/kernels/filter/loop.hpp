@@ -13,9 +13,9 @@ template <class Number, class T, std::size_t size>
 STRIPWISE_NOINLINE void run_fused(const Section<T>* given, const Samples<T>& samples, T* state) {
     constexpr std::size_t width = sizeof(Number) / sizeof(T);
     const std::size_t channels = has_lanes<Number, T> ? samples.channels : 1, rows = samples.rows,
-                      x_stride = samples.x_stride,
-                      y_stride = has_lanes<Number, T> ? samples.y_stride : x_stride,
                       turn = channels == width ? rows : 4;
+    const std::ptrdiff_t x_stride = samples.x_stride,
+                         y_stride = has_lanes<Number, T> ? samples.y_stride : x_stride;
     const T* const x = samples.x;
     T* const y = samples.y;
     Section<T> sections[size];  // a copy, which the stores to y cannot alias
@@ -30,14 +30,14 @@ STRIPWISE_NOINLINE void run_fused(const Section<T>* given, const Samples<T>& sam
                 values[i] = load_number<Number>(state + i * channels + c);
             for (std::size_t i = done; i < end; ++i) {
                 if constexpr (has_lanes<Number, T>) {  // the hardware cannot foresee the turns
-                    prefetch(address_of(x + i * x_stride + c) + 8 * x_stride * sizeof(T));
-                    prefetch(address_of(y + i * y_stride + c) + 8 * y_stride * sizeof(T));
+                    prefetch(address_of(sample_at(x + c, i, x_stride)) + 8 * x_stride * sizeof(T));
+                    prefetch(address_of(sample_at(y + c, i, y_stride)) + 8 * y_stride * sizeof(T));
                 }
-                auto value = load_number<Number>(x + i * x_stride + c);
+                auto value = load_number<Number>(sample_at(x + c, i, x_stride));
                 unroll<size>([&](auto k) STRIPWISE_INLINE_LAMBDA {
                     value = step(sections[k], value, values[2 * k], values[2 * k + 1]);
                 });
-                store_number(y + i * y_stride + c, value);
+                store_number(sample_at(y + c, i, y_stride), value);
             }
             STRIPWISE_UNROLL
             for (std::size_t i = 0; i < 2 * size; ++i)
@@ -81,14 +81,14 @@ STRIPWISE_NOINLINE void run_sections(const Cascade<T>& cascade, const Samples<T>
 
 /// FilterKernels::run_loop. It takes the signal in chunks that stay in the first-level cache.
 template <class T>
-STRIPWISE_INLINE void run_loop(const Cascade<T>& cascade, const T* x, T* y, std::size_t stride,
+STRIPWISE_INLINE void run_loop(const Cascade<T>& cascade, const T* x, T* y, std::ptrdiff_t stride,
                                std::size_t n, T* state) {
     constexpr std::size_t chunk = 512;
     for (std::size_t done = 0; done < n; done += chunk)
-        run_sections<RealScalar<T>>(
-            cascade,
-            {x + done * stride, y + done * stride, stride, stride, lesser(chunk, n - done), 1},
-            state);
+        run_sections<RealScalar<T>>(cascade,
+                                    {sample_at(x, done, stride), sample_at(y, done, stride), stride,
+                                     stride, lesser(chunk, n - done), 1},
+                                    state);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::filter

@@ -50,8 +50,8 @@ STRIPWISE_NOINLINE void end_limit_cycles(const Section<T>& section, const Sample
         const Number first = load_number<Number>(firsts), second = load_number<Number>(seconds);
         Number loudest = zero;
         for (std::size_t i = 0; i < samples.rows; ++i)
-            loudest =
-                max_magnitude(loudest, load_number<Number>(samples.x + i * samples.x_stride + c));
+            loudest = max_magnitude(
+                loudest, load_number<Number>(sample_at(samples.x + c, i, samples.x_stride)));
         const auto is_within = in_deadband(section, first, second),
                    is_silent = equal(loudest, zero);
         store_number(firsts, select(is_within & is_silent, zero, first));

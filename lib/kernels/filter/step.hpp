@@ -37,6 +37,12 @@ STRIPWISE_INLINE void store_number(T* to, Number value) {
     }
 }
 
+/// Sample i of a signal whose samples are `stride` apart.
+template <class T>
+STRIPWISE_INLINE T* sample_at(T* first, std::size_t i, std::ptrdiff_t stride) {
+    return first + static_cast<std::ptrdiff_t>(i) * stride;
+}
+
 /// Consecutive samples of one channel, or of full registers of channels that lie side by side:
 /// sample i of channel c is x[i·x_stride + c]. For one channel the two strides are equal. Number i
 /// of the state that goes with them is state[i·channels + c].
@@ -44,7 +50,8 @@ template <class T>
 struct Samples {
     const T* x;
     T* y;
-    std::size_t x_stride, y_stride, rows, channels;
+    std::ptrdiff_t x_stride, y_stride;
+    std::size_t rows, channels;
 };
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::filter

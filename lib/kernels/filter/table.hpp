@@ -75,12 +75,16 @@ struct Cascade {
     std::size_t size;
 };
 
-/// Number i of the state of section k in channel c is
-/// data[k·section_stride + i·number_stride + c·channel_stride].
+/// The two numbers of section k's state are the rows of `first`, moved on by k·section_stride.
 template <class T>
 struct ChannelStates {
-    T* data;  ///< Null for a start from rest, with no final state wanted.
-    std::size_t section_stride, number_stride, channel_stride;
+    Strided2D<T> first;  ///< Null for a start from rest, with no final state wanted.
+    std::ptrdiff_t section_stride;
+
+    STRIPWISE_INLINE Strided2D<T> of(std::size_t section) const {
+        return {first.data + static_cast<std::ptrdiff_t>(section) * section_stride,
+                first.row_stride, first.lane_stride};
+    }
 };
 
 /// The most sections that one call of `run_lanes` takes.
@@ -97,16 +101,16 @@ struct FilterKernels {
 
     /// Runs the serial loop on one signal, whose samples are `stride` apart. `state` has two
     /// numbers for each section.
-    void (*run_loop)(const Cascade<T>& cascade, const T* x, T* y, std::size_t stride, std::size_t n,
-                     T* state);
+    void (*run_loop)(const Cascade<T>& cascade, const T* x, T* y, std::ptrdiff_t stride,
+                     std::size_t n, T* state);
     /// Takes the arguments of `run_loop`, and runs bundles of strips, the longest first, down to
     /// `shortest` samples. The samples that are left go through the serial loop. `shortest` is a
     /// power of two from `shortest_filter_bundle` to `strips`·`longest_filter_strip`. The cascade
     /// must have its tables.
-    void (*run_strips)(const Cascade<T>& cascade, const T* x, T* y, std::size_t stride,
+    void (*run_strips)(const Cascade<T>& cascade, const T* x, T* y, std::ptrdiff_t stride,
                        std::size_t n, T* state, std::size_t shortest);
-    /// Runs the serial loop on the first `channels` lines of x, with one channel in each lane. x
-    /// and y must have the same strides, and the cascade at most `most_sections_in_lanes` sections.
+    /// Runs the serial loop on the first `channels` lines of x, with one channel in each lane. The
+    /// cascade has at most `most_sections_in_lanes` sections.
     void (*run_lanes)(const Cascade<T>& cascade, const Strided2D<const T>& x, const Strided2D<T>& y,
                       std::size_t n, std::size_t channels, const ChannelStates<T>& states);
 };

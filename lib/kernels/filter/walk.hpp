@@ -3,7 +3,7 @@
 #include "kernels/filter/loop.hpp"
 #include "kernels/filter/non_finite.hpp"
 #include "kernels/filter/short_strips.hpp"
-#include "kernels/lane_order.hpp"
+#include "kernels/lines/lane_order.hpp"
 
 // The walk over one signal by strips. The signal is cut into bundles whose sizes are powers of two.
 // Each is moved into lane order once, and goes through all sections while it is in the first-level
@@ -74,20 +74,21 @@ STRIPWISE_NOINLINE void run_short_bundle(const Cascade<T>& cascade, const T* x, 
 /// Filters one bundle of any size, whose samples are `stride` apart.
 template <class T>
 STRIPWISE_NOINLINE void run_long_bundle(const Cascade<T>& cascade, std::size_t halvings, const T* x,
-                                        T* y, std::size_t stride, T* state, bool prefetches) {
+                                        T* y, std::ptrdiff_t stride, T* state, bool prefetches) {
     const std::size_t length = longest_filter_strip >> halvings, bytes = length * sizeof(Row<T>);
     Row<T> rows[longest_filter_strip];
     auto* const registers = reinterpret_cast<Pack<T>*>(rows);
-    to_lane_order<T>({x, stride, length * stride}, 0, length, {strips<T>, 2}, registers);
+    const std::ptrdiff_t apart = static_cast<std::ptrdiff_t>(length) * stride;
+    to_lane_order<T>({x, stride, apart}, length, {strips<T>, 2}, registers);
     run_bundle(
         cascade, halvings, rows, state,
         prefetches ? NextBundle{address_of(x) + bytes, address_of(y) + bytes} : NextBundle{});
-    from_lane_order<T>({y, stride, length * stride}, length, {strips<T>, 2}, 0, registers);
+    from_lane_order<T>({y, stride, apart}, length, {strips<T>, 2}, registers);
 }
 
 /// FilterKernels::run_strips.
 template <class T>
-void run_strips(const Cascade<T>& cascade, const T* x, T* y, std::size_t stride, std::size_t n,
+void run_strips(const Cascade<T>& cascade, const T* x, T* y, std::ptrdiff_t stride, std::size_t n,
                 T* state, std::size_t shortest) {
     std::size_t done = 0;
     if constexpr (Pack<T>::width > 1) {
@@ -99,8 +100,8 @@ void run_strips(const Cascade<T>& cascade, const T* x, T* y, std::size_t stride,
         for (std::size_t halvings = 0; n - done >= least; ++halvings) {
             const std::size_t samples = (longest_filter_strip >> halvings) * strips<T>;
             for (; n - done >= samples; done += samples)
-                run_long_bundle(cascade, halvings, x + done * stride, y + done * stride, stride,
-                                state, prefetches);
+                run_long_bundle(cascade, halvings, sample_at(x, done, stride),
+                                sample_at(y, done, stride), stride, state, prefetches);
         }
         // Samples that are not contiguous have fewer than `shortest` left, and skip these.
         unroll<std::countr_zero(least_long / shortest_filter_bundle)>(
@@ -111,7 +112,9 @@ void run_strips(const Cascade<T>& cascade, const T* x, T* y, std::size_t stride,
                 done += samples;
             });
     }
-    if (done < n) run_loop(cascade, x + done * stride, y + done * stride, stride, n - done, state);
+    if (done < n)
+        run_loop(cascade, sample_at(x, done, stride), sample_at(y, done, stride), stride, n - done,
+                 state);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::filter

@@ -1,6 +1,6 @@
 // The table of recurrence kernels, compiled once for each instruction set. The passes over arrays
 // are instances of the templates in stripwise/lanes/, which a caller's formula uses too.
-#include "kernels/recurrence/batch.hpp"
+#include "kernels/recurrence/lines.hpp"
 #include "kernels/recurrence/modulus.hpp"
 #include "kernels/recurrence/reader.hpp"
 #include "kernels/recurrence/register_matching.hpp"

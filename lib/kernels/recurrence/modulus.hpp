@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/lane_order.hpp"
+#include "kernels/lines/lane_order.hpp"
 
 // The largest modulus in an array, from which the drivers bound what a step can amplify.
 namespace stripwise::detail::STRIPWISE_TARGET::recurrence {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/lane_order.hpp"
+#include "kernels/lines/lane_order.hpp"
 #include "kernels/recurrence/table.hpp"
 #include "stripwise/lanes/strip_lanes.hpp"
 

@@ -96,26 +96,23 @@ struct SerialLoops {
 };
 
 /// The most steps of a line that is rescaled in its lane. In float its exponent is summed in 32
-/// bits, and changes by at most 126 in 32 steps.
-inline constexpr std::size_t most_rescaled_steps = 1 << 28;
+/// bits, and changes by at most 126 in 16 steps, or in 8 if it is complex.
+inline constexpr std::size_t most_rescaled_steps = 1 << 27;
 
-/// Some lines of a batch of order 1 or 2: at most one for each strip of a bundle. If x has a row
-/// stride of 1, each array that is not a constant must have the strides 1 and `steps`.
+/// Some lines with a recurrence of order 1 or 2 each. Their rows are in the order of the steps.
 template <class T>
 struct LineGroup {
-    std::size_t steps, count;  ///< The steps of each line, and the number of lines.
-    bool backward;             ///< The steps run from the last row, and all values fill x likewise.
-    /// The terms, and then the driving term, as in Steps. A constant has both strides 0.
-    Strided2D<const T> arrays[3];
+    std::size_t steps, count;      ///< The steps of each line, and the number of lines.
+    Strided2D<const T> arrays[3];  ///< The terms, and then the driving term, as in Steps.
     Strided2D<const T> starts;
-    Strided2D<T> x;  ///< Gets the start and all new values if `writes_all`, or else the last state.
-    bool writes_all;
-    /// Unless this is null, the states are rescaled every 32 steps, and it gets the exponent of
-    /// each last state. That needs !writes_all, and at most most_rescaled_steps steps.
+    /// These get the starts, the new values and the last state. Each may be null. x may be the
+    /// driving term, and `ends` may be the starts.
+    Strided2D<T> copied_starts, x, ends;
+    /// Unless this is null, the states are rescaled every few steps, and it gets the exponent of
+    /// each last state. That needs a null x, at most most_rescaled_steps steps, and at most one
+    /// line for each strip of a bundle.
     std::int64_t (*exponents)[most_strips<T>] = nullptr;
-    /// The addresses of `next_arrays` arrays of the next group, to be prefetched.
-    std::uintptr_t next[4] = {};
-    std::size_t next_arrays = 0;
+    bool prefetches = false;
 };
 
 template <class T>

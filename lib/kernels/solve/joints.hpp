@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/lane_order.hpp"
+#include "kernels/lines/lane_order.hpp"
 #include "kernels/solve/step.hpp"
 
 // What the partition method does at the joints of a bundle, with or without pivoting: it forms

@@ -1,7 +1,5 @@
 // The table of tridiagonal kernels, compiled once per instruction set.
 #include "kernels/dot.hpp"
-#include "kernels/solve/batch.hpp"
-#include "kernels/solve/columns.hpp"
 #include "kernels/solve/in_place.hpp"
 #include "kernels/solve/pivoted_strips.hpp"
 #include "kernels/solve/residuals.hpp"
@@ -44,8 +42,6 @@ SolveKernels<T> table() {
     return {serial_kernels<T>(),
             {strips<T>, factor_thomas<T>, reduce_thomas<T>, finish_thomas<T>, thomas_sizes<T>,
              guess_joints<T>, reduce_pivoted<T>, finish_pivoted<T>, pivoted_workspace<T>},
-            {lane_count<T>, solve_in_lanes<T>, substitute_in_lanes<T>,
-             PanelElimination<T>::workspace, substitute_in_lanes_workspace<T>},
             measure<T>,
             residues_kernel<T>(),
             Residues::width,

@@ -163,7 +163,8 @@ JointChecks<T> finish_pivoted(const BundleRows<T>& bundle, T* workspace,
         });
     }
     if (solution.x != nullptr)
-        from_lane_order<T>({solution.x, 1, bundle.strip_length}, bundle.strip_length, {}, 0, x[0]);
+        from_lane_order<T>({solution.x, 1, static_cast<std::ptrdiff_t>(bundle.strip_length)},
+                           bundle.strip_length, {}, x[0]);
     FinishedStrips<T> finished[lockstep_registers<T>];
     for (std::size_t g = 0; g < lockstep_registers<T>; ++g)
         finished[g] = {x[0][g], x[inner - 1][g], staged.row(inner, g)};

@@ -30,7 +30,9 @@ struct Step {
     /// relative to the pivot. The previous pivot's relative error is passed on by this factor.
     Number update;
 
-    STRIPWISE_INLINE Number y(Number rhs, Number y_before) const {
+    /// A Value is a Number, or the complex type of a real one.
+    template <class Value>
+    STRIPWISE_INLINE Value y(Value rhs, Value y_before) const {
         return fnma(multiplier, y_before, rhs * inverse);
     }
 };
@@ -146,6 +148,12 @@ STRIPWISE_INLINE Row<Number> mirrored(const Row<Number>& row) {
     return {row.upper, row.diagonal, row.lower, row.rhs};
 }
 
+template <class Number>
+STRIPWISE_INLINE Number middle_pivot(const Row<Number>& row, Number ratio_above,
+                                     Number ratio_below) {
+    return fnma(row.upper, ratio_below, fnma(row.lower, ratio_above, row.diagonal));
+}
+
 /// The row at which the eliminations from the two ends meet. With the y of the rows above and below
 /// it, its unknown is step.y(rhs, y above) - step.ratio·(y below).
 template <class T, class Number>
@@ -158,8 +166,7 @@ struct MiddleRow {
 
     STRIPWISE_INLINE MiddleRow(const Row<Number>& row, Number ratio_above, Number ratio_below,
                                Size error_above, Size error_below) {
-        const Number pivot =
-            fnma(row.upper, ratio_below, fnma(row.lower, ratio_above, row.diagonal));
+        const Number pivot = middle_pivot(row, ratio_above, ratio_below);
         // least_update lets each half subtract 1.23 times the diagonal entry, so both may take 2.5.
         const Size taken = magnitude(row.lower * ratio_above) + magnitude(row.upper * ratio_below);
         const auto vanishes = is_zero(pivot);

@@ -6,8 +6,8 @@
 #include "kernels/bundle.hpp"
 #include "kernels/solve/rows.hpp"
 
-// The contracts of the tridiagonal kernels, in four groups: serial elimination, the partition
-// method, panels with one system in each lane, and checks. rows.hpp defines ratio, fault, growth,
+// The contracts of the tridiagonal kernels, in three groups: serial elimination, the partition
+// method, and checks. rows.hpp defines ratio, fault, growth,
 // tiny, and the two bounds on the residual. Every workspace is counted in numbers of type T.
 //
 // In the partition method, the last row of a strip is its *joint*, and the others are its *inner*
@@ -146,51 +146,6 @@ struct PartitionKernels {
     std::size_t (*pivoted_workspace)(std::size_t strip_length);
 };
 
-/// The most systems in a panel: one for each bit of the mask that its kernel returns.
-inline constexpr std::size_t widest_panel = 64;
-
-/// A matrix for each lane. As in Tridiagonal, lower[i] belongs to row i + 1.
-template <class T>
-struct LaneMatrices {
-    Strided2D<const T> lower, diagonal, upper;
-    std::size_t rows;
-};
-
-/// A right-hand side and a solution for each of `count` lanes.
-template <class T>
-struct LaneColumns {
-    Strided2D<const T> rhs;
-    Strided2D<T> x;  ///< It may be rhs itself, or null to find only which lanes would be refused.
-    std::size_t count;
-    /// 2 if a real matrix has complex right-hand sides, whose parts lie side by side. Otherwise 1.
-    std::size_t parts;
-    /// Whether to prefetch, because the arrays of the call may outgrow the second-level cache.
-    bool prefetches;
-    /// For substitute_in_lanes: whether one refused lane keeps all the others from being written.
-    bool all_or_none = false;
-};
-
-/// The workspace for `count` systems of n rows, with `parts` as in LaneColumns. It is in proportion
-/// to the registers that they occupy, or SIZE_MAX if that product would wrap round.
-using PanelWorkspaceSize = std::size_t (*)(std::size_t n, std::size_t count, std::size_t parts);
-
-/// Up to widest_panel systems, one in each lane, with the bits that the serial kernels give each. A
-/// kernel *refuses* a lane whose solution is not finite, or is tiny while a pivot grew. It leaves
-/// the x of such a lane as it was, and returns a bit for each. Workspaces start on a cache line.
-template <class T>
-struct PanelKernels {
-    std::size_t lanes;  ///< In a register.
-
-    /// Eliminates and solves each lane's own matrix. It also refuses one that may be singular. A
-    /// fault in one lane may make it refuse that lane of every register.
-    std::uint64_t (*solve_in_lanes)(const LaneMatrices<T>& matrices, const LaneColumns<T>& columns,
-                                    T* workspace);
-    /// Solves every lane with the same stored factors.
-    std::uint64_t (*substitute_in_lanes)(const SerialFactors<T>& factors,
-                                         const LaneColumns<T>& columns, T* workspace);
-    PanelWorkspaceSize solve_in_lanes_workspace, substitute_in_lanes_workspace;
-};
-
 /// The first modulus of the singularity test. It is a prime factor of 2^32 + 1, so powers of two
 /// are easy to reduce, and its square is far below 2^53, so doubles hold products exactly.
 inline constexpr std::int32_t quick_modulus = 6'700'417;
@@ -203,7 +158,7 @@ struct StripResidues {
 };
 
 template <class T>
-struct SolveKernels : SerialKernels<T>, PartitionKernels<T>, PanelKernels<T> {
+struct SolveKernels : SerialKernels<T>, PartitionKernels<T> {
     /// Measures the residual of x in each row. It also writes b - Ax, unless `residual` is null.
     Residuals<RealOf<T>> (*measure)(const Rows<T>& rows, const T* rhs, const T* x,
                                     const OuterValues<T>& outer, T* residual);

@@ -33,6 +33,9 @@ struct Complex {
         return {fnma(a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im))};
     }
     friend STRIPWISE_INLINE Complex fnma(Complex a, Complex b, Complex c) { return fma(-a, b, c); }
+    friend STRIPWISE_INLINE Complex fnma(Part real, Complex b, Complex c) {
+        return fma(-real, b, c);
+    }
     friend STRIPWISE_INLINE Complex rounded(Complex a) { return {rounded(a.re), rounded(a.im)}; }
     template <class Condition>
     friend STRIPWISE_INLINE Complex select(Condition mask, Complex a, Complex b) {

@@ -11,26 +11,29 @@ template <class T>
 inline constexpr std::size_t tile_rows =
     (transposed_rows<RealOf<T>> + parts_of<T> - 1) / parts_of<T>;
 
-/// rows[i], lane s = first[s · stride + i], for i < tile_rows<T>.
-template <class T>
-STRIPWISE_INLINE void load_tile(const T* first, std::ptrdiff_t stride, Lanes<T>* rows) {
+/// rows[i], lane s = strip(s)[i], for i < tile_rows<T>.
+template <class T, class StripAt>
+STRIPWISE_INLINE void load_tile(const StripAt& strip, Lanes<T>* rows) {
     if constexpr (is_complex<T>) {
         using Real = RealOf<T>;
         Pack<Real> parts[2 * tile_rows<T>];
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < 2 * tile_rows<T>; i += transposed_rows<Real>) {
-            load_transposed(reinterpret_cast<const Real*>(first) + i, 2 * stride, parts + i);
+            load_transposed(
+                [&](std::ptrdiff_t s)
+                    STRIPWISE_INLINE_LAMBDA { return reinterpret_cast<const Real*>(strip(s)) + i; },
+                parts + i);
         }
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < tile_rows<T>; ++i) rows[i] = {parts[2 * i], parts[2 * i + 1]};
     } else {
-        load_transposed(first, stride, rows);
+        load_transposed(strip, rows);
     }
 }
 
 /// The inverse of load_tile.
-template <class T>
-STRIPWISE_INLINE void store_tile(T* first, std::ptrdiff_t stride, const Lanes<T>* rows) {
+template <class T, class StripAt>
+STRIPWISE_INLINE void store_tile(const StripAt& strip, const Lanes<T>* rows) {
     using Real = RealOf<T>;
     Pack<Real> parts[tile_rows<T> * parts_of<T>];
     STRIPWISE_UNROLL
@@ -44,9 +47,23 @@ STRIPWISE_INLINE void store_tile(T* first, std::ptrdiff_t stride, const Lanes<T>
     }
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < tile_rows<T> * parts_of<T>; i += transposed_rows<Real>) {
-        store_transposed(reinterpret_cast<Real*>(first) + i, std::ptrdiff_t{parts_of<T>} * stride,
-                         parts + i);
+        store_transposed(
+            [&](std::ptrdiff_t s)
+                STRIPWISE_INLINE_LAMBDA { return reinterpret_cast<Real*>(strip(s)) + i; },
+            parts + i);
     }
+}
+
+/// The two above, for strips that start `stride` apart.
+template <class T>
+STRIPWISE_INLINE void load_tile(const T* first, std::ptrdiff_t stride, Lanes<T>* rows) {
+    load_tile<T>([=](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return first + s * stride; },
+                 rows);
+}
+template <class T>
+STRIPWISE_INLINE void store_tile(T* first, std::ptrdiff_t stride, const Lanes<T>* rows) {
+    store_tile<T>([=](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return first + s * stride; },
+                  rows);
 }
 
 /// Calls put(i, row) for i < rows, where lane s of `row` is first[s · stride + i] as a double.

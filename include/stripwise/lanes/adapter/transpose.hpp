@@ -112,34 +112,46 @@ template <class T>
 inline constexpr std::size_t transposed_rows = sizeof(Pack<T>) > 16 ? Pack<T>::width / 2
                                                                     : Pack<T>::width;
 
-/// Sets lane s of rows[i] to first[s·stride + i], for i < transposed_rows<T>.
-template <class T>
-STRIPWISE_INLINE void load_transposed(const T* first, std::ptrdiff_t stride, Pack<T>* rows) {
+/// Sets lane s of rows[i] to strip(s)[i], for i < transposed_rows<T>.
+template <class T, class StripAt>
+STRIPWISE_INLINE void load_transposed(const StripAt& strip, Pack<T>* rows) {
     constexpr auto count = static_cast<std::ptrdiff_t>(transposed_rows<T>);
     STRIPWISE_UNROLL
     for (std::ptrdiff_t s = 0; s < count; ++s) {
         if constexpr (count == Pack<T>::width) {
-            rows[s] = Pack<T>::load(first + s * stride);
+            rows[s] = Pack<T>::load(strip(s));
         } else {
-            rows[s] = load_halves(first + s * stride, first + (s + count) * stride);
+            rows[s] = load_halves<T>(strip(s), strip(s + count));
         }
     }
     transpose_squares<count>(rows);
 }
 
 /// The inverse of load_transposed. It overwrites `rows`.
-template <class T>
-STRIPWISE_INLINE void store_transposed(T* first, std::ptrdiff_t stride, Pack<T>* rows) {
+template <class T, class StripAt>
+STRIPWISE_INLINE void store_transposed(const StripAt& strip, Pack<T>* rows) {
     constexpr auto count = static_cast<std::ptrdiff_t>(transposed_rows<T>);
     transpose_squares<count>(rows);
     STRIPWISE_UNROLL
     for (std::ptrdiff_t s = 0; s < count; ++s) {
         if constexpr (count == Pack<T>::width) {
-            rows[s].store(first + s * stride);
+            rows[s].store(strip(s));
         } else {
-            store_halves(first + s * stride, first + (s + count) * stride, rows[s]);
+            store_halves(strip(s), strip(s + count), rows[s]);
         }
     }
+}
+
+/// The two above, for strips that start `stride` apart.
+template <class T>
+STRIPWISE_INLINE void load_transposed(const T* first, std::ptrdiff_t stride, Pack<T>* rows) {
+    load_transposed([=](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return first + s * stride; },
+                    rows);
+}
+template <class T>
+STRIPWISE_INLINE void store_transposed(T* first, std::ptrdiff_t stride, Pack<T>* rows) {
+    store_transposed([=](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return first + s * stride; },
+                     rows);
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET

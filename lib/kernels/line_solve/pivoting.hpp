@@ -1,0 +1,105 @@
+#pragma once
+
+#include "kernels/line_solve/elimination.hpp"
+#include "kernels/line_solve/ring.hpp"
+
+// Open lines that need pivots. They are eliminated from the top, and back substitution chooses the
+// pivots, lane by lane: see kernels/solve/step.hpp.
+namespace stripwise::detail::STRIPWISE_TARGET::line_solve {
+
+/// Replaces the y by the solution. It reads the matrices and the right-hand sides again. Ratios
+/// is SharedRows or WorkspaceRows.
+template <class Reader, class Ratios, class T, class Value>
+STRIPWISE_NOINLINE void substitute_with_pivots(const PanelWork<T, Value>& work,
+                                               const Strided2D<const T>& stored,
+                                               const Strided2D<const Value>& sides) {
+    const std::size_t last = work.n - 1;
+    if (last == 0) return;
+    const LineMatrices<T>& m = work.matrices;
+    auto lowers = work.template reader<Reader>(0, lower_of(m).upwards_from(last)),
+         diagonals = work.template reader<Reader>(1, work.all_rows(m.diagonal).upwards_from(last)),
+         uppers = work.template reader<Reader>(2, upper_of(m).upwards_from(last));
+    auto rhs_rows = work.rhs_reader(work.all_rows(sides).upwards_from(last));
+    Ratios ratios({stored.upwards_from(last - 1), 0, last}, work.count, nullptr);
+    // Step i finds the unknown above the row that the readers give.
+    const auto take_rows = [&](std::ptrdiff_t first, std::ptrdiff_t rows, auto ratio, auto lower,
+                               auto diagonal, auto upper,
+                               PanelRows<Value> rhs) STRIPWISE_INLINE_LAMBDA {
+        const RegisterOrder<T> order(work.count, rhs.pitch);
+        const PanelRows<Value> values =
+            work.values.from_row(static_cast<std::ptrdiff_t>(last) - 1 - first, true);
+        for (std::ptrdiff_t i = 0; i < rows; ++i) {
+            const auto r = ratio[i], l = lower[i], d = diagonal[i], u = upper[i];
+            order.for_each_register([&](std::ptrdiff_t s,
+                                        const auto& lanes) STRIPWISE_INLINE_LAMBDA {
+                Lanes<Value> value = values[i][s];
+                const auto take = [&](Lanes<T>& y, Lanes<T> next, Lanes<T> beyond,
+                                      Lanes<T> b) STRIPWISE_INLINE_LAMBDA {
+                    y = BackSubstitution<Lanes<T>>{next, beyond}.take(
+                        r(s, lanes), y, {l(s, lanes), d(s, lanes), u(s, lanes), b});
+                };
+                for_each_side<T>(take, value, values[i - 1][s], values[i - 2][s], rhs[i](s, lanes));
+                values[i].store(s, value);
+            });
+        }
+        return true;
+    };
+    for_each_stretch(0, last, last, take_rows, ratios, lowers, diagonals, uppers, rhs_rows);
+}
+
+/// The lanes whose solution is tiny but not zero, in either part.
+template <class T, class Value>
+STRIPWISE_INLINE Mask<RealOf<T>> is_tiny(const PanelWork<T, Value>& work, std::ptrdiff_t s) {
+    using Size = Pack<RealOf<T>>;
+    Size largest[2] = {0, sizeof(Value) == sizeof(T) ? 1 : 0};
+    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(work.n); ++i) {
+        Size* side = largest;
+        for_each_side<T>([&](Lanes<T> x)
+                             STRIPWISE_INLINE_LAMBDA { *side = max_magnitude(*side, x), ++side; },
+                         work.values[i][s]);
+        if (all(min(largest[0], largest[1]) >= least_safe_size<T>)) break;
+    }
+    const auto is_small = [](Size size) STRIPWISE_INLINE_LAMBDA {
+        return (size < least_safe_size<T>)&(size > RealOf<T>{0});
+    };
+    return is_small(largest[0]) | is_small(largest[1]);
+}
+
+template <class T, class Value>
+bool solve_with_pivots(const LineMatrices<T>& matrices, const LineFactors<const T>* shared,
+                       const LineSides<Value>& sides, LineMask& refused, void* workspace) {
+    const PanelWork<T, Value> work(matrices, sides.count, workspace);
+    const Half all_rows{false, 0, work.n};
+    if (shared != nullptr) {
+        PanelPrefetcher prefetcher(work.n, work.count, sides.next_panel);
+        prefetcher.add(sides.rhs);
+        work.clear_boundaries(work.values);
+        ExactTest<T>().start(work, all_rows);
+        substitute_inwards<SharedRows<T>>(work, all_rows, shared->inverses, sides.rhs, prefetcher);
+        substitute_with_pivots<SharedRows<T>, SharedRows<T>>(work, shared->ratios, sides.rhs);
+    } else {
+        if (!Elimination<Keeps::solution, T, Value, ExactTest<T>>(work, sides, ExactTest<T>(true))
+                 .take(all_rows))
+            return true;
+        substitute_with_pivots<PanelReader<T>, WorkspaceRows<T>>(work, work.own_ratios(),
+                                                                 sides.rhs);
+    }
+    LineMask skipped;
+    work.mark(
+        [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
+            const auto error = work.errors[0][s];
+            const auto fails = (!equal(error, error)) | work.is_not_finite(s);
+            return shared == nullptr || shared->grows ? fails | is_tiny(work, s) : fails;
+        },
+        skipped);
+    bool refuses = false, skips = false;
+    for (std::size_t g = 0; g < work.registers; ++g) {
+        const std::uint32_t unwanted = ~refused.registers[g] & work.present(g);
+        refuses |= (refused.registers[g] &= skipped.registers[g]) != 0;
+        skips |= (skipped.registers[g] |= unwanted) != 0;
+    }
+    work.write(sides, skips ? &skipped : nullptr);
+    return refuses;
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::line_solve

@@ -1,0 +1,1 @@
+driver_units += {'lines': files('overlap.cpp', 'views.cpp', 'walk.cpp')}

@@ -1,0 +1,1 @@
+suites += {'lines': files('scan_test.cpp', 'solve_test.cpp')}
