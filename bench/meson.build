@@ -1,7 +1,16 @@
 benchmark_dep = dependency('benchmark', required: get_option('benchmarks'), include_type: 'system')
 # OpenBLAS, because LAPACK's divide and conquer would be handicapped by the reference BLAS.
-openblas_dep = dependency('openblas', required: get_option('benchmarks'))
-if not (benchmark_dep.found() and openblas_dep.found())
+mkl_folder = get_option('mkl')
+if mkl_folder == ''
+  peer_dep = dependency('openblas', required: get_option('benchmarks'))
+else
+  # MKL's Python packages have only its versioned libraries.
+  peer_dep = declare_dependency(
+    compile_args: '-DSTRIPWISE_HAVE_MKL',
+    link_args: [mkl_folder / 'libmkl_rt.so.2', '-Wl,-rpath,' + mkl_folder],
+  )
+endif
+if not (benchmark_dep.found() and peer_dep.found())
   subdir_done()
 endif
 
@@ -12,7 +21,7 @@ baseline_settings = {
   'cpp_args': ['-march=native', '-ffp-contract=fast', '-fno-tree-slp-vectorize'] +
     cpp.get_supported_arguments('-fcx-fortran-rules'),
   'include_directories': include_directories('.', '../tests'),
-  'dependencies': [internal_dep, benchmark_dep, openblas_dep, matrix_file_dep, cpp.find_library('dl', required: false)],
+  'dependencies': [internal_dep, benchmark_dep, peer_dep, matrix_file_dep, cpp.find_library('dl', required: false)],
 }
 
 executable('bench', 'eigen.cpp', 'harness.cpp', 'radial.cpp', 'recurrence.cpp', 'solve.cpp',
@@ -52,6 +61,7 @@ executable('bench_survey',
   'survey/filters.cpp',
   'survey/fixed_costs.cpp',
   'survey/lines.cpp',
+  'survey/long_solves.cpp',
   'survey/main.cpp',
   'survey/radial.cpp',
   'survey/recurrences.cpp',

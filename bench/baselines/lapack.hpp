@@ -61,6 +61,45 @@ private:
     std::unique_ptr<T[]> storage_;
 };
 
+/// xPTTRF's factors of a symmetric definite matrix.
+template <class T>
+class DefiniteFactors {
+public:
+    explicit DefiniteFactors(const testing::Banded<T>& m)
+        : n_(static_cast<int>(m.size())), d_(m.diagonal), e_(m.upper) {
+        int info = 0;
+        by_precision<T>(spttrf_, dpttrf_)(&n_, d_.data(), e_.data(), &info);
+    }
+
+    void solve(T* x, std::size_t columns = 1) const {
+        const int count = static_cast<int>(columns);
+        int info = 0;
+        by_precision<T>(spttrs_, dpttrs_)(&n_, &count, d_.data(), e_.data(), x, &n_, &info);
+    }
+
+private:
+    int n_;
+    std::vector<T> d_, e_;
+};
+
+#if defined(STRIPWISE_HAVE_MKL)
+extern "C" {
+void sdtsvb_(const int* n, const int* columns, float* lower, float* diagonal, const float* upper,
+             float* x, const int* pitch, int* info);
+void ddtsvb_(const int* n, const int* columns, double* lower, double* diagonal, const double* upper,
+             double* x, const int* pitch, int* info);
+}
+
+/// MKL's solver for dominant matrices, which eliminates from both ends.
+template <class T>
+int dtsvb(std::size_t size, T* lower, T* diagonal, const T* upper, T* x) {
+    const int n = static_cast<int>(size), one = 1;
+    int info = 0;
+    by_precision<T>(sdtsvb_, ddtsvb_)(&n, &one, lower, diagonal, upper, x, &n, &info);
+    return info;
+}
+#endif
+
 template <class T>
 int sterf(std::size_t size, T* d, T* e) {
     const int n = static_cast<int>(size);

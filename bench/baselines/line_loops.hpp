@@ -131,6 +131,48 @@ template <bool shared, class T>
     }
 }
 
+/// The way back of the next two loops. Their two middle rows give each other's unknowns.
+template <class T>
+void back_to_both_ends(const T* ratios, T* x, std::size_t n) {
+    std::size_t i = n / 2 - 1, j = n / 2;
+    T above = x[i] = (x[i] - ratios[i] * x[j]) / (1 - ratios[i] * ratios[j]),
+      below = x[j] -= ratios[j] * above;
+    while (i-- > 0) {
+        ++j;
+        above = x[i] -= ratios[i] * above;
+        below = x[j] -= ratios[j] * below;
+    }
+}
+
+/// One line of an even length, from both ends to the middle. The halves hide each other's latency.
+/// x may be rhs. lower[0] and upper[n - 1] must be finite.
+template <class T>
+[[gnu::noinline]] void thomas_from_both_ends(Diagonals<T> m, const T* rhs, T* x,
+                                             T* __restrict ratios, std::size_t n) {
+    T ratio[2] = {}, value[2] = {};
+    for (std::size_t i = 0, j = n - 1; i < j; ++i, --j) {
+        const T above = m.diagonal[i] - m.lower[i] * ratio[0],
+                below = m.diagonal[j] - m.upper[j] * ratio[1];
+        ratios[i] = ratio[0] = m.upper[i] / above;
+        ratios[j] = ratio[1] = m.lower[j] / below;
+        x[i] = value[0] = (rhs[i] - m.lower[i] * value[0]) / above;
+        x[j] = value[1] = (rhs[j] - m.upper[j] * value[1]) / below;
+    }
+    back_to_both_ends(ratios, x, n);
+}
+
+/// The same with stored factors, those of the lower half as seen from the bottom.
+template <class T>
+[[gnu::noinline]] void substitute_from_both_ends(Diagonals<T> factors, const T* rhs, T* x,
+                                                 std::size_t n) {
+    T above = 0, below = 0;
+    for (std::size_t i = 0, j = n - 1; i < j; ++i, --j) {
+        x[i] = above = late_difference(rhs[i], factors.diagonal[i], factors.lower[i], above);
+        x[j] = below = late_difference(rhs[j], factors.diagonal[j], factors.lower[j], below);
+    }
+    back_to_both_ends(factors.upper, x, n);
+}
+
 /// x[i] = a[i]·x[i-1] + c[i] from zeros, on `width` lines that lie side by side.
 template <class T>
 [[gnu::noinline]] void scan_side_by_side(const T* a, const T* c, T* x, std::size_t n,

@@ -80,13 +80,11 @@ void solve_few_columns(std::size_t count, const Compare& compare) {
 }
 
 template <class T>
-void solve_long_columns(std::size_t n, const Compare& compare) {
-    for (const double diagonal : {strong, weak}) {
-        Input<T> input(n, diagonal, 32);
-        for (const bool in_place : {false, true}) {
-            compare(input.factored(SolveMethod::thomas, ColumnMethod::in_lanes, in_place),
-                    input.factored(SolveMethod::partition, ColumnMethod::one_by_one, in_place));
-        }
+void solve_factored_long(std::size_t bytes, const Compare& compare) {
+    Input<T> input(bytes / sizeof(T), strong);
+    for (const bool in_place : {false, true}) {
+        compare(input.factored(SolveMethod::partition, ColumnMethod::one_by_one, in_place),
+                input.factored(SolveMethod::thomas, ColumnMethod::in_pairs, in_place));
     }
 }
 
@@ -129,10 +127,10 @@ std::vector<Crossover> solve_crossovers() {
              solve_factored_weak<double>},
             {"solve.columns_in_lanes",
              table.columns_in_lanes,
-             {4, 8, 16, 32},
+             {2, 3, 4, 5, 6, 8, 12},
              in_both(solve_few_columns<float>, solve_few_columns<double>)},
-            {"solve.long_column_rows", table.long_column_rows, octaves(1024, 32'768),
-             in_both(solve_long_columns<float>, solve_long_columns<double>)},
+            {"solve.long_kept_bytes", table.long_kept_bytes, octaves(1 << 17, 1 << 24),
+             in_both(solve_factored_long<float>, solve_factored_long<double>)},
             {"solve.long_batch_rows", table.long_batch_rows, octaves(512, 16'384),
              in_both(solve_long_batch<float>, solve_long_batch<double>)}};
 }

@@ -67,10 +67,10 @@ public:
 
     /// The loop, at each width of block that might suit it. It gets a shared matrix's factors free.
     std::vector<Baseline> loops() {
-        if (family_.axis == 2) return {{"loop", loop(4)}};
+        if (family_.axis == 2) return {{"loop", warmed(loop(4))}};
         std::vector<Baseline> all;
         for (const std::size_t width : {32, 128, 256, 1024}) {
-            if (width <= 128 || width <= run()) all.push_back({"loop", loop(width)});
+            if (width <= 128 || width <= run()) all.push_back({"loop", warmed(loop(width))});
         }
         return all;
     }
@@ -182,7 +182,7 @@ void survey_open(const Measure& measure, std::initializer_list<std::size_t> axes
     for_each_case(grid_families(axes), grid_sizes,
                   [&]<class T>(const Case& input, auto& family, T) {
                       Diffusion<T> grid(family, input.n, false);
-                      measure(input, grid.ours(false), grid.loops());
+                      measure(input, warmed(grid.ours(false)), grid.loops());
                   });
 }
 
@@ -190,7 +190,7 @@ void survey_periodic(const Measure& measure) {
     for_each_case(grid_families({0, 1, 2}), grid_sizes,
                   [&]<class T>(const Case& input, auto& family, T) {
                       Diffusion<T> open(family, input.n, false), rings(family, input.n, true);
-                      measure(input, rings.ours(true), {{"open", open.ours(false)}});
+                      measure(input, warmed(rings.ours(true)), {{"open", warmed(open.ours(false))}});
                   });
 }
 
@@ -215,14 +215,14 @@ void survey_scans(const Measure& measure) {
         const std::vector<T> a = random.vector<T>(rows * columns), c = random.vector<T>(a.size()),
                              start(1);
         std::vector<T> x(a.size());
-        const auto view = [](auto& array) { return ArrayView(array.data(), {rows, columns}); };
+        const auto view = [&](auto& array) { return ArrayView(array.data(), {rows, columns}); };
         const RecurrenceLines lines(view(a), view(c), family.axis);
         const auto loop = [&](auto function, std::size_t n, std::size_t count) {
             return Baseline{"loop", timed([&, function, n, count] {
                                 function(a.data(), c.data(), x.data(), n, count);
                             })};
         };
-        measure(input, timed([&] { scan(lines, start, view(x)); }),
+        measure(input, warmed(timed([&] { scan(lines, start, view(x)); })),
                 family.axis == 0 ? std::vector{loop(scan_side_by_side<T>, rows, columns)}
                                  : std::vector{loop(scan_contiguous<1, T>, columns, rows),
                                                loop(scan_contiguous<2, T>, columns, rows),

@@ -46,6 +46,11 @@ Trial timed(Call call) {
     };
 }
 
+/// The second of two runs. For contenders with large arrays of their own, which evict each other's.
+inline Trial warmed(Trial trial) {
+    return [trial = std::move(trial)] { return trial(), trial(); };
+}
+
 /// For call(inputs) that destroys inputs of about `numbers` numbers. It runs on copies that fit in
 /// the first-level cache, and is charged neither for making them nor for reading the clock.
 template <class Inputs, class Call>

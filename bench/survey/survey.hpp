@@ -67,6 +67,7 @@ std::vector<Job> native_formula_jobs();
 std::vector<Job> narrow_formula_jobs();  ///< Compiled without AVX-512.
 std::vector<Job> filter_jobs();
 std::vector<Job> solve_jobs();
+std::vector<Job> long_solve_jobs();
 std::vector<Job> batch_jobs();
 std::vector<Job> line_jobs();
 std::vector<Job> drop_in_jobs();

@@ -10,6 +10,10 @@ namespace stripwise::detail::STRIPWISE_TARGET {
 
 inline constexpr std::size_t cache_line = 64;
 
+/// More than this, prefetched from each of a few arrays, would leave the second-level cache before
+/// its turn. Lines that are so long are left to the hardware's prefetchers.
+inline constexpr std::size_t most_prefetched_bytes = 256 << 10;
+
 STRIPWISE_INLINE std::uintptr_t address_of(const void* data) {
     return reinterpret_cast<std::uintptr_t>(data);
 }

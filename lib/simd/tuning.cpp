@@ -48,8 +48,8 @@ constexpr Tuning avx512_table{
             .kept_partition_rows = 2048,
             .long_weak_float_rows = 786'432,
             .long_weak_double_rows = 32'768,
-            .columns_in_lanes = 16,
-            .long_column_rows = 6144,
+            .long_kept_bytes = 2 << 20,
+            .columns_in_lanes = 4,
             .long_batch_rows = 3072,
         },
     .eigen =
@@ -107,8 +107,8 @@ constexpr Tuning avx2_table{
             .kept_partition_rows = 2048,
             .long_weak_float_rows = 786'432,
             .long_weak_double_rows = 4096,
-            .columns_in_lanes = 16,
-            .long_column_rows = 6144,
+            .long_kept_bytes = 2 << 20,
+            .columns_in_lanes = 4,
             .long_batch_rows = 3072,
         },
     .eigen =
@@ -168,8 +168,8 @@ constexpr Tuning sse2_table{
             .kept_partition_rows = 2048,
             .long_weak_float_rows = 0,
             .long_weak_double_rows = 0,
-            .columns_in_lanes = 8,
-            .long_column_rows = 16'385,
+            .long_kept_bytes = 2 << 20,
+            .columns_in_lanes = 4,
             .long_batch_rows = 4097,
         },
     .eigen =
@@ -229,8 +229,8 @@ constexpr Tuning scalar_table{
             .kept_partition_rows = 2048,
             .long_weak_float_rows = 0,
             .long_weak_double_rows = 0,
-            .columns_in_lanes = 8,
-            .long_column_rows = 16'385,
+            .long_kept_bytes = 2 << 20,
+            .columns_in_lanes = 4,
             .long_batch_rows = 4097,
         },
     .eigen =

@@ -83,10 +83,10 @@ struct SolveTuning {
     /// method, if the spikes persist, as under weak dominance. That method's two passes then
     /// outgrow the cache.
     std::size_t long_weak_float_rows, long_weak_double_rows;
+    /// From this many bytes in a right-hand side, serial factors solve faster for any real matrix.
+    std::size_t long_kept_bytes;
     /// From this many columns, a column in each lane is faster than serial pairs of columns.
     std::size_t columns_in_lanes;
-    /// From this many rows, columns in lanes outgrow the cache, and the partition method is faster.
-    std::size_t long_column_rows;
     /// From this many rows, a batch of contiguous systems outgrows the cache in the lanes, and is
     /// faster one system after another.
     std::size_t long_batch_rows;

@@ -53,13 +53,8 @@ public:
     template <class Value>
     STRIPWISE_INLINE ColumnMethod solve(const Value* rhs, Value* x, Columns columns,
                                         int threads) const {
-        const SolveKernels<T>& table = solve_kernels<T>();
-        const ColumnsProblem problem{factors_.system.size(),
-                                     columns.count,
-                                     table.strips,
-                                     factors_.system.shape(),
-                                     factors_.strips != nullptr,
-                                     !std::is_same_v<T, Value>};
+        const ColumnsProblem problem{factors_.system.size(), columns.count, factors_.system.shape(),
+                                     factors_.strips != nullptr, !std::is_same_v<T, Value>};
         return solve(plan(problem, tuning().solve), rhs, x, columns, threads);
     }
 

@@ -95,13 +95,15 @@ constexpr SolveMethod plan(const SolveProblem& problem, const SolveTuning& tunin
     // One serial pass takes both parts of a complex right-hand side, and beats two by strips. Rings
     // and the later fallbacks solve for the two parts one after the other.
     if (is_open && problem.has_complex_rhs) return SolveMethod::thomas;
-    // If spikes persist, a solve reads stored strips twice. Beyond the cache, serial factors are
-    // then faster.
-    if (problem.keeps_factors && is_open && problem.spikes == Spikes::persist &&
-        problem.entries != EntryType::complex) {
+    // If spikes persist, a solve reads stored strips twice, and so it does in place. Beyond the
+    // cache, serial factors are then faster.
+    if (problem.keeps_factors && is_open && problem.entries != EntryType::complex) {
         const bool is_float = problem.entries == EntryType::real_float;
-        if (problem.rows >= (is_float ? tuning.long_weak_float_rows : tuning.long_weak_double_rows))
+        const std::size_t weak_rows =
+            is_float ? tuning.long_weak_float_rows : tuning.long_weak_double_rows;
+        if (problem.spikes == Spikes::persist && problem.rows >= weak_rows)
             return SolveMethod::thomas;
+        if (problem.rows >= tuning.long_kept_bytes / (is_float ? 4 : 8)) return SolveMethod::thomas;
     }
     const std::size_t least_rows =
         problem.keeps_factors ? tuning.kept_partition_rows : tuning.partition_rows;
@@ -165,20 +167,21 @@ enum class ColumnMethod {
 
 struct ColumnsProblem {
     std::size_t rows, count;
-    std::size_t strips;  ///< In a bundle, for the matrix's type.
     MatrixShape shape = MatrixShape::open;
     bool keeps_strips = false;
     bool has_complex_rhs = false;  ///< For a real matrix.
 };
 
+/// Lanes work on a copy of a register of columns. Beyond this many rows that would be over 16 MiB
+/// on AVX-512. This limits memory, and is not a crossover.
+inline constexpr std::size_t most_rows_in_lanes = 1 << 18;
+
 constexpr ColumnMethod plan(const ColumnsProblem& problem, const SolveTuning& tuning) {
     if (problem.shape != MatrixShape::open) return ColumnMethod::one_by_one;
-    // Strips fill a bundle's lanes with a single column, so columns win only if they fill as many.
-    if (problem.keeps_strips && !problem.has_complex_rhs &&
-        (problem.count < problem.strips || problem.rows >= tuning.long_column_rows))
-        return ColumnMethod::one_by_one;
-    return problem.count >= tuning.columns_in_lanes ? ColumnMethod::in_lanes
-                                                    : ColumnMethod::in_pairs;
+    if (problem.count >= tuning.columns_in_lanes && problem.rows <= most_rows_in_lanes)
+        return ColumnMethod::in_lanes;
+    return problem.keeps_strips && !problem.has_complex_rhs ? ColumnMethod::one_by_one
+                                                            : ColumnMethod::in_pairs;
 }
 
 }  // namespace stripwise::detail

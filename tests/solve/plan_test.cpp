@@ -24,8 +24,8 @@ constexpr detail::SolveTuning table{.partition_rows = 1000,
                                     .kept_partition_rows = 2000,
                                     .long_weak_float_rows = 3000,
                                     .long_weak_double_rows = 2500,
+                                    .long_kept_bytes = 80'000,
                                     .columns_in_lanes = 6,
-                                    .long_column_rows = 9000,
                                     .long_batch_rows = 5000};
 
 template <class T>
@@ -81,6 +81,10 @@ TEST_CASE("the plan of one system changes at each crossover") {
         --kept.rows;
         CHECK(plan(kept, table) == SolveMethod::partition);
     }
+    SolveProblem strong{.rows = 9999, .keeps_factors = true, .spikes = Spikes::vanish};
+    CHECK(plan(strong, table) == SolveMethod::partition);
+    ++strong.rows;
+    CHECK(plan(strong, table) == SolveMethod::thomas);
     changes_at(2000, {.rows = 0, .entries = detail::EntryType::complex, .keeps_factors = true},
                SolveMethod::thomas);
     changes_at(2000, {.rows = 0, .shape = MatrixShape::ring, .keeps_factors = true},
@@ -103,23 +107,27 @@ TEST_CASE("the plan of one system changes at each crossover") {
 
 TEST_CASE("so do the plans of columns and of batches") {
     const auto columns = [](std::size_t rows, std::size_t count, bool keeps_strips) {
-        return plan(ColumnsProblem{rows, count, 8, MatrixShape::open, keeps_strips}, table);
+        return plan(ColumnsProblem{rows, count, MatrixShape::open, keeps_strips}, table);
     };
     CHECK(columns(100, 5, false) == ColumnMethod::in_pairs);
     CHECK(columns(100, 6, false) == ColumnMethod::in_lanes);
-    CHECK(columns(8999, 7, true) == ColumnMethod::one_by_one);
-    CHECK(columns(8999, 8, true) == ColumnMethod::in_lanes);
-    CHECK(columns(9000, 99, true) == ColumnMethod::one_by_one);
-    CHECK(columns(100'000, 6, false) == ColumnMethod::in_lanes);
-    CHECK(plan(ColumnsProblem{9000, 1, 8, MatrixShape::open, true, true}, table) ==
+    constexpr std::size_t most = detail::most_rows_in_lanes;
+    CHECK(columns(most, 5, true) == ColumnMethod::one_by_one);
+    CHECK(columns(most, 6, true) == ColumnMethod::in_lanes);
+    CHECK(columns(most + 1, 99, true) == ColumnMethod::one_by_one);
+    CHECK(columns(most + 1, 99, false) == ColumnMethod::in_pairs);
+    CHECK(plan(ColumnsProblem{9000, 1, MatrixShape::open, true, true}, table) ==
           ColumnMethod::in_pairs);
-    CHECK(plan(ColumnsProblem{100, 99, 8, MatrixShape::ring}, table) == ColumnMethod::one_by_one);
+    CHECK(plan(ColumnsProblem{100, 99, MatrixShape::ring}, table) == ColumnMethod::one_by_one);
 
     for (const LineProblem problem :
          {LineProblem{999, 2}, {1000, 4}, {4999, 99}, {5000, 99, false}, {5000, 99, true, true}})
         CHECK(plan(problem, table) == LineMethod::in_lanes);
-    for (const LineProblem problem :
-         {LineProblem{999, 1}, {1000, 3}, {5000, 99}, {1, 99, true, false, true}})
+    for (const LineProblem problem : {LineProblem{999, 1},
+                                      {1000, 3},
+                                      {5000, 99},
+                                      {most + 1, 99, true, true},
+                                      {1, 99, true, false, true}})
         CHECK(plan(problem, table) == LineMethod::one_by_one);
 }
 

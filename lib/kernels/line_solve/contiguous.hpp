@@ -7,61 +7,65 @@
 // and are transposed in registers. The two halves hide each other's latency.
 namespace stripwise::detail::STRIPWISE_TARGET::line_solve {
 
+/// The passes over one register of lines. line(s) points to the line in lane s.
 template <class T>
 class ContiguousLines {
 public:
     using V = Pack<T>;
 
-    /// The factors must be contiguous.
+    /// The rows that are taken from each end at a time: whole tiles, and enough to repay the loop.
+    static constexpr std::size_t block = tile_rows<T> < 4 ? 4 : tile_rows<T>;
+
+    /// The matrix and its factors must be contiguous. `values` has room for a register of each row.
     STRIPWISE_INLINE ContiguousLines(const LineMatrices<T>& m, const LineFactors<const T>& factors,
-                                     const PanelWork<T, T>& work)
+                                     V* values)
         : lower_(m.lower.data),
           upper_(m.upper.data),
           inverses_(factors.inverses.data),
           ratios_(factors.ratios.data),
-          values_(work.values.registers()),
-          last_(work.inner - 1),
-          middle_(work.inner / 2),
-          is_ring_(m.is_ring) {}
+          values_(values),
+          last_(m.rows - (m.is_ring ? 2 : 1)),
+          middle_((last_ + 1) / 2),
+          blocked_((last_ - middle_) / block * block),
+          first_lower_(m.is_ring ? lower_[0] : 0),
+          last_upper_(m.is_ring ? upper_[last_] : 0) {}
 
-    /// How many rows at each end make up whole tiles. The others pass through the workspace.
-    STRIPWISE_INLINE std::size_t tiled_rows() const { return (last_ - middle_) / tile * tile; }
-
-    /// Forward substitution from the boundary value, which solves the middle row too. The first
-    /// `tiled` rows at each end are read from line(s), and the others from the workspace. Returns
-    /// the sum of the squares of the y. It prefetches `bytes` bytes from `next` for each tile.
+    /// Forward substitution from the boundary value, which solves the middle row too. Returns the
+    /// sum of the squares of the y. With a null `line`, the rhs is in the workspace. Otherwise the
+    /// lines have a block of rows or more, and as many bytes as it reads are prefetched from
+    /// `next`.
     template <class LineAt>
-    STRIPWISE_INLINE V inwards(V boundary, std::size_t tiled, const LineAt& line,
-                               std::uintptr_t next, std::size_t bytes) const {
+    STRIPWISE_INLINE V inwards(V boundary, const LineAt& line, std::uintptr_t next) const {
+        constexpr bool reads = !std::is_null_pointer_v<LineAt>;
         V top = boundary, bottom = boundary, squares[2] = {0, 0};
-        const auto take = [&](V& y, V& sum, std::size_t i, T behind,
+        const auto take = [&](V& y, V& sum, std::size_t i, V behind,
                               V rhs) STRIPWISE_INLINE_LAMBDA {
             const V inverse = inverses_[i];
-            values_[i] = y = Step<V>{inverse, V(behind) * inverse, {}, {}}.y(rhs, y);
+            values_[i] = y = Step<V>{inverse, behind * inverse, {}, {}}.y(rhs, y);
             sum = fma(y, y, sum);
         };
-        const T first_lower = is_ring_ ? lower_[0] : 0, last_upper = is_ring_ ? upper_[last_] : 0;
-        const auto lower = [&](std::size_t i)
-                               STRIPWISE_INLINE_LAMBDA { return i == 0 ? first_lower : lower_[i]; };
-        const auto upper = [&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
-            return i == last_ ? last_upper : upper_[i];
-        };
-        for (std::size_t i = 0; i < tiled; i += tile, next += bytes) {
-            const std::size_t j = last_ + 1 - tile - i;
-            V above[tile], below[tile];
-            prefetch_bytes(next, bytes);
-            load_tile<T>([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + i; },
-                         above);
-            load_tile<T>([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + j; },
-                         below);
-            unroll<tile>([&](auto k) STRIPWISE_INLINE_LAMBDA {
-                constexpr std::size_t back = tile - 1 - k;
-                take(top, squares[0], i + k, k == 0 ? lower(i) : lower_[i + k], above[k]);
+        if constexpr (reads) {
+            for_each_central_block([&](std::size_t i)
+                                       STRIPWISE_INLINE_LAMBDA { load(line, i, values_ + i); });
+        }
+        for (std::size_t i = 0; i < blocked_; i += block) {
+            const std::size_t j = last_ + 1 - block - i;
+            V above[block], below[block];
+            if constexpr (reads) {
+                if (next != 0) prefetch_blocks(next, i);
+                load(line, i, above);
+                load(line, j, below);
+            }
+            unroll<block>([&](auto k) STRIPWISE_INLINE_LAMBDA {
+                constexpr std::size_t back = block - 1 - k;
+                take(top, squares[0], i + k, k == 0 ? lower(i) : lower_[i + k],
+                     reads ? above[k] : values_[i + k]);
                 take(bottom, squares[1], j + back, k == 0 ? upper(j + back) : upper_[j + back],
-                     below[back]);
+                     reads ? below[back] : values_[j + back]);
             });
         }
-        for (std::size_t i = tiled; i < middle_; ++i) {
+        if (next != 0) prefetch_blocks(next, blocked_);
+        for (std::size_t i = blocked_; i < middle_; ++i) {
             const std::size_t j = last_ - i;
             take(top, squares[0], i, lower(i), values_[i]);
             if (j > middle_) take(bottom, squares[1], j, upper(j), values_[j]);
@@ -71,30 +75,35 @@ public:
         return fma(top, top, squares[0] + squares[1]);
     }
 
-    /// Back substitution. The last `tiled` rows at each end go to line(s), and the others replace
-    /// their y.
+    /// Back substitution, which writes the lines. With a null `line`, the unknowns replace the y.
     template <class LineAt>
-    STRIPWISE_INLINE void outwards(std::size_t tiled, const LineAt& line) const {
+    STRIPWISE_INLINE void outwards(const LineAt& line) const {
+        constexpr bool writes = !std::is_null_pointer_v<LineAt>;
         V top = values_[middle_], bottom = top;
         const auto take = [&](V& x, std::size_t i) STRIPWISE_INLINE_LAMBDA {
             return x = fnma(V(ratios_[i]), x, values_[i]);
         };
-        for (std::size_t i = middle_; i-- > tiled;) {
+        for (std::size_t i = middle_; i-- > blocked_;) {
             values_[i] = take(top, i);
             if (last_ - i > middle_) values_[last_ - i] = take(bottom, last_ - i);
         }
-        for (std::size_t i = tiled; i > 0;) {
-            i -= tile;
-            const std::size_t j = last_ + 1 - tile - i;
-            V above[tile], below[tile];
-            unroll<tile>([&](auto k) STRIPWISE_INLINE_LAMBDA {
-                above[tile - 1 - k] = take(top, i + tile - 1 - k);
-                below[k] = take(bottom, j + k);
+        if constexpr (writes) {
+            for_each_central_block([&](std::size_t i)
+                                       STRIPWISE_INLINE_LAMBDA { store(line, i, values_ + i); });
+        }
+        for (std::size_t i = blocked_; i > 0;) {
+            i -= block;
+            const std::size_t j = last_ + 1 - block - i;
+            V above[block], below[block];
+            unroll<block>([&](auto k) STRIPWISE_INLINE_LAMBDA {
+                constexpr std::size_t back = block - 1 - k;
+                (writes ? above[back] : values_[i + back]) = take(top, i + back);
+                (writes ? below[k] : values_[j + k]) = take(bottom, j + k);
             });
-            store_tile<T>([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + i; },
-                          above);
-            store_tile<T>([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + j; },
-                          below);
+            if constexpr (writes) {
+                store(line, i, above);
+                store(line, j, below);
+            }
         }
     }
 
@@ -112,70 +121,117 @@ public:
     }
 
 private:
-    static constexpr std::size_t tile = tile_rows<T>;
+    STRIPWISE_INLINE T lower(std::size_t i) const { return i == 0 ? first_lower_ : lower_[i]; }
+    STRIPWISE_INLINE T upper(std::size_t i) const { return i == last_ ? last_upper_ : upper_[i]; }
+
+    /// The rows between the blocks of the two halves pass through the workspace, as one block or
+    /// two. Those may reach into a half's own blocks, whose turn comes later and puts them right.
+    template <class Move>
+    STRIPWISE_INLINE void for_each_central_block(const Move& move) const {
+        const std::size_t end = last_ + 1 - blocked_;
+        for (std::size_t i = blocked_; i < end; i += block) move(lesser(i, end - block));
+    }
+
+    /// Prefetches as much as a block from each end reads, `done` rows from those ends.
+    static STRIPWISE_INLINE void prefetch_blocks(std::uintptr_t next, std::size_t done) {
+        unroll<2 * block * sizeof(V) / cache_line>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            prefetch_for_later(next + 2 * done * sizeof(V) + k * cache_line);
+        });
+    }
+
+    template <class LineAt>
+    static STRIPWISE_INLINE void load(const LineAt& line, std::size_t first, V* rows) {
+        unroll<block / tile_rows<T>>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            V tile[tile_rows<T>];
+            load_tile<T>([&](std::ptrdiff_t s)
+                             STRIPWISE_INLINE_LAMBDA { return line(s) + first + k * tile_rows<T>; },
+                         tile);
+            unroll<tile_rows<T>>([&](std::size_t i) STRIPWISE_INLINE_LAMBDA {
+                rows[k * tile_rows<T> + i] = tile[i];
+            });
+        });
+    }
+    template <class LineAt>
+    static STRIPWISE_INLINE void store(const LineAt& line, std::size_t first, const V* rows) {
+        unroll<block / tile_rows<T>>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            store_tile<T>(
+                [&](std::ptrdiff_t s)
+                    STRIPWISE_INLINE_LAMBDA { return line(s) + first + k * tile_rows<T>; },
+                rows + k * tile_rows<T>);
+        });
+    }
 
     const T *lower_, *upper_, *inverses_, *ratios_;
     V* values_;
     std::size_t last_, middle_;
-    bool is_ring_;
+    std::size_t blocked_;  ///< The rows of each half that make up whole blocks.
+    T first_lower_, last_upper_;
 };
 
-/// LineSolveKernels::substitute for one register of such lines.
+/// One register of lines that must be checked before they are written: rings, and open lines that
+/// are very short or might overflow. It returns the bits of those that it refuses.
 template <class T>
-STRIPWISE_INLINE bool substitute_register(const LineMatrices<T>& m,
-                                          const LineFactors<const T>& factors,
-                                          const LineSides<T>& sides, LineMask& refused,
-                                          void* workspace) {
+STRIPWISE_NOINLINE std::uint32_t substitute_in_workspace(const LineMatrices<T>& m,
+                                                         const LineFactors<const T>& factors,
+                                                         const LineSides<T>& sides,
+                                                         std::uintptr_t next, void* workspace) {
     const PanelWork<T, T> work(m, sides.count, workspace);
-    const ContiguousLines<T> lines(m, factors, work);
-    const Panel<T> panel{sides.count, 1};
-    // A ring needs all of its right-hand side for the border.
-    const std::size_t tiled = m.is_ring ? 0 : lines.tiled_rows(), rest = work.n - 2 * tiled;
-    Pack<T>* const centre = work.values.registers() + tiled;
-    const std::uintptr_t next =
-        address_of(sides.rhs.data) + sides.next_panel * sides.rhs.lane_stride * sizeof(T);
-    const std::size_t bytes = sides.next_panel == 0 ? 0 : sides.rhs.lane_stride * sizeof(Pack<T>);
-    const std::size_t per_tile = bytes == 0 ? 0 : 2 * tile_rows<T> * sizeof(Pack<T>);
-    to_lane_order<T>(sides.rhs.from_row(tiled), rest, panel, centre);
-    prefetch_bytes(next + tiled / tile_rows<T> * per_tile,
-                   bytes - lesser(bytes, tiled / tile_rows<T> * per_tile));
-    Pack<T> boundary = T{0}, squares;
-    if (m.is_ring) centre[work.inner] = boundary = lines.border(factors.weights.data);
-    with_line_pointers(sides.rhs, sides.count, [&](const auto& line) STRIPWISE_INLINE_LAMBDA {
-        squares = lines.inwards(boundary, tiled, line, next, per_tile);
-    });
-    if (!m.is_ring && cannot_overflow(squares, factors.gain)) {
-        if (sides.x.data == nullptr) return false;
-        with_line_pointers(sides.x, sides.count, [&](const auto& line) STRIPWISE_INLINE_LAMBDA {
-            lines.outwards(tiled, line);
-        });
-        from_lane_order<T>(sides.x.from_row(tiled), rest, panel, centre);
-        return false;
+    Pack<T>* const values = work.values.registers();
+    const ContiguousLines<T> lines(m, factors, values);
+    to_lane_order<T>(sides.rhs, work.n, {sides.count, 1}, values);
+    if (!m.is_ring) {
+        lines.inwards(T{0}, nullptr, next);
+        lines.outwards(nullptr);
+        LineMask refused;
+        return write_if_finite(work, sides, refused) ? refused.registers[0] : 0;
     }
-    lines.outwards(0, [](std::ptrdiff_t) STRIPWISE_INLINE_LAMBDA -> T* { return nullptr; });
-    if (m.is_ring) return finish_rings(work, LastRows<T, T>(work, sides.rhs), sides, refused);
-    return write_if_finite(work, sides, refused);
+    const std::size_t last = work.inner;
+    const Row<Pack<T>> row{*m.lower.at(last), *m.diagonal.at(last), *m.upper.at(last),
+                           values[last]};
+    lines.inwards(values[last] = lines.border(factors.weights.data), nullptr, next);
+    lines.outwards(nullptr);
+    const std::uint32_t refused = lane_bits(ring_fails(work, 0, row, row.rhs)) & work.present(0);
+    if (sides.x.data != nullptr)
+        from_lane_order<T>(sides.x, work.n, {sides.count, 1}, values,
+                           refused != 0 ? &refused : nullptr);
+    return refused;
 }
 
+/// LineSolveKernels::substitute for such lines.
 template <class T>
 STRIPWISE_NOINLINE bool substitute_contiguous(const LineMatrices<T>& m,
                                               const LineFactors<const T>& factors,
                                               const LineSides<T>& sides, LineMask& refused,
                                               void* workspace) {
     constexpr std::size_t width = lane_count<T>;
-    bool refuses = false;
+    const ContiguousLines<T> lines(m, factors, static_cast<Pack<T>*>(workspace));
+    const bool goes_by_blocks = !m.is_ring && m.rows >= lines.block;
+    const bool prefetches = sides.prefetches && m.rows * sizeof(Pack<T>) <= most_prefetched_bytes;
+    std::uint32_t any_bits = 0;
     for (std::size_t s = 0; s < sides.count; s += width) {
-        LineSides<T> own{sides.rhs.from_lane(s), sides.x, lesser(width, sides.count - s),
-                         sides.all_or_none};
-        if (own.x.data != nullptr) own.x = own.x.from_lane(s);
-        if (sides.next_panel != 0)
-            own.next_panel = s + width < sides.count ? width : sides.next_panel - s;
-        LineMask mask;
-        const bool refuses_here = substitute_register(m, factors, own, mask, workspace);
-        refused.registers[s / width] = refuses_here ? mask.registers[0] : 0;
-        refuses |= refuses_here;
+        const std::size_t count = lesser(width, sides.count - s);
+        const Strided2D<const T> rhs = sides.rhs.from_lane(s);
+        const Strided2D<T> x = sides.x.data == nullptr ? sides.x : sides.x.from_lane(s);
+        const std::size_t next_line = s + width < sides.count ? s + width : sides.next_panel;
+        const std::uintptr_t next =
+            next_line == 0 || !prefetches
+                ? 0
+                : address_of(sides.rhs.data) + next_line * rhs.lane_stride * sizeof(T);
+        bool stay_finite = false;
+        if (goes_by_blocks) {
+            with_line_pointers(rhs, count, [&](const auto& line) STRIPWISE_INLINE_LAMBDA {
+                stay_finite = cannot_overflow(lines.inwards(T{0}, line, next), factors.gain);
+            });
+        }
+        if (stay_finite && x.data != nullptr)
+            with_line_pointers(
+                x, count, [&](const auto& line) STRIPWISE_INLINE_LAMBDA { lines.outwards(line); });
+        any_bits |= refused.registers[s / width] =
+            stay_finite ? 0
+                        : substitute_in_workspace(m, factors, {rhs, x, count, sides.all_or_none},
+                                                  next, workspace);
     }
-    return refuses;
+    return any_bits != 0;
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::line_solve

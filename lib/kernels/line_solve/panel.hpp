@@ -59,12 +59,22 @@ public:
 
     static constexpr auto width = static_cast<std::ptrdiff_t>(lane_count<T>);
 
-    static std::size_t bytes(std::size_t n, bool is_ring) {
+    static std::size_t bytes(std::size_t n, bool is_ring, std::size_t count) {
         constexpr std::size_t matrix = sizeof(Lanes<T>), value = sizeof(Lanes<Value>);
         const std::size_t rooms = 3 * PanelReader<T>::room_rows * matrix +
                                   PanelReader<Value>::room_rows * value + 2 * sizeof(Size);
         const std::size_t arrays = saturating_product(n + 2, value + (is_ring ? 2 : 1) * matrix);
-        return arrays > SIZE_MAX - rooms ? SIZE_MAX : arrays + rooms;
+        return saturating_product(
+            arrays > SIZE_MAX - rooms ? SIZE_MAX : arrays + rooms,
+            panel_of<T>(count).pitch + (is_ring && count > lane_count<T> ? 64 / sizeof(Size) : 0));
+    }
+
+    /// The registers from one row to the next. Rings are also taken one register at a time. If
+    /// their rows lay a multiple of 256 bytes apart, they would then compete for a few sets of the
+    /// cache.
+    static STRIPWISE_INLINE std::size_t pitch_for(bool is_ring, std::size_t count) {
+        const std::size_t used = panel_of<T>(count).pitch;
+        return is_ring && used * sizeof(Size) % 256 == 0 ? used + 64 / sizeof(Size) : used;
     }
 
     STRIPWISE_INLINE PanelWork(const LineMatrices<T>& given, std::size_t lines, void* workspace)
@@ -73,12 +83,13 @@ public:
           inner(given.is_ring ? n - 1 : n),
           middle(static_cast<std::ptrdiff_t>(inner / 2)),
           count(lines),
-          registers(panel_of<T>(lines).pitch) {
+          registers(panel_of<T>(lines).pitch),
+          pitch(pitch_for(given.is_ring, lines)) {
         auto* free = static_cast<unsigned char*>(workspace);
         const auto take = [&]<class Entry>(PanelRows<Entry>& array, std::size_t rows)
                               STRIPWISE_INLINE_LAMBDA {
-                                  array = rows_at<Entry>(free, registers);
-                                  free += rows * registers * sizeof(Lanes<Entry>);
+                                  array = rows_at<Entry>(free, pitch);
+                                  free += rows * pitch * sizeof(Lanes<Entry>);
                               };
         take(errors, 2);
         take(rhs_room, PanelReader<Value>::room_rows);
@@ -116,7 +127,7 @@ public:
     /// Calls take(s) for each register of the workspace, whose first line is s.
     template <class Take>
     STRIPWISE_INLINE void for_each_register(const Take& take) const {
-        for (std::ptrdiff_t s = 0; s < values.pitch; s += width) take(s);
+        for (std::ptrdiff_t s = 0; s < static_cast<std::ptrdiff_t>(count); s += width) take(s);
     }
 
     /// Sets the rows before and after the halves to zeros.
@@ -157,14 +168,14 @@ public:
     /// Writes `values` to x, but for the lines in `skipped`, which may be null.
     STRIPWISE_INLINE void write(const LineSides<Value>& sides, const LineMask* skipped) const {
         if (sides.x.data == nullptr || (skipped != nullptr && sides.all_or_none)) return;
-        from_lane_order<Value>(sides.x, n, {count, registers}, values.registers(),
+        from_lane_order<Value>(sides.x, n, {count, pitch}, values.registers(),
                                skipped == nullptr ? nullptr : skipped->registers);
     }
 
     const LineMatrices<T>& matrices;
     const std::size_t n, inner;  ///< All rows, and those of the halves with the middle one.
     const std::ptrdiff_t middle;
-    const std::size_t count, registers;
+    const std::size_t count, registers, pitch;
 
     PanelRows<Value> values;  ///< First the y of each row, and then the solution.
     PanelRows<T> ratios;

@@ -58,7 +58,7 @@ public:
     template <class Work>
     STRIPWISE_INLINE void start(const Work& work, Half half) {
         errors_ = work.errors[half.upwards ? 1 : 0];
-        end_ = work.errors.pitch;
+        end_ = static_cast<std::ptrdiff_t>(work.count);
         work.for_each_register([&](std::ptrdiff_t s)
                                    STRIPWISE_INLINE_LAMBDA { errors_.store(s, 0); });
     }

@@ -214,16 +214,18 @@ STRIPWISE_NOINLINE void weigh_borders(const PanelWork<T, Value>& work,
     const auto take_rows = [&](std::ptrdiff_t, std::ptrdiff_t rows, auto weight,
                                PanelRows<Value> rhs) STRIPWISE_INLINE_LAMBDA {
         const RegisterOrder<T> order(work.count, rhs.pitch);
-        in_pairs(rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
-            const decltype(weight[0]) own[2] = {weight[i], weight[i + (count > 1)]};
-            unroll<count>([&](auto) STRIPWISE_INLINE_LAMBDA { prefetcher.advance(); });
-            order.for_each_register(
-                [&](std::ptrdiff_t s, const auto& lanes) STRIPWISE_INLINE_LAMBDA {
-                    Lanes<Value> sum = rhs[i](s, lanes) * own[0](s, lanes);
-                    if constexpr (count > 1) sum = fma(own[1](s, lanes), rhs[i + 1](s, lanes), sum);
-                    sums.store(s, sums[s] + sum);
-                });
-        });
+        in_groups_of<rows_at_once<Reader>>(
+            rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
+                const decltype(weight[0]) own[2] = {weight[i], weight[i + (count > 1)]};
+                unroll<count>([&](auto) STRIPWISE_INLINE_LAMBDA { prefetcher.advance(); });
+                order.for_each_register(
+                    [&](std::ptrdiff_t s, const auto& lanes) STRIPWISE_INLINE_LAMBDA {
+                        Lanes<Value> sum = rhs[i](s, lanes) * own[0](s, lanes);
+                        if constexpr (count > 1)
+                            sum = fma(own[1](s, lanes), rhs[i + 1](s, lanes), sum);
+                        sums.store(s, sums[s] + sum);
+                    });
+            });
         return true;
     };
     for_each_stretch(0, work.n, work.n, take_rows, weights, rhs_rows);
@@ -233,25 +235,32 @@ STRIPWISE_NOINLINE void weigh_borders(const PanelWork<T, Value>& work,
     });
 }
 
+/// The lanes of a register of solved rings whose solution is not finite, or whose last row misses
+/// the componentwise bound.
+template <class T, class Value>
+STRIPWISE_INLINE Mask<RealOf<T>> ring_fails(const PanelWork<T, Value>& work, std::ptrdiff_t s,
+                                            Row<Lanes<T>> last, Lanes<Value> last_rhs) {
+    const auto inner = static_cast<std::ptrdiff_t>(work.inner);
+    auto fails = work.is_not_finite(s);
+    const auto measure = [&](Lanes<T> rhs, Lanes<T> before, Lanes<T> own,
+                             Lanes<T> after) STRIPWISE_INLINE_LAMBDA {
+        last.rhs = rhs;
+        const RowResidual<T, Lanes<T>> found(last, before, own, after);
+        fails = fails | !(magnitude(found.miss) / found.local <= accepted_residual<T>);
+    };
+    for_each_side<T>(measure, last_rhs, work.values[inner - 1][s], work.values[inner][s],
+                     work.values[0][s]);
+    return fails;
+}
+
 /// Checks the solved rings in the workspace, and writes those that pass. Returns whether it has
 /// refused any.
 template <class T, class Value>
 STRIPWISE_NOINLINE bool finish_rings(const PanelWork<T, Value>& work,
                                      const LastRows<T, Value>& last, const LineSides<Value>& sides,
                                      LineMask& refused) {
-    const auto inner = static_cast<std::ptrdiff_t>(work.inner);
     const auto fails = [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
-        auto misses = work.is_not_finite(s);
-        const auto measure = [&](Lanes<T> rhs, Lanes<T> before, Lanes<T> own,
-                                 Lanes<T> after) STRIPWISE_INLINE_LAMBDA {
-            Row<Lanes<T>> row = last.row(s);
-            row.rhs = rhs;
-            const RowResidual<T, Lanes<T>> found(row, before, own, after);
-            misses = misses | !(magnitude(found.miss) / found.local <= accepted_residual<T>);
-        };
-        for_each_side<T>(measure, last.rhs(s), work.values[inner - 1][s], work.values[inner][s],
-                         work.values[0][s]);
-        return misses;
+        return ring_fails(work, s, last.row(s), last.rhs(s));
     };
     const bool refuses = work.mark(fails, refused);
     work.write(sides, refuses ? &refused : nullptr);

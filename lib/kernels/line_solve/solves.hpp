@@ -109,7 +109,7 @@ bool factor_lines(const LineMatrices<T>& matrices, std::size_t count, LineFactor
     const LineSides<T> none{matrices.diagonal, {}, count};
     const auto write = [&](const Strided2D<T>& to, PanelRows<T> from, std::size_t rows)
                            STRIPWISE_INLINE_LAMBDA {
-                               from_lane_order<T>(to, rows, panel_of<T>(count), from.registers());
+                               from_lane_order<T>(to, rows, {count, work.pitch}, from.registers());
                            };
     const auto inner = static_cast<std::ptrdiff_t>(work.inner);
     const bool goes_on =

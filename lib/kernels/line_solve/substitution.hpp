@@ -24,12 +24,13 @@ STRIPWISE_NOINLINE Pack<RealOf<T>> substitute_inwards(const PanelWork<T, Value>&
         const RegisterOrder<T> order(work.count, rhs.pitch);
         const PanelRows<Value> values = half.of(work.values).from_row(first);
         Size sums[2] = {squares, 0};
-        in_pairs(rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
-            const decltype(behind[0]) couplings[2] = {behind[i], behind[i + (count > 1)]},
-                                      scales[2] = {inverse[i], inverse[i + (count > 1)]};
-            unroll<count>([&](auto) STRIPWISE_INLINE_LAMBDA { prefetcher.advance(); });
-            order.for_each_register(
-                [&](std::ptrdiff_t s, const auto& lanes) STRIPWISE_INLINE_LAMBDA {
+        in_groups_of<rows_at_once<Reader>>(
+            rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
+                const decltype(behind[0]) couplings[2] = {behind[i], behind[i + (count > 1)]},
+                                          scales[2] = {inverse[i], inverse[i + (count > 1)]};
+                unroll<count>([&](auto) STRIPWISE_INLINE_LAMBDA { prefetcher.advance(); });
+                order.for_each_register([&](std::ptrdiff_t s,
+                                            const auto& lanes) STRIPWISE_INLINE_LAMBDA {
                     Lanes<Value> y = values[i - 1][s];
                     unroll<count>([&](std::ptrdiff_t k) STRIPWISE_INLINE_LAMBDA {
                         const Lanes<T> scale = scales[k](s, lanes);
@@ -38,7 +39,7 @@ STRIPWISE_NOINLINE Pack<RealOf<T>> substitute_inwards(const PanelWork<T, Value>&
                         if constexpr (!is_complex<Value>) sums[k] = fma(y, y, sums[k]);
                     });
                 });
-        });
+            });
         squares = sums[0] + sums[1];
         return true;
     };
@@ -99,18 +100,19 @@ STRIPWISE_NOINLINE void substitute_outwards(const PanelWork<T, Value>& work, Hal
     const auto take_rows = [&](std::ptrdiff_t first, std::ptrdiff_t rows,
                                auto ratio) STRIPWISE_INLINE_LAMBDA {
         const PanelRows<Value> y = ys.from_row(first), x = xs.from_row(first);
-        in_pairs(rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
-            const decltype(ratio[0]) own[2] = {ratio[i], ratio[i + (count > 1)]};
-            order.for_each_register(
-                [&]<class Which>(std::ptrdiff_t s, const Which& lanes) STRIPWISE_INLINE_LAMBDA {
-                    const PanelRows<Value> to = std::is_same_v<Which, AllLanes> ? x : y;
-                    Lanes<Value> value = to[i - 1][s];
-                    unroll<count>([&](std::ptrdiff_t k) STRIPWISE_INLINE_LAMBDA {
-                        to[i + k].store(s, value = fnma(own[k](s, lanes), value, y[i + k][s]));
-                        prefetch_for_later(address_of(to[i + k].data + s) + next);
+        in_groups_of<rows_at_once<Reader>>(
+            rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
+                const decltype(ratio[0]) own[2] = {ratio[i], ratio[i + (count > 1)]};
+                order.for_each_register(
+                    [&]<class Which>(std::ptrdiff_t s, const Which& lanes) STRIPWISE_INLINE_LAMBDA {
+                        const PanelRows<Value> to = std::is_same_v<Which, AllLanes> ? x : y;
+                        Lanes<Value> value = to[i - 1][s];
+                        unroll<count>([&](std::ptrdiff_t k) STRIPWISE_INLINE_LAMBDA {
+                            to[i + k].store(s, value = fnma(own[k](s, lanes), value, y[i + k][s]));
+                            prefetch_for_later(address_of(to[i + k].data + s) + next);
+                        });
                     });
-                });
-        });
+            });
         return true;
     };
     for_each_stretch(0, half.rows, half.rows, take_rows, ratios);
@@ -149,7 +151,7 @@ STRIPWISE_INLINE bool finish_open(const PanelWork<T, Value>& work, const Strided
             middle.store(s, work.values[work.middle][s]);
         substitute_back<Reader>(work, ratios, &sides);
         if (ragged > 0)
-            from_lane_order<Value>(x.from_lane(whole), work.n, {ragged, work.registers},
+            from_lane_order<Value>(x.from_lane(whole), work.n, {ragged, work.pitch},
                                    work.values.registers() + whole / lane_count<T>);
         return false;
     }

@@ -46,8 +46,10 @@ struct LineSides {
     std::size_t count;
     /// For one register: whether a refused line keeps all the others from being written.
     bool all_or_none = false;
-    /// The first line of the next panel lies so many lines on, as the lane strides count them. If
-    /// this is not 0, that panel is prefetched.
+    /// Whether to prefetch, because the arrays of the call may outgrow the second-level cache.
+    bool prefetches = false;
+    /// Where the next panel starts, as the lane strides count lines. It is 0 unless that is to be
+    /// prefetched.
     std::ptrdiff_t next_panel = 0;
 };
 
@@ -61,8 +63,9 @@ struct LineMask {
 template <class T, class Value>
 struct LineSolveKernels {
     std::size_t lanes;  ///< In a register.
-    /// The bytes of workspace for each register of a panel, or SIZE_MAX if that would wrap round.
-    std::size_t (*workspace)(std::size_t rows, bool is_ring);
+    /// The bytes of workspace for a panel of up to `count` lines, or SIZE_MAX if that would wrap
+    /// round.
+    std::size_t (*workspace)(std::size_t rows, bool is_ring, std::size_t count);
 
     /// Eliminates and solves in one pass, without pivoting. If it `expects_dominance`, it first
     /// tries the cheaper test for that, and clears the flag if the panel fails it. An open line

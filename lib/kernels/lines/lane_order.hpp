@@ -53,24 +53,43 @@ STRIPWISE_INLINE void with_line_pointers(Strided2D<Entry> lines, std::size_t cou
     use([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return starts[s]; });
 }
 
-/// Calls move(line, row) for each tile of some contiguous lines, whose rows may run either way.
-/// line(s) points to the tile's lowest entry of lane s, and row[k] is the register of the k-th
+/// Calls move(line, row) for each tile of a panel of contiguous lines, whose rows may run either
+/// way. line(s) points to the tile's lowest entry in lane s, and row[k] is the register of the k-th
 /// lowest.
 template <class T, class Entry, class Number, class Move>
 STRIPWISE_INLINE void for_each_tile(Strided2D<Entry> lines, std::size_t rows,
-                                    LaneColumn<Number> column, const Move& move) {
+                                    LaneColumn<Number> panel, const Move& move) {
+    constexpr std::size_t tile = tile_rows<T>, width = lane_count<T>;
     if (lines.row_stride < 0) {
         lines = lines.upwards_from(rows - 1);
-        column = {&column[rows - 1], -column.pitch, column.count};
+        panel = {&panel[rows - 1], -panel.pitch, panel.count};
     }
-    with_line_pointers(lines, column.count, [&](const auto& line) STRIPWISE_INLINE_LAMBDA {
-        // The last tile steps back to overlap the one before, which is quicker than a partial one.
-        for (std::size_t start = 0; start < rows; start += tile_rows<T>) {
-            const std::size_t i = lesser(start, rows - tile_rows<T>);
+    const auto move_register = [&](const auto& line, Number* first) STRIPWISE_INLINE_LAMBDA {
+        const auto move_at = [&](std::size_t i, Number* row) STRIPWISE_INLINE_LAMBDA {
             move([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + i; },
-                 LaneColumn<Number>{&column[i], column.pitch, column.count});
-        }
-    });
+                 LaneColumn<Number>{row, panel.pitch, width});
+        };
+        Number* row = first;
+        for (std::size_t i = 0; i + tile <= rows;
+             i += tile, row += std::ptrdiff_t{tile} * panel.pitch)
+            move_at(i, row);
+        // The last tile steps back to overlap the one before, which is quicker than a partial one.
+        if (rows % tile != 0)
+            move_at(rows - tile, &LaneColumn<Number>{first, panel.pitch, width}[rows - tile]);
+    };
+    std::size_t s = 0;
+    for (; s + width <= panel.count; s += width, ++panel.data) {
+        Entry* const first = lines.at(0, s);
+        move_register([&](std::ptrdiff_t lane)
+                          STRIPWISE_INLINE_LAMBDA { return first + lane * lines.lane_stride; },
+                      panel.data);
+    }
+    if (width == 1 || s == panel.count) return;
+    Entry* starts[width];
+    for (std::size_t lane = 0; lane < width; ++lane)
+        starts[lane] = lines.at(0, lesser(s + lane, panel.count - 1));
+    move_register([&](std::ptrdiff_t lane) STRIPWISE_INLINE_LAMBDA { return starts[lane]; },
+                  panel.data);
 }
 
 template <class T>
@@ -118,6 +137,17 @@ template <class T>
 STRIPWISE_NOINLINE void to_lane_order(const Strided2D<const T>& given, std::size_t rows,
                                       Panel<T> panel, Lanes<T>* to) {
     const Strided2D<const T> all{given.data, given.row_stride, given.lane_stride};
+    if (suits_tiles(all, rows) && all.lane_stride != 0 && panel.count > 1) {
+        const auto transpose = [](const auto& line, auto row) STRIPWISE_INLINE_LAMBDA {
+            Lanes<T> tile[tile_rows<T>];
+            load_tile<T>(line, tile);
+            unroll<tile_rows<T>>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA { row[k] = tile[k]; });
+        };
+        return for_each_tile<T>(
+            all, rows,
+            LaneColumn<Lanes<T>>{to, static_cast<std::ptrdiff_t>(panel.pitch), panel.count},
+            transpose);
+    }
     for (std::size_t s = 0; s < panel.count && rows > 0; s += lane_count<T>, ++to) {
         const Strided2D<const T> from = all.from_lane(s);
         const LaneColumn<Lanes<T>> column{to, static_cast<std::ptrdiff_t>(panel.pitch),
@@ -127,14 +157,6 @@ STRIPWISE_NOINLINE void to_lane_order(const Strided2D<const T>& given, std::size
         } else if (from.lane_stride == 0 || column.count == 1) {
             for (std::size_t i = 0; i < rows; ++i)
                 column[i] = in_all_lanes<T>(load_scalar(from.at(i)));
-        } else if (suits_tiles(from, rows)) {
-            for_each_tile<T>(from, rows, column,
-                             [](const auto& line, auto row) STRIPWISE_INLINE_LAMBDA {
-                                 Lanes<T> tile[tile_rows<T>];
-                                 load_tile<T>(line, tile);
-                                 STRIPWISE_UNROLL
-                                 for (std::size_t k = 0; k < tile_rows<T>; ++k) row[k] = tile[k];
-                             });
         } else if (is_complex<T> || from.lane_stride != 1) {
             gather<T>(from, rows, column);
         } else if constexpr (!is_complex<T>) {
@@ -170,6 +192,17 @@ STRIPWISE_NOINLINE void from_lane_order(const Strided2D<T>& given, std::size_t r
                                         const Lanes<T>* from,
                                         const std::uint32_t* skipped = nullptr) {
     const Strided2D<T> all{given.data, given.row_stride, given.lane_stride};
+    if (suits_tiles<T>(all, rows) && panel.count > 1 && skipped == nullptr) {
+        const auto transpose = [](const auto& line, auto row) STRIPWISE_INLINE_LAMBDA {
+            Lanes<T> tile[tile_rows<T>];
+            unroll<tile_rows<T>>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA { tile[k] = row[k]; });
+            store_tile<T>(line, tile);
+        };
+        return for_each_tile<T>(
+            all, rows,
+            LaneColumn<const Lanes<T>>{from, static_cast<std::ptrdiff_t>(panel.pitch), panel.count},
+            transpose);
+    }
     // Lines that lie side by side are written in the order of memory, as far as can be.
     std::size_t whole = 0;
     while (all.lane_stride == 1 && whole < panel.count / lane_count<T> &&
@@ -185,14 +218,8 @@ STRIPWISE_NOINLINE void from_lane_order(const Strided2D<T>& given, std::size_t r
             from + g, static_cast<std::ptrdiff_t>(panel.pitch),
             lesser(lane_count<T>, panel.count - g * lane_count<T>)};
         const std::uint32_t kept = skipped == nullptr ? 0 : skipped[g];
-        if (kept == 0 && column.count > 1 && suits_tiles<T>(to, rows)) {
-            for_each_tile<T>(to, rows, column,
-                             [](const auto& line, auto row) STRIPWISE_INLINE_LAMBDA {
-                                 Lanes<T> tile[tile_rows<T>];
-                                 STRIPWISE_UNROLL
-                                 for (std::size_t k = 0; k < tile_rows<T>; ++k) tile[k] = row[k];
-                                 store_tile<T>(line, tile);
-                             });
+        if (kept == 0 && skipped != nullptr && to.lane_stride != 1) {
+            from_lane_order<T>(to, rows, {column.count, panel.pitch}, column.data);
         } else if (is_complex<T> || to.lane_stride != 1) {
             scatter<T>(to, rows, column, kept);
         } else if constexpr (!is_complex<T>) {

@@ -19,6 +19,7 @@ public:
     STRIPWISE_INLINE void add(const Strided2D<T>& lines) {
         const auto apart = static_cast<std::size_t>(lines.lane_stride);
         if (next_ == 0 || lines.row_stride != 1 || apart == 0 || apart > 2 * rows_) return;
+        if (rows_ * count_ * sizeof(T) > most_prefetched_bytes) return;
         const std::size_t bytes = apart * count_ * sizeof(T) / rows_ + 1;
         arrays_[size_++] = address_of(lines.data) + next_ * apart * sizeof(T);
         if (bytes > bytes_) bytes_ = bytes;

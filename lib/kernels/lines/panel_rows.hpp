@@ -288,13 +288,24 @@ STRIPWISE_INLINE bool for_each_stretch(std::size_t first, std::size_t last, std:
     return true;
 }
 
-/// Calls take(i, rows) for i < count, where `rows` is the constant 2, or 1 for a row that is left.
-/// A light step is faster in pairs, since the second row finds the first in a register.
-template <class Take>
-STRIPWISE_INLINE void in_pairs(std::ptrdiff_t count, const Take& take) {
+/// Calls take(i, rows) for i < count, where `rows` is the constant `most`, or 1 for a row that is
+/// left. A light step is faster in pairs, since the second row finds the first in a register. But a
+/// step that reads several arrays is not: their streams would be too many for the cache.
+template <std::size_t most, class Take>
+STRIPWISE_INLINE void in_groups_of(std::ptrdiff_t count, const Take& take) {
+    static_assert(most <= 2);
     std::ptrdiff_t i = 0;
-    for (; i + 2 <= count; i += 2) take(i, std::integral_constant<std::size_t, 2>{});
-    if (i < count) take(i, std::integral_constant<std::size_t, 1>{});
+    for (; i + std::ptrdiff_t{most} <= count; i += most)
+        take(i, std::integral_constant<std::size_t, most>{});
+    if constexpr (most > 1) {
+        if (i < count) take(i, std::integral_constant<std::size_t, 1>{});
+    }
 }
+
+/// The rows to take at once, in a step whose only other array is the rhs.
+template <class Reader>
+inline constexpr std::size_t rows_at_once = 1;
+template <class T>
+inline constexpr std::size_t rows_at_once<SharedRows<T>> = is_complex<T> ? 1 : 2;
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET

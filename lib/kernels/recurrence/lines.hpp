@@ -111,6 +111,7 @@ private:
             constants[j] = rooms_[0][0];
         });
         const Strided2D<T> x = group_.x.data == nullptr ? group_.x : group_.x.from_lane(line);
+        const bool prefetches = group_.prefetches && tiled_ * sizeof(Lanes<T>) <= most_prefetched_bytes;
         const auto run_with = [&](const auto& lane) STRIPWISE_INLINE_LAMBDA {
             for (std::size_t done = 0; done < tiled_; done += rows) {
                 const std::ptrdiff_t at = way * static_cast<std::ptrdiff_t>(done) + lowest;
@@ -122,7 +123,7 @@ private:
                 Lanes<T> tiles[order + 1][rows];
                 unroll<order + 1>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
                     if (arrays[j].row_stride != 0) {
-                        if (group_.prefetches) prefetch_next(arrays[j], done);
+                        if (prefetches) prefetch_next(arrays[j], done);
                         return load_tile<T>(tile_of(arrays[j]), tiles[j]);
                     }
                     unroll<rows>([&](std::size_t k)
@@ -135,7 +136,7 @@ private:
                     tiles[order][i] = state[order - 1];
                 });
                 if (x.data == nullptr) continue;
-                if (group_.prefetches) prefetch_next<T>(x, done);
+                if (prefetches) prefetch_next<T>(x, done);
                 store_tile<T>(tile_of(x), tiles[order]);
             }
         };
@@ -213,7 +214,7 @@ private:
                                        PanelRows<T> x, bool is_callers, std::ptrdiff_t rows) {
         const RegisterOrder<T> registers(count_, c.pitch);
         const PanelRows<T> states = rows_at<T>(states_, panel_of<T>(count_).pitch);
-        in_pairs(rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
+        in_groups_of<1>(rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
             registers.for_each_register(
                 [&](std::ptrdiff_t s, const auto& lanes) STRIPWISE_INLINE_LAMBDA {
                     Lanes<T> state[order];

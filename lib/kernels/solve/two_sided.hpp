@@ -106,11 +106,15 @@ RealOf<T> substitute(const SerialFactors<T>& factors, const Column<T>* columns) 
                               const Scalar<T> inverse = load_scalar(inverses + i);
                               half.substitute_forward(i, {inverse, behind * inverse, {}, {}});
                           };
-    for (std::size_t i = 0; i < halves.middle; ++i) {
-        const std::size_t j = read.last - i;
-        take(halves.top, i, read[i].lower);
-        if (j > halves.middle) take(halves.bottom, j, read[j].upper);
+    // The first and the last row are taken apart, so that the loop has no tests.
+    if (halves.middle > 0) take(halves.top, 0, read[0].lower);
+    if (read.last > halves.middle) take(halves.bottom, read.last, read[read.last].upper);
+    std::size_t i = 1;
+    for (; read.last > halves.middle + i; ++i) {
+        take(halves.top, i, load_scalar(read.lower + i - 1));
+        take(halves.bottom, read.last - i, load_scalar(read.upper + read.last - i));
     }
+    if (i < halves.middle) take(halves.top, i, load_scalar(read.lower + i - 1));
     const Row<Scalar<T>> row = read[halves.middle];
     const Scalar<T> inverse = load_scalar(inverses + halves.middle);
     return halves.meet({inverse, row.lower * inverse, row.upper * inverse, {}}, factors.ratios);

@@ -8,12 +8,13 @@
 namespace stripwise::detail {
 namespace {
 
-/// The strides of a dense array for the lines of a walk. The fastest axes of the walk come first,
-/// as many as it takes to give wide rows, then the lines' own axis, and then the others. So a panel
-/// finds its factors side by side and in one piece, even if the caller's lines are contiguous.
+/// The strides of a dense array for the lines of a walk. The axes of its runs come first, then the
+/// lines' own axis, and then the others. So a panel finds its factors side by side, even if the
+/// caller's lines are contiguous. Their panels are narrow, and so are their rows here.
 template <class T>
 Lines<T> dense_lines(T* data, const LineGrid& grid, const LineWalk& walk) {
-    constexpr std::ptrdiff_t wide_row = 32;
+    const auto wide_row = static_cast<std::ptrdiff_t>(
+        walk.is_side_by_side() ? walk.run() : std::min<std::size_t>(walk.run(), 32));
     Lines<T> lines{data, 0, {}};
     std::ptrdiff_t stride = 1;
     const auto place_rows = [&] {
@@ -66,7 +67,7 @@ void SharedFactors<T>::factor_ring(const LineSystems<T>& systems) {
     const LineMatrices<T> matrix{systems.lower.from({}), systems.diagonal.from({}),
                                  systems.upper.from({}), n, true};
     const bool fails =
-        PanelWorkspace(line_kernels<T, T>().workspace(n, true), 1).lend(0, [&](void* memory) {
+        PanelWorkspace(line_kernels<T, T>().workspace(n, true, 1), 1).lend(0, [&](void* memory) {
             return kernels<LineFactorKernels<T>>().factor(matrix, 1, made, memory);
         });
     if (!fails) known_ = {{data, 1, {}}, {data + n, 1, {}}, {data + 2 * n, 1, {}}, made.gain};
@@ -115,13 +116,14 @@ StoredLines<T>::StoredLines(const LineSystems<T>& given, int threads) : systems_
     const LineWalk walk(
         grid, {inverses.strides, given.lower.strides, given.diagonal.strides, given.upper.strides},
         table.lanes);
-    const std::size_t bytes = table.workspace(n, is_ring);
-    const Panels panels(walk,
-                        table.lanes * plan_panel({table.lanes * sizeof(T), bytes, 0,
-                                                  order.is_side_by_side(), true}),
-                        table.lanes, sizeof(T));
-    PanelWorkspace workspace(saturating_product(bytes, divide_up(panels.widest(), table.lanes)),
-                             panels.workers(threads));
+    const PanelProblem problem{table.lanes * sizeof(T),
+                               table.workspace(n, is_ring, 1),
+                               0,
+                               order.is_side_by_side(),
+                               is_ring,
+                               true};
+    const Panels panels(walk, table.lanes * plan_panel(problem), table.lanes, sizeof(T));
+    PanelWorkspace workspace(table.workspace(n, is_ring, panels.widest()), panels.workers(threads));
     std::mutex mutex;
     const auto store = [&](const LinePanel& panel, void* memory) {
         const LineFactorKernels<T>& kernel = kernels<LineFactorKernels<T>>();

@@ -4,7 +4,7 @@
 
 #include "kernels/line_solve/table.hpp"
 #include "lines/workspace.hpp"
-#include "simd/tuning.hpp"
+#include "solve/plan.hpp"
 
 // Which method solves the lines of an array or of a batch, and how many lines make a panel.
 // ../plan.hpp defines growth and tiny, and has the methods for one system.
@@ -35,10 +35,11 @@ constexpr LineMethod plan(const LineProblem& problem, const SolveTuning& tuning)
     if (problem.is_ring && problem.rows == 1) return LineMethod::one_by_one;
     // A system that is long enough for strips fills the lanes itself, so it takes four to win.
     const std::size_t least = problem.rows < tuning.partition_rows ? 2 : 4;
-    // A line that is not contiguous must be gathered to be solved alone, and one with a shared
-    // matrix would be factored again. So those stay in the lanes however long they are.
+    // A line that is not contiguous must be gathered to be solved alone, so it stays in the lanes
+    // however long it is. A shared matrix would be factored again for each line.
     const bool is_long =
-        problem.rows >= tuning.long_batch_rows && problem.is_contiguous && !problem.is_shared;
+        problem.is_contiguous && (problem.is_shared ? problem.rows > most_rows_in_lanes
+                                                    : problem.rows >= tuning.long_batch_rows);
     return problem.run >= least && !is_long ? LineMethod::in_lanes : LineMethod::one_by_one;
 }
 
@@ -47,25 +48,30 @@ struct PanelProblem {
     std::size_t workspace_bytes;  ///< For one register.
     std::size_t array_bytes;      ///< Of all of x.
     bool is_side_by_side;
+    bool eliminates_rings;
     bool may_allocate;
 };
 
-/// The registers in a panel. Lines that lie side by side stream best in long rows, and the more so
-/// if they come from main memory. Others need only enough registers to hide a division's latency.
+/// The registers in a panel. The sizes are those at which the survey's grids ran best.
 constexpr std::size_t plan_panel(const PanelProblem& problem) {
-    constexpr std::size_t cached_array = 4 << 20, most_workspace = 5 << 18;
-    const std::size_t widest = !problem.is_side_by_side              ? 512
-                               : problem.array_bytes <= cached_array ? 1024
-                                                                     : 4096,
-                      narrowest = problem.is_side_by_side ? 512 : 256;
-    const std::size_t room = problem.is_side_by_side && problem.may_allocate
-                                 ? most_workspace
-                                 : PanelWorkspace::stack_bytes;
-    const std::size_t fitting =
-        std::min(widest / problem.register_bytes, room / problem.workspace_bytes);
+    struct Limits {
+        std::size_t least_row_bytes, most_row_bytes, workspace_bytes;
+    };
+    // Lines that lie side by side stream best in long rows, the more so if they come from main
+    // memory. Others need only enough registers to hide the latency of a division. Rings take more
+    // passes over their workspace, so it pays to keep that small.
+    constexpr Limits gathered{256, 512, 96 << 10}, rings{512, 1024, 96 << 10},
+        cached{512, 1024, 1280 << 10}, streamed{512, 4096, 1280 << 10};
+    const bool is_cached = problem.array_bytes <= 4 << 20;
+    Limits limits = !problem.is_side_by_side   ? gathered
+                    : !is_cached               ? streamed
+                    : problem.eliminates_rings ? rings
+                                               : cached;
+    if (!problem.may_allocate) limits = {0, limits.most_row_bytes, PanelWorkspace::stack_bytes};
+    const std::size_t fitting = std::min(limits.most_row_bytes / problem.register_bytes,
+                                         limits.workspace_bytes / problem.workspace_bytes);
     return std::clamp<std::size_t>(
-        std::max(fitting, problem.may_allocate ? narrowest / problem.register_bytes : 0), 1,
-        widest_panel);
+        std::max(fitting, limits.least_row_bytes / problem.register_bytes), 1, widest_panel);
 }
 
 }  // namespace stripwise::detail

@@ -90,23 +90,25 @@ public:
 
 private:
     void run_in_lanes() {
-        const std::size_t lanes = kernels_.lanes, each = kernels_.workspace(n_, systems_.is_ring);
-        // Contiguous real lines with shared factors go one register at a time, however many they
-        // are.
+        const std::size_t lanes = kernels_.lanes;
+        const bool is_ring = systems_.is_ring,
+                   has_own_factors = has_factors_ && !systems_.is_shared();
         const bool is_by_register =
-            has_factors_ &&
-            kernels_.goes_by_register(matrices_of({}), factors_.from(walk_, {}), sides_of({})) &&
-            factors_.order == SerialOrder::two_sided;
-        const std::size_t registers =
-            is_by_register
-                ? widest_panel
-                : plan_panel({lanes * sizeof(Value), each, n_ * walk_.count() * sizeof(Value),
-                              walk_.is_side_by_side(),
-                              request_.may_allocate || n_ > most_rows_inline});
-        const Panels panels(walk_, registers * lanes, lanes, sizeof(Value));
-        const std::size_t at_once = is_by_register ? 1 : divide_up(panels.widest(), lanes);
-        PanelWorkspace workspace(saturating_product(each, at_once),
-                                 panels.workers(request_.threads));
+            has_factors_ && !has_own_factors && factors_.order == SerialOrder::two_sided &&
+            kernels_.goes_by_register(matrices_of({}), factors_.from(walk_, {}), sides_of({}));
+        // Stored factors lie side by side, however x does.
+        const PanelProblem problem{lanes * sizeof(Value),
+                                   kernels_.workspace(n_, is_ring, 1),
+                                   n_ * walk_.count() * sizeof(Value),
+                                   walk_.is_side_by_side() || has_own_factors,
+                                   is_ring && !has_factors_,
+                                   request_.may_allocate || n_ > most_rows_inline};
+        const Panels panels(walk_, lanes * (is_by_register ? widest_panel : plan_panel(problem)),
+                            lanes, sizeof(Value));
+        prefetches_ = panels.prefetches();
+        PanelWorkspace workspace(
+            kernels_.workspace(n_, is_ring, is_by_register ? 1 : panels.widest()),
+            panels.workers(request_.threads));
         panels.share(request_.threads, [&](std::size_t worker, std::size_t k, std::size_t last) {
             bool expects_dominance = true;
             LineMask refused;
@@ -131,8 +133,12 @@ private:
         return systems_.from(walk_, panel.index);
     }
     LineSides<Value> sides_of(const LinePanel& panel) const {
-        return {walk_.from(values_.rhs, panel.index), walk_.from(values_.x, panel.index),
-                panel.count, request_.gives_up && walk_.count() <= kernels_.lanes, panel.next};
+        return {walk_.from(values_.rhs, panel.index),
+                walk_.from(values_.x, panel.index),
+                panel.count,
+                request_.gives_up && walk_.count() <= kernels_.lanes,
+                prefetches_,
+                panel.next};
     }
 
     /// Returns whether it has left any lines to be solved alone.
@@ -226,6 +232,7 @@ private:
     const LineValues<Value>& values_;
     const LineRequest& request_;
     const LineWalk walk_;
+    bool prefetches_ = false;
     LineFailures failures_;
 };
 

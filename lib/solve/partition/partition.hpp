@@ -14,8 +14,8 @@
 // each strip afresh between its two joints, which is as stable as a serial solve. So only the
 // joints' own rows can have large residuals, and local_solve.hpp deals with those.
 //
-// Two passes read a long system from memory twice. But in a strongly dominant matrix a joint's
-// influence, its spike, decays within a strip, so the reduced system is all but diagonal. The first
+// Two passes read a long system from memory twice. But in a strictly dominant matrix a joint's
+// influence, its spike, decays within a few strips. The first
 // pass then guesses each bundle's joints, and solves its strips while they are in the cache. The
 // second pass skips only a bundle whose guesses were right to the last bit, so the result does not
 // depend on the guessing.
@@ -201,13 +201,38 @@ private:
         return kernels_.reduce_thomas(rows, &factors.kept[at], slot, x_of(k), to);
     }
 
-    /// Solves bundle k at once, if its joints' reduced rows are all but uncoupled.
+    /// Guesses the joints of bundle k by solving a window of the reduced system around them, if the
+    /// couplings are so weak that the joints outside it should not change their last bits.
+    bool guess_by_window(const RowArrays<T>& m, std::size_t k) {
+        const std::size_t j = cut_.joint_before(k), strips = cut_.strips();
+        // The reduced rows of the two neighbouring bundles are complete, but for their outer
+        // joints.
+        const Real coupling =
+            (magnitude(m.lower[j + 1]) + magnitude(m.upper[j + 1])) / magnitude(m.diagonal[j + 1]);
+        std::size_t margin = 1;
+        for (Real reach = coupling; margin < strips && !(reach < epsilon<T> / 1024);
+             reach *= coupling)
+            ++margin;
+        const bool is_open = layout_.rows.first_lower == T{0} && layout_.rows.last_upper == T{0};
+        if (margin == strips || k == 0 || !is_open) return false;
+        const std::size_t first = j - margin, count = strips + 1 + 2 * margin;
+        T ratios[3 * most_strips<T>], values[3 * most_strips<T>];
+        const Column<T> column{&reduced_rhs_[first], values};
+        kernels_.solve_from_top[0](
+            {&m.lower[first + 1], &m.diagonal[first], &m.upper[first], count, 0, 0}, ratios,
+            &column);
+        std::copy_n(values + margin, strips + 1, &guesses_[j]);
+        return true;
+    }
+
+    /// Solves bundle k at once, if its joints depend on none that are far away.
     void finish_by_guess(const StripFactors<T>& factors, Worker& worker, std::size_t k) {
         if (guesses_.size() == 0) return;
         const std::size_t j = cut_.joint_before(k);
         const RowArrays<T>& m = factors.reduced;
         if (!kernels_.guess_joints({&m.lower[j], &m.diagonal[j], &m.upper[j], &reduced_rhs_[j], 0},
-                                   &guesses_[j]))
+                                   &guesses_[j]) &&
+            !guess_by_window(m, k))
             return;
         finish_bundle(factors, worker, k, &guesses_[j], 0);
         guessed_[k] = 1;
