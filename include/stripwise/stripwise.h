@@ -234,6 +234,90 @@ STRIPWISE_C_NUMBERS(STRIPWISE_C_FACTORIZATIONS)
 
 STRIPWISE_API void stripwise_free_factorization(stripwise_factorization* factors);
 
+/* Lines: the entries of an array whose indices differ only on one axis. Each array comes as a
+ * pointer to its entry (0, 0, …) and a layout. A coefficient or a diagonal has x's extents, or has
+ * rank 1 if all lines share it. */
+
+/* Entry (i, j, …) is at [i·strides[0] + j·strides[1] + …]. No call keeps a layout's pointers. */
+typedef struct stripwise_layout {
+    size_t rank; /* 1 to 4 */
+    const size_t* extents;
+    /* They count entries, and may be negative, or 0 to repeat an input along an axis. NULL means
+     * contiguous entries, with the last index the fastest. */
+    const ptrdiff_t* strides;
+    uint64_t reserved[4]; /* Room for later options. It must be zeros. */
+} stripwise_layout;
+
+/* The flags of tridiagonal lines, to be added up. */
+/* Each line is a ring: lower[0] multiplies x[n-1], and upper[n-1] multiplies x[0]. */
+#define STRIPWISE_PERIODIC 32
+/* Messages count lines and entries from 1, and outcomes lie with the first index the fastest. */
+#define STRIPWISE_COUNT_AS_FORTRAN 64
+
+/* Row i of a line is lower[i]·x[i-1] + diagonal[i]·x[i] + upper[i]·x[i+1]. Unless it is a ring,
+ * lower[0] and upper[n-1] are never read. x may be rhs. A solve leaves the x of a line that fails
+ * as it was, and still solves the others. Unless `outcomes` is NULL, it gets one for each line: it
+ * is contiguous, with x's extents less the axis. */
+
+/* These also come as _dz and _sc, for real matrices with complex right-hand sides. */
+#define STRIPWISE_C_LINE_SOLVES(T, X, S)                                                           \
+    STRIPWISE_API stripwise_status stripwise_solve_lines##S(                                       \
+        const T* lower, const stripwise_layout* lower_layout, const T* diagonal,                   \
+        const stripwise_layout* diagonal_layout, const T* upper,                                   \
+        const stripwise_layout* upper_layout, size_t axis, int flags, const X* rhs,                \
+        const stripwise_layout* rhs_layout, X* x, const stripwise_layout* x_layout, int* outcomes, \
+        stripwise_context* context);
+STRIPWISE_C_SYSTEMS(STRIPWISE_C_LINE_SOLVES)
+
+typedef struct stripwise_line_factorization stripwise_line_factorization;
+
+#define STRIPWISE_C_LINE_FACTORIZATIONS(T, S)                                                      \
+    /* `outcomes` is NULL, or gets one for each line, or one in all if the three have rank 1. */   \
+    /* With outcomes, STRIPWISE_NUMERICAL_FAILURE still gives factors, to be used and freed. */    \
+    /* On any other failure *factors is NULL. */                                                   \
+    STRIPWISE_API stripwise_status stripwise_factor_lines##S(                                      \
+        const T* lower, const stripwise_layout* lower_layout, const T* diagonal,                   \
+        const stripwise_layout* diagonal_layout, const T* upper,                                   \
+        const stripwise_layout* upper_layout, size_t axis, int flags,                              \
+        stripwise_line_factorization** factors, int* outcomes, stripwise_context* context);        \
+    /* The axis and the flags are those of the factors. A complex call also takes real factors */  \
+    /* of its precision. */                                                                        \
+    STRIPWISE_API stripwise_status stripwise_solve_factored_lines##S(                              \
+        const stripwise_line_factorization* factors, const T* rhs,                                 \
+        const stripwise_layout* rhs_layout, T* x, const stripwise_layout* x_layout, int* outcomes, \
+        stripwise_context* context);
+STRIPWISE_C_NUMBERS(STRIPWISE_C_LINE_FACTORIZATIONS)
+
+STRIPWISE_API void stripwise_free_line_factorization(stripwise_line_factorization* factors);
+
+/* x[i] = a[i]·x[i-1] + b[i]·x[i-2] + c[i] on each line. Leave out b for order 1, or c for zeros, by
+ * a NULL pointer with a NULL layout. `flags` is 0, or STRIPWISE_BACKWARD for x[i+1] and x[i+2].
+ * `starts` has the values before the first step, in the order of iteration. It has x's extents with
+ * the order in place of n, or rank 1 if all lines share it. */
+#define STRIPWISE_C_SCANS(T, S)                                                                  \
+    /* x gets the n new values of each line, and may be c. */                                    \
+    STRIPWISE_API stripwise_status stripwise_scan_lines##S(                                      \
+        const T* a, const stripwise_layout* a_layout, const T* b,                                \
+        const stripwise_layout* b_layout, const T* c, const stripwise_layout* c_layout,          \
+        size_t axis, int flags, const T* starts, const stripwise_layout* starts_layout, T* x,    \
+        const stripwise_layout* x_layout, stripwise_context* context);                           \
+    /* `ends` gets only the last values, as the starts for a next step. It may be `starts`. */   \
+    STRIPWISE_API stripwise_status stripwise_scan_ends##S(                                       \
+        const T* a, const stripwise_layout* a_layout, const T* b,                                \
+        const stripwise_layout* b_layout, const T* c, const stripwise_layout* c_layout,          \
+        size_t axis, int flags, const T* starts, const stripwise_layout* starts_layout, T* ends, \
+        const stripwise_layout* ends_layout, stripwise_context* context);
+STRIPWISE_C_NUMBERS(STRIPWISE_C_SCANS)
+
+#define STRIPWISE_C_LINE_FILTERS(T, S)                                                             \
+    /* y may be x. `state` and its layout are NULL to start from rest. Otherwise it has x's */     \
+    /* extents, with 2 numbers for each section along the axis, and is brought up to date. */      \
+    STRIPWISE_API stripwise_status stripwise_filter_lines##S(                                      \
+        const stripwise_filter* filter, size_t axis, const T* x, const stripwise_layout* x_layout, \
+        T* y, const stripwise_layout* y_layout, T* state, const stripwise_layout* state_layout,    \
+        stripwise_context* context);
+STRIPWISE_C_REALS(STRIPWISE_C_LINE_FILTERS)
+
 /* Bound states, in double. */
 
 typedef struct stripwise_potential {

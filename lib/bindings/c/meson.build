@@ -2,7 +2,10 @@ driver_units += {'c': files(
   'boundary.cpp',
   'eigen.cpp',
   'filter.cpp',
+  'lines.cpp',
   'radial.cpp',
   'recurrence.cpp',
+  'scan.cpp',
   'solve.cpp',
+  'views.cpp',
 )}
