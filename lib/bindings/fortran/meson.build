@@ -6,9 +6,14 @@ reals = {'': [double, double], '_s': [single, single]}
 numbers = reals + {'_z': ['complex(dp)', 'complex(dp)'], '_c': ['complex(sp)', 'complex(sp)']}
 systems = numbers + {'_dz': [double, 'complex(dp)'], '_sc': [single, 'complex(sp)']}
 
-wrappers = [fs.read('radial.f90.in')]
+jobs = {
+  'recurrence': numbers, 'family': systems, 'filter': reals, 'eigen': reals, 'solve': systems, 'factor': numbers,
+  'view': numbers, 'solve_lines': systems, 'factor_lines': numbers, 'scan': numbers, 'filter_lines': reals,
+}
+
+wrappers = [fs.read('radial.f90.in'), fs.read('view_checks.f90.in'), fs.read('lines.f90.in')]
 generics = []
-foreach job, types : {'recurrence': numbers, 'family': systems, 'filter': reals, 'eigen': reals, 'solve': systems, 'factor': numbers}
+foreach job, types : jobs
   text = fs.read(job + '.f90.in')
   foreach suffix, type : types
     wrappers += text.replace('@S@', suffix).replace('@T@', type[0]).replace('@X@', type[1])
@@ -28,7 +33,11 @@ endforeach
 fortran_module = configure_file(
   input: 'stripwise.f90.in',
   output: 'stripwise.f90',
-  configuration: {'GENERICS': '\n'.join(generics), 'WRAPPERS': '\n'.join(wrappers)},
+  configuration: {
+    'LINE_TYPES': fs.read('line_types.f90.in'),
+    'GENERICS': '\n'.join(generics),
+    'WRAPPERS': '\n'.join(wrappers),
+  },
 )
 stripwise_fortran_dep = declare_dependency(sources: fortran_module, dependencies: stripwise_dep)
 meson.override_dependency('stripwise-fortran', stripwise_fortran_dep)
