@@ -1,8 +1,15 @@
-suites += {'bindings': files('c_test.cpp', 'flush_to_zero_test.cpp')}
+suites += {'bindings': files('c_test.cpp', 'c_lines_test.cpp', 'flush_to_zero_test.cpp')}
 
 if not meson.is_cross_build() and add_languages('c', 'fortran', required: false, native: false)
   test('every C call',
     executable('test_c_calls', 'c_calls.c',
+      dependencies: [stripwise_dep, cpp.find_library('m', required: false)],
+      override_options: ['c_std=c99'],
+    ),
+    suite: 'bindings',
+  )
+  test('C calls on lines',
+    executable('test_c_lines', 'c_lines.c',
       dependencies: [stripwise_dep, cpp.find_library('m', required: false)],
       override_options: ['c_std=c99'],
     ),
@@ -20,6 +27,15 @@ if not meson.is_cross_build() and add_languages('c', 'fortran', required: false,
   foreach level : ['0', '2']
     test('optional arrays in Fortran at -O' + level,
       executable('test_fortran_optionals_' + level, 'fortran_optionals.f90',
+        dependencies: stripwise_fortran_dep,
+        override_options: ['fortran_std=f2018', 'optimization=' + level],
+      ),
+      suite: 'bindings',
+    )
+    test('Fortran calls along a dimension at -O' + level,
+      executable('test_fortran_lines_' + level,
+        'fortran_checks.f90', 'fortran_line_messages.f90', 'fortran_sections.f90', 'fortran_lines.f90',
+        fortran_args: level == '0' ? meson.get_compiler('fortran').get_supported_arguments('-fcheck=all,no-array-temps') : [],
         dependencies: stripwise_fortran_dep,
         override_options: ['fortran_std=f2018', 'optimization=' + level],
       ),
