@@ -8,3 +8,13 @@ if not meson.is_cross_build()
     suite: 'examples',
   )
 endif
+
+if not meson.is_cross_build() and add_languages('fortran', required: false, native: false)
+  test('example vertical_diffusion',
+    executable('vertical_diffusion', '../../docs/examples/vertical_diffusion.f90',
+      dependencies: stripwise_fortran_dep,
+      override_options: ['fortran_std=f2018'],
+    ),
+    suite: 'examples',
+  )
+endif
