@@ -16,8 +16,9 @@
 #include "stripwise/stripwise.hpp"
 #include "support/numbers.hpp"
 
-// The package's Python code has already chosen each array's type and made it contiguous. So here an
-// array is a flat list of entries, whatever its shape, and is never converted.
+// The package's Python code has already chosen each array's type, so none is converted here. An In
+// or an Out is contiguous, and is a flat list of entries, whatever its shape. line_blocks.hpp has
+// the arrays with strides.
 namespace stripwise::python {
 
 using In = nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>;
@@ -25,21 +26,28 @@ using Out = nb::ndarray<nb::c_contig, nb::device::cpu>;
 using Result = nb::ndarray<nb::numpy>;
 
 void bind_eigen(nb::module_& module);
+void bind_family(nb::module_& module);
 void bind_filter(nb::module_& module);
 void bind_radial(nb::module_& module);
 void bind_recurrence(nb::module_& module);
 void bind_solve(nb::module_& module);
+void bind_solve_lines(nb::module_& module);
 
 template <class T, class Array>
 bool holds(const Array& array) {
     return array.dtype() == nb::dtype<T>();
 }
 
+/// A pointer to const if the array is an input.
+template <class T, class Array>
+auto* data_of(const Array& array) {
+    if (!holds<T>(array)) throw std::invalid_argument("stripwise: an array has the wrong dtype");
+    return static_cast<std::conditional_t<Array::ReadOnly, const T, T>*>(array.data());
+}
+
 template <class T, class Array>
 auto entries(const Array& array) {
-    if (!holds<T>(array)) throw std::invalid_argument("stripwise: an array has the wrong dtype");
-    using Entry = std::conditional_t<std::is_same_v<Array, Out>, T, const T>;
-    return std::span(static_cast<Entry*>(array.data()), array.size());
+    return std::span(data_of<T>(array), array.size());
 }
 
 /// Calls use(T{}) with the array's element type.
@@ -56,8 +64,8 @@ auto with_number(const Array& array, const Use& use) {
 }
 
 /// Calls use(X{}) with the array's element type, which is T or the complex type of its precision.
-template <class T, class Use>
-void with_same_or_complex(const In& array, const Use& use) {
+template <class T, class Array, class Use>
+void with_same_or_complex(const Array& array, const Use& use) {
     holds<T>(array) ? use(T{}) : use(std::complex<detail::RealOf<T>>{});
 }
 

@@ -1,4 +1,5 @@
-#include "bindings/python/arrays.hpp"
+#include "bindings/python/line_blocks.hpp"
+#include "support/checks.hpp"
 
 namespace stripwise::python {
 namespace {
@@ -8,16 +9,31 @@ public:
     explicit AnyFilter(const In& sos)
         : filter_(with_real(sos, [&]<class T>(T) -> Any { return Filter<T>(entries<T>(sos)); })) {}
 
-    void apply(const In& input, const Out& output, const std::optional<Out>& state,
-               std::size_t count, bool interleaved, int threads) const {
-        const auto run = [&]<class T>(const Filter<T>& f, auto... channels) {
-            const auto x = entries<T>(input);
-            const auto y = entries<T>(output);
-            state ? filter(f, x, y, channels..., entries<T>(*state), Options{threads})
-                  : filter(f, x, y, channels..., Options{threads});
+    /// `state` has two numbers for each section along its lines.
+    void apply(const StridedIn& x, const StridedOut& y, const std::optional<StridedOut>& state,
+               int threads) const {
+        const Options options{threads};
+        const Layout arrays[] = {y, x, state ? Layout(*state) : Layout()};
+        // A stream in short chunks would notice the cost of views.
+        const bool is_plain = std::ranges::all_of(arrays, [](const Layout& array) {
+            return array.rank() == 0 || (array.rank() == 1 && array.stride(0) == 1);
+        });
+        const auto run = [&]<class T>(const Filter<T>& f) {
+            if (is_plain) {
+                return state ? filter(f, entries<T>(x), entries<T>(y), entries<T>(*state), options)
+                             : filter(f, entries<T>(x), entries<T>(y), options);
+            }
+            detail::check_options(options);
+            const LineBlocks blocks(arrays, y);
+            const std::size_t n = arrays[0].extent(0);
+            for (std::size_t k = 0; k < blocks.count(); ++k) {
+                const ArrayView from = blocks.view<T>(x, k, n);
+                const ArrayView to = blocks.view<T>(y, k, n);
+                state ? filter(f, from, to, 0, blocks.view<T>(*state, k, 2 * f.sections()), options)
+                      : filter(f, from, to, 0, options);
+            }
         };
-        const Channels channels(count, batch_shape(0, count, interleaved).storage);
-        std::visit([&](const auto& f) { count == 1 ? run(f) : run(f, channels); }, filter_);
+        std::visit(run, filter_);
     }
 
 private:

@@ -17,7 +17,16 @@ nanobind_dep = declare_dependency(
   dependencies: nanobind_headers_dep,
 )
 
-core_sources = files('eigen.cpp', 'filter.cpp', 'module.cpp', 'radial.cpp', 'recurrence.cpp', 'solve.cpp')
+core_sources = files(
+  'eigen.cpp', 'family.cpp', 'filter.cpp', 'line_blocks.cpp', 'module.cpp', 'radial.cpp', 'recurrence.cpp',
+  'solve.cpp', 'solve_lines.cpp',
+)
+# The module is compiled for size. This instantiates one of the library's drivers, so it is compiled as they are.
+scaled_lines = static_library('python_scaled_lines', 'scaled_lines.cpp',
+  include_directories: private_includes,
+  kwargs: library_settings,
+  pic: true,
+)
 # With the package's files beside the module, this folder of the build can be on PYTHONPATH.
 python_path = meson.current_build_dir()
 subdir('stripwise')

@@ -20,8 +20,10 @@ NB_MODULE(_core, module) {
 
     module.def("active_isa", active_isa);
     bind_eigen(module);
+    bind_family(module);
     bind_filter(module);
     bind_radial(module);
     bind_recurrence(module);
     bind_solve(module);
+    bind_solve_lines(module);
 }

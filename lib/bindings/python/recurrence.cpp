@@ -1,150 +1,168 @@
 #include "bindings/any_recurrence.hpp"
-#include "bindings/python/arrays.hpp"
+#include "bindings/python/line_blocks.hpp"
+#include "bindings/python/scaled_lines.hpp"
 #include "lines/batch.hpp"
+#include "lines/one_line.hpp"
 
 namespace stripwise::python {
 namespace {
 
-/// `count` recurrences of `steps` steps. A coefficient with no dimensions is a constant.
+/// A line of an output as a contiguous array: its own memory if its stride is 1, and otherwise a
+/// buffer that `finish` copies there.
+template <class T>
+class OutputLine {
+public:
+    OutputLine(const LineBlocks& lines, const StridedOut& array, std::size_t line)
+        : target_{lines.first_entry<T>(array, line), Layout(array).stride(0), 0},
+          length_(Layout(array).extent(0)),
+          buffer_(target_.row_stride == 1 ? 0 : length_) {}
+
+    std::span<T> span() { return {buffer_.empty() ? target_.data : buffer_.data(), length_}; }
+    void finish() const { detail::write_line<T>(buffer_, target_); }
+
+private:
+    detail::Strided2D<T> target_;
+    std::size_t length_;
+    detail::InlineVector<T, detail::most_rows_inline> buffer_;
+};
+
+/// A recurrence of `steps` steps on each line. `starts` has all the lines, and for each its first
+/// values in the order of iteration.
 class Recurrences {
 public:
-    Recurrences(std::vector<In> terms, std::optional<In> c, bool backward, In starts,
-                std::size_t steps, std::size_t count, int threads)
+    Recurrences(std::vector<StridedIn> terms, std::optional<StridedIn> c, bool backward,
+                StridedIn starts, std::size_t steps, int threads)
         : terms_(std::move(terms)),
           c_(std::move(c)),
           backward_(backward),
           starts_(std::move(starts)),
           steps_(steps),
-          count_(count),
           options_{threads} {
-        detail::check_shape({steps, count}, "recurrences");
+        detail::check_options(options_);
+        if (terms_.empty()) detail::reject("terms is empty; expected an entry for each order");
+        detail::check_length("starts", Layout(starts_).extent(0), order());
+        detail::check_shape({steps, starts_.size() / order()}, "recurrences");
     }
 
-    void all_in_lanes(const Out& x, bool interleaved) const {
+    /// Writes the new values, without the starts, at order 1 or 2.
+    void new_in_lanes(const StridedOut& x) const {
+        const LineBlocks blocks(layouts({x}), x);
         with_number(starts_, [&]<class T>(T) {
-            const auto batch = part<T>(0, 1).batch(batch_shape(steps_, count_, interleaved));
-            all_values(batch, entries<T>(starts_), entries<T>(x), options_);
-        });
-    }
-
-    void last_in_lanes(const Out& mantissas, const Out& exponents) const {
-        with_number(starts_, [&]<class T>(T) {
-            part<T>(0, 1).find_each_last({steps_, count_}, entries<T>(starts_),
-                                         entries<T>(mantissas), entries<std::int64_t>(exponents),
-                                         options_);
-        });
-    }
-
-    void all(const Out& x, const std::optional<Out>& exponents) const {
-        for_each(
-            [&]<class T>(const detail::AnyRecurrence<T>& r, std::span<const T> start, auto own) {
-                if (!exponents) return r.find_all(start, own(entries<T>(x)), options_);
-                r.find_scaled(start, own(entries<T>(x)), own(entries<std::int64_t>(*exponents)),
-                              options_);
-            });
-    }
-
-    void last(const Out& mantissas, const Out& exponents) const {
-        detail::check_length("mantissas", mantissas.size(), starts_.size());
-        detail::check_length("exponents", exponents.size(), count_);
-        for_each(
-            [&]<class T>(const detail::AnyRecurrence<T>& r, std::span<const T> start, auto own) {
-                own(entries<std::int64_t>(exponents))[0] =
-                    r.find_last(start, own(entries<T>(mantissas)), options_);
-            });
-    }
-
-private:
-    template <class Entry>
-    static std::span<Entry> share(std::span<Entry> array, std::size_t k, std::size_t parts) {
-        return array.subspan(k * (array.size() / parts), array.size() / parts);
-    }
-
-    /// Divides the coefficients into `parts` equal parts, and returns the recurrence on part k.
-    template <class T>
-    detail::AnyRecurrence<T> part(std::size_t k, std::size_t parts) const {
-        const auto coefficients = [&](const In& array) -> Coefficients<T> {
-            if (array.ndim() == 0) return constant(entries<T>(array)[0], steps_ * (count_ / parts));
-            return share(entries<T>(array), k, parts);
-        };
-        detail::AnyRecurrence<T> r{{}, {}, backward_};
-        for (const In& term : terms_) r.terms.push_back(coefficients(term));
-        if (c_) r.c = coefficients(*c_);
-        return r;
-    }
-
-    /// Calls visit(recurrence, start, own), where own(array) is that recurrence's share of it.
-    template <class Visit>
-    void for_each(const Visit& visit) const {
-        detail::check_length("starts", starts_.size(), terms_.size() * count_);
-        with_number(starts_, [&]<class T>(T) {
-            for (std::size_t k = 0; k < count_; ++k) {
-                const auto own = [&](auto array) { return share(array, k, count_); };
-                visit(part<T>(k, count_), own(entries<T>(starts_)), own);
+            for (std::size_t k = 0; k < blocks.count(); ++k) {
+                const auto [a, b, c] = views<T>(blocks, k);
+                const RecurrenceLines<T> lines =
+                    order() == 1 ? RecurrenceLines<T>(a, c, 0) : RecurrenceLines<T>(a, b, c, 0);
+                scan(backward_ ? lines.backward() : lines, blocks.view<T>(starts_, k, order()),
+                     blocks.view<T>(x, k, steps_), options_);
             }
         });
     }
 
-    std::vector<In> terms_;
-    std::optional<In> c_;
-    bool backward_;
-    In starts_;
-    std::size_t steps_, count_;
-    Options options_;
-};
-
-/// One recurrence of `steps` steps for each z. A coefficient with no dimensions is a constant.
-class Family {
-public:
-    Family(In a, In slope, In b, std::optional<In> c, bool backward, In z, In start,
-           std::size_t steps, int threads)
-        : a_(std::move(a)),
-          slope_(std::move(slope)),
-          b_(std::move(b)),
-          c_(std::move(c)),
-          backward_(backward),
-          z_(std::move(z)),
-          start_(std::move(start)),
-          steps_(steps),
-          options_{threads} {
-        detail::check_length("start", start_.size(), 2);
-    }
-
-    void all(const Out& x) const {
-        with_family([&]<class X>(const auto& family, std::span<const X> z, X x0, X x1) {
-            all_values(family, z, x0, x1, entries<X>(x), options_);
+    /// At order 1 or 2. `exponents` has lines of one entry, and `mantissas` may be the starts.
+    void last_in_lanes(const StridedOut& mantissas, const StridedOut& exponents) const {
+        const LineBlocks blocks(layouts({mantissas, exponents}), mantissas, 1);
+        with_number(starts_, [&]<class T>(T) {
+            for (std::size_t k = 0; k < blocks.count(); ++k) {
+                const ScaledLines<T> lines{views<T>(blocks, k), blocks.view<T>(starts_, k, order()),
+                                           c_.has_value(), backward_};
+                lines.write_last(blocks.view<T>(mantissas, k, order()),
+                                 blocks.view<std::int64_t>(exponents, k, 1), options_.threads);
+            }
         });
     }
 
-    void last(const Out& mantissas, const Out& exponents) const {
-        with_family([&]<class X>(const auto& family, std::span<const X> z, X x0, X x1) {
-            detail::find_family_last(family, z, x0, x1, entries<X>(mantissas),
-                                     entries<std::int64_t>(exponents), options_);
+    void all(const StridedOut& x, const std::optional<StridedOut>& exponents) const {
+        const LineBlocks lines(layouts({x, exponents ? Layout(*exponents) : Layout()}), x, 0);
+        for_each(lines, [&]<class T>(const detail::AnyRecurrence<T>& r, std::span<const T> start,
+                                     std::size_t k) {
+            OutputLine<T> values(lines, x, k);
+            if (exponents) {
+                OutputLine<std::int64_t> powers(lines, *exponents, k);
+                r.find_scaled(start, values.span(), powers.span(), options_);
+                powers.finish();
+            } else {
+                r.find_all(start, values.span(), options_);
+            }
+            values.finish();
+        });
+    }
+
+    /// As last_in_lanes, at any order.
+    void last(const StridedOut& mantissas, const StridedOut& exponents) const {
+        detail::check_length("mantissas", Layout(mantissas).extent(0), order());
+        const LineBlocks lines(layouts({mantissas, exponents}), mantissas, 0);
+        for_each(lines, [&]<class T>(const detail::AnyRecurrence<T>& r, std::span<const T> start,
+                                     std::size_t k) {
+            OutputLine<T> values(lines, mantissas, k);
+            *lines.first_entry<std::int64_t>(exponents, k) =
+                r.find_last(start, values.span(), options_);
+            values.finish();
         });
     }
 
 private:
-    /// Calls use(family, z, x0, x1) in the element types of the arrays.
-    template <class Use>
-    void with_family(const Use& use) const {
-        with_number(a_, [&]<class T>(T) {
-            const auto coefficients = [&](const In& array) -> Coefficients<T> {
-                if (array.ndim() == 0) return constant(entries<T>(array)[0], steps_);
-                return entries<T>(array);
-            };
-            detail::AnyRecurrence<T> r{{coefficients(a_), coefficients(b_)}, {}, backward_};
-            if (c_) r.c = coefficients(*c_);
-            const RecurrenceFamily<T> family = r.family(coefficients(slope_));
-            with_same_or_complex<T>(z_, [&]<class X>(X) {
-                use(family, entries<X>(z_), entries<X>(start_)[0], entries<X>(start_)[1]);
-            });
+    std::size_t order() const { return terms_.size(); }
+
+    /// Those of the results, and then of the inputs.
+    std::vector<Layout> layouts(std::initializer_list<Layout> results) const {
+        std::vector<Layout> all;
+        all.reserve(results.size() + order() + 2);
+        all.assign(results);
+        all.emplace_back(starts_);
+        all.insert(all.end(), terms_.begin(), terms_.end());
+        if (c_) all.emplace_back(*c_);
+        return all;
+    }
+
+    /// A block of the first and the last term, and of c.
+    template <class T>
+    std::array<ArrayView<const T>, 3> views(const LineBlocks& blocks, std::size_t k) const {
+        if (order() > 2) detail::reject("the order is ", order(), "; expected 1 or 2 in lanes");
+        // Adding -0 changes nothing, not even the sign of a zero.
+        static constexpr T nothing = -T{};
+        return {blocks.view<T>(terms_.front(), k, steps_), blocks.view<T>(terms_.back(), k, steps_),
+                c_ ? blocks.view<T>(*c_, k, steps_) : blocks.repeated(nothing, steps_)};
+    }
+
+    /// Calls visit(recurrence, start, k) for each line k. The methods for one recurrence take
+    /// constants and contiguous arrays, so a line with any other stride is gathered first.
+    template <class Visit>
+    void for_each(const LineBlocks& lines, const Visit& visit) const {
+        with_number(starts_, [&]<class T>(T) {
+            detail::AnyRecurrence<T> r{{}, {}, backward_};
+            std::vector<T> start(order());
+            std::vector<detail::Buffer<T>> gathered(order() + 1);
+            for (std::size_t k = 0; k < lines.count(); ++k) {
+                const auto gather = [&](const StridedIn& array, std::span<T> to) {
+                    const detail::Strided2D<const T> line{lines.first_entry<T>(array, k),
+                                                          Layout(array).stride(0), 0};
+                    for (std::size_t i = 0; i < to.size(); ++i) to[i] = *line.at(i);
+                    return std::span<const T>(to);
+                };
+                const auto coefficients = [&](const StridedIn& array,
+                                              detail::Buffer<T>& buffer) -> Coefficients<T> {
+                    const Layout layout(array);
+                    const T* const first = lines.first_entry<T>(array, k);
+                    if (layout.extent(0) != 1)
+                        detail::check_length("a coefficient", layout.extent(0), steps_);
+                    if (steps_ == 0 || layout.stride(0) == 1) return std::span(first, steps_);
+                    if (layout.stride(0) == 0) return constant(*first, steps_);
+                    if (k == 0) buffer = detail::Buffer<T>(steps_);
+                    return gather(array, buffer.span());
+                };
+                r.terms.clear();
+                for (std::size_t j = 0; j < order(); ++j)
+                    r.terms.push_back(coefficients(terms_[j], gathered[j]));
+                if (c_) r.c = coefficients(*c_, gathered.back());
+                visit(r, gather(starts_, start), k);
+            }
         });
     }
 
-    In a_, slope_, b_;
-    std::optional<In> c_;
+    std::vector<StridedIn> terms_;
+    std::optional<StridedIn> c_;
     bool backward_;
-    In z_, start_;
+    StridedIn starts_;
     std::size_t steps_;
     Options options_;
 };
@@ -153,16 +171,12 @@ private:
 
 void bind_recurrence(nb::module_& module) {
     nb::class_<Recurrences>(module, "Recurrences")
-        .def(
-            nb::init<std::vector<In>, std::optional<In>, bool, In, std::size_t, std::size_t, int>())
-        .def("all_in_lanes", &Recurrences::all_in_lanes, Unlocked())
+        .def(nb::init<std::vector<StridedIn>, std::optional<StridedIn>, bool, StridedIn,
+                      std::size_t, int>())
+        .def("new_in_lanes", &Recurrences::new_in_lanes, Unlocked())
         .def("last_in_lanes", &Recurrences::last_in_lanes, Unlocked())
         .def("all", &Recurrences::all, Unlocked())
         .def("last", &Recurrences::last, Unlocked());
-    nb::class_<Family>(module, "Family")
-        .def(nb::init<In, In, In, std::optional<In>, bool, In, In, std::size_t, int>())
-        .def("all", &Family::all, Unlocked())
-        .def("last", &Family::last, Unlocked());
 }
 
 }  // namespace stripwise::python

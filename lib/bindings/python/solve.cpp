@@ -1,3 +1,4 @@
+// One tridiagonal matrix, in contiguous arrays.
 #include "bindings/python/arrays.hpp"
 
 namespace stripwise::python {
@@ -18,21 +19,6 @@ void solve_one(const In& lower, const In& diagonal, const In& upper,
         with_same_or_complex<T>(rhs, [&]<class X>(X) {
             solve(tridiagonal<T>(lower, diagonal, upper, corners), entries<X>(rhs), entries<X>(x),
                   {threads});
-        });
-    });
-}
-
-void solve_batch(const In& lower, const In& diagonal, const In& upper, const In& rhs, const Out& x,
-                 const std::optional<Out>& statuses, std::size_t size, std::size_t count,
-                 bool interleaved, int threads) {
-    with_number(diagonal, [&]<class T>(T) {
-        const TridiagonalBatch<T> batch(entries<T>(lower), entries<T>(diagonal), entries<T>(upper),
-                                        batch_shape(size, count, interleaved));
-        with_same_or_complex<T>(rhs, [&]<class X>(X) {
-            if (!statuses) return solve(batch, entries<X>(rhs), entries<X>(x), {threads});
-            const std::span bytes = entries<std::uint8_t>(*statuses);
-            solve_each(batch, entries<X>(rhs), entries<X>(x),
-                       {reinterpret_cast<SolveStatus*>(bytes.data()), bytes.size()}, {threads});
         });
     });
 }
@@ -73,7 +59,6 @@ private:
 
 void bind_solve(nb::module_& module) {
     module.def("solve", solve_one, Unlocked());
-    module.def("solve_batch", solve_batch, Unlocked());
     nb::class_<AnyFactorization>(module, "Factorization")
         .def(nb::init<const In&, const In&, const In&, const std::optional<In>&, int>())
         .def("solve", &AnyFactorization::solve, Unlocked());

@@ -285,8 +285,8 @@ def test_a_potential_on_a_grid():
         (ValueError, "expected 2", lambda: sw.scaled_values([1], [1], steps=3)),
         (
             ValueError,
-            "lower has 2 entries; expected 1",
-            lambda: sw.solve([0, 1], [1, 1], [1], [1, 1]),
+            "lower has 3 entries; expected 1",
+            lambda: sw.solve([0, 0, 1], [1, 1], [1], [1, 1]),
         ),
         (
             ValueError,

@@ -2,13 +2,15 @@
 
 eigh_tridiagonal, eigvalsh_tridiagonal, solve_banded and sosfilt stand in for SciPy's.
 
-A call works in single precision if all its arrays have it, and otherwise in double. It never
-changes its inputs. It raises ValueError for a bad argument, and numpy.linalg.LinAlgError where
-there is no trustworthy answer.
+A call works in single precision if all its arrays have it, and otherwise in double. It changes no
+array but `out`. It raises ValueError for a bad argument, and numpy.linalg.LinAlgError where there
+is no trustworthy answer.
 """
 
 from . import _core
+from ._banded import solve_banded
 from ._eigen import count_below, eigh_tridiagonal, eigvalsh_tridiagonal, gauss_rule, spectra
+from ._factorization import Factorization, LineFactorization
 from ._filter import sosfilt
 from ._radial import BoundStates, RadialProblem, bound_states
 from ._recurrence import (
@@ -18,12 +20,13 @@ from ._recurrence import (
     last_values,
     scaled_values,
 )
-from ._solve import Factorization, SolveStatus, solve, solve_banded, solve_each
+from ._solve import SolveStatus, solve, solve_each
 
 __version__ = _core.version
 __all__ = [
     "BoundStates",
     "Factorization",
+    "LineFactorization",
     "RadialProblem",
     "SolveStatus",
     "active_isa",

@@ -1,6 +1,5 @@
 """From what callers pass to the types and layouts that the library takes."""
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -59,6 +58,22 @@ def plain(array: Array, dtype: Type) -> Array:
     return array if array.flags.aligned else array.copy()
 
 
+def is_addressable(array: Array) -> bool:
+    """Whether it is aligned, with strides of whole entries. NumPy asks less of complex numbers."""
+    flags = array.flags
+    return flags.aligned and (flags.forc or not any(s % array.itemsize for s in array.strides))
+
+
+def strided(array: Array, dtype: Type) -> Array:
+    """Of this type, with any strides. A copy keeps the memory order, and repeats no entry."""
+    if array.dtype == dtype and is_addressable(array):
+        return array
+    if 0 not in array.strides:
+        return array.astype(dtype)
+    once = array[tuple(slice(None if stride else 1) for stride in array.strides)]
+    return np.broadcast_to(once.astype(dtype), array.shape)
+
+
 def check_rank(name: str, array: Array, rank: int) -> None:
     if array.ndim != rank:
         raise ValueError(f"{name} has {array.ndim} dimensions; expected {rank}")
@@ -88,33 +103,3 @@ def along(name: str, array: Array, axis: int) -> Array:
     if array.ndim == 0:
         raise ValueError(f"{name} is a single number; expected an array")
     return array if array.ndim == 1 else move_axis(array, axis, -1)
-
-
-class Batch:
-    """Problems that lie along the last axis of arrays, whose other axes broadcast.
-
-    They are interleaved if that spares the largest array a copy.
-    """
-
-    def __init__(self, *arrays: Array, may_interleave: bool = True) -> None:
-        shapes = {array.shape[:-1] for array in arrays if array.ndim > 1} or {()}
-        self.shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
-        self.count = math.prod(self.shape)
-        self.interleaved = False
-        if may_interleave and self.count > 1:
-            largest = max(arrays, key=lambda array: array.size)
-            if not largest.flags.c_contiguous:
-                self.interleaved = move_axis(largest, -1, 0).flags.c_contiguous
-
-    def stored(self, array: Array, dtype: Type) -> Array:
-        if array.shape[:-1] != self.shape:
-            array = np.broadcast_to(array, self.shape + array.shape[-1:])
-        return plain(move_axis(array, -1, 0) if self.interleaved else array, dtype)
-
-    def empty(self, length: int, dtype: Type) -> Array:
-        return np.empty((length, *self.shape) if self.interleaved else (*self.shape, length), dtype)
-
-    def result(self, stored: Array, axis: int) -> Array:
-        if not self.shape:
-            return stored
-        return move_axis(stored, 0 if self.interleaved else -1, axis)

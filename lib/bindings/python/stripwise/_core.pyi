@@ -27,16 +27,7 @@ def gauss_rule(d: Array, e: Array, total: float, threads: int, /) -> tuple[Array
 
 class Filter:
     def __init__(self, sos: Array, /) -> None: ...
-    def apply(
-        self,
-        x: Array,
-        y: Array,
-        state: Array | None,
-        count: int,
-        interleaved: bool,
-        threads: int,
-        /,
-    ) -> None: ...
+    def apply(self, x: Array, y: Array, state: Array | None, threads: int, /) -> None: ...
 
 def solve(
     lower: Array,
@@ -48,19 +39,23 @@ def solve(
     threads: int,
     /,
 ) -> None: ...
-def solve_batch(
-    lower: Array,
-    diagonal: Array,
-    upper: Array,
-    rhs: Array,
-    x: Array,
-    statuses: Array | None,
-    size: int,
-    count: int,
-    interleaved: bool,
-    threads: int,
-    /,
+
+class Diagonals:
+    def __init__(
+        self, lower: Array, diagonal: Array, upper: Array, is_periodic: bool, is_short: bool, /
+    ) -> None: ...
+
+def solve_lines(
+    matrices: Diagonals, rhs: Array, x: Array, statuses: Array | None, axis: int, threads: int, /
 ) -> None: ...
+
+class FactoredLines:
+    def __init__(
+        self, matrices: Diagonals, statuses: Array | None, axis: int, threads: int, /
+    ) -> None: ...
+    def solve(
+        self, rhs: Array, x: Array, statuses: Array | None, axis: int, threads: int, /
+    ) -> None: ...
 
 class Factorization:
     def __init__(
@@ -78,11 +73,10 @@ class Recurrences:
         backward: bool,
         starts: Array,
         steps: int,
-        count: int,
         threads: int,
         /,
     ) -> None: ...
-    def all_in_lanes(self, x: Array, interleaved: bool, /) -> None: ...
+    def new_in_lanes(self, x: Array, /) -> None: ...
     def last_in_lanes(self, mantissas: Array, exponents: Array, /) -> None: ...
     def all(self, x: Array, exponents: Array | None, /) -> None: ...
     def last(self, mantissas: Array, exponents: Array, /) -> None: ...

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Batch, along, as_real, check_length, check_rank, plain, working_type
+from ._arrays import Array, along, as_real, check_length, check_rank, move_axis, plain, working_type
+from ._lines import Shape, as_given, batch_shape
 
 Accuracy = Literal["absolute", "relative", "estimated"]
 
@@ -24,6 +26,11 @@ _SELECTIONS = {
     2: "i",
 }
 _DRIVERS = ("auto", "stemr", "sterf", "stebz", "stev", "stevd")
+
+
+def _for_each(array: Array, shape: Shape) -> Array:
+    """With a line for each matrix of a batch."""
+    return array if array.shape[:-1] == shape else np.broadcast_to(array, (*shape, array.shape[-1]))
 
 
 def _one_matrix(d: ArrayLike, e: ArrayLike) -> tuple[Array, Array]:
@@ -189,15 +196,17 @@ def eigh_tridiagonal(
     if d.ndim == e.ndim == 1:
         found = _solve(d, e, *settings)
     else:
-        batch = Batch(d, e, may_interleave=False)
-        if batch.count == 0:
-            raise ValueError(f"the batch has shape {batch.shape}; expected at least one matrix")
-        d, e = batch.stored(d, dtype), batch.stored(e, dtype)
-        each = [_solve(d[k], e[k], *settings) for k in np.ndindex(batch.shape)]
+        shape = batch_shape((d, e))
+        if 0 in shape:
+            raise ValueError(f"the batch has shape {shape}; expected at least one matrix")
+        d, e = _for_each(d, shape), _for_each(e, shape)
+        each = [
+            _solve(plain(d[k], dtype), plain(e[k], dtype), *settings) for k in np.ndindex(shape)
+        ]
         if len({one[0].size for one in each}) > 1:
             raise ValueError("select_range holds more eigenvalues of one matrix than of another")
         found = tuple(
-            np.stack(part).reshape(batch.shape + part[0].shape) for part in zip(*each, strict=True)
+            np.stack(part).reshape(shape + part[0].shape) for part in zip(*each, strict=True)
         )
     return found[0] if eigvals_only else (found[0], found[1])
 
@@ -235,12 +244,16 @@ def spectra(d: ArrayLike, e: ArrayLike, *, axis: int = -1, threads: int = 1) -> 
     The diagonals lie along `axis`, and so do the ascending values. The other axes broadcast.
     """
     d, e = along("d", as_real("d", d), axis), along("e", as_real("e", e), axis)
-    n, dtype, batch = d.shape[-1], working_type(d, e), Batch(d, e)
+    n, dtype, shape = d.shape[-1], working_type(d, e), batch_shape((d, e))
     check_length("e", e, max(n - 1, 0))
-    values = batch.empty(n, dtype)
-    d, e = batch.stored(d, dtype), batch.stored(e, dtype)
-    _core.spectra(d, e, values, n, batch.count, batch.interleaved, threads)
-    return batch.result(values, axis)
+    # The library takes matrices end to end, or interleaved if that spares the larger array a copy.
+    larger = max(d, e, key=np.size)
+    interleaved = not larger.flags.c_contiguous and move_axis(larger, -1, 0).flags.c_contiguous
+    stored_axis = 0 if interleaved else -1
+    d, e = (plain(move_axis(_for_each(array, shape), -1, stored_axis), dtype) for array in (d, e))
+    values = np.empty(d.shape, dtype)
+    _core.spectra(d, e, values, n, math.prod(shape), interleaved, threads)
+    return as_given(move_axis(values, stored_axis, -1), axis)
 
 
 def count_below(d: ArrayLike, e: ArrayLike, shifts: ArrayLike, *, threads: int = 1) -> Array:

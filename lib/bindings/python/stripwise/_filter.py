@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Batch, Type, like, move_axis, plain, working_type
+from ._arrays import Array, Type, like, move_axis, plain, strided, working_type
+from ._lines import check_apart, given_lines, new_lines
 
 
 @functools.lru_cache(maxsize=32)
@@ -38,33 +39,73 @@ def _real_sections(sos: Array) -> Array:
     return sos.real
 
 
-def _apply(
-    cascade: _core.Filter, x: Array, zi: Array | None, axis: int, dtype: Type, threads: int
-) -> tuple[Array, ...]:
-    x = move_axis(x, axis, -1)
-    batch = Batch(x)
-    y = batch.empty(x.shape[-1], dtype)
-    pair_axis = 1 if batch.interleaved else -1
-    state = None if zi is None else move_axis(zi, axis + 1, pair_axis).astype(dtype, order="C")
-    cascade.apply(batch.stored(x, dtype), y, state, batch.count, batch.interleaved, threads)
-    y = batch.result(y, axis)
-    return (y,) if state is None else (y, move_axis(state, pair_axis, axis + 1))
+def _check_state(zi: Array, sections: int, x: Array, axis: int) -> None:
+    expected = (sections, *x.shape[:axis], 2, *x.shape[axis + 1 :])
+    if zi.shape != expected and not (
+        zi.ndim == len(expected)
+        and all(
+            given == wanted or (given == 1 and k not in (0, axis + 1))
+            for k, (given, wanted) in enumerate(zip(zi.shape, expected, strict=True))
+        )
+    ):
+        raise ValueError(f"Invalid zi shape {zi.shape}; expected {expected}")
+
+
+def _states(zi: Array, y: Array, axis: int) -> tuple[Array, Array]:
+    """A copy of zi for each line of y, in two views: as lines for the library, and as zi is."""
+    if y.ndim == 1:
+        final = zi.astype(y.dtype, order="C")
+        return final.ravel(), final
+    lines = new_lines((*y.shape[:-1], 2 * len(zi)), y.dtype, axis, [y])
+    pairs = lines.reshape(*y.shape[:-1], len(zi), 2)
+    final = move_axis(move_axis(pairs, -2, 0), -1, axis + 1)
+    final[...] = zi
+    return lines, final
+
+
+def _parts(lines: Array) -> Array:
+    """A view of complex lines, with their real and imaginary parts as two lines each."""
+    return lines[..., None].view(lines.real.dtype).swapaxes(-1, -2)
 
 
 @overload
 def sosfilt(
-    sos: ArrayLike, x: ArrayLike, axis: int = ..., zi: None = ..., *, threads: int = ...
+    sos: ArrayLike,
+    x: ArrayLike,
+    axis: int = ...,
+    zi: None = ...,
+    *,
+    threads: int = ...,
+    out: Array | None = ...,
 ) -> Array: ...
 @overload
 def sosfilt(
-    sos: ArrayLike, x: ArrayLike, axis: int = ..., *, zi: ArrayLike, threads: int = ...
+    sos: ArrayLike,
+    x: ArrayLike,
+    axis: int = ...,
+    *,
+    zi: ArrayLike,
+    threads: int = ...,
+    out: Array | None = ...,
 ) -> tuple[Array, Array]: ...
 @overload
 def sosfilt(
-    sos: ArrayLike, x: ArrayLike, axis: int, zi: ArrayLike, *, threads: int = ...
+    sos: ArrayLike,
+    x: ArrayLike,
+    axis: int,
+    zi: ArrayLike,
+    *,
+    threads: int = ...,
+    out: Array | None = ...,
 ) -> tuple[Array, Array]: ...
 def sosfilt(
-    sos: ArrayLike, x: ArrayLike, axis: int = -1, zi: ArrayLike | None = None, *, threads: int = 1
+    sos: ArrayLike,
+    x: ArrayLike,
+    axis: int = -1,
+    zi: ArrayLike | None = None,
+    *,
+    threads: int = 1,
+    out: Array | None = None,
 ) -> Array | tuple[Array, Array]:
     """Filters x along an axis with second-order sections, as scipy.signal's.
 
@@ -72,7 +113,9 @@ def sosfilt(
 
     Without zi the filter starts from rest, and the result is y. Otherwise zi is the state, and the
     result is y and the final state. The shape of zi is (n_sections, *x.shape), with 2 in place of
-    the length of the axis.
+    the length of the axis. On the other axes of x, a length of 1 broadcasts.
+
+    `out` takes y. It may be x itself, and must overlap nothing else.
     """
     sos, x = _supported("sos", sos), _supported("x", x)
     if x.ndim == 0:
@@ -87,14 +130,22 @@ def sosfilt(
     real = like(dtype, is_complex=False)
     cascade = _prepared(plain(_real_sections(sos), real).tobytes(), real)
     if zi is not None:
-        expected = (sos.size // 6, *x.shape[:axis], 2, *x.shape[axis + 1 :])
-        if zi.shape != expected:
-            raise ValueError(f"Invalid zi shape {zi.shape}; expected {expected}")
+        _check_state(zi, sos.size // 6, x, axis)
 
-    found = _apply(cascade, x.real, None if zi is None else zi.real, axis, real, threads)
-    if dtype != real:
-        others = _apply(cascade, x.imag, None if zi is None else zi.imag, axis, real, threads)
-        found = tuple(part.astype(dtype) for part in found)
-        for part, other in zip(found, others, strict=True):
-            part.imag = other
-    return found[0] if zi is None else (found[0], found[1])
+    x = move_axis(x, axis, -1)
+    if out is None:
+        y = new_lines(x.shape, dtype, axis, [x])
+        out = move_axis(y, -1, axis)
+    else:
+        y = given_lines("out", out, x.shape, dtype, axis)
+        check_apart("out", y, "x", x, y)
+        check_apart("out", y, "sos", sos)
+        if zi is not None:
+            check_apart("out", y, "zi", zi)
+    x = strided(x, dtype)
+    states, final = (None, None) if zi is None else _states(zi, y, axis)
+    if dtype == real:
+        cascade.apply(x, y, states, threads)
+    else:
+        cascade.apply(_parts(x), _parts(y), None if states is None else _parts(states), threads)
+    return out if final is None else (out, final)
