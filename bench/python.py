@@ -68,6 +68,12 @@ def impulses(n: int, channels: int, dtype: str) -> Iterator[Arguments]:
         yield (sos, x), {"axis": 0}
 
 
+def cubes(n: int, axis: int) -> Iterator[Arguments]:
+    """The inside of a cube with a halo."""
+    for (sos, x), _ in signals((n + 2) ** 3, "float64"):
+        yield (sos, x.reshape(n + 2, n + 2, n + 2)[1:-1, 1:-1, 1:-1]), {"axis": axis}
+
+
 def compare(label: str, name: str, cases: Iterator[Arguments], target: float) -> None:
     """The target is for AVX-512."""
 
@@ -131,6 +137,8 @@ def main() -> None:
         compare(f"4 sections, 100,000 in {dtype}", "sosfilt", signals(10**5, dtype), 4)
         compare(f"8 sections, 100,000 in {dtype}", "sosfilt", signals(10**5, dtype, 8), 1)
         compare(f"16 impulses, 20,000 in {dtype}", "sosfilt", impulses(20_000, 16, dtype), 1)
+    for axis in range(3):
+        compare(f"axis {axis} of 64³ in a halo", "sosfilt", cubes(64, axis), 1)
     for value in math.nan, math.inf:
         compare(f"200,000 that start with {value}", "sosfilt", spoilt_signals(200_000, value), 1)
     compare("1 section, 64 in float32", "sosfilt", signals(64, "float32", 1), 1)
