@@ -28,7 +28,7 @@ struct Lines {
     std::ptrdiff_t row_stride;
     LineStrides strides;  ///< 0 on each axis of extent 1.
 
-    bool is_shared() const { return strides == LineStrides{}; }
+    bool is_shared() const { return (strides[0] | strides[1] | strides[2]) == 0; }
 
     /// One line, or some that follow it along an axis.
     Strided2D<Entry> from(const LineIndex& index, std::size_t along = 0) const {

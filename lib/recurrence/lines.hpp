@@ -109,7 +109,7 @@ private:
 
     BatchMethod run_long_form() {
         // Wide panels stream best, but each thread needs one.
-        constexpr std::size_t widest = 8192 / sizeof(T);
+        constexpr std::size_t widest = 16'384 / sizeof(T);
         const std::size_t share =
             divide_up(lines_.grid.count(), threads_ * most_strips<T>) * most_strips<T>;
         return for_each_panel(
@@ -131,7 +131,9 @@ private:
         method_ =
             forced_.value_or(plan(BatchProblem{walk.run(), wants_exponents}, tuning().recurrence));
         const bool is_alone = method_ == BatchMethod::line_by_line;
-        const Panels panels(walk, is_alone ? 1 : width, is_alone ? 1 : most_strips<T>, sizeof(T));
+        // Long lines that run alone are dealt out one by one.
+        const Panels panels(walk, is_alone && threads_ > 1 ? 1 : width,
+                            is_alone ? 1 : most_strips<T>, sizeof(T));
         panels.share(threads_, [&](std::size_t, std::size_t first, std::size_t last) {
             for (; first < last; ++first) {
                 const LinePanel panel = panels[first];
@@ -154,7 +156,11 @@ private:
 
     /// Line s of a group, as a recurrence of its own.
     Description<T> line(const LineGroup<T>& group, std::size_t s) const {
-        Description<T> r{steps(), {order(), lines_.driven, {}}, {}};
+        Description<T> r;
+        r.size = steps();
+        r.steps.order = order();
+        r.steps.driven = lines_.driven;
+        r.callbacks[0] = r.callbacks[1] = r.callbacks[2] = nullptr;
         for (std::size_t j = 0; j <= order(); ++j)
             r.steps.arrays[j] = {group.arrays[j].at(0, s), group.arrays[j].row_stride};
         return r;

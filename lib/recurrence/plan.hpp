@@ -148,7 +148,7 @@ constexpr Plan plan(const Problem& p, const RecurrenceTuning& tuning) {
 enum class BatchMethod {
     /// The plain loop, with one line in each lane.
     plain_lanes,
-    /// One line in each lane, rescaled every 8 or 16 steps. It is the first method for the short
+    /// One line in each lane, rescaled every 32 steps. It is the first method for the short
     /// form
     /// with exponents. It also fails for lines of more than most_rescaled_steps steps.
     rescaled_lanes,

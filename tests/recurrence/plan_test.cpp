@@ -306,7 +306,7 @@ TEST_CASE("each method of a batch gives the loop's values, and falls back to the
     };
     check(2, BatchMethod::plain_lanes, BatchMethod::plain_lanes);
     check(0x1p20, BatchMethod::plain_lanes, BatchMethod::rescaled_lanes);
-    check(0x1p200, BatchMethod::plain_lanes, BatchMethod::line_by_line);
+    check(0x1p100, BatchMethod::plain_lanes, BatchMethod::line_by_line);
     check(2, BatchMethod::line_by_line, BatchMethod::line_by_line);
     check(0x1p100, BatchMethod::line_by_line, BatchMethod::line_by_line);
 }

@@ -1,5 +1,6 @@
 // The tables of the kernels for tridiagonal lines, compiled once per instruction set.
 #include "kernels/line_solve/pivoting.hpp"
+#include "kernels/line_solve/screen.hpp"
 #include "kernels/line_solve/solves.hpp"
 #include "simd/kernel_table.hpp"
 #include "simd/target.hpp"
@@ -19,8 +20,10 @@ LineSolveKernels<T, Value> solve_table() {
 }
 
 template <class T>
-LineFactorKernels<T> factor_table() {
-    return {factor_lines<T>, copy_lines<T>};
+LineMatrixKernels<T> matrix_table() {
+    LineMatrixKernels<T> entries{factor_lines<T>, nullptr, copy_lines<T>};
+    if constexpr (!is_complex<T>) entries.cannot_fail = cannot_fail<T>;
+    return entries;
 }
 
 }  // namespace
@@ -34,7 +37,7 @@ LineFactorKernels<T> factor_table() {
 STRIPWISE_FOR_EACH_SYSTEM(STRIPWISE_PROVIDE)
 #undef STRIPWISE_PROVIDE
 #define STRIPWISE_PROVIDE(T) \
-    STRIPWISE_PROVIDE_KERNELS(line_solve::factor_table<T>(), LineFactorKernels<T>)
+    STRIPWISE_PROVIDE_KERNELS(line_solve::matrix_table<T>(), LineMatrixKernels<T>)
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_PROVIDE)
 #undef STRIPWISE_PROVIDE
 

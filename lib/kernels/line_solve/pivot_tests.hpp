@@ -6,6 +6,12 @@
 // and then the middle row. go_on() is false once there is no point in further rows.
 namespace stripwise::detail::STRIPWISE_TARGET::line_solve {
 
+/// By how much a real row is diagonally dominant. Holding back 8 eps keeps rounded ratios within 1.
+template <class T>
+STRIPWISE_INLINE Pack<T> dominance_margin(const Row<Pack<T>>& row) {
+    return fms(abs(row.diagonal), Pack<T>(1 - 8 * epsilon<T>), abs(row.lower) + abs(row.upper));
+}
+
 /// The cheap test, for real numbers: every row of the whole panel is strictly diagonally dominant,
 /// and no pivot or y is so large that its square overflows. Then no matrix is singular, no pivot
 /// grows, and no |ratio| exceeds 1, so back substitution cannot overflow.
@@ -19,9 +25,7 @@ public:
 
     STRIPWISE_INLINE void take(std::ptrdiff_t /*s*/, const Row<V>& row, V pivot, V /*update*/,
                                V y) {
-        // The margin of 8 eps keeps rounded ratios within 1.
-        margin_ = min(margin_, fms(abs(row.diagonal), V(1 - 8 * epsilon<T>),
-                                   abs(row.lower) + abs(row.upper)));
+        margin_ = min(margin_, dominance_margin<T>(row));
         pivot_squares_ = fma(pivot, pivot, pivot_squares_);
         y_squares_ = fma(y, y, y_squares_);
     }

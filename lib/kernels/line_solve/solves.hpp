@@ -47,11 +47,37 @@ STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineS
     return finish_rings(work, last, sides, refused);
 }
 
+/// Copies short real open lines to the rooms of their readers, which then read them in place.
+/// Otherwise each half would transpose a whole tile, most of it in vain.
+template <class T>
+STRIPWISE_INLINE void gather_whole(const PanelWork<T, T>& work, LineMatrices<T>& m,
+                                   Strided2D<const T>& rhs) {
+    const auto gather = [&](Strided2D<const T>& lines, PanelRows<T> room, std::size_t first,
+                            std::size_t last) STRIPWISE_INLINE_LAMBDA {
+        if (is_in_lane_order(lines)) return;
+        // A reader keeps the first row of its room for a row of zeros.
+        const PanelRows<T> copy = room.from_row(1);
+        to_lane_order<T>(lines.from_row(first), last - first, {work.count, work.pitch},
+                         copy.from_row(first).registers());
+        lines = {copy.data, copy.pitch, 1};
+    };
+    constexpr auto room_rows = std::ptrdiff_t{PanelReader<T>::room_rows};
+    gather(m.lower, work.matrix_room, 1, work.n);
+    gather(m.diagonal, work.matrix_room.from_row(room_rows), 0, work.n);
+    gather(m.upper, work.matrix_room.from_row(2 * room_rows), 0, work.n - 1);
+    gather(rhs, work.rhs_room, 0, work.n);
+}
+
 template <class T, class Value>
-bool solve_lines(const LineMatrices<T>& matrices, const LineSides<Value>& sides, bool& is_dominant,
-                 LineMask& refused, void* workspace) {
+bool solve_lines(const LineMatrices<T>& given, const LineSides<Value>& given_sides,
+                 bool& is_dominant, LineMask& refused, void* workspace) {
+    LineMatrices<T> matrices = given;
+    LineSides<Value> sides = given_sides;
     const PanelWork<T, Value> work(matrices, sides.count, workspace);
     if (matrices.is_ring) return solve_rings(work, sides, is_dominant, refused);
+    if constexpr (!is_complex<Value>) {
+        if (work.n <= window_rows<T>) gather_whole(work, matrices, sides.rhs);
+    }
     if (!eliminate<Keeps::solution>(work, sides, is_dominant)) return work.mark_all(refused);
     return finish_open<WorkspaceRows<T>>(work, work.own_ratios(), sides, is_dominant, refused);
 }

@@ -96,6 +96,7 @@ STRIPWISE_NOINLINE void substitute_outwards(const PanelWork<T, Value>& work, Hal
                                     ? 0
                                     : address_of(direct->rhs.data) - address_of(direct->x.data) +
                                           direct->next_panel * sizeof(Value);
+    const bool prefetches = direct != nullptr && direct->next_panel != 0;
     const RegisterOrder<T> order(work.count, xs.pitch);
     const auto take_rows = [&](std::ptrdiff_t first, std::ptrdiff_t rows,
                                auto ratio) STRIPWISE_INLINE_LAMBDA {
@@ -109,7 +110,8 @@ STRIPWISE_NOINLINE void substitute_outwards(const PanelWork<T, Value>& work, Hal
                         Lanes<Value> value = to[i - 1][s];
                         unroll<count>([&](std::ptrdiff_t k) STRIPWISE_INLINE_LAMBDA {
                             to[i + k].store(s, value = fnma(own[k](s, lanes), value, y[i + k][s]));
-                            prefetch_for_later(address_of(to[i + k].data + s) + next);
+                            if (prefetches)
+                                prefetch_for_later(address_of(to[i + k].data + s) + next);
                         });
                     });
             });

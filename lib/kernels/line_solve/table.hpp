@@ -91,12 +91,18 @@ struct LineSolveKernels {
                               const LineSides<Value>& sides, LineMask& refused, void* workspace);
 };
 
+/// The kernels that do not depend on the type of the right-hand sides.
 template <class T>
-struct LineFactorKernels {
+struct LineMatrixKernels {
     /// Writes the factors of `count` lines, and sets their gain. A matrix that `solve`
     /// would refuse gets factors with which `substitute` refuses it. Returns whether there was one.
     bool (*factor)(const LineMatrices<T>& matrices, std::size_t count, LineFactors<T>& factors,
                    void* workspace);
+    /// Whether `solve` is sure to refuse none of `count` open lines, by their dominance. All arrays
+    /// lie alike: side by side, or in contiguous lines of two rows or more. It is null for a
+    /// complex T.
+    bool (*cannot_fail)(const LineMatrices<T>& matrices, const Strided2D<const T>& rhs,
+                        std::size_t count);
     /// Copies `rows` rows of `count` lines.
     void (*copy)(const Strided2D<const T>& from, const Strided2D<T>& to, std::size_t rows,
                  std::size_t count, void* workspace);

@@ -120,12 +120,20 @@ template <class T>
 STRIPWISE_NOINLINE void scatter(Strided2D<T> to, std::size_t rows, LaneColumn<const Lanes<T>> from,
                                 std::uint32_t skipped) {
     using Real = RealOf<T>;
-    for (std::size_t s = 0; s < from.count; ++s) {
-        for (std::size_t i = 0; i < rows && (skipped >> s & 1) == 0; ++i) {
-            const auto* lane = reinterpret_cast<const unsigned char*>(&from[i]) + s * sizeof(Real);
+    for (std::size_t i = 0; i < rows; ++i) {
+        const auto* lane = reinterpret_cast<const unsigned char*>(&from[i]);
+        const auto put = [&](std::size_t s) STRIPWISE_INLINE_LAMBDA {
             for (std::size_t part = 0; part < parts_of<T>; ++part)
                 builtin::copy_bytes(reinterpret_cast<Real*>(to.at(i, s)) + part,
-                                    lane + part * sizeof(Pack<Real>), sizeof(Real));
+                                    lane + s * sizeof(Real) + part * sizeof(Pack<Real>),
+                                    sizeof(Real));
+        };
+        if (skipped == 0 && from.count == lane_count<T>) {
+            unroll<lane_count<T>>(put);
+            continue;
+        }
+        for (std::size_t s = 0; s < from.count; ++s) {
+            if ((skipped >> s & 1) == 0) put(s);
         }
     }
 }

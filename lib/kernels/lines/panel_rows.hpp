@@ -154,7 +154,7 @@ public:
     /// The rows of workspace that `room` must have.
     static constexpr std::size_t room_rows = window_rows<T> + 1;
 
-    /// If all rows may be read, a shorter `window` needs room for only its own rows.
+    /// If all rows may be read, a `window` of any length needs room for only its own rows.
     STRIPWISE_INLINE PanelReader(const BoundedLines<T>& from, std::size_t count, void* room,
                                  std::size_t window = window_rows<T>)
         : from_(from), count_(count), window_(window), room_(room) {}

@@ -96,8 +96,8 @@ struct SerialLoops {
 };
 
 /// The most steps of a line that is rescaled in its lane. In float its exponent is summed in 32
-/// bits, and changes by at most 126 in 16 steps, or in 8 if it is complex.
-inline constexpr std::size_t most_rescaled_steps = 1 << 27;
+/// bits, and changes by at most 126 in 32 steps.
+inline constexpr std::size_t most_rescaled_steps = 1 << 28;
 
 /// Some lines with a recurrence of order 1 or 2 each. Their rows are in the order of the steps.
 template <class T>
@@ -108,7 +108,7 @@ struct LineGroup {
     /// These get the starts, the new values and the last state. Each may be null. x may be the
     /// driving term, and `ends` may be the starts.
     Strided2D<T> copied_starts, x, ends;
-    /// Unless this is null, the states are rescaled every few steps, and it gets the exponent of
+    /// Unless this is null, the states are rescaled every 32 steps, and it gets the exponent of
     /// each last state. That needs a null x, at most most_rescaled_steps steps, and at most one
     /// line for each strip of a bundle.
     std::int64_t (*exponents)[most_strips<T>] = nullptr;

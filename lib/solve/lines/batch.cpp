@@ -22,6 +22,18 @@ LineSystems<T> systems_of(const TridiagonalBatch<T>& batch) {
             diagonal, lines_or_shared(batch.upper(), shape.size - 1, shape)};
 }
 
+/// Whether every system is so dominant that none can fail.
+template <class T, class Value>
+bool is_dominant(const LineSystems<T>& systems, const Lines<const Value>& rhs) {
+    if constexpr (is_complex<Value>) {
+        return false;
+    } else {
+        const LineMatrices<T> all{systems.lower.from({}), systems.diagonal.from({}),
+                                  systems.upper.from({}), systems.grid.rows, false};
+        return kernels<LineMatrixKernels<T>>().cannot_fail(all, rhs.from({}), systems.grid.count());
+    }
+}
+
 /// Returns how many systems failed. Without statuses, a failure throws.
 template <class T, class Value>
 std::size_t check_and_solve_batch(const TridiagonalBatch<T>& batch, std::span<const Value> rhs,
@@ -70,7 +82,9 @@ LineOutcome detail::solve_batch(const TridiagonalBatch<T>& batch, std::span<cons
                               systems.is_shared()};
     const bool in_lanes =
         request.method.value_or(plan(problem, tuning().solve)) == LineMethod::in_lanes;
-    if (shared && in_lanes && shared->cannot_fail(rhs)) return solve_into(x.data());
+    if (in_lanes && (shared ? shared->cannot_fail(rhs)
+                            : is_dominant(systems, lines_of(rhs.data(), shape.size, shape))))
+        return solve_into(x.data());
     if (is_short || (in_lanes && x.size_bytes() > most_copied_batch_bytes)) {
         if (solve_into(nullptr).alone == 0 || is_short) return solve_into(x.data());
     }

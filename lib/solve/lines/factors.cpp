@@ -68,7 +68,7 @@ void SharedFactors<T>::factor_ring(const LineSystems<T>& systems) {
                                  systems.upper.from({}), n, true};
     const bool fails =
         PanelWorkspace(line_kernels<T, T>().workspace(n, true, 1), 1).lend(0, [&](void* memory) {
-            return kernels<LineFactorKernels<T>>().factor(matrix, 1, made, memory);
+            return kernels<LineMatrixKernels<T>>().factor(matrix, 1, made, memory);
         });
     if (!fails) known_ = {{data, 1, {}}, {data + n, 1, {}}, {data + 2 * n, 1, {}}, made.gain};
 }
@@ -126,7 +126,7 @@ StoredLines<T>::StoredLines(const LineSystems<T>& given, int threads) : systems_
     PanelWorkspace workspace(table.workspace(n, is_ring, panels.widest()), panels.workers(threads));
     std::mutex mutex;
     const auto store = [&](const LinePanel& panel, void* memory) {
-        const LineFactorKernels<T>& kernel = kernels<LineFactorKernels<T>>();
+        const LineMatrixKernels<T>& kernel = kernels<LineMatrixKernels<T>>();
         const auto of = [&](const auto& lines) { return walk.from(lines, panel.index); };
         kernel.copy(of(given.lower).from_row(ignored), of(copies[0]).from_row(ignored), n - ignored,
                     panel.count, memory);
