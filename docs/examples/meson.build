@@ -15,7 +15,7 @@ eigenvalues_example = executable('eigenvalues', 'eigenvalues.cpp',
 )
 
 # Each of these checks its own results, so running it is a test.
-examples = ['cubic_spline', 'density_of_states', 'equaliser', 'gauss_legendre', 'legendre_series', 'lyapunov',
+examples = ['adi_heat', 'cubic_spline', 'density_of_states', 'equaliser', 'gauss_legendre', 'legendre_series', 'lyapunov',
   'recurrences', 'wave_packet', 'woods_saxon']
 
 foreach name : examples

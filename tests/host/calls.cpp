@@ -186,6 +186,38 @@ void add_system(std::vector<Call>& calls, Banded<T> matrix, Condition condition)
 }
 
 template <class T>
+void add_lines(const Adder& add, const std::shared_ptr<const std::vector<T>>& diagonal,
+               const std::shared_ptr<const std::vector<T>>& rhs, std::size_t size,
+               std::size_t axis) {
+    const std::size_t count = rhs->size() / size;
+    const auto view = [=](auto& array) {
+        return axis == 0 ? ArrayView(array.data(), {size, count})
+                         : ArrayView(array.data(), {count, size});
+    };
+    const auto off = kept(std::vector<T>(size, 0.5F));
+    for (const bool is_periodic : {false, true}) {
+        const auto lines = [=] {
+            const TridiagonalLines open(*off, view(*diagonal), *off, axis);
+            return is_periodic ? open.periodic() : open;
+        };
+        add("TridiagonalLines", [=](auto& o) {
+            return written<T>(size * count,
+                              [&](auto& x) { solve(lines(), view(*rhs), view(x), o); });
+        });
+        add("LineFactorization", [=](auto& o) {
+            return written<T>(size * count, [&](auto& x) {
+                LineFactorization(lines(), o).solve(view(*rhs), view(x), o);
+            });
+        });
+    }
+    add("scan", [=](auto& o) {
+        return written<T>(size * count, [&](auto& x) {
+            scan(RecurrenceLines(*off, view(*rhs), axis), std::span(*off).first(1), view(x), o);
+        });
+    });
+}
+
+template <class T>
 void add_batches(std::vector<Call>& calls, std::size_t size, std::size_t count) {
     Random random(size);
     const auto off = kept(random.vector<T>((size - 1) * count));
@@ -194,6 +226,7 @@ void add_batches(std::vector<Call>& calls, std::size_t size, std::size_t count) 
         const double least = condition == Condition::good ? 3 : -4;
         const auto diagonal = kept(random.vector<T>(size * count, least, 4));
         const Adder add = adder<T>(calls, std::to_string(count) + " systems", size, condition);
+        for (const std::size_t axis : {0, 1}) add_lines<T>(add, diagonal, rhs, size, axis);
         for (const Storage storage : {Storage::contiguous, Storage::interleaved}) {
             add("TridiagonalBatch", [=](auto& o) {
                 const TridiagonalBatch batch(*off, *diagonal, *off, {size, count, storage});
