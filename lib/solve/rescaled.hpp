@@ -120,9 +120,18 @@ STRIPWISE_COLD std::optional<SolveMethod> solve_rescaled(SolveMethod first, cons
         const RescaledSystem<T> copy(system, rhs, scale);
         const System<W> scaled = system.with_rows(copy.matrix.rows());
         Buffer<W> values(n);
+        std::fill_n(values.data(), n, W{std::numeric_limits<double>::quiet_NaN()});
         const bool is_eliminated =
             first == SolveMethod::rescaled &&
             EliminationFactors<W>(scaled, true).solve(copy.rhs.data(), values.data());
+        // Rotations give a small residual even where the true solution overflows, as elimination
+        // has just suggested. Their answer then counts only if the matrix is not nearly singular.
+        const auto is_zero = [](W value) { return value == W{0}; };
+        const bool has_overflowed =
+            first == SolveMethod::rescaled && !is_eliminated &&
+            !system.everywhere(std::ranges::all_of(values.span(), is_finite<W>)) &&
+            !system.everywhere(std::ranges::all_of(copy.rhs.span(), is_zero));
+        if (has_overflowed && is_singular_to_working_precision(scaled)) continue;
         if (!is_eliminated && !solve_by_rotations(scaled, copy.rhs.data(), values.data())) continue;
         for (std::size_t i = 0; i < n; ++i) x[i] = copy.unknown(i, values[i]);
         if (!system.everywhere(std::all_of(x, x + n, is_finite<T>))) continue;

@@ -213,7 +213,7 @@ TEST_CASE("a factorization stores a repeated matrix once") {
 }
 
 TEST_CASE_TEMPLATE("the lanes keep the lines that are dominant, definite or in need of pivots", T,
-                   float, double, std::complex<float>) {
+                   float, double, std::complex<double>) {
     constexpr std::size_t n = 60, count = 50;
     for (const auto& [entry, suits_rings] :
          {std::pair{4.0F, true}, {2.05F, true}, {2.0F, false}, {1.37F, false}}) {

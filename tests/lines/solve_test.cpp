@@ -8,10 +8,6 @@
 namespace stripwise::testing {
 namespace {
 
-#ifndef STRIPWISE_ROUNDS
-#define STRIPWISE_ROUNDS 1
-#endif
-
 enum class Kind { dominant, dominant_by_columns, definite, indefinite, mixed, with_failures };
 
 /// One random problem, with the truth about each line.
@@ -186,8 +182,7 @@ private:
 
 TEST_CASE_TEMPLATE("random lines are solved, or flagged and left as they were", T, float, double,
                    std::complex<float>, std::complex<double>) {
-    for (std::uint64_t seed = 0; seed < (detail::is_complex<T> ? 150 : 600) * STRIPWISE_ROUNDS;
-         ++seed) {
+    for (std::uint64_t seed = 0; seed < (detail::is_complex<T> ? 150 : 600); ++seed) {
         INFO("seed ", seed);
         RandomLines<T, T>(seed).check();
         if constexpr (!detail::is_complex<T>) {

@@ -174,6 +174,21 @@ TEST_CASE("so is a ring whose rows add up to one rounding") {
     }
 }
 
+TEST_CASE(
+    "a solution that grows past the range is refused, though another x has a small residual") {
+    for (const std::size_t n : {2088, 6000}) {
+        // The unknowns double from the middle row up. The ring is cut by a zero before its last
+        // row.
+        Banded<double> m = toeplitz<double>("", n, 0, 1, -2);
+        std::vector<double> rhs(n), x(n);
+        rhs[n / 2] = 1;
+        check_error<NumericalFailure>("overflows", [&] { solve(m.view(), rhs, x); });
+        m.bottom_left = -2;
+        m.upper[n - 2] = 0;
+        check_error<NumericalFailure>("overflows", [&] { solve(m.view(), rhs, x); });
+    }
+}
+
 TEST_CASE("a solution that overflows is refused") {
     for (const std::size_t n : {3, 3000}) {
         Vector rhs(n, 1);

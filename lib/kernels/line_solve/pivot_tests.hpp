@@ -57,7 +57,8 @@ public:
 
     /// Growth is harmless if back substitution will pivot.
     STRIPWISE_INLINE explicit ExactTest(bool allows_growth = false)
-        : least_update_(allows_growth ? -std::numeric_limits<Real>::max() : least_update) {}
+        : allows_growth_(allows_growth),
+          least_update_(allows_growth ? -std::numeric_limits<Real>::max() : least_update) {}
 
     template <class Work>
     STRIPWISE_INLINE void start(const Work& work, Half half) {
@@ -71,7 +72,13 @@ public:
     STRIPWISE_INLINE void take(std::ptrdiff_t s, const Row<Lanes<T>>& /*row*/, Lanes<T> pivot,
                                Lanes<T> update, Value /*y*/) const {
         PivotError<T, Size> error{errors_[s]};
-        error.take(modulus_bound(update));
+        if constexpr (is_complex<T>) {
+            // Where pivots grow, updates are far from 1, and modulus_bound would be too loose.
+            error.take(allows_growth_ ? sqrt(fma(update.re, update.re, update.im * update.im))
+                                      : modulus_bound(update));
+        } else {
+            error.take(abs(update));
+        }
         const Mask<Real> passes = (error.last < Real{trusted_pivot_error}) &
                                   (real_part(update) >= least_update_) &
                                   (magnitude(pivot) < std::numeric_limits<Real>::max() / 16);
@@ -98,6 +105,7 @@ public:
     }
 
 private:
+    bool allows_growth_;
     Size least_update_;
     PanelRow<Real> errors_{};
     std::ptrdiff_t end_ = 0;

@@ -144,4 +144,16 @@ STRIPWISE_COLD bool solve_by_rotations(const System<W>& system, const W* rhs, W*
     return met.row_wise;
 }
 
+/// For rows of a size near 1: whether a random right-hand side shows a condition number within a
+/// factor of 16 of 1/eps, or beyond.
+template <class W>
+STRIPWISE_COLD bool is_singular_to_working_precision(const System<W>& system) {
+    Buffer<W> rhs(system.size()), x(system.size());
+    std::uint64_t seed = 1;
+    for (W& entry : rhs.span()) entry = next_random(seed);
+    const auto is_moderate = [](W value) { return std::abs(value) < 1 / (16 * epsilon<W>); };
+    return !solve_by_rotations(system, rhs.data(), x.data()) ||
+           !system.everywhere(std::ranges::all_of(x.span(), is_moderate));
+}
+
 }  // namespace stripwise::detail
