@@ -72,6 +72,55 @@ TEST_CASE_TEMPLATE("a line whose solution overflows on the way back is left as i
     }
 }
 
+TEST_CASE("a solution that underflows to zero in the lanes is not taken for the answer") {
+    constexpr std::size_t n = 4, count = 20;
+    const std::vector<float> lower{0, 7e-6F, -2e-11F, 8e3F}, diagonal{-4e6F, 6, -5e-12F, 800},
+        upper{9e12F, 9e10F, -9e11F, 0};
+    std::vector<float> diagonals, rhs(n * count), x(rhs);
+    for (std::size_t s = 0; s < count; ++s) {
+        diagonals.insert(diagonals.end(), diagonal.begin(), diagonal.end());
+        rhs[s * n] = s % 3 == 0 ? 0 : 1e-10F;
+    }
+    // x[0] is rhs[0] over the last pivot of an elimination from the bottom.
+    long double pivot = diagonal[n - 1];
+    for (std::size_t i = n - 1; i > 0; --i)
+        pivot = diagonal[i - 1] - upper[i - 1] / pivot * lower[i];
+    const auto view = [&](auto& array) { return ArrayView(array.data(), {count, n}); };
+    const auto check = [&] {
+        for (std::size_t i = 0; i < x.size(); i += n)
+            CHECK(std::abs(x[i] * pivot - rhs[i]) <= 1e-5 * rhs[i]);
+        std::ranges::fill(x, 1);
+    };
+    for (const TridiagonalLines<float>& lines :
+         {TridiagonalLines(lower, diagonal, upper, 1),
+          TridiagonalLines(lower, view(diagonals), upper, 1)}) {
+        solve(lines, view(rhs), view(x));
+        check();
+        LineFactorization(lines).solve(view(rhs), view(x));
+        check();
+    }
+}
+
+TEST_CASE("a ring's bits do not depend on whether the rings beside it are dominant") {
+    constexpr std::size_t n = 64, count = 40;
+    const std::vector<float> off(n, -3000), rhs = Random(1).vector<float>(n * count, -1, 1);
+    std::vector<float> diagonal(n * count, 6001), alone(rhs), mixed(rhs);
+    const auto view = [&](auto& array) { return ArrayView(array.data(), {n, count}); };
+    const auto rings = TridiagonalLines(off, view(diagonal), off, 0).periodic();
+    solve(rings, view(alone), view(alone));
+    diagonal[0] = 5999;
+    solve(rings, view(mixed), view(mixed));
+    for (std::size_t i = 0; i < n; ++i) mixed[i * count] = alone[i * count];
+    CHECK(mixed == alone);
+
+    diagonal[0] = 6001;
+    std::vector<float> upper(n * count, -3000);
+    upper.back() = NAN;
+    check_error("in line (:, 39), upper[63] is NaN", [&] {
+        LineFactorization(TridiagonalLines(off, view(diagonal), view(upper), 0).periodic());
+    });
+}
+
 TEST_CASE_TEMPLATE("a singular ring is flagged, however its right-hand side looks", T, float,
                    double, std::complex<double>) {
     using Real = detail::RealOf<T>;
@@ -215,8 +264,11 @@ TEST_CASE("a factorization stores a repeated matrix once") {
 TEST_CASE_TEMPLATE("the lanes keep the lines that are dominant, definite or in need of pivots", T,
                    float, double, std::complex<double>) {
     constexpr std::size_t n = 60, count = 50;
-    for (const auto& [entry, suits_rings] :
-         {std::pair{4.0F, true}, {2.05F, true}, {2.0F, false}, {1.37F, false}}) {
+    for (const auto& [entry, suits_rings] : {std::pair{4.0F, true},
+                                             {2.05F, true},
+                                             {2.0003F, !detail::is_complex<T>},
+                                             {2.0F, false},
+                                             {1.37F, false}}) {
         for (const bool is_ring : {false, suits_rings}) {
             const std::vector<T> off(n * count, -1), diagonal(n * count, entry),
                 rhs = Random(1).vector<T>(n * count, 1, 2);
@@ -238,6 +290,22 @@ TEST_CASE_TEMPLATE("the lanes keep the lines that are dominant, definite or in n
             }
         }
     }
+}
+
+TEST_CASE("lines that end in rows of zeros or NaNs fail in the lanes") {
+    Grid<double> grid(6, 1, 30);
+    for (std::size_t k = 0; k < 30; k += 2) {
+        const std::size_t at = grid.at(k % 4 == 0 ? 0 : 5, 0, k);
+        grid.off[at] = 0;
+        grid.diagonal[at] = k < 20 ? 0 : NAN;
+    }
+    const auto lines = [](auto* data) { return detail::lines_of(ArrayView(data, {6, 30}), 0); };
+    const double *off = grid.off.data(), *diagonal = grid.diagonal.data(), *rhs = grid.x.data();
+    const auto outcome = detail::solve_lines<double, double>(
+        {{6, {30, 1, 1}}, lines(off), lines(diagonal), lines(off), false}, nullptr,
+        {lines(rhs), lines(grid.x.data())}, {});
+    CHECK(outcome.failed == 15);
+    CHECK(outcome.alone == 0);
 }
 
 /// The drivers keep a short panel's workspace on the stack, where no guard page can follow it.

@@ -12,6 +12,18 @@ STRIPWISE_INLINE Pack<T> dominance_margin(const Row<Pack<T>>& row) {
     return fms(abs(row.diagonal), Pack<T>(1 - 8 * epsilon<T>), abs(row.lower) + abs(row.upper));
 }
 
+/// The lanes of a register of real rings in which every row is strictly diagonally dominant.
+template <class T>
+STRIPWISE_NOINLINE Mask<T> dominant_rings(const LineMatrices<T>& m, std::size_t count,
+                                          std::size_t s) {
+    Pack<T> margin = 1;
+    const auto take = [&](Pack<T> lower, Pack<T> diagonal, Pack<T> upper) STRIPWISE_INLINE_LAMBDA {
+        margin = min(margin, dominance_margin<T>({lower, diagonal, upper, {}}));
+    };
+    for_each_row_of_register<T>(m.rows, count, s, take, m.lower, m.diagonal, m.upper);
+    return margin > T{0};
+}
+
 /// The cheap test, for real numbers: every row of the whole panel is strictly diagonally dominant,
 /// and no pivot or y is so large that its square overflows. Then no matrix is singular, no pivot
 /// grows, and no |ratio| exceeds 1, so back substitution cannot overflow.

@@ -47,22 +47,40 @@ STRIPWISE_NOINLINE void substitute_with_pivots(const PanelWork<T, Value>& work,
     for_each_stretch(0, last, last, take_rows, ratios, lowers, diagonals, uppers, rhs_rows);
 }
 
-/// The lanes whose solution is tiny but not zero, in either part.
+/// The largest magnitudes in the rows of a register, for each part that is solved apart.
 template <class T, class Value>
-STRIPWISE_INLINE Mask<RealOf<T>> is_tiny(const PanelWork<T, Value>& work, std::ptrdiff_t s) {
+struct LargestParts {
     using Size = Pack<RealOf<T>>;
-    Size largest[2] = {0, sizeof(Value) == sizeof(T) ? 1 : 0};
-    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(work.n); ++i) {
-        Size* side = largest;
+
+    STRIPWISE_INLINE void take(Lanes<Value> row) {
+        Size* part = parts;
         for_each_side<T>([&](Lanes<T> x)
-                             STRIPWISE_INLINE_LAMBDA { *side = max_magnitude(*side, x), ++side; },
-                         work.values[i][s]);
-        if (all(min(largest[0], largest[1]) >= least_safe_size<T>)) break;
+                             STRIPWISE_INLINE_LAMBDA { *part = max_magnitude(*part, x), ++part; },
+                         row);
     }
-    const auto is_small = [](Size size) STRIPWISE_INLINE_LAMBDA {
-        return (size < least_safe_size<T>)&(size > RealOf<T>{0});
+
+    Size parts[2] = {0, sizeof(Value) == sizeof(T) ? 1 : 0};
+};
+
+/// The lanes whose solution is tiny in either part. It may be zero only if the rhs is, since
+/// otherwise all of it has underflowed.
+template <class T, class Value>
+STRIPWISE_NOINLINE Mask<RealOf<T>> is_tiny(const PanelWork<T, Value>& work, std::ptrdiff_t s,
+                                           const Strided2D<const Value>& rhs) {
+    LargestParts<T, Value> x, given;
+    for (std::ptrdiff_t i = 0; i < static_cast<std::ptrdiff_t>(work.n); ++i) {
+        x.take(work.values[i][s]);
+        if (all(min(x.parts[0], x.parts[1]) >= least_safe_size<T>)) break;
+    }
+    if (any(min(x.parts[0], x.parts[1]) < least_safe_size<T>)) {
+        for_each_row_of_register<Value>(
+            work.n, work.count, s,
+            [&](Lanes<Value> row) STRIPWISE_INLINE_LAMBDA { given.take(row); }, rhs);
+    }
+    const auto is_small = [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+        return (x.parts[k] < least_safe_size<T>)&(given.parts[k] > RealOf<T>{0});
     };
-    return is_small(largest[0]) | is_small(largest[1]);
+    return is_small(0) | is_small(1);
 }
 
 template <class T, class Value>
@@ -89,7 +107,7 @@ bool solve_with_pivots(const LineMatrices<T>& matrices, const LineFactors<const 
         [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
             const auto error = work.errors[0][s];
             const auto fails = (!equal(error, error)) | work.is_not_finite(s);
-            return shared == nullptr || shared->grows ? fails | is_tiny(work, s) : fails;
+            return shared == nullptr || shared->grows ? fails | is_tiny(work, s, sides.rhs) : fails;
         },
         skipped);
     bool refuses = false, skips = false;

@@ -142,6 +142,9 @@ public:
         return Size(8) * total * terms * scale + fault_ < magnitude(pivot);
     }
 
+    /// The lanes whose reduced pivot is not zero or NaN, and whose last row could be scaled.
+    STRIPWISE_INLINE Mask<Real> can_divide(Number pivot) const { return fault_ < magnitude(pivot); }
+
     /// Turns values that are rhs / pivot into the y for this border, and solves the middle row.
     STRIPWISE_INLINE void substitute_from(Lanes<Value> border) const {
         Lanes<Value> ys[2] = {border, border};

@@ -20,6 +20,21 @@ STRIPWISE_INLINE bool eliminate(const PanelWork<T, Value>& work, const LineSides
     return Elimination<keeps, T, Value, ExactTest<T>>(work, sides, ExactTest<T>()).from_both_ends();
 }
 
+/// The lanes of a register of rings that are not singular, after an ExactTest. Dominance must count
+/// here too, or a ring's method would depend on the other lines of its panel.
+template <class T, class Value>
+STRIPWISE_INLINE Mask<RealOf<T>> is_nonsingular(const PanelWork<T, Value>& work, std::ptrdiff_t s,
+                                                const RingRegister<T, Value>& rings,
+                                                Lanes<T> pivot) {
+    const Mask<RealOf<T>> by_bound = rings.is_nonsingular(pivot, work.errors[1][s]);
+    if constexpr (!is_complex<T>) {
+        if (!all(by_bound))
+            return by_bound |
+                   (dominant_rings(work.matrices, work.count, s) & rings.can_divide(pivot));
+    }
+    return by_bound;
+}
+
 template <class T, class Value>
 STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineSides<Value>& sides,
                                     bool& is_dominant, LineMask& refused) {
@@ -39,8 +54,8 @@ STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineS
         const auto [pivot, rhs] = rings.reduce(last.rhs(s));
         Lanes<Value> border = rhs * reciprocal(pivot);
         if (!is_dominant)
-            border = border - select(rings.is_nonsingular(pivot, work.errors[1][s]), Size(0),
-                                     Size(not_a_number<T>));
+            border = border -
+                     select(is_nonsingular(work, s, rings, pivot), Size(0), Size(not_a_number<T>));
         rings.substitute_from(border);
     });
     substitute_back<WorkspaceRows<T>>(work, work.own_ratios());
@@ -174,7 +189,7 @@ bool factor_lines(const LineMatrices<T>& matrices, std::size_t count, LineFactor
     work.for_each_register([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
         const RingRegister<T, T> rings(work, s, last.row(s));
         const Lanes<T> pivot = rings.reduce({}).pivot;
-        const auto passes = rings.is_nonsingular(pivot, work.errors[1][s]);
+        const auto passes = is_nonsingular(work, s, rings, pivot);
         fails |= !all(passes);
         rings.make_weights(reciprocal(pivot) *
                            select(passes, Size(weight_scale<T>), Size(not_a_number<T>)));

@@ -144,7 +144,7 @@ struct BoundedLines {
 /// Whether a kernel can use these lines where they lie.
 template <class T>
 STRIPWISE_INLINE bool is_in_lane_order(const Strided2D<const T>& lines) {
-    return !is_complex<T> && (lines.lane_stride == 1 || lane_count<T> == 1);
+    return !is_complex<T> && lines.lane_stride == 1;
 }
 
 /// Reads the rows of a panel, in ascending order.
@@ -286,6 +286,26 @@ STRIPWISE_INLINE bool for_each_stretch(std::size_t first, std::size_t last, std:
             return false;
     }
     return true;
+}
+
+/// Calls take(a row of each array) for all `rows` of the register whose first line is s, in a panel
+/// of `count` lines. It is for a rare second look, and needs no workspace.
+template <class T, class Take, class... Arrays>
+STRIPWISE_INLINE void for_each_row_of_register(std::size_t rows, std::size_t count, std::size_t s,
+                                               const Take& take, const Arrays&... arrays) {
+    struct Window {
+        STRIPWISE_INLINE Window(const Strided2D<const T>& from, std::size_t taken, Panel<T> panel) {
+            to_lane_order<T>(from, taken, panel, entries);
+        }
+        Lanes<T> entries[window_rows<T>];
+    };
+    const Panel<T> panel{lesser(lane_count<T>, count - s), 1};
+    for (std::size_t first = 0; first < rows; first += window_rows<T>) {
+        const std::size_t taken = lesser(window_rows<T>, rows - first);
+        [&](const auto&... windows) STRIPWISE_INLINE_LAMBDA {
+            for (std::size_t i = 0; i < taken; ++i) take(windows.entries[i]...);
+        }(Window(arrays.from_lane(s).from_row(first), taken, panel)...);
+    }
 }
 
 /// Calls take(i, rows) for i < count, where `rows` is the constant `most`, or 1 for a row that is

@@ -163,7 +163,7 @@ private:
     /// Solves the refused lines again, in each stretch of registers that has some.
     bool solve_with_pivots(const LinePanel& panel, LineMask& refused, void* workspace) {
         const std::size_t lanes = kernels_.lanes, registers = divide_up(panel.count, lanes);
-        settle_by_first_rows(panel, refused);
+        settle_by_end_rows(panel, refused);
         bool refuses = false;
         for (std::size_t first = 0, last = 0; first < registers; first = last + 1) {
             for (last = first; last < registers && refused.registers[last] != 0;) ++last;
@@ -179,20 +179,26 @@ private:
         return refuses;
     }
 
-    /// Lines that a mask has filled with zeros or NaNs, as for the land in an ocean model, fail by
-    /// their first row. This reports them, and clears their bits.
-    void settle_by_first_rows(const LinePanel& panel, LineMask& refused) {
+    /// Lines that a mask has filled with zeros or NaNs, as for the land or the sea floor in an
+    /// ocean model, fail by their first or last row. This reports them, and clears their bits.
+    void settle_by_end_rows(const LinePanel& panel, LineMask& refused) {
         const LineMatrices<T> m = matrices_of(panel);
         const Strided2D<const Value> rhs = walk_.from(values_.rhs, panel.index);
+        const auto failure_of = [&](std::size_t i, std::size_t s,
+                                    const Strided2D<const T>& beside) {
+            const T diagonal = *m.diagonal.at(i, s);
+            if (!is_finite(diagonal) || !is_finite(*rhs.at(i, s))) return SolveFailure::not_finite;
+            return diagonal == T{0} && (n_ == 1 || *beside.at(i, s) == T{0})
+                       ? SolveFailure::singular
+                       : SolveFailure::none;
+        };
         for (std::size_t g = 0; g * kernels_.lanes < panel.count; ++g) {
             for (std::uint32_t bits = refused.registers[g]; bits != 0; bits &= bits - 1) {
                 const std::size_t lane = std::countr_zero(bits), s = g * kernels_.lanes + lane;
-                const T diagonal = *m.diagonal.at(0, s);
-                const bool is_finite_row = is_finite(diagonal) && is_finite(*rhs.at(0, s));
-                if (is_finite_row && (diagonal != T{0} || (n_ > 1 && *m.upper.at(0, s) != T{0})))
-                    continue;
-                failures_.add(walk_.index_of(panel.position + s),
-                              is_finite_row ? SolveFailure::singular : SolveFailure::not_finite);
+                SolveFailure failure = failure_of(0, s, m.upper);
+                if (failure == SolveFailure::none) failure = failure_of(n_ - 1, s, m.lower);
+                if (failure == SolveFailure::none) continue;
+                failures_.add(walk_.index_of(panel.position + s), failure);
                 refused.registers[g] &= ~(1U << lane);
             }
         }
