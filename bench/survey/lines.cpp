@@ -187,11 +187,11 @@ void survey_open(const Measure& measure, std::initializer_list<std::size_t> axes
 }
 
 void survey_periodic(const Measure& measure) {
-    for_each_case(grid_families({0, 1, 2}), grid_sizes,
-                  [&]<class T>(const Case& input, auto& family, T) {
-                      Diffusion<T> open(family, input.n, false), rings(family, input.n, true);
-                      measure(input, warmed(rings.ours(true)), {{"open", warmed(open.ours(false))}});
-                  });
+    for_each_case(
+        grid_families({0, 1, 2}), grid_sizes, [&]<class T>(const Case& input, auto& family, T) {
+            Diffusion<T> open(family, input.n, false), rings(family, input.n, true);
+            measure(input, warmed(rings.ours(true)), {{"open", warmed(open.ours(false))}});
+        });
 }
 
 void survey_pivots(const Measure& measure) {

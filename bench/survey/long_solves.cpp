@@ -46,8 +46,11 @@ private:
 /// Times solve(rhs, x), in place on copies of rhs, or into an array of its own.
 template <class T, class Solve>
 Trial timed_solve(const std::vector<T>& rhs, bool in_place, Solve solve) {
-    if (in_place) return warmed(timed_on_copies(rhs, rhs.size(), [=](std::vector<T>& own) { solve(own, own); }));
-    return warmed(timed([&rhs, solve, x = std::make_shared<std::vector<T>>(rhs.size())] { solve(rhs, *x); }));
+    if (in_place)
+        return warmed(
+            timed_on_copies(rhs, rhs.size(), [=](std::vector<T>& own) { solve(own, own); }));
+    return warmed(
+        timed([&rhs, solve, x = std::make_shared<std::vector<T>>(rhs.size())] { solve(rhs, *x); }));
 }
 
 template <class T>

@@ -1,4 +1,6 @@
 // What the calls on lines promise beside their values: errors, memory, and which method runs.
+#include <numbers>
+
 #include "solve/lines/factors.hpp"
 #include "solve/lines/solver.hpp"
 #include "stripwise/stripwise.hpp"
@@ -308,6 +310,42 @@ TEST_CASE("lines that end in rows of zeros or NaNs fail in the lanes") {
     CHECK(outcome.alone == 0);
 }
 
+TEST_CASE_TEMPLATE("the lanes keep rings of advection, whose pivots grow", T, float, double) {
+    // Crank-Nicolson at a Courant number of 8 turns a wave by a known angle.
+    constexpr std::size_t n = 48, count = 37;
+    const long double k = 2 * std::numbers::pi_v<long double> / n, turn = 4 * std::sin(k);
+    const std::vector<T> lower(n * count, -2), diagonal(n * count, 1), upper(n * count, 2);
+    std::vector<T> rhs(n * count), x(rhs);
+    const auto phase = [&](std::size_t at) { return k * (at / count) + at % count; };
+    for (std::size_t at = 0; at < rhs.size(); ++at)
+        rhs[at] = static_cast<T>(std::cos(phase(at)) - turn * std::sin(phase(at)));
+    for (const std::ptrdiff_t stride : {0, 1}) {
+        const auto lines = [&](const T* data) {
+            return detail::lines_of(ArrayView(data, {n, count}, {count, stride}), 0);
+        };
+        const detail::LineSystems<T> systems{{n, {count, 1, 1}},
+                                             lines(lower.data()),
+                                             lines(diagonal.data()),
+                                             lines(upper.data()),
+                                             true};
+        const detail::StoredLines<T> stored(systems, 1);
+        for (const auto* factors :
+             {&stored.factors(), static_cast<const detail::KnownFactors<T>*>(nullptr)}) {
+            std::ranges::fill(x, 0);
+            const auto outcome = detail::solve_lines<T, T>(
+                systems, factors,
+                {detail::lines_of(ArrayView<const T>(rhs.data(), {n, count}), 0),
+                 detail::lines_of(ArrayView(x.data(), {n, count}), 0)},
+                {});
+            CHECK(outcome.failed + outcome.alone == 0);
+            long double error = 0;
+            for (std::size_t at = 0; at < x.size(); ++at)
+                error = std::max(error, std::abs(x[at] - std::cos(phase(at))));
+            CHECK(error < 30 * std::numeric_limits<T>::epsilon());
+        }
+    }
+}
+
 /// The drivers keep a short panel's workspace on the stack, where no guard page can follow it.
 TEST_CASE_TEMPLATE("a panel stays within the workspace that its kernel states", T, float, double,
                    std::complex<float>, std::complex<double>) {
@@ -331,9 +369,7 @@ TEST_CASE_TEMPLATE("a panel stays within the workspace that its kernel states", 
         bool is_dominant = true;
         CHECK_FALSE(table.solve(matrices, sides, is_dominant, refused, workspace.data()));
         std::ranges::fill(refused.registers, ~0U);
-        if (!is_ring)
-            CHECK_FALSE(
-                table.solve_with_pivots(matrices, nullptr, sides, refused, workspace.data()));
+        CHECK_FALSE(table.solve_with_growth(matrices, nullptr, sides, refused, workspace.data()));
     }
     CHECK(table.workspace(SIZE_MAX / 16, false, 64) == SIZE_MAX);
 }

@@ -1,5 +1,5 @@
 // The tables of the kernels for tridiagonal lines, compiled once per instruction set.
-#include "kernels/line_solve/pivoting.hpp"
+#include "kernels/line_solve/growth.hpp"
 #include "kernels/line_solve/screen.hpp"
 #include "kernels/line_solve/solves.hpp"
 #include "simd/kernel_table.hpp"
@@ -16,7 +16,7 @@ LineSolveKernels<T, Value> solve_table() {
             solve_lines<T, Value>,
             substitute_lines<T, Value>,
             goes_by_register<T, Value>,
-            solve_with_pivots<T, Value>};
+            solve_with_growth<T, Value>};
 }
 
 template <class T>

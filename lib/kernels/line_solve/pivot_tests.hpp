@@ -17,10 +17,11 @@ template <class T>
 STRIPWISE_NOINLINE Mask<T> dominant_rings(const LineMatrices<T>& m, std::size_t count,
                                           std::size_t s) {
     Pack<T> margin = 1;
-    const auto take = [&](Pack<T> lower, Pack<T> diagonal, Pack<T> upper) STRIPWISE_INLINE_LAMBDA {
+    const auto take = [&](std::ptrdiff_t, Pack<T> lower, Pack<T> diagonal,
+                          Pack<T> upper) STRIPWISE_INLINE_LAMBDA {
         margin = min(margin, dominance_margin<T>({lower, diagonal, upper, {}}));
     };
-    for_each_row_of_register<T>(m.rows, count, s, take, m.lower, m.diagonal, m.upper);
+    for_each_row_of_register(m.rows, count, s, take, m.lower, m.diagonal, m.upper);
     return margin > T{0};
 }
 
@@ -67,7 +68,7 @@ public:
     using Real = RealOf<T>;
     using Size = Pack<Real>;
 
-    /// Growth is harmless if back substitution will pivot.
+    /// Growth is harmless if back substitution will pivot, or if every row will be measured.
     STRIPWISE_INLINE explicit ExactTest(bool allows_growth = false)
         : allows_growth_(allows_growth),
           least_update_(allows_growth ? -std::numeric_limits<Real>::max() : least_update) {}
@@ -105,7 +106,8 @@ public:
         const MiddleRow<T, Lanes<T>> met(row, ratio_above, ratio_below, work.errors[0][s],
                                          work.errors[1][s]);
         errors_.store(s, met.error);
-        return select((met.error + met.fault < Real{trusted_pivot_error}) & !met.grows, Size(0),
+        const Mask<Real> is_trusted = met.error + met.fault < Real{trusted_pivot_error};
+        return select(allows_growth_ ? is_trusted : is_trusted & !met.grows, Size(0),
                       Size(not_a_number<T>));
     }
 

@@ -5,7 +5,7 @@
 // Rings, which are periodic lines. Without its last row a ring is an open line, whose two boundary
 // values are the last unknown, the *border*. So the border is found first, from a Schur complement
 // of one row. The other rows are then solved afresh from it, which is as stable as any open line.
-// Only the last row can have a large residual, and that is measured.
+// Unless a pivot grows, only the last row can have a large residual, and that is measured.
 //
 // Elimination turns row i of a half into x[i] + ratio·x[i+1] = y + spike·border. The half's first
 // unknown is the sum of those right sides, each times the product of -ratio over the rows before
@@ -238,22 +238,31 @@ STRIPWISE_NOINLINE void weigh_borders(const PanelWork<T, Value>& work,
     });
 }
 
-/// The lanes of a register of solved rings whose solution is not finite, or whose last row misses
-/// the componentwise bound.
+/// The lanes in which row i of a register of solved rings misses the componentwise bound.
+template <class T, class Value>
+STRIPWISE_INLINE Mask<RealOf<T>> row_misses(const PanelWork<T, Value>& work, std::ptrdiff_t s,
+                                            std::ptrdiff_t i, Row<Lanes<T>> row, Lanes<Value> rhs) {
+    using Size = Pack<RealOf<T>>;
+    const auto last = static_cast<std::ptrdiff_t>(work.inner);
+    Size worst = 0, fault = 0;
+    const auto measure = [&](Lanes<T> part, Lanes<T> before, Lanes<T> own,
+                             Lanes<T> after) STRIPWISE_INLINE_LAMBDA {
+        row.rhs = part;
+        const RowResidual<T, Lanes<T>> found(row, before, own, after);
+        worst = max(worst, magnitude(found.miss) / found.local);
+        fault = flag_non_finite(flag_non_finite(fault, found.local), found.miss);
+    };
+    for_each_side<T>(measure, rhs, work.values[i == 0 ? last : i - 1][s], work.values[i][s],
+                     work.values[i == last ? 0 : i + 1][s]);
+    return !(worst + fault <= accepted_residual<T>);
+}
+
+/// The lanes of a register of solved rings whose solution is not finite, or whose last row misses.
 template <class T, class Value>
 STRIPWISE_INLINE Mask<RealOf<T>> ring_fails(const PanelWork<T, Value>& work, std::ptrdiff_t s,
-                                            Row<Lanes<T>> last, Lanes<Value> last_rhs) {
-    const auto inner = static_cast<std::ptrdiff_t>(work.inner);
-    auto fails = work.is_not_finite(s);
-    const auto measure = [&](Lanes<T> rhs, Lanes<T> before, Lanes<T> own,
-                             Lanes<T> after) STRIPWISE_INLINE_LAMBDA {
-        last.rhs = rhs;
-        const RowResidual<T, Lanes<T>> found(last, before, own, after);
-        fails = fails | !(magnitude(found.miss) / found.local <= accepted_residual<T>);
-    };
-    for_each_side<T>(measure, last_rhs, work.values[inner - 1][s], work.values[inner][s],
-                     work.values[0][s]);
-    return fails;
+                                            const Row<Lanes<T>>& last, Lanes<Value> last_rhs) {
+    return work.is_not_finite(s) |
+           row_misses(work, s, static_cast<std::ptrdiff_t>(work.inner), last, last_rhs);
 }
 
 /// Checks the solved rings in the workspace, and writes those that pass. Returns whether it has

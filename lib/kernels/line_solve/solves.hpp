@@ -35,20 +35,11 @@ STRIPWISE_INLINE Mask<RealOf<T>> is_nonsingular(const PanelWork<T, Value>& work,
     return by_bound;
 }
 
+/// Solves eliminated rings in the workspace. One that may be singular gets NaNs.
 template <class T, class Value>
-STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineSides<Value>& sides,
-                                    bool& is_dominant, LineMask& refused) {
+STRIPWISE_NOINLINE void substitute_rings(const PanelWork<T, Value>& work,
+                                         const LastRows<T, Value>& last, bool is_dominant) {
     using Size = Pack<RealOf<T>>;
-    if (!eliminate<Keeps::scaled_rhs>(work, sides, is_dominant)) return work.mark_all(refused);
-    const LastRows<T, Value> last(work, sides.rhs);
-    if constexpr (!is_complex<Value>) {
-        DominanceTest<T> test;
-        work.for_each_register([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
-            test.take(s, last.row(s), last.row(s).diagonal, {}, {});
-        });
-        if (is_dominant && !test.go_on())
-            return solve_rings(work, sides, is_dominant = false, refused);
-    }
     work.for_each_register([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
         const RingRegister<T, Value> rings(work, s, last.row(s));
         const auto [pivot, rhs] = rings.reduce(last.rhs(s));
@@ -59,6 +50,22 @@ STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineS
         rings.substitute_from(border);
     });
     substitute_back<WorkspaceRows<T>>(work, work.own_ratios());
+}
+
+template <class T, class Value>
+STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineSides<Value>& sides,
+                                    bool& is_dominant, LineMask& refused) {
+    if (!eliminate<Keeps::scaled_rhs>(work, sides, is_dominant)) return work.mark_all(refused);
+    const LastRows<T, Value> last(work, sides.rhs);
+    if constexpr (!is_complex<Value>) {
+        DominanceTest<T> test;
+        work.for_each_register([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
+            test.take(s, last.row(s), last.row(s).diagonal, {}, {});
+        });
+        if (is_dominant && !test.go_on())
+            return solve_rings(work, sides, is_dominant = false, refused);
+    }
+    substitute_rings(work, last, is_dominant);
     return finish_rings(work, last, sides, refused);
 }
 

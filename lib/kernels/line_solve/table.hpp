@@ -35,7 +35,7 @@ struct LineFactors {
     Strided2D<Entry> inverses, ratios, weights;
     /// A bound on |x| / max|y| in back substitution. If that rules out overflow, it saves a pass.
     RealOf<std::remove_const_t<Entry>> gain;
-    bool grows = false;  ///< For solve_with_pivots: whether a pivot grew.
+    bool grows = false;  ///< For solve_with_growth: whether a pivot grew.
 };
 
 /// A right-hand side and a solution for each of `count` lines.
@@ -83,11 +83,12 @@ struct LineSolveKernels {
     bool (*goes_by_register)(const LineMatrices<T>& matrices, const LineFactors<const T>& factors,
                              const LineSides<Value>& sides);
 
-    /// Solves the open lines whose bits are set in `refused`, with the bits of serial elimination
-    /// with pivoting, and clears those of the lines that it solves. It refuses a line that may be
-    /// singular, or whose solution is tiny or not finite. `shared` is null, or has the factors from
-    /// the top of the one matrix that all lines share.
-    bool (*solve_with_pivots)(const LineMatrices<T>& matrices, const LineFactors<const T>* shared,
+    /// Solves the lines whose bits are set in `refused`, and clears those of the lines that it
+    /// solves. An open line gets the bits of serial elimination with pivoting. It refuses a line
+    /// that may be singular, or whose solution is tiny or not finite, and a ring in which any row
+    /// misses the componentwise bound. `shared` is null, or has the factors from the top of the one
+    /// open matrix that all lines share.
+    bool (*solve_with_growth)(const LineMatrices<T>& matrices, const LineFactors<const T>* shared,
                               const LineSides<Value>& sides, LineMask& refused, void* workspace);
 };
 

@@ -288,23 +288,32 @@ STRIPWISE_INLINE bool for_each_stretch(std::size_t first, std::size_t last, std:
     return true;
 }
 
-/// Calls take(a row of each array) for all `rows` of the register whose first line is s, in a panel
-/// of `count` lines. It is for a rare second look, and needs no workspace.
-template <class T, class Take, class... Arrays>
+/// A few rows of one register of lines, in lane order.
+template <class T>
+struct RegisterWindow {
+    static constexpr std::size_t most_rows = 8;
+
+    STRIPWISE_INLINE RegisterWindow(const Strided2D<const T>& from, std::size_t count,
+                                    std::size_t taken) {
+        to_lane_order<T>(from, taken, {lesser(lane_count<T>, count), 1}, rows);
+    }
+
+    Lanes<T> rows[most_rows];
+};
+
+/// Calls take(i, row i of each array) for the register whose first line is s, in a panel of `count`
+/// lines. It is for a second look at the caller's arrays, and needs no workspace.
+template <class Take, class... Entries>
 STRIPWISE_INLINE void for_each_row_of_register(std::size_t rows, std::size_t count, std::size_t s,
-                                               const Take& take, const Arrays&... arrays) {
-    struct Window {
-        STRIPWISE_INLINE Window(const Strided2D<const T>& from, std::size_t taken, Panel<T> panel) {
-            to_lane_order<T>(from, taken, panel, entries);
-        }
-        Lanes<T> entries[window_rows<T>];
-    };
-    const Panel<T> panel{lesser(lane_count<T>, count - s), 1};
-    for (std::size_t first = 0; first < rows; first += window_rows<T>) {
-        const std::size_t taken = lesser(window_rows<T>, rows - first);
+                                               const Take& take,
+                                               const Strided2D<const Entries>&... arrays) {
+    constexpr std::size_t most = RegisterWindow<float>::most_rows;
+    for (std::size_t first = 0; first < rows; first += most) {
+        const std::size_t taken = lesser(most, rows - first);
         [&](const auto&... windows) STRIPWISE_INLINE_LAMBDA {
-            for (std::size_t i = 0; i < taken; ++i) take(windows.entries[i]...);
-        }(Window(arrays.from_lane(s).from_row(first), taken, panel)...);
+            for (std::size_t i = 0; i < taken; ++i)
+                take(static_cast<std::ptrdiff_t>(first + i), windows.rows[i]...);
+        }(RegisterWindow<Entries>(arrays.from_lane(s).from_row(first), count - s, taken)...);
     }
 }
 

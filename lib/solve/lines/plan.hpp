@@ -11,13 +11,11 @@
 namespace stripwise::detail {
 
 enum class LineMethod {
-    /// A line in each lane (kernels/line_solve/). A panel first takes the Thomas algorithm from
-    /// both
-    /// ends, or substitution if it has factors. A matrix that all lines share is factored once. The
-    /// open lines that this refuses are solved in the lanes again, with pivots. A line falls back
-    /// to
-    /// one_by_one if it may be singular, if its solution is not finite, if it is tiny after growth,
-    /// or if it is a ring that was refused.
+    /// Panels of lines, one in each lane. A panel first takes the Thomas algorithm from both ends,
+    /// or substitution if it has factors. A matrix that all lines share is factored once. The lines
+    /// that this refuses are solved in the lanes again: open ones with pivots, and rings with every
+    /// row measured. A line falls back to one_by_one if it may be singular, if its solution is not
+    /// finite or is tiny after growth, or if it is a ring that misses the bound.
     in_lanes,
     /// Each line by the plan of one system, with its fallbacks.
     one_by_one,

@@ -58,7 +58,8 @@ public:
     LineSolver(const LineSystems<T>& systems, const KnownFactors<T>* factors,
                const LineValues<Value>& values, const LineRequest& request)
         : systems_(systems),
-          has_factors_(factors != nullptr),
+          is_factored_(factors != nullptr),
+          has_factors_(is_factored_ && factors->inverses.data != nullptr),
           factors_(factors != nullptr ? *factors : KnownFactors<T>{}),
           values_(values),
           request_(request),
@@ -75,7 +76,8 @@ public:
     LineOutcome run() {
         const LineProblem problem{n_, walk_.run(), values_.rhs.row_stride == 1,
                                   systems_.is_shared(), systems_.is_ring};
-        const bool suits_lanes = !has_factors_ || factors_.inverses.data != nullptr;
+        const bool suits_lanes =
+            has_factors_ || !is_factored_ || (systems_.is_ring && factors_.is_nonsingular);
         if (suits_lanes &&
             request_.method.value_or(plan(problem, tuning().solve)) == LineMethod::in_lanes) {
             run_in_lanes();
@@ -150,20 +152,20 @@ private:
             const LineFactors<const T> factors = factors_.from(walk_, panel.index);
             if (factors_.order != SerialOrder::two_sided) {
                 std::fill_n(refused.registers, divide_up(panel.count, kernels_.lanes), ~0U);
-                return kernels_.solve_with_pivots(matrices, &factors, sides, refused, workspace);
+                return kernels_.solve_with_growth(matrices, &factors, sides, refused, workspace);
             }
             if (!kernels_.substitute(matrices, factors, sides, refused, workspace)) return false;
             if (factors_.is_nonsingular) return true;  // a shared matrix, which needs no pivots
         } else if (!kernels_.solve(matrices, sides, expects_dominance, refused, workspace)) {
             return false;
         }
-        return systems_.is_ring || solve_with_pivots(panel, refused, workspace);
+        return solve_with_growth(panel, refused, workspace);
     }
 
     /// Solves the refused lines again, in each stretch of registers that has some.
-    bool solve_with_pivots(const LinePanel& panel, LineMask& refused, void* workspace) {
+    bool solve_with_growth(const LinePanel& panel, LineMask& refused, void* workspace) {
         const std::size_t lanes = kernels_.lanes, registers = divide_up(panel.count, lanes);
-        settle_by_end_rows(panel, refused);
+        if (!systems_.is_ring) settle_by_end_rows(panel, refused);
         bool refuses = false;
         for (std::size_t first = 0, last = 0; first < registers; first = last + 1) {
             for (last = first; last < registers && refused.registers[last] != 0;) ++last;
@@ -172,7 +174,7 @@ private:
                                  std::min(panel.count, last * lanes) - first * lanes, panel.next};
             LineMask own;
             std::copy(refused.registers + first, refused.registers + last, own.registers);
-            refuses |= kernels_.solve_with_pivots(matrices_of(part), nullptr, sides_of(part), own,
+            refuses |= kernels_.solve_with_growth(matrices_of(part), nullptr, sides_of(part), own,
                                                   workspace);
             std::copy_n(own.registers, last - first, refused.registers + first);
         }
@@ -233,7 +235,8 @@ private:
     const LineSolveKernels<T, Value>& kernels_ = line_kernels<T, Value>();
     const LineSystems<T>& systems_;
     const std::size_t n_ = systems_.grid.rows;
-    const bool has_factors_;
+    const bool is_factored_;
+    const bool has_factors_;  ///< For the lanes. A ring in which a pivot grows has none.
     const KnownFactors<T> factors_;
     const LineValues<Value>& values_;
     const LineRequest& request_;

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "kernels/line_solve/elimination.hpp"
-#include "kernels/line_solve/ring.hpp"
+#include "kernels/line_solve/solves.hpp"
 
-// Open lines that need pivots. They are eliminated from the top, and back substitution chooses the
-// pivots, lane by lane: see kernels/solve/step.hpp.
+// Lines in which a pivot grows. Open ones are eliminated from the top, and back substitution
+// chooses the pivots, lane by lane: see kernels/solve/step.hpp. Rings are solved without pivoting,
+// and then every row is measured. That serves where growth is mild, as in advection.
 namespace stripwise::detail::STRIPWISE_TARGET::line_solve {
 
 /// Replaces the y by the solution. It reads the matrices and the right-hand sides again. Ratios
@@ -73,9 +73,9 @@ STRIPWISE_NOINLINE Mask<RealOf<T>> is_tiny(const PanelWork<T, Value>& work, std:
         if (all(min(x.parts[0], x.parts[1]) >= least_safe_size<T>)) break;
     }
     if (any(min(x.parts[0], x.parts[1]) < least_safe_size<T>)) {
-        for_each_row_of_register<Value>(
-            work.n, work.count, s,
-            [&](Lanes<Value> row) STRIPWISE_INLINE_LAMBDA { given.take(row); }, rhs);
+        const auto take = [&](std::ptrdiff_t, Lanes<Value> row)
+                              STRIPWISE_INLINE_LAMBDA { given.take(row); };
+        for_each_row_of_register(work.n, work.count, s, take, rhs);
     }
     const auto is_small = [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
         return (x.parts[k] < least_safe_size<T>)&(given.parts[k] > RealOf<T>{0});
@@ -83,10 +83,11 @@ STRIPWISE_NOINLINE Mask<RealOf<T>> is_tiny(const PanelWork<T, Value>& work, std:
     return is_small(0) | is_small(1);
 }
 
+/// Solves open lines in the workspace, and marks those that fail.
 template <class T, class Value>
-bool solve_with_pivots(const LineMatrices<T>& matrices, const LineFactors<const T>* shared,
-                       const LineSides<Value>& sides, LineMask& refused, void* workspace) {
-    const PanelWork<T, Value> work(matrices, sides.count, workspace);
+STRIPWISE_INLINE bool solve_with_pivots(const PanelWork<T, Value>& work,
+                                        const LineFactors<const T>* shared,
+                                        const LineSides<Value>& sides, LineMask& failed) {
     const Half all_rows{false, 0, work.n};
     if (shared != nullptr) {
         PanelPrefetcher prefetcher(work.n, work.count, sides.next_panel);
@@ -98,18 +99,52 @@ bool solve_with_pivots(const LineMatrices<T>& matrices, const LineFactors<const 
     } else {
         if (!Elimination<Keeps::solution, T, Value, ExactTest<T>>(work, sides, ExactTest<T>(true))
                  .take(all_rows))
-            return true;
+            return work.mark_all(failed);
         substitute_with_pivots<PanelReader<T>, WorkspaceRows<T>>(work, work.own_ratios(),
                                                                  sides.rhs);
     }
+    const auto fails = [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
+        const auto error = work.errors[0][s];
+        const auto is_faulty = (!equal(error, error)) | work.is_not_finite(s);
+        return shared == nullptr || shared->grows ? is_faulty | is_tiny(work, s, sides.rhs)
+                                                  : is_faulty;
+    };
+    return work.mark(fails, failed);
+}
+
+/// The same for rings.
+template <class T, class Value>
+STRIPWISE_INLINE bool solve_and_measure(const PanelWork<T, Value>& work,
+                                        const LineSides<Value>& sides, LineMask& failed) {
+    if (!Elimination<Keeps::scaled_rhs, T, Value, ExactTest<T>>(work, sides, ExactTest<T>(true))
+             .from_both_ends())
+        return work.mark_all(failed);
+    substitute_rings(work, LastRows<T, Value>(work, sides.rhs), false);
+    const LineMatrices<T>& m = work.matrices;
+    const auto fails = [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
+        auto misses = work.is_not_finite(s) | is_tiny(work, s, sides.rhs);
+        const auto measure = [&](std::ptrdiff_t i, Lanes<T> lower, Lanes<T> diagonal,
+                                 Lanes<T> upper, Lanes<Value> rhs) STRIPWISE_INLINE_LAMBDA {
+            misses = misses | row_misses(work, s, i, {lower, diagonal, upper, {}}, rhs);
+        };
+        if (!all(misses))
+            for_each_row_of_register(work.n, work.count, s, measure, m.lower, m.diagonal, m.upper,
+                                     sides.rhs);
+        return misses;
+    };
+    return work.mark(fails, failed);
+}
+
+template <class T, class Value>
+bool solve_with_growth(const LineMatrices<T>& matrices, const LineFactors<const T>* shared,
+                       const LineSides<Value>& sides, LineMask& refused, void* workspace) {
+    const PanelWork<T, Value> work(matrices, sides.count, workspace);
     LineMask skipped;
-    work.mark(
-        [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
-            const auto error = work.errors[0][s];
-            const auto fails = (!equal(error, error)) | work.is_not_finite(s);
-            return shared == nullptr || shared->grows ? fails | is_tiny(work, s, sides.rhs) : fails;
-        },
-        skipped);
+    if (matrices.is_ring) {
+        solve_and_measure(work, sides, skipped);
+    } else {
+        solve_with_pivots(work, shared, sides, skipped);
+    }
     bool refuses = false, skips = false;
     for (std::size_t g = 0; g < work.registers; ++g) {
         const std::uint32_t unwanted = ~refused.registers[g] & work.present(g);
