@@ -33,7 +33,7 @@ LineWalk::LineWalk(const LineGrid& grid, std::initializer_list<LineStrides> arra
     };
     for (std::size_t first = 0; first < other_axes && run_ < lanes; ++first) {
         LineIndex order = by_stride;
-        std::ranges::rotate(order, order.begin() + static_cast<std::ptrdiff_t>(first));
+        std::rotate(order.begin(), order.begin() + static_cast<std::ptrdiff_t>(first), order.end());
         std::size_t run = extents_[order[0]], next = 1;
         for (; next < other_axes && continues(order[next - 1], order[next]); ++next)
             run *= extents_[order[next]];
