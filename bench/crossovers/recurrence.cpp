@@ -121,7 +121,7 @@ void compare_batches(std::size_t lines, const Compare& compare) {
         const auto trial = [&](BatchMethod method) {
             return timed([&, method] {
                 return LineRun<T>(recurrences_of(batch, starts.data()), 1, method)
-                    .write_all(lines_of(x.data(), n + order, batch.shape()));
+                    .write_all(detail::lines_of(x.data(), n + order, batch.shape()));
             });
         };
         compare(trial(BatchMethod::line_by_line), trial(BatchMethod::plain_lanes));
