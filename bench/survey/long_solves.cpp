@@ -129,7 +129,7 @@ void survey_factor_growth(const Measure& measure) {
             const System<T> all = family.template make<T>(input),
                             tenth = family.template make<T>({"", million, input.seed, ""});
             const Trial on_tenth = timed([&] { return Factorization(tenth.m.view()); });
-            measure(input, timed([&] { return Factorization(all.m.view()); }),
+            measure(input, warmed(timed([&] { return Factorization(all.m.view()); })),
                     {{"10 tenths", [&] {
                           return 10 * std::min({on_tenth(), on_tenth(), on_tenth()});
                       }}});

@@ -46,9 +46,14 @@ Trial timed(Call call) {
     };
 }
 
-/// The second of two runs. For contenders with large arrays of their own, which evict each other's.
+/// The best of up to eight runs in a row. For contenders with large arrays of their own, which
+/// evict each other's. The last-level cache can take five runs to settle on new ones.
 inline Trial warmed(Trial trial) {
-    return [trial = std::move(trial)] { return trial(), trial(); };
+    return [trial = std::move(trial)] {
+        double best = std::min(trial(), trial());
+        for (int runs = 2; runs < 8 && runs * best < 0.01; ++runs) best = std::min(best, trial());
+        return best;
+    };
 }
 
 /// For call(inputs) that destroys inputs of about `numbers` numbers. It runs on copies that fit in
