@@ -53,7 +53,7 @@ public:
 
     /// Filters each line, by the given plan or else by its own.
     void run(const ChannelLines<T>& lines, int threads,
-             std::optional<ChannelsPlan> plan = {}) const;
+             std::optional<ChannelsPlan> given = {}) const;
 
 private:
     STRIPWISE_INLINE void run_kernel(SignalPlan plan, const Cascade<T>& cascade, const T* x, T* y,

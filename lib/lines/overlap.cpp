@@ -43,7 +43,8 @@ private:
     /// Tries each multiple of the largest step that leaves a rest within the reach of the others.
     /// For slices of one array that is a few for each term.
     bool search(std::size_t k, std::uint64_t low, std::uint64_t high) {
-        if (low == 0 || steps_left_ == 0 || --steps_left_ == 0) return true;
+        if (low == 0 || steps_left_ == 0) return true;
+        if (--steps_left_ == 0) return true;
         if (low > reach_[k] || high / divisor_[k] * divisor_[k] < low) return false;
         const auto [step, most] = terms_[k];
         const std::uint64_t least = low > reach_[k + 1] ? (low - reach_[k + 1] - 1) / step + 1 : 0;

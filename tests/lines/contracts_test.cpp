@@ -316,7 +316,10 @@ TEST_CASE_TEMPLATE("the lanes keep rings of advection, whose pivots grow", T, fl
     const long double k = 2 * std::numbers::pi_v<long double> / n, turn = 4 * std::sin(k);
     const std::vector<T> lower(n * count, -2), diagonal(n * count, 1), upper(n * count, 2);
     std::vector<T> rhs(n * count), x(rhs);
-    const auto phase = [&](std::size_t at) { return k * (at / count) + at % count; };
+    const auto phase = [&](std::size_t at) {
+        const std::size_t row = at / count, line = at % count;
+        return k * row + line;
+    };
     for (std::size_t at = 0; at < rhs.size(); ++at)
         rhs[at] = static_cast<T>(std::cos(phase(at)) - turn * std::sin(phase(at)));
     for (const std::ptrdiff_t stride : {0, 1}) {

@@ -126,6 +126,7 @@ private:
         } else {
             const auto part = [](const std::vector<Value>& values, bool is_real) {
                 std::vector<T> parts;
+                parts.reserve(values.size());
                 for (const Value value : values)
                     parts.push_back(is_real ? value.real() : value.imag());
                 return parts;

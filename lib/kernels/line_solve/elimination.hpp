@@ -49,7 +49,7 @@ public:
         test_.start(work_, half);
         const auto take_stretch = [&](std::ptrdiff_t first, std::ptrdiff_t rows,
                                       auto... arrays) STRIPWISE_INLINE_LAMBDA {
-            const std::ptrdiff_t own = lesser(rows, half.rows - first);
+            const std::ptrdiff_t own = static_cast<std::ptrdiff_t>(lesser(rows, half.rows - first));
             if (own > 0 && !take_rows(half, first, own, arrays...)) return false;
             return own == rows || take_middle(arrays[own]...);
         };

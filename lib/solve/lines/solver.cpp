@@ -1,6 +1,7 @@
 // Runs the methods of plan.hpp on the panels of a walk, and follows their fallbacks.
 #include "solve/lines/solver.hpp"
 
+#include <atomic>
 #include <bit>
 #include <mutex>
 
