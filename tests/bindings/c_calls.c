@@ -1,24 +1,5 @@
 /* Every call of the C interface in each of its types, against closed forms and loops. */
-#include <complex.h>
-#include <math.h>
-#include <stdio.h>
-#include <stripwise/stripwise.h>
-
-static stripwise_context context;
-static int failures;
-
-static void check_at(int line, double _Complex value, double _Complex expected, double tolerance) {
-    if (cabs(value - expected) <= tolerance * (1 + cabs(expected))) return;
-    printf("line %d: %.12g%+.12gi for %.12g%+.12gi %s\n", line, creal(value), cimag(value),
-           creal(expected), cimag(expected), context.message);
-    ++failures;
-}
-
-#define CHECK(value, expected) check_at(__LINE__, value, expected, tolerance)
-#define OK(call) check_at(__LINE__, call, STRIPWISE_OK, 0)
-#define IS_SINGLE(T) ((T)0.1 != 0.1)
-/* 1 in a real type, and 1 + 2i in a complex one. */
-#define UNIT(T) ((T)(1 + 2 * I))
+#include "c_checks.h"
 
 /* With a = 2 and b = -1 the values lie on a line, and with c = 1 on a parabola. */
 #define RECURRENCES(T, S)                                                                          \

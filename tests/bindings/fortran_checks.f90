@@ -1,4 +1,4 @@
-! What the tests of the calls along a dimension share.
+! Checks that the tests in Fortran share.
 module checks
   use, intrinsic :: iso_fortran_env, only: sp => real32, dp => real64
   use stripwise

@@ -14,6 +14,7 @@ end module
 program fortran_optionals
   use, intrinsic :: iso_c_binding, only: c_int
   use, intrinsic :: iso_fortran_env, only: int64
+  use checks, only: check, succeeds
   use harmonic
   use stripwise
   implicit none
@@ -27,18 +28,18 @@ program fortran_optionals
   table(::2, ::2) = 1
   call recurrences(4.0_dp)
   call recurrences(10.0_dp, c(::2), table(::2, ::2), exponents(::2))
-  call expect(all(exponents(::2) == 0) .and. all(exponents(2::2) == -99), 'exponents')
+  call check(all(exponents(::2) == 0) .and. all(exponents(2::2) == -99), 'exponents')
 
   call systems(1.0_dp)
   call systems(0.75_dp, c(:3:2), outcomes(::2))
-  call expect(all(outcomes(::2) == stripwise_solved) .and. all(outcomes(2::2) == -99), 'outcomes')
+  call check(all(outcomes(::2) == stripwise_solved) .and. all(outcomes(2::2) == -99), 'outcomes')
 
   functions = unset
   call bound_states()
   call bound_states(points(::2), functions(:3:2, :1), functions(::2, 2:))
-  call expect(all(abs(functions(:3:2, 1) - pi**(-0.25_dp)) < 1e-6), 'functions at points')
-  call expect(abs(functions(101, 2) - sqrt(2 / pi)) < 1e-6, 'functions on a grid')
-  call expect(all(functions(2::2, :) <= unset), 'the entries between those of functions')
+  call check(all(abs(functions(:3:2, 1) - pi**(-0.25_dp)) < 1e-6), 'functions at points')
+  call check(abs(functions(101, 2) - sqrt(2 / pi)) < 1e-6, 'functions on a grid')
+  call check(all(functions(2::2, :) <= unset), 'the entries between those of functions')
 
   ! A running sum, whose state is the sum so far.
   call succeeds(stripwise_make_filter(reshape([1, 0, 0, 1, -1, 0] * 1.0_dp, [6, 1]), filter))
@@ -47,7 +48,7 @@ program fortran_optionals
   call filters(3.0_dp, 3.0_dp)
   call filters(3.0_dp, 6.0_dp, state(::2, 1, 1), state(::2, 1:1, 1:1))
   call filters(9.0_dp, 12.0_dp, state(::2, 1, 1), state(::2, 1:1, 1:1))
-  call expect(abs(state(1, 1, 1) - 12) < 1e-12 .and. all(state(2::2, :, :) <= unset), 'state')
+  call check(abs(state(1, 1, 1) - 12) < 1e-12 .and. all(state(2::2, :, :) <= unset), 'state')
   call stripwise_free_filter(filter)
 
 contains
@@ -120,21 +121,10 @@ contains
     call near(y(2), second, 'apply_filter with a state of rank 3')
   end subroutine
 
-  subroutine succeeds(status)
-    integer, intent(in) :: status
-    call expect(status == stripwise_ok, 'status')
-  end subroutine
-
   subroutine near(value, truth, what)
     real(dp), intent(in) :: value, truth
     character(*), intent(in) :: what
-    call expect(abs(value - truth) < 1e-6, what)
-  end subroutine
-
-  subroutine expect(holds, what)
-    logical, intent(in) :: holds
-    character(*), intent(in) :: what
-    if (.not. holds) error stop 'wrong '//what
+    call check(abs(value - truth) < 1e-6, what)
   end subroutine
 
 end program

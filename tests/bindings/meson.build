@@ -26,7 +26,7 @@ if not meson.is_cross_build() and add_languages('c', 'fortran', required: false,
   # gfortran copies arrays by a library call at -O0, and inline above that.
   foreach level : ['0', '2']
     test('optional arrays in Fortran at -O' + level,
-      executable('test_fortran_optionals_' + level, 'fortran_optionals.f90',
+      executable('test_fortran_optionals_' + level, 'fortran_checks.f90', 'fortran_optionals.f90',
         dependencies: stripwise_fortran_dep,
         override_options: ['fortran_std=f2018', 'optimization=' + level],
       ),
