@@ -93,6 +93,21 @@ bool is_dominant_by_rows(const Rows<T>& rows, std::size_t count = SIZE_MAX) {
     return true;
 }
 
+/// Whether no entry underflows when it is divided by the largest of its row.
+template <class T>
+bool are_rows_in_range(const Rows<T>& rows) {
+    constexpr RealOf<T> range = 1 / std::numeric_limits<RealOf<T>>::min();
+    for (std::size_t i = 0; i < rows.count; ++i) {
+        const RealOf<T> sizes[] = {magnitude(rows.lower_at(i)), magnitude(rows.diagonal[i]),
+                                   magnitude(rows.upper_at(i))};
+        const RealOf<T> largest = std::max({sizes[0], sizes[1], sizes[2]});
+        for (const RealOf<T> size : sizes) {
+            if (size > 0 && size * range < largest) return false;
+        }
+    }
+    return true;
+}
+
 /// As is_dominant_by_rows, for the first `count` columns. It ignores corners, and entries in rows
 /// other than these.
 template <class T>

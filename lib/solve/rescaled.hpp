@@ -41,6 +41,10 @@ public:
             matrix.diagonal[i] = times_power_of_two<W>(rows.diagonal[i], -own - columns_[i + 1]);
             matrix.upper[i] = times_power_of_two<W>(rows.upper_at(i), -own - columns_[i + 2]);
             rhs[i] = times_power_of_two<W>(original_rhs[i], rhs_exponent_ - own);
+            for_each_entry(rows, i, [&](std::size_t j, int exponent) {
+                underflows |=
+                    exponent - own - columns_[j] < std::numeric_limits<double>::min_exponent;
+            });
         }
     }
 
@@ -51,6 +55,7 @@ public:
 
     RowArrays<W> matrix;
     Buffer<W> rhs;
+    bool underflows = false;  ///< Whether an entry of the matrix has underflowed.
 
 private:
     /// Below the exponent of any number, or of a quotient of a few.
@@ -115,9 +120,17 @@ STRIPWISE_COLD std::optional<SolveMethod> solve_rescaled(SolveMethod first, cons
     const std::size_t n = system.size();
     // The copy's four arrays, the solution and two factors.
     check_room_for_rows<W>("a rescaled copy of the system", n, 7);
-    for (const ColumnScale scale :
-         {ColumnScale::none, ColumnScale::by_entries, ColumnScale::by_rhs}) {
+    // An entry that underflows may belong to a huge unknown, and no residual would show its loss.
+    // So such copies wait for a second round. There the one with unscaled columns comes last, as
+    // its componentwise residual is not checked. Each attempt is a scaling, and whether it is for a
+    // copy that underflows.
+    constexpr std::pair<ColumnScale, bool> attempts[] = {
+        {ColumnScale::none, false},   {ColumnScale::by_entries, false},
+        {ColumnScale::by_rhs, false}, {ColumnScale::by_entries, true},
+        {ColumnScale::by_rhs, true},  {ColumnScale::none, true}};
+    for (const auto& [scale, underflows] : attempts) {
         const RescaledSystem<T> copy(system, rhs, scale);
+        if (system.everywhere(!copy.underflows) == underflows) continue;
         const System<W> scaled = system.with_rows(copy.matrix.rows());
         Buffer<W> values(n);
         std::fill_n(values.data(), n, W{std::numeric_limits<double>::quiet_NaN()});

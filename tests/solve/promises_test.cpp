@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "stripwise/lines.hpp"
 #include "stripwise/stripwise.h"
 #include "support/hard_systems.hpp"
 
@@ -41,6 +42,28 @@ std::vector<Solution<T>> solve_every_way(const Banded<T>& m, const std::vector<T
     return solutions;
 }
 
+/// The solution of the last of several equal lines.
+template <class T>
+std::vector<T> solve_as_lines(const Banded<T>& m, const std::vector<T>& rhs, bool is_ring,
+                              bool is_shared) {
+    const std::size_t n = m.size(), count = 5;
+    std::vector<T> lower, diagonal, upper, x;
+    for (std::size_t at = 0; at < count * n; ++at) {
+        const std::size_t i = at % n;
+        lower.push_back(i > 0 ? m.lower[i - 1] : m.top_right);
+        diagonal.push_back(m.diagonal[i]);
+        upper.push_back(i + 1 < n ? m.upper[i] : m.bottom_left);
+        x.push_back(rhs[i]);
+    }
+    const auto view = [&](const std::vector<T>& array) {
+        return ArrayView(array.data(), {count, n}, {is_shared ? 0 : n, 1});
+    };
+    const TridiagonalLines<T> lines(view(lower), view(diagonal), view(upper), 1);
+    const ArrayView all(x.data(), {count, n});
+    solve(is_ring ? lines.periodic() : lines, all, all);
+    return {x.data() + (count - 1) * n, x.data() + count * n};
+}
+
 /// STRIPWISE_SYSTEMS asks for a longer run.
 TEST_CASE_TEMPLATE("scaled rows and columns, point sources and tails", T, float, double,
                    std::complex<float>, std::complex<double>) {
@@ -64,6 +87,55 @@ TEST_CASE_TEMPLATE("scaled rows and columns, point sources and tails", T, float,
     }
     std::printf("worst in %zu-byte numbers: %.1f eps row-wise, %.1f eps componentwise\n", sizeof(T),
                 worst[0], worst[1]);
+}
+
+TEST_CASE_TEMPLATE("columns whose scales span more than the type's range", T, float, double,
+                   std::complex<double>) {
+    using Real = detail::RealOf<T>;
+    // Columns four such steps apart have normal ratios of coupling to pivot. From five on, a ratio
+    // overflows wherever that across the diagonal underflows. In between, a subnormal ratio would
+    // lose digits unnoticed, as docs/accuracy.md allows.
+    const int step = (std::numeric_limits<Real>::max_exponent - 12) / 4;
+    for (std::uint64_t seed = 0; seed < 600; ++seed) {
+        Random random(seed);
+        const std::size_t n = 3 + random.below(seed % 50 == 0 ? 3000 : 7);
+        const bool is_ring = seed % 4 < 2;
+        // Scaling column j by a power of two divides unknown j by it, exactly.
+        const std::vector<T> truth = random.vector<T>(n, 1, 2);
+        Banded<T> m = toeplitz<T>("scaled columns", n, -1, 4, 0.5);
+        std::vector<T> rhs(n);
+        std::vector<Real> scales(n);
+        for (Real& scale : scales)
+            scale = std::ldexp(Real{1}, step * (static_cast<int>(random.below(9)) - 4));
+        for (std::size_t i = 0; i < n; ++i) {
+            const std::size_t before = (i + n - 1) % n, after = (i + 1) % n;
+            const Real lower = i > 0 || is_ring ? -1 : 0, upper = after > 0 || is_ring ? 0.5 : 0;
+            rhs[i] = lower * truth[before] + m.diagonal[i] * truth[i] + upper * truth[after];
+            (i > 0 ? m.lower[before] : m.top_right) = lower * scales[before];
+            m.diagonal[i] *= scales[i];
+            (after > 0 ? m.upper[i] : m.bottom_left) = upper * scales[after];
+        }
+        std::vector solutions = solve_every_way(m, rhs);
+        for (const bool is_shared : {false, true})
+            solutions.push_back({"lines", solve_as_lines(m, rhs, is_ring, is_shared)});
+        for (const auto& [name, x] : solutions) {
+            Real error = 0;
+            for (std::size_t i = 0; i < n; ++i)
+                error = std::max(error, std::abs(x[i] * scales[i] - truth[i]));
+            const std::string call = name;
+            INFO(call, ", seed ", seed);
+            CHECK(error <= 30 * detail::epsilon<T>);
+        }
+    }
+}
+
+TEST_CASE("such columns, with a coupling that underflows under every scaling") {
+    const Banded<double> m{
+        "scaled columns", {1e-195, 1e210}, {1e-175, 1e259, 1e138}, {1e239, 1e-212}};
+    for (const auto& [name, x] : solve_every_way(m, {1, 1, 1})) {
+        for (std::size_t i = 0; i < 3; ++i)
+            CHECK(std::abs(x[i] * m.diagonal[i] - 1) <= 30 * detail::epsilon<double>);
+    }
 }
 
 TEST_CASE_TEMPLATE("a boundary value imposed by a penalty", T, float, double) {

@@ -169,6 +169,9 @@ private:
     /// rounds alternate: eliminate_in_turns, and then refinement for the row at which a ring was
     /// cut open. After the last round, the row-wise bound is enough for any matrix.
     STRIPWISE_NOINLINE bool refine(const T* rhs, T* x) const {
+        // A residual is measured on a row that is scaled to a size of 1, so it misses the terms
+        // whose entries then underflow.
+        if (!system_.everywhere(are_rows_in_range(system_.rows))) return false;
         const std::size_t n = system_.size();
         InlineVector<T, most_rows_inline> residual(n), correction(n);
         BoundsMet met = system_.check_residual(rhs, x, residual.data());
