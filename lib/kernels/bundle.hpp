@@ -15,6 +15,16 @@ struct Bundle {
     std::size_t strip_length;
 };
 
+/// The size of a stride. Unlike std::abs, it is defined for the most negative one.
+STRIPWISE_INLINE std::size_t distance_of(std::ptrdiff_t stride) {
+    return stride < 0 ? -static_cast<std::size_t>(stride) : static_cast<std::size_t>(stride);
+}
+
+/// index·stride. The product is unsigned, since in a loop GCC turns only that into a running sum.
+STRIPWISE_INLINE std::ptrdiff_t offset_of(std::size_t index, std::ptrdiff_t stride) {
+    return static_cast<std::ptrdiff_t>(index * static_cast<std::size_t>(stride));
+}
+
 /// The entries of several strips, or lines of an array, in the caller's memory. Entry i of the one
 /// that goes to lane s is data[i · row_stride + s · lane_stride].
 template <class T>
@@ -23,8 +33,7 @@ struct Strided2D {
     std::ptrdiff_t row_stride, lane_stride;
 
     STRIPWISE_INLINE T* at(std::size_t row, std::size_t lane = 0) const {
-        return data + (static_cast<std::ptrdiff_t>(row) * row_stride +
-                       static_cast<std::ptrdiff_t>(lane) * lane_stride);
+        return data + (offset_of(row, row_stride) + offset_of(lane, lane_stride));
     }
     STRIPWISE_INLINE Strided2D from_row(std::size_t first) const {
         return {at(first), row_stride, lane_stride};

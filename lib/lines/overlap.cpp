@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <numeric>
 
+#include "kernels/bundle.hpp"
+
 namespace stripwise::detail {
 namespace {
 

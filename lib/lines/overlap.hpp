@@ -12,10 +12,6 @@ enum class Overlap {
     unknown,  ///< The search gave up. That takes strides that no slicing of one array gives.
 };
 
-inline std::size_t distance_of(std::ptrdiff_t stride) {
-    return stride < 0 ? -static_cast<std::size_t>(stride) : static_cast<std::size_t>(stride);
-}
-
 /// Whether some byte belongs to both views.
 Overlap find_overlap(const NamedView& a, const NamedView& b);
 

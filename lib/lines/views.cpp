@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/bundle.hpp"
 #include "lines/overlap.hpp"
 #include "support/checks.hpp"
 #include "support/numbers.hpp"

@@ -1,7 +1,6 @@
 #include "lines/walk.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace stripwise::detail {
 
@@ -18,7 +17,7 @@ LineWalk::LineWalk(const LineGrid& grid, std::initializer_list<LineStrides> arra
     }
     // An axis on which the first array does not move comes last.
     const auto distance = [&](std::size_t axis) {
-        return leading_[axis] == 0 ? SIZE_MAX : static_cast<std::size_t>(std::abs(leading_[axis]));
+        return leading_[axis] == 0 ? SIZE_MAX : distance_of(leading_[axis]);
     };
     LineIndex by_stride = axes_;
     std::ranges::sort(by_stride, {}, [&](std::size_t axis) {

@@ -71,11 +71,16 @@ struct LinePanel {
 class Panels {
 public:
     /// A panel has at most `width` lines, which is a multiple of `lanes`. Those of a run are as
-    /// even as whole registers allow.
-    Panels(const LineWalk& walk, std::size_t width, std::size_t lanes, std::size_t entry_bytes)
+    /// even as whole registers allow. If `lead` is not 0, that many lines at the start of each run
+    /// make a panel of their own. They must be fewer than `lanes`, and the run longer than `width`.
+    Panels(const LineWalk& walk, std::size_t width, std::size_t lanes, std::size_t entry_bytes,
+           std::size_t lead = 0)
         : walk_(walk),
-          per_run_(divide_up(walk.run(), width)),
-          width_(per_run_ == 1 ? walk.run() : divide_up(walk.run(), per_run_ * lanes) * lanes),
+          lead_(lead),
+          width_(walk.run() <= width
+                     ? walk.run()
+                     : divide_up(walk.run(), divide_up(walk.run(), width) * lanes) * lanes),
+          per_run_(divide_up(walk.run() - lead, width_) + (lead > 0 ? 1 : 0)),
           size_(walk.count() == walk.run() ? per_run_ : walk.count() / walk.run() * per_run_),
           per_task_(size_ == 1
                         ? 1
@@ -87,14 +92,13 @@ public:
     bool prefetches() const { return prefetches_; }
 
     LinePanel operator[](std::size_t k) const {
-        const std::size_t run = size_ == per_run_ ? 0 : k / per_run_,
-                          first = (k - run * per_run_) * width_, left = walk_.run() - first,
+        const std::size_t run = size_ == per_run_ ? 0 : k / per_run_, own = k - run * per_run_,
+                          first = start_of(own), count = start_of(own + 1) - first,
                           position = run * walk_.run() + first;
-        const std::ptrdiff_t next = left > width_
-                                        ? static_cast<std::ptrdiff_t>(width_)
+        const std::ptrdiff_t next = own + 1 < per_run_
+                                        ? static_cast<std::ptrdiff_t>(count)
                                         : walk_.next_run() - static_cast<std::ptrdiff_t>(first);
-        return {position, walk_.index_of(position), std::min(width_, left),
-                prefetches_ && k + 1 < size_ ? next : 0};
+        return {position, walk_.index_of(position), count, prefetches_ && k + 1 < size_ ? next : 0};
     }
 
     /// How many of so many threads get work.
@@ -121,10 +125,14 @@ private:
     /// An array of up to this size is taken to be in the cache already.
     static constexpr std::size_t cached_bytes = 1 << 18;
 
+    /// Where panel k of a run starts in it.
+    std::size_t start_of(std::size_t k) const {
+        return std::min(walk_.run(), lead_ > 0 && k > 0 ? lead_ + (k - 1) * width_ : k * width_);
+    }
     std::size_t tasks() const { return size_ <= per_task_ ? 1 : divide_up(size_, per_task_); }
 
     const LineWalk& walk_;
-    std::size_t per_run_, width_, size_, per_task_;
+    std::size_t lead_, width_, per_run_, size_, per_task_;
     bool prefetches_;
 };
 

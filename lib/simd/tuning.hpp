@@ -88,7 +88,8 @@ struct SolveTuning {
     /// From this many columns, a column in each lane is faster than serial pairs of columns.
     std::size_t columns_in_lanes;
     /// From this many rows, a batch of contiguous systems outgrows the cache in the lanes, and is
-    /// faster one system after another.
+    /// faster one system after another. The survey's batches cross over sooner than those of
+    /// ./run crossovers, and the entry follows the survey.
     std::size_t long_batch_rows;
 };
 

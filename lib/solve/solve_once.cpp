@@ -88,7 +88,7 @@ private:
 
     bool try_strips() {
         const bool writes_later =
-            x_ == rhs_ && copy_.empty() && system_.size() * sizeof(T) > most_copied_bytes;
+            x_ == rhs_ && copy_.empty() && system_.size() * sizeof(T) > most_copied_bytes_once;
         const PartitionAttempt<T> attempt = try_partition(
             method_, system_, false, rhs_, writes_later ? nullptr : target(), threads_, check_);
         setback_ = attempt.setback;

@@ -263,6 +263,34 @@ TEST_CASE("a factorization stores a repeated matrix once") {
     CHECK(x == direct);
 }
 
+/// Solves along axis 0, with factors and without, and returns both solutions. Every line must stay
+/// in the lanes. All rows are alike, and a `stride` of 0 makes the lines share them.
+template <class T>
+std::array<std::vector<T>, 2> solve_in_lanes(const std::array<T, 3>& row, const std::vector<T>& rhs,
+                                             std::size_t n, std::size_t stride, bool is_ring) {
+    const std::size_t count = rhs.size() / n;
+    const auto lines = [&](auto* data, std::size_t apart) {
+        return detail::lines_of(ArrayView(data, {n, count}, {count, apart}), 0);
+    };
+    const std::vector<T> lower(rhs.size(), row[0]), diagonal(rhs.size(), row[1]),
+        upper(rhs.size(), row[2]);
+    const detail::LineSystems<T> systems{{n, {count, 1, 1}},
+                                         lines(lower.data(), stride),
+                                         lines(diagonal.data(), stride),
+                                         lines(upper.data(), stride),
+                                         is_ring};
+    const detail::StoredLines<T> stored(systems, 1);
+    std::array<std::vector<T>, 2> solutions;
+    for (std::size_t k = 0; k < 2; ++k) {
+        solutions[k].resize(rhs.size());
+        const auto outcome =
+            detail::solve_lines<T, T>(systems, k == 0 ? &stored.factors() : nullptr,
+                                      {lines(rhs.data(), 1), lines(solutions[k].data(), 1)}, {});
+        CHECK(outcome.failed + outcome.alone == 0);
+    }
+    return solutions;
+}
+
 TEST_CASE_TEMPLATE("the lanes keep the lines that are dominant, definite or in need of pivots", T,
                    float, double, std::complex<double>) {
     constexpr std::size_t n = 60, count = 50;
@@ -271,26 +299,8 @@ TEST_CASE_TEMPLATE("the lanes keep the lines that are dominant, definite or in n
                                              {2.0003F, !detail::is_complex<T>},
                                              {2.0F, false},
                                              {1.37F, false}}) {
-        for (const bool is_ring : {false, suits_rings}) {
-            const std::vector<T> off(n * count, -1), diagonal(n * count, entry),
-                rhs = Random(1).vector<T>(n * count, 1, 2);
-            std::vector<T> x(rhs.size());
-            const auto lines = [&](auto* data) {
-                return detail::lines_of(ArrayView(data, {n, count}), 0);
-            };
-            const detail::LineSystems<T> systems{{n, {count, 1, 1}},
-                                                 lines(off.data()),
-                                                 lines(diagonal.data()),
-                                                 lines(off.data()),
-                                                 is_ring};
-            const detail::StoredLines<T> stored(systems, 1);
-            for (const auto* factors :
-                 {&stored.factors(), static_cast<const detail::KnownFactors<T>*>(nullptr)}) {
-                const auto outcome = detail::solve_lines<T, T>(
-                    systems, factors, {lines(rhs.data()), lines(x.data())}, {});
-                CHECK(outcome.failed + outcome.alone == 0);
-            }
-        }
+        for (const bool is_ring : {false, suits_rings})
+            solve_in_lanes<T>({-1, entry, -1}, Random(1).vector<T>(n * count, 1, 2), n, 1, is_ring);
     }
 }
 
@@ -314,38 +324,50 @@ TEST_CASE_TEMPLATE("the lanes keep rings of advection, whose pivots grow", T, fl
     // Crank-Nicolson at a Courant number of 8 turns a wave by a known angle.
     constexpr std::size_t n = 48, count = 37;
     const long double k = 2 * std::numbers::pi_v<long double> / n, turn = 4 * std::sin(k);
-    const std::vector<T> lower(n * count, -2), diagonal(n * count, 1), upper(n * count, 2);
-    std::vector<T> rhs(n * count), x(rhs);
+    std::vector<T> rhs(n * count);
     const auto phase = [&](std::size_t at) {
         const std::size_t row = at / count, line = at % count;
         return k * row + line;
     };
     for (std::size_t at = 0; at < rhs.size(); ++at)
         rhs[at] = static_cast<T>(std::cos(phase(at)) - turn * std::sin(phase(at)));
-    for (const std::ptrdiff_t stride : {0, 1}) {
-        const auto lines = [&](const T* data) {
-            return detail::lines_of(ArrayView(data, {n, count}, {count, stride}), 0);
-        };
-        const detail::LineSystems<T> systems{{n, {count, 1, 1}},
-                                             lines(lower.data()),
-                                             lines(diagonal.data()),
-                                             lines(upper.data()),
-                                             true};
-        const detail::StoredLines<T> stored(systems, 1);
-        for (const auto* factors :
-             {&stored.factors(), static_cast<const detail::KnownFactors<T>*>(nullptr)}) {
-            std::ranges::fill(x, 0);
-            const auto outcome = detail::solve_lines<T, T>(
-                systems, factors,
-                {detail::lines_of(ArrayView<const T>(rhs.data(), {n, count}), 0),
-                 detail::lines_of(ArrayView(x.data(), {n, count}), 0)},
-                {});
-            CHECK(outcome.failed + outcome.alone == 0);
+    for (const std::size_t stride : {0, 1}) {
+        for (const std::vector<T>& x : solve_in_lanes<T>({-2, 1, 2}, rhs, n, stride, true)) {
             long double error = 0;
             for (std::size_t at = 0; at < x.size(); ++at)
                 error = std::max(error, std::abs(x[at] - std::cos(phase(at))));
             CHECK(error < 30 * std::numeric_limits<T>::epsilon());
         }
+    }
+}
+
+TEST_CASE_TEMPLATE("long runs of lines get the same bits and statuses at any alignment", T, float,
+                   double) {
+    constexpr std::size_t n = 5, planes = 2, count = 1200, pitch = 1216, size = planes * n * pitch;
+    const std::vector<T> off(size, -1), diagonal = Random(1).vector<T>(size, 3, 4);
+    std::vector<T> rhs = Random(2).vector<T>(size);
+    for (const std::size_t line : {std::size_t{0}, std::size_t{7}, count - 1})
+        rhs[pitch + line] = NAN;
+    const auto view = [&](auto* data) {
+        return ArrayView(data, {planes, n, count}, {n * pitch, pitch, 1});
+    };
+    const TridiagonalLines<T> lines(view(off.data()), view(diagonal.data()), view(off.data()), 1);
+    std::vector<T> expected = rhs;
+    std::vector<SolveStatus> statuses(planes * count);
+    for (std::size_t k = 0; k < statuses.size(); ++k) {
+        const std::size_t first = k / count * n * pitch + k % count;
+        const auto line = [&](auto& array) { return ArrayView(&array[first], {n}, {pitch}); };
+        solve_each(TridiagonalLines<T>(line(off), line(diagonal), line(off), 0), line(expected),
+                   line(expected), {&statuses[k], 1});
+    }
+    for (std::size_t shift = 0; shift < 16; ++shift) {
+        std::vector<T> room(size + 16);
+        std::vector<SolveStatus> found(statuses.size());
+        T* const x = &room[shift];
+        std::ranges::copy(rhs, x);
+        CHECK(solve_each(lines, view(x), view(x), found) == 3);
+        CHECK(found == statuses);
+        CHECK(same_bits(std::vector(x, x + size), expected));
     }
 }
 

@@ -1,5 +1,6 @@
 #include <cstdio>
 
+#include "stripwise/isa.hpp"
 #include "support/allocations.hpp"
 #include "support/errors.hpp"
 #include "support/lapack.hpp"
@@ -170,6 +171,42 @@ TEST_CASE("solves take little memory" * doctest::test_suite("large")) {
         const AllocationMeter once;
         solve(m.view(), x, x);
         CHECK(once.peak_bytes() <= 2 * array);
+    }
+}
+
+TEST_CASE("columns in lanes take a bounded amount for each row" * doctest::test_suite("large")) {
+    constexpr std::size_t n = 20'000, count = 40;
+    const auto bytes_for_each_row = [&](const Banded<double>& m, auto value) {
+        const Factorization factors(m.view());
+        auto x = Random(1).vector<decltype(value)>(count * n);
+        factors.solve(x, x, Columns{count, n});
+        const AllocationMeter meter;
+        factors.solve(x, x, Columns{count, n});
+        return meter.peak_bytes() / n;
+    };
+    CHECK(bytes_for_each_row(dominant<double>(n), 0.0) <= (active_isa() == "scalar" ? 512 : 128));
+    CHECK(bytes_for_each_row(dominant<double>(n), ComplexDouble()) <= 512);
+    CHECK(bytes_for_each_row(random_banded<double>(n), 0.0) <= 512);
+}
+
+TEST_CASE("one solve that is too long to copy has the same bits in place" *
+          doctest::test_suite("large")) {
+    constexpr std::size_t n = 2'100'000;
+    const Banded<double> poisson{"Poisson", Vector(n - 1, -1), Vector(n, 2), Vector(n - 1, -1)};
+    for (const Banded<double>& m :
+         {dominant<double>(n), poisson, toeplitz<double>("wave", n, -1, 1.37, -1)}) {
+        INFO(m.name);
+        Vector rhs = Random(1).vector(n), apart(n), own = rhs;
+        solve(m.view(), rhs, apart);
+        const AllocationMeter meter;
+        solve(m.view(), own, own);
+        CHECK(meter.peak_bytes() <= n * sizeof(double) / 4);
+        CHECK(own == apart);
+
+        rhs[n - 900] = HUGE_VAL;
+        own = rhs;
+        CHECK_THROWS_AS(solve(m.view(), own, own), InvalidArgument);
+        CHECK(own == rhs);
     }
 }
 

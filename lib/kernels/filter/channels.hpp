@@ -11,26 +11,40 @@ inline constexpr std::size_t channels_in_group = 4 * Pack<T>::width;
 
 /// Filters panel.count channels, whose state is in lane order already. Those that lie side by side
 /// and fill their registers are filtered where they lie. Others go through a copy, and are at most
-/// `channels_in_group`.
+/// `channels_in_group`. With `ignores_spare_lanes`, the lanes beyond the last channel are never
+/// stored, so they may hold samples of the next rows of x.
 template <class T>
 STRIPWISE_INLINE void run_group(const Cascade<T>& cascade, const Strided2D<const T>& x,
                                 const Strided2D<T>& y, std::size_t n, Panel<T> panel,
-                                Pack<T>* state) {
+                                Pack<T>* state, bool ignores_spare_lanes) {
     using V = Pack<T>;
     constexpr std::size_t chunk = 64;
     const std::size_t lanes = panel.pitch * V::width;
     const bool reads_directly = x.lane_stride == 1 && panel.count == lanes,
                writes_directly = y.lane_stride == 1 && panel.count == lanes;
+    // If the rows of x lie end to end, all but a chunk's last few are read in whole registers too.
+    const bool is_dense =
+        ignores_spare_lanes && x.row_stride == static_cast<std::ptrdiff_t>(panel.count);
+    const std::size_t most_copied = reads_directly ? 0
+                                    : is_dense     ? (lanes - 1) / panel.count
+                                                   : chunk;
     V rows[chunk * channels_in_group<T> / V::width];
     const Strided2D<T> copy{reinterpret_cast<T*>(rows), static_cast<std::ptrdiff_t>(lanes), 1};
+    const auto run_rows = [&](Strided2D<const T> from, Strided2D<T> to,
+                              std::size_t count) STRIPWISE_INLINE_LAMBDA {
+        if (count > 0)
+            run_sections<V, T>(cascade,
+                               {from.data, to.data, from.row_stride, to.row_stride, count, lanes},
+                               reinterpret_cast<T*>(state));
+    };
     for (std::size_t done = 0; done < n; done += chunk) {
-        const std::size_t count = lesser(n - done, chunk);
-        const Strided2D<const T> from = reads_directly ? x.from_row(done) : copy;
+        const std::size_t count = lesser(n - done, chunk), copied = lesser(count, most_copied),
+                          direct = count - copied;
         const Strided2D<T> to = writes_directly ? y.from_row(done) : copy;
-        if (!reads_directly) to_lane_order<T>(x.from_row(done), count, panel, rows);
-        run_sections<V, T>(cascade,
-                           {from.data, to.data, from.row_stride, to.row_stride, count, lanes},
-                           reinterpret_cast<T*>(state));
+        if (copied > 0)
+            to_lane_order<T>(x.from_row(done + direct), copied, panel, rows + direct * panel.pitch);
+        run_rows(x.from_row(done), to, direct);
+        if (copied > 0) run_rows(copy.from_row(direct), to.from_row(direct), copied);
         if (!writes_directly) from_lane_order<T>(y.from_row(done), count, panel, rows);
     }
 }
@@ -46,6 +60,8 @@ void run_lanes(const Cascade<T>& cascade, const Strided2D<const T>& x, const Str
     V state[room];
     const bool is_side_by_side = x.lane_stride == 1 && y.lane_stride == 1,
                keeps = states.first.data != nullptr;
+    // from_lane_order stores spare lanes over the last channel, unless channels lie side by side.
+    const bool ignores_spare_lanes = is_side_by_side && (!keeps || states.first.lane_stride == 1);
     // States that have one stride through all sections are copied in one call.
     const std::size_t size = cascade.size,
                       together = states.section_stride == 2 * states.first.row_stride ? size : 1;
@@ -59,7 +75,8 @@ void run_lanes(const Cascade<T>& cascade, const Strided2D<const T>& x, const Str
         for (std::size_t k = 0; k < size && keeps; k += together)
             to_lane_order<T>(states.of(k).from_lane(first), 2 * together, panel,
                              state + 2 * k * panel.pitch);
-        run_group<T>(cascade, x.from_lane(first), y.from_lane(first), n, panel, state);
+        run_group<T>(cascade, x.from_lane(first), y.from_lane(first), n, panel, state,
+                     ignores_spare_lanes);
         for (std::size_t k = 0; k < size && keeps; k += together)
             from_lane_order<T>(states.of(k).from_lane(first), 2 * together, panel,
                                state + 2 * k * panel.pitch);

@@ -40,7 +40,7 @@ STRIPWISE_INLINE void store_number(T* to, Number value) {
 /// Sample i of a signal whose samples are `stride` apart.
 template <class T>
 STRIPWISE_INLINE T* sample_at(T* first, std::size_t i, std::ptrdiff_t stride) {
-    return first + static_cast<std::ptrdiff_t>(i) * stride;
+    return first + offset_of(i, stride);
 }
 
 /// Consecutive samples of one channel, or of full registers of channels that lie side by side:

@@ -53,6 +53,7 @@ public:
             V above[block], below[block];
             if constexpr (reads) {
                 if (next != 0) prefetch_blocks(next, i);
+                prefetch_along(line, i, j, look_ahead);
                 load(line, i, above);
                 load(line, j, below);
             }
@@ -95,6 +96,7 @@ public:
             i -= block;
             const std::size_t j = last_ + 1 - block - i;
             V above[block], below[block];
+            if constexpr (writes) prefetch_along(line, i, j, -look_ahead);
             unroll<block>([&](auto k) STRIPWISE_INLINE_LAMBDA {
                 constexpr std::size_t back = block - 1 - k;
                 (writes ? above[back] : values_[i + back]) = take(top, i + back);
@@ -121,6 +123,10 @@ public:
     }
 
 private:
+    /// From this length on, a register of lines outgrows the second-level cache.
+    static constexpr std::size_t long_rows = (1 << 20) / sizeof(V);
+    static constexpr std::ptrdiff_t look_ahead = 16 * cache_line;
+
     STRIPWISE_INLINE T lower(std::size_t i) const { return i == 0 ? first_lower_ : lower_[i]; }
     STRIPWISE_INLINE T upper(std::size_t i) const { return i == last_ ? last_upper_ : upper_[i]; }
 
@@ -137,6 +143,18 @@ private:
         unroll<2 * block * sizeof(V) / cache_line>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
             prefetch_for_later(next + 2 * done * sizeof(V) + k * cache_line);
         });
+    }
+
+    /// Long lines come from memory in more streams than the hardware's prefetchers can follow. This
+    /// prefetches `bytes` further in than rows i and j of each line, once for each cache line.
+    template <class LineAt>
+    STRIPWISE_INLINE void prefetch_along(const LineAt& line, std::size_t i, std::size_t j,
+                                         std::ptrdiff_t bytes) const {
+        if (!STRIPWISE_RARELY(last_ >= long_rows) || i * sizeof(T) % cache_line != 0) return;
+        for (std::ptrdiff_t s = 0; s < std::ptrdiff_t{lane_count<T>}; ++s) {
+            prefetch_for_later(address_of(line(s) + i) + bytes);
+            prefetch_for_later(address_of(line(s) + j) - bytes);
+        }
     }
 
     template <class LineAt>

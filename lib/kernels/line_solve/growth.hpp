@@ -38,7 +38,7 @@ STRIPWISE_NOINLINE void substitute_with_pivots(const PanelWork<T, Value>& work,
                     y = BackSubstitution<Lanes<T>>{next, beyond}.take(
                         r(s, lanes), y, {l(s, lanes), d(s, lanes), u(s, lanes), b});
                 };
-                for_each_side<T>(take, value, values[i - 1][s], values[i - 2][s], rhs[i](s, lanes));
+                for_each_part<T>(take, value, values[i - 1][s], values[i - 2][s], rhs[i](s, lanes));
                 values[i].store(s, value);
             });
         }
@@ -54,7 +54,7 @@ struct LargestParts {
 
     STRIPWISE_INLINE void take(Lanes<Value> row) {
         Size* part = parts;
-        for_each_side<T>([&](Lanes<T> x)
+        for_each_part<T>([&](Lanes<T> x)
                              STRIPWISE_INLINE_LAMBDA { *part = max_magnitude(*part, x), ++part; },
                          row);
     }
@@ -85,7 +85,7 @@ STRIPWISE_NOINLINE Mask<RealOf<T>> is_tiny(const PanelWork<T, Value>& work, std:
 
 /// Solves open lines in the workspace, and marks those that fail.
 template <class T, class Value>
-STRIPWISE_INLINE bool solve_with_pivots(const PanelWork<T, Value>& work,
+STRIPWISE_INLINE void solve_with_pivots(const PanelWork<T, Value>& work,
                                         const LineFactors<const T>* shared,
                                         const LineSides<Value>& sides, LineMask& failed) {
     const Half all_rows{false, 0, work.n};
@@ -98,8 +98,10 @@ STRIPWISE_INLINE bool solve_with_pivots(const PanelWork<T, Value>& work,
         substitute_with_pivots<SharedRows<T>, SharedRows<T>>(work, shared->ratios, sides.rhs);
     } else {
         if (!Elimination<Keeps::solution, T, Value, ExactTest<T>>(work, sides, ExactTest<T>(true))
-                 .take(all_rows))
-            return work.mark_all(failed);
+                 .take(all_rows)) {
+            work.mark_all(failed);
+            return;
+        }
         substitute_with_pivots<PanelReader<T>, WorkspaceRows<T>>(work, work.own_ratios(),
                                                                  sides.rhs);
     }
@@ -109,17 +111,19 @@ STRIPWISE_INLINE bool solve_with_pivots(const PanelWork<T, Value>& work,
         return shared == nullptr || shared->grows ? is_faulty | is_tiny(work, s, sides.rhs)
                                                   : is_faulty;
     };
-    return work.mark(fails, failed);
+    work.mark(fails, failed);
 }
 
 /// The same for rings.
 template <class T, class Value>
-STRIPWISE_INLINE bool solve_and_measure(const PanelWork<T, Value>& work,
-                                        const LineSides<Value>& sides, LineMask& failed) {
+STRIPWISE_INLINE void solve_and_measure_rings(const PanelWork<T, Value>& work,
+                                              const LineSides<Value>& sides, LineMask& failed) {
     if (!Elimination<Keeps::scaled_rhs, T, Value, ExactTest<T>>(work, sides, ExactTest<T>(true))
-             .from_both_ends())
-        return work.mark_all(failed);
-    substitute_rings(work, LastRows<T, Value>(work, sides.rhs), false);
+             .from_both_ends()) {
+        work.mark_all(failed);
+        return;
+    }
+    substitute_rings(work, LastRows<T, Value>(work, sides.rhs), sides, false);
     const LineMatrices<T>& m = work.matrices;
     const auto fails = [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
         auto misses = work.is_not_finite(s) | is_tiny(work, s, sides.rhs);
@@ -132,7 +136,7 @@ STRIPWISE_INLINE bool solve_and_measure(const PanelWork<T, Value>& work,
                                      sides.rhs);
         return misses;
     };
-    return work.mark(fails, failed);
+    work.mark(fails, failed);
 }
 
 template <class T, class Value>
@@ -141,7 +145,7 @@ bool solve_with_growth(const LineMatrices<T>& matrices, const LineFactors<const 
     const PanelWork<T, Value> work(matrices, sides.count, workspace);
     LineMask skipped;
     if (matrices.is_ring) {
-        solve_and_measure(work, sides, skipped);
+        solve_and_measure_rings(work, sides, skipped);
     } else {
         solve_with_pivots(work, shared, sides, skipped);
     }

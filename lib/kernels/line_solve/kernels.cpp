@@ -1,6 +1,6 @@
 // The tables of the kernels for tridiagonal lines, compiled once per instruction set.
 #include "kernels/line_solve/growth.hpp"
-#include "kernels/line_solve/screen.hpp"
+#include "kernels/line_solve/solution_bound.hpp"
 #include "kernels/line_solve/solves.hpp"
 #include "simd/kernel_table.hpp"
 #include "simd/target.hpp"

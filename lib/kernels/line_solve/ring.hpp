@@ -31,7 +31,7 @@ STRIPWISE_INLINE Lanes<T> unless_decayed(Lanes<T> value) {
 /// Calls visit(parts...) on these values, or on their real and then their imaginary parts if T is
 /// real and they are not.
 template <class T, class Visit, class First, class... Rest>
-STRIPWISE_INLINE void for_each_side(const Visit& visit, First&& first, Rest&&... rest) {
+STRIPWISE_INLINE void for_each_part(const Visit& visit, First&& first, Rest&&... rest) {
     if constexpr (sizeof(First) == sizeof(Lanes<T>)) {
         visit(first, rest...);
     } else {
@@ -252,7 +252,7 @@ STRIPWISE_INLINE Mask<RealOf<T>> row_misses(const PanelWork<T, Value>& work, std
         worst = max(worst, magnitude(found.miss) / found.local);
         fault = flag_non_finite(flag_non_finite(fault, found.local), found.miss);
     };
-    for_each_side<T>(measure, rhs, work.values[i == 0 ? last : i - 1][s], work.values[i][s],
+    for_each_part<T>(measure, rhs, work.values[i == 0 ? last : i - 1][s], work.values[i][s],
                      work.values[i == last ? 0 : i + 1][s]);
     return !(worst + fault <= accepted_residual<T>);
 }

@@ -38,7 +38,8 @@ STRIPWISE_INLINE Mask<RealOf<T>> is_nonsingular(const PanelWork<T, Value>& work,
 /// Solves eliminated rings in the workspace. One that may be singular gets NaNs.
 template <class T, class Value>
 STRIPWISE_NOINLINE void substitute_rings(const PanelWork<T, Value>& work,
-                                         const LastRows<T, Value>& last, bool is_dominant) {
+                                         const LastRows<T, Value>& last,
+                                         const LineSides<Value>& sides, bool is_dominant) {
     using Size = Pack<RealOf<T>>;
     work.for_each_register([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
         const RingRegister<T, Value> rings(work, s, last.row(s));
@@ -49,7 +50,7 @@ STRIPWISE_NOINLINE void substitute_rings(const PanelWork<T, Value>& work,
                      select(is_nonsingular(work, s, rings, pivot), Size(0), Size(not_a_number<T>));
         rings.substitute_from(border);
     });
-    substitute_back<WorkspaceRows<T>>(work, work.own_ratios());
+    substitute_back<WorkspaceRows<T>>(work, work.own_ratios(), sides);
 }
 
 template <class T, class Value>
@@ -65,7 +66,7 @@ STRIPWISE_NOINLINE bool solve_rings(const PanelWork<T, Value>& work, const LineS
         if (is_dominant && !test.go_on())
             return solve_rings(work, sides, is_dominant = false, refused);
     }
-    substitute_rings(work, last, is_dominant);
+    substitute_rings(work, last, sides, is_dominant);
     return finish_rings(work, last, sides, refused);
 }
 
@@ -121,7 +122,7 @@ STRIPWISE_INLINE bool substitute_panel(const PanelWork<T, Value>& work,
         squares = squares + substitute_inwards<Reader>(work, work.half(upwards), factors.inverses,
                                                        sides.rhs, is_ring ? none : prefetcher);
     if (is_ring) {
-        substitute_back<Reader>(work, factors.ratios);
+        substitute_back<Reader>(work, factors.ratios, sides);
         return finish_rings(work, LastRows<T, Value>(work, sides.rhs), sides, refused);
     }
     const bool stay_finite = !is_complex<Value> && cannot_overflow(squares, factors.gain);

@@ -76,45 +76,42 @@ STRIPWISE_INLINE bool cannot_overflow(Pack<Real> squares, Real gain) {
 }
 
 /// Back substitution from the middle row to the start of a half. `stored` has the ratios. The
-/// unknowns replace the y, or go straight to the lines of `direct`, which lie side by side. Even
-/// then, those of a last register that the lines do not fill replace the y.
+/// unknowns replace the y, or if it `writes` go straight to x, whose lines must lie side by side.
+/// Even then, those of a last register that the lines do not fill replace the y.
 template <class Reader, class T, class Value>
 STRIPWISE_NOINLINE void substitute_outwards(const PanelWork<T, Value>& work, Half half,
                                             const Strided2D<const T>& stored,
-                                            const LineSides<Value>* direct) {
+                                            const LineSides<Value>& sides, bool writes) {
     if (half.rows == 0) return;
     const std::ptrdiff_t start = work.middle + (half.upwards ? 1 : -1);
     auto ratios = work.template reader<Reader>(
         0, {half.upwards ? stored.from_row(start) : stored.upwards_from(start), 0, half.rows});
     const PanelRows<Value> ys = work.values.from_row(start, !half.upwards);
     const PanelRows<Value> xs =
-        direct == nullptr
-            ? ys
-            : PanelRows<Value>{direct->x.data, direct->x.row_stride}.from_row(start, !half.upwards);
+        writes ? PanelRows<Value>{sides.x.data, sides.x.row_stride}.from_row(start, !half.upwards)
+               : ys;
     // Memory would be idle now, so the next panel's rhs is prefetched.
-    const std::uintptr_t next = direct == nullptr
-                                    ? 0
-                                    : address_of(direct->rhs.data) - address_of(direct->x.data) +
-                                          direct->next_panel * sizeof(Value);
-    const bool prefetches = direct != nullptr && direct->next_panel != 0;
+    const bool prefetches = sides.next_panel != 0 && sides.rhs.lane_stride == 1;
+    const std::uintptr_t next = address_of(sides.rhs.at(start)) + sides.next_panel * sizeof(Value),
+                         step = (half.upwards ? 1 : -1) * sides.rhs.row_stride * sizeof(Value);
     const RegisterOrder<T> order(work.count, xs.pitch);
     const auto take_rows = [&](std::ptrdiff_t first, std::ptrdiff_t rows,
                                auto ratio) STRIPWISE_INLINE_LAMBDA {
         const PanelRows<Value> y = ys.from_row(first), x = xs.from_row(first);
-        in_groups_of<rows_at_once<Reader>>(
-            rows, [&](std::ptrdiff_t i, auto count) STRIPWISE_INLINE_LAMBDA {
-                const decltype(ratio[0]) own[2] = {ratio[i], ratio[i + (count > 1)]};
-                order.for_each_register(
-                    [&]<class Which>(std::ptrdiff_t s, const Which& lanes) STRIPWISE_INLINE_LAMBDA {
-                        const PanelRows<Value> to = std::is_same_v<Which, AllLanes> ? x : y;
-                        Lanes<Value> value = to[i - 1][s];
-                        unroll<count>([&](std::ptrdiff_t k) STRIPWISE_INLINE_LAMBDA {
-                            to[i + k].store(s, value = fnma(own[k](s, lanes), value, y[i + k][s]));
-                            if (prefetches)
-                                prefetch_for_later(address_of(to[i + k].data + s) + next);
-                        });
+        in_groups_of<rows_at_once<Reader>>(rows, [&](std::ptrdiff_t i,
+                                                     auto count) STRIPWISE_INLINE_LAMBDA {
+            const decltype(ratio[0]) own[2] = {ratio[i], ratio[i + (count > 1)]};
+            order.for_each_register(
+                [&]<class Which>(std::ptrdiff_t s, const Which& lanes) STRIPWISE_INLINE_LAMBDA {
+                    const PanelRows<Value> to = std::is_same_v<Which, AllLanes> ? x : y;
+                    Lanes<Value> value = to[i - 1][s];
+                    unroll<count>([&](std::ptrdiff_t k) STRIPWISE_INLINE_LAMBDA {
+                        to[i + k].store(s, value = fnma(own[k](s, lanes), value, y[i + k][s]));
+                        if (prefetches)
+                            prefetch_for_later(next + (first + i + k) * step + s * sizeof(Value));
                     });
-            });
+                });
+        });
         return true;
     };
     for_each_stretch(0, half.rows, half.rows, take_rows, ratios);
@@ -123,9 +120,9 @@ STRIPWISE_NOINLINE void substitute_outwards(const PanelWork<T, Value>& work, Hal
 template <class Reader, class T, class Value>
 STRIPWISE_INLINE void substitute_back(const PanelWork<T, Value>& work,
                                       const Strided2D<const T>& ratios,
-                                      const LineSides<Value>* direct = nullptr) {
-    substitute_outwards<Reader>(work, work.half(true), ratios, direct);
-    substitute_outwards<Reader>(work, work.half(false), ratios, direct);
+                                      const LineSides<Value>& sides, bool writes = false) {
+    substitute_outwards<Reader>(work, work.half(true), ratios, sides, writes);
+    substitute_outwards<Reader>(work, work.half(false), ratios, sides, writes);
 }
 
 /// Writes the solutions in the workspace that are finite. Returns whether it has refused any.
@@ -151,13 +148,13 @@ STRIPWISE_INLINE bool finish_open(const PanelWork<T, Value>& work, const Strided
         const PanelRow<Value> middle{x.at(work.middle)};
         for (std::ptrdiff_t s = 0; s < static_cast<std::ptrdiff_t>(whole); s += work.width)
             middle.store(s, work.values[work.middle][s]);
-        substitute_back<Reader>(work, ratios, &sides);
+        substitute_back<Reader>(work, ratios, sides, true);
         if (ragged > 0)
             from_lane_order<Value>(x.from_lane(whole), work.n, {ragged, work.pitch},
                                    work.values.registers() + whole / lane_count<T>);
         return false;
     }
-    substitute_back<Reader>(work, ratios);
+    substitute_back<Reader>(work, ratios, sides);
     return write_if_finite(work, sides, refused);
 }
 

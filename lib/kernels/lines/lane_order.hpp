@@ -35,7 +35,7 @@ struct LaneColumn {
     std::size_t count;
 
     STRIPWISE_INLINE Number& operator[](std::size_t row) const {
-        return data[static_cast<std::ptrdiff_t>(row) * pitch];
+        return data[offset_of(row, pitch)];
     }
 };
 
@@ -65,17 +65,12 @@ STRIPWISE_INLINE void for_each_tile(Strided2D<Entry> lines, std::size_t rows,
         panel = {&panel[rows - 1], -panel.pitch, panel.count};
     }
     const auto move_register = [&](const auto& line, Number* first) STRIPWISE_INLINE_LAMBDA {
-        const auto move_at = [&](std::size_t i, Number* row) STRIPWISE_INLINE_LAMBDA {
-            move([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + i; },
-                 LaneColumn<Number>{row, panel.pitch, width});
-        };
-        Number* row = first;
-        for (std::size_t i = 0; i + tile <= rows;
-             i += tile, row += std::ptrdiff_t{tile} * panel.pitch)
-            move_at(i, row);
         // The last tile steps back to overlap the one before, which is quicker than a partial one.
-        if (rows % tile != 0)
-            move_at(rows - tile, &LaneColumn<Number>{first, panel.pitch, width}[rows - tile]);
+        for (std::size_t start = 0; start < rows; start += tile) {
+            const std::size_t i = lesser(start, rows - tile);
+            move([&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA { return line(s) + i; },
+                 LaneColumn<Number>{first + offset_of(i, panel.pitch), panel.pitch, width});
+        }
     };
     std::size_t s = 0;
     for (; s + width <= panel.count; s += width, ++panel.data) {
@@ -120,20 +115,28 @@ template <class T>
 STRIPWISE_NOINLINE void scatter(Strided2D<T> to, std::size_t rows, LaneColumn<const Lanes<T>> from,
                                 std::uint32_t skipped) {
     using Real = RealOf<T>;
+    const auto put = [&](std::size_t i, std::size_t s) STRIPWISE_INLINE_LAMBDA {
+        const auto* lane = reinterpret_cast<const unsigned char*>(&from[i]) + s * sizeof(Real);
+        for (std::size_t part = 0; part < parts_of<T>; ++part)
+            builtin::copy_bytes(reinterpret_cast<Real*>(to.at(i, s)) + part,
+                                lane + part * sizeof(Pack<Real>), sizeof(Real));
+    };
+    // Stores are quickest in the order of memory.
+    if (distance_of(to.row_stride) < distance_of(to.lane_stride)) {
+        for (std::size_t s = 0; s < from.count; ++s) {
+            if ((skipped >> s & 1) != 0) continue;
+            STRIPWISE_UNROLL_BY(4)
+            for (std::size_t i = 0; i < rows; ++i) put(i, s);
+        }
+        return;
+    }
     for (std::size_t i = 0; i < rows; ++i) {
-        const auto* lane = reinterpret_cast<const unsigned char*>(&from[i]);
-        const auto put = [&](std::size_t s) STRIPWISE_INLINE_LAMBDA {
-            for (std::size_t part = 0; part < parts_of<T>; ++part)
-                builtin::copy_bytes(reinterpret_cast<Real*>(to.at(i, s)) + part,
-                                    lane + s * sizeof(Real) + part * sizeof(Pack<Real>),
-                                    sizeof(Real));
-        };
         if (skipped == 0 && from.count == lane_count<T>) {
-            unroll<lane_count<T>>(put);
+            unroll<lane_count<T>>([&](std::size_t s) STRIPWISE_INLINE_LAMBDA { put(i, s); });
             continue;
         }
         for (std::size_t s = 0; s < from.count; ++s) {
-            if ((skipped >> s & 1) == 0) put(s);
+            if ((skipped >> s & 1) == 0) put(i, s);
         }
     }
 }
@@ -192,9 +195,9 @@ STRIPWISE_INLINE void store_some_lanes(Strided2D<T> to, std::size_t rows,
     }
 }
 
-/// The inverse of to_lane_order, for which spare lanes must still repeat the last line. Unless
-/// `skipped` is null, it has a bit for each lane of each register, and those lines keep their
-/// values.
+/// The inverse of to_lane_order, for which spare lanes must still repeat the last line, unless the
+/// lines lie side by side. `skipped` is null, or has a bit for each lane of each register, and
+/// those lines keep their values.
 template <class T>
 STRIPWISE_NOINLINE void from_lane_order(const Strided2D<T>& given, std::size_t rows, Panel<T> panel,
                                         const Lanes<T>* from,

@@ -59,8 +59,8 @@ public:
     LineSolver(const LineSystems<T>& systems, const KnownFactors<T>* factors,
                const LineValues<Value>& values, const LineRequest& request)
         : systems_(systems),
-          is_factored_(factors != nullptr),
-          has_factors_(is_factored_ && factors->inverses.data != nullptr),
+          has_factors_(factors != nullptr && factors->inverses.data != nullptr),
+          failed_to_factor_(factors != nullptr && !has_factors_),
           factors_(factors != nullptr ? *factors : KnownFactors<T>{}),
           values_(values),
           request_(request),
@@ -78,7 +78,7 @@ public:
         const LineProblem problem{n_, walk_.run(), values_.rhs.row_stride == 1,
                                   systems_.is_shared(), systems_.is_ring};
         const bool suits_lanes =
-            has_factors_ || !is_factored_ || (systems_.is_ring && factors_.is_nonsingular);
+            !failed_to_factor_ || (systems_.is_ring && factors_.is_nonsingular);
         if (suits_lanes &&
             request_.method.value_or(plan(problem, tuning().solve)) == LineMethod::in_lanes) {
             run_in_lanes();
@@ -106,8 +106,10 @@ private:
                                    walk_.is_side_by_side() || has_own_factors,
                                    is_ring && !has_factors_,
                                    request_.may_allocate || n_ > most_rows_inline};
-        const Panels panels(walk_, lanes * (is_by_register ? widest_panel : plan_panel(problem)),
-                            lanes, sizeof(Value));
+        const std::size_t width = lanes * (is_by_register ? widest_panel : plan_panel(problem));
+        // Stored factors are aligned already, and there are more of them than of x.
+        const bool aligns = !has_own_factors && walk_.run() >= 4 * width;
+        const Panels panels(walk_, width, lanes, sizeof(Value), aligns ? lines_to_alignment() : 0);
         prefetches_ = panels.prefetches();
         PanelWorkspace workspace(
             kernels_.workspace(n_, is_ring, is_by_register ? 1 : panels.widest()),
@@ -132,6 +134,16 @@ private:
         });
     }
 
+    /// How many lines come before the first whose register of x is aligned in every row, or 0 if
+    /// there is none. A register that straddles two cache lines takes longer to load and store.
+    std::size_t lines_to_alignment() const {
+        const std::size_t lanes = kernels_.lanes,
+                          first = reinterpret_cast<std::uintptr_t>(values_.x.data) / sizeof(Value);
+        const bool can_align = !is_complex<Value> && walk_.is_side_by_side() &&
+                               distance_of(values_.x.row_stride) % lanes == 0;
+        return can_align ? (lanes - first % lanes) % lanes : 0;
+    }
+
     LineMatrices<T> matrices_of(const LinePanel& panel) const {
         return systems_.from(walk_, panel.index);
     }
@@ -149,12 +161,13 @@ private:
                      void* workspace) {
         const LineMatrices<T> matrices = matrices_of(panel);
         const LineSides<Value> sides = sides_of(panel);
+        const LineFactors<const T> factors = factors_.from(walk_, panel.index);
+        if (failed_to_factor_ || (has_factors_ && factors_.order != SerialOrder::two_sided)) {
+            std::fill_n(refused.registers, divide_up(panel.count, kernels_.lanes), ~0U);
+            return kernels_.solve_with_growth(matrices, has_factors_ ? &factors : nullptr, sides,
+                                              refused, workspace);
+        }
         if (has_factors_) {
-            const LineFactors<const T> factors = factors_.from(walk_, panel.index);
-            if (factors_.order != SerialOrder::two_sided) {
-                std::fill_n(refused.registers, divide_up(panel.count, kernels_.lanes), ~0U);
-                return kernels_.solve_with_growth(matrices, &factors, sides, refused, workspace);
-            }
             if (!kernels_.substitute(matrices, factors, sides, refused, workspace)) return false;
             if (factors_.is_nonsingular) return true;  // a shared matrix, which needs no pivots
         } else if (!kernels_.solve(matrices, sides, expects_dominance, refused, workspace)) {
@@ -236,8 +249,8 @@ private:
     const LineSolveKernels<T, Value>& kernels_ = line_kernels<T, Value>();
     const LineSystems<T>& systems_;
     const std::size_t n_ = systems_.grid.rows;
-    const bool is_factored_;
-    const bool has_factors_;  ///< For the lanes. A ring in which a pivot grows has none.
+    const bool has_factors_;
+    const bool failed_to_factor_;  ///< As for a shared ring in which a pivot grows.
     const KnownFactors<T> factors_;
     const LineValues<Value>& values_;
     const LineRequest& request_;

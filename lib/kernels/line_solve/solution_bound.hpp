@@ -6,8 +6,9 @@
 // neither divides nor transposes, so it costs far less than a dry run.
 namespace stripwise::detail::STRIPWISE_TARGET::line_solve {
 
+/// A bound on the solutions, from the least margin of dominance of the rows that it has taken.
 template <class T>
-class Screen {
+class SolutionBound {
 public:
     using V = Pack<T>;
 
@@ -44,18 +45,17 @@ private:
 template <class T>
 bool cannot_fail(const LineMatrices<T>& m, const Strided2D<const T>& rhs, std::size_t count) {
     const std::size_t last = m.rows - 1;
-    Screen<T> screen;
+    SolutionBound<T> bound;
     for (std::size_t i = 0; i <= last && rhs.lane_stride == 1; ++i)
-        screen.take(i == 0 ? nullptr : m.lower.at(i), m.diagonal.at(i),
-                    i == last ? nullptr : m.upper.at(i), rhs.at(i), count);
+        bound.take(i == 0 ? nullptr : m.lower.at(i), m.diagonal.at(i),
+                   i == last ? nullptr : m.upper.at(i), rhs.at(i), count);
     for (std::size_t s = 0; s < count && rhs.lane_stride != 1; ++s) {
-        screen.take({T{0}, *m.diagonal.at(0, s), *m.upper.at(0, s), *rhs.at(0, s)});
-        screen.take(m.lower.at(1, s), m.diagonal.at(1, s), m.upper.at(1, s), rhs.at(1, s),
-                    last - 1);
-        screen.take({*m.lower.at(last, s), *m.diagonal.at(last, s), T{0}, *rhs.at(last, s)});
-        if (s == 0 && !screen.passes()) return false;
+        bound.take({T{0}, *m.diagonal.at(0, s), *m.upper.at(0, s), *rhs.at(0, s)});
+        bound.take(m.lower.at(1, s), m.diagonal.at(1, s), m.upper.at(1, s), rhs.at(1, s), last - 1);
+        bound.take({*m.lower.at(last, s), *m.diagonal.at(last, s), T{0}, *rhs.at(last, s)});
+        if (s == 0 && !bound.passes()) return false;
     }
-    return screen.passes();
+    return bound.passes();
 }
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::line_solve
