@@ -140,6 +140,32 @@ TEST_CASE_TEMPLATE("a tail ends in exact zeros in every layout", T, float, doubl
     }
 }
 
+TEST_CASE_TEMPLATE("a channel's tail has the same bits however the channels are grouped", T, float,
+                   double) {
+    const std::vector<T> sos{1, 2, 1, 1, T{-1.56F}, T{0.64F}};
+    const Filter f(sos);
+    for (const std::size_t count : {11, 17, 35}) {
+        for (std::size_t n = 60; n <= 200; ++n) {
+            INFO(count, " channels of ", n);
+            // Tails that become subnormal at once. Later impulses interrupt the silence.
+            std::vector<T> x(n * count), padded(n * (count + 1)), y(x), other(x);
+            for (std::size_t c = 0; c < count; ++c) {
+                for (const std::size_t i : {std::size_t{0}, std::min(n - 1, 110 + c)})
+                    x[i * count + c] = padded[i * (count + 1) + c] =
+                        std::numeric_limits<T>::denorm_min() * 1000;
+            }
+            const auto view = [&](auto& array) {
+                return ArrayView(array.data(), {n, count}, {array.size() / n, 1});
+            };
+            filter(f, view(x), view(y), 0);
+            filter(f, view(padded), view(other), 0);
+            CHECK(other == y);
+            filter(f, view(x), view(other), 0, {.threads = 2});
+            CHECK(other == y);
+        }
+    }
+}
+
 TEST_CASE_TEMPLATE("a subnormal signal is not taken for a limit cycle", T, float, double) {
     constexpr T unit = std::numeric_limits<T>::denorm_min();
     const std::vector<T> slow{1, 0, 0, 1, T{-0.9999F}, 0}, integrator{1, 0, 0, 1, -1, 0},

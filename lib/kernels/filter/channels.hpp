@@ -20,31 +20,24 @@ STRIPWISE_INLINE void run_group(const Cascade<T>& cascade, const Strided2D<const
     using V = Pack<T>;
     constexpr std::size_t chunk = 64;
     const std::size_t lanes = panel.pitch * V::width;
-    const bool reads_directly = x.lane_stride == 1 && panel.count == lanes,
-               writes_directly = y.lane_stride == 1 && panel.count == lanes;
-    // If the rows of x lie end to end, all but a chunk's last few are read in whole registers too.
+    const bool writes_directly = y.lane_stride == 1 && panel.count == lanes;
+    // If the rows of x lie end to end, they are read in whole registers too, while those stay in x.
     const bool is_dense =
         ignores_spare_lanes && x.row_stride == static_cast<std::ptrdiff_t>(panel.count);
-    const std::size_t most_copied = reads_directly ? 0
-                                    : is_dense     ? (lanes - 1) / panel.count
-                                                   : chunk;
     V rows[chunk * channels_in_group<T> / V::width];
     const Strided2D<T> copy{reinterpret_cast<T*>(rows), static_cast<std::ptrdiff_t>(lanes), 1};
-    const auto run_rows = [&](Strided2D<const T> from, Strided2D<T> to,
-                              std::size_t count) STRIPWISE_INLINE_LAMBDA {
-        if (count > 0)
-            run_sections<V, T>(cascade,
-                               {from.data, to.data, from.row_stride, to.row_stride, count, lanes},
-                               reinterpret_cast<T*>(state));
-    };
+    // Silence is judged chunk by chunk. So the chunks must not depend on the layout, or a channel's
+    // bits would depend on how threads share the channels.
     for (std::size_t done = 0; done < n; done += chunk) {
-        const std::size_t count = lesser(n - done, chunk), copied = lesser(count, most_copied),
-                          direct = count - copied;
+        const std::size_t count = lesser(n - done, chunk), later_rows = n - done - count;
+        const bool reads_directly =
+            x.lane_stride == 1 && panel.count * (is_dense ? 1 + later_rows : 1) >= lanes;
+        const Strided2D<const T> from = reads_directly ? x.from_row(done) : copy;
         const Strided2D<T> to = writes_directly ? y.from_row(done) : copy;
-        if (copied > 0)
-            to_lane_order<T>(x.from_row(done + direct), copied, panel, rows + direct * panel.pitch);
-        run_rows(x.from_row(done), to, direct);
-        if (copied > 0) run_rows(copy.from_row(direct), to.from_row(direct), copied);
+        if (!reads_directly) to_lane_order<T>(x.from_row(done), count, panel, rows);
+        run_sections<V, T>(cascade,
+                           {from.data, to.data, from.row_stride, to.row_stride, count, lanes},
+                           reinterpret_cast<T*>(state));
         if (!writes_directly) from_lane_order<T>(y.from_row(done), count, panel, rows);
     }
 }
