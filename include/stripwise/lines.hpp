@@ -12,8 +12,9 @@
 //
 // rhs and x have the same extents. x may be rhs itself, and must overlap nothing else. A call
 // solves every line that it can, and leaves the x of each other line as it was. So a call that
-// throws for a line, or runs out of memory, has still written others. A bad argument changes
-// nothing.
+// throws for a line has still written the others, even if it throws InvalidArgument for an entry
+// that is not finite. One that runs out of memory may have written some. A wrong extent, axis,
+// overlap or option changes nothing.
 //
 // Lines are numbered by their indices on the other axes, with the last index the fastest.
 namespace stripwise {
