@@ -74,6 +74,27 @@ TEST_CASE_TEMPLATE("a line whose solution overflows on the way back is left as i
     }
 }
 
+TEST_CASE_TEMPLATE("lines that share a matrix get the same bits whether or not a neighbour fails",
+                   T, float, double) {
+    Random random(1);
+    for (std::size_t n = 1; n <= 40; ++n) {
+        const std::size_t count = 2 + random.below(50), failing = random.below(count);
+        INFO(count, " lines of ", n);
+        const std::vector<T> lower = random.vector<T>(n), diagonal = random.vector<T>(n, 2, 3),
+                             upper = random.vector<T>(n);
+        const TridiagonalLines lines(lower, diagonal, upper, 0);
+        const auto view = [&](auto& array) { return ArrayView(array.data(), {n, count}); };
+        std::vector<T> x = random.vector<T>(n * count), expected(x.size());
+        solve(lines, view(x), view(expected));
+        x[random.below(n) * count + failing] = NAN;
+        for (std::size_t at = failing; at < x.size(); at += count) expected[at] = x[at];
+        std::vector<SolveStatus> statuses(count);
+        CHECK(solve_each(lines, view(x), view(x), statuses) == 1);
+        CHECK(statuses[failing] == SolveStatus::not_finite);
+        CHECK(same_bits(x, expected));
+    }
+}
+
 TEST_CASE("a solution that underflows to zero in the lanes is not taken for the answer") {
     constexpr std::size_t n = 4, count = 20;
     const std::vector<float> lower{0, 7e-6F, -2e-11F, 8e3F}, diagonal{-4e6F, 6, -5e-12F, 800},

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/line_solve/checkpoints.hpp"
 #include "kernels/line_solve/contiguous.hpp"
 #include "kernels/line_solve/elimination.hpp"
 
@@ -116,6 +117,11 @@ STRIPWISE_INLINE bool substitute_panel(const PanelWork<T, Value>& work,
         weigh_borders<Reader>(work, factors.weights, sides.rhs, prefetcher);
     } else {
         work.clear_boundaries(work.values);
+    }
+    if constexpr (!is_complex<Value> && std::is_same_v<Reader, SharedRows<T>>) {
+        const bool is_side_by_side = sides.rhs.lane_stride == 1 && sides.x.lane_stride == 1;
+        if (!is_ring && is_side_by_side && substitute_by_checkpoints(work, factors, sides))
+            return false;
     }
     Pack<RealOf<T>> squares = 0;
     for (const bool upwards : {false, true})

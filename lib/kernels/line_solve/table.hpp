@@ -58,8 +58,8 @@ struct LineMask {
     std::uint32_t registers[widest_panel];
 };
 
-/// Each solve writes `refused`, and returns whether it refused any line. The workspace starts on a
-/// cache line, and the same one serves all the kernels.
+/// Each solve returns whether it refused any line, and if so has written `refused`. The workspace
+/// starts on a cache line, and the same one serves all the kernels.
 template <class T, class Value>
 struct LineSolveKernels {
     std::size_t lanes;  ///< In a register.

@@ -116,12 +116,13 @@ StoredLines<T>::StoredLines(const LineSystems<T>& given, int threads) : systems_
     const LineWalk walk(
         grid, {inverses.strides, given.lower.strides, given.diagonal.strides, given.upper.strides},
         table.lanes);
-    const PanelProblem problem{table.lanes * sizeof(T),
-                               table.workspace(n, is_ring, 1),
-                               0,
-                               order.is_side_by_side(),
-                               is_ring,
-                               true};
+    const PanelProblem problem{.register_bytes = table.lanes * sizeof(T),
+                               .workspace_bytes = table.workspace(n, is_ring, 1),
+                               .array_bytes = 0,
+                               .is_side_by_side = order.is_side_by_side(),
+                               .eliminates_rings = is_ring,
+                               .keeps_checkpoints = false,
+                               .may_allocate = true};
     const Panels panels(walk, table.lanes * plan_panel(problem), table.lanes, sizeof(T));
     PanelWorkspace workspace(table.workspace(n, is_ring, panels.widest()), panels.workers(threads));
     std::mutex mutex;

@@ -47,6 +47,7 @@ struct PanelProblem {
     std::size_t array_bytes;      ///< Of all of x.
     bool is_side_by_side;
     bool eliminates_rings;
+    bool keeps_checkpoints;  ///< If side by side: see kernels/line_solve/checkpoints.hpp.
     bool may_allocate;
 };
 
@@ -56,15 +57,15 @@ constexpr std::size_t plan_panel(const PanelProblem& problem) {
         std::size_t least_row_bytes, most_row_bytes, workspace_bytes;
     };
     // Lines that lie side by side stream best in long rows, the more so if they come from main
-    // memory. Others need only enough registers to hide the latency of a division. Rings take more
-    // passes over their workspace, so it pays to keep that small.
+    // memory or use little of the workspace. Others need only enough registers to hide the latency
+    // of a division. Rings take more passes over their workspace, so it pays to keep that small.
     constexpr Limits gathered{256, 512, 96 << 10}, rings{512, 1024, 96 << 10},
         cached{512, 1024, 1280 << 10}, streamed{512, 4096, 1280 << 10};
     const bool is_cached = problem.array_bytes <= 4 << 20;
-    Limits limits = !problem.is_side_by_side   ? gathered
-                    : !is_cached               ? streamed
-                    : problem.eliminates_rings ? rings
-                                               : cached;
+    Limits limits = !problem.is_side_by_side                  ? gathered
+                    : !is_cached || problem.keeps_checkpoints ? streamed
+                    : problem.eliminates_rings                ? rings
+                                                              : cached;
     if (!problem.may_allocate) limits = {0, limits.most_row_bytes, PanelWorkspace::stack_bytes};
     const std::size_t fitting = std::min(limits.most_row_bytes / problem.register_bytes,
                                          limits.workspace_bytes / problem.workspace_bytes);

@@ -100,12 +100,14 @@ private:
             has_factors_ && !has_own_factors && factors_.order == SerialOrder::two_sided &&
             kernels_.goes_by_register(matrices_of({}), factors_.from(walk_, {}), sides_of({}));
         // Stored factors lie side by side, however x does.
-        const PanelProblem problem{lanes * sizeof(Value),
-                                   kernels_.workspace(n_, is_ring, 1),
-                                   n_ * walk_.count() * sizeof(Value),
-                                   walk_.is_side_by_side() || has_own_factors,
-                                   is_ring && !has_factors_,
-                                   request_.may_allocate || n_ > most_rows_inline};
+        const PanelProblem problem{
+            .register_bytes = lanes * sizeof(Value),
+            .workspace_bytes = kernels_.workspace(n_, is_ring, 1),
+            .array_bytes = n_ * walk_.count() * sizeof(Value),
+            .is_side_by_side = walk_.is_side_by_side() || has_own_factors,
+            .eliminates_rings = is_ring && !has_factors_,
+            .keeps_checkpoints = !is_complex<Value> && !is_ring && has_factors_ && !has_own_factors,
+            .may_allocate = request_.may_allocate || n_ > most_rows_inline};
         const std::size_t width = lanes * (is_by_register ? widest_panel : plan_panel(problem));
         // Stored factors are aligned already, and there are more of them than of x.
         const bool aligns = !has_own_factors && walk_.run() >= 4 * width;
