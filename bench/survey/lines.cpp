@@ -1,4 +1,6 @@
 // The jobs on the lines of a grid. All work in place.
+#include <new>
+
 #include "baselines/lapack.hpp"
 #include "baselines/line_loops.hpp"
 #include "stripwise/stripwise.hpp"
@@ -34,6 +36,22 @@ std::vector<GridFamily> grid_families(std::initializer_list<std::size_t> axes) {
 
 const std::vector<std::size_t> grid_sizes{32, 48, 64, 100, 128};
 
+/// Starts an array on a cache line. The loops are fastest on such grids, and with the usual
+/// allocator a grid would be one only by chance. Rows inside a halo stay unaligned.
+template <class T>
+struct CacheLineAllocator {
+    using value_type = T;
+
+    T* allocate(std::size_t n) { return static_cast<T*>(operator new(n * sizeof(T), alignment)); }
+    void deallocate(T* data, std::size_t /*n*/) { operator delete(data, alignment); }
+    bool operator==(const CacheLineAllocator&) const = default;
+
+    static constexpr std::align_val_t alignment{64};
+};
+
+template <class T>
+using Aligned = std::vector<T, CacheLineAllocator<T>>;
+
 /// A step of implicit diffusion along an axis. It conserves the sum of a line, so that x stays in
 /// range however often it is solved in place.
 template <class T>
@@ -43,7 +61,7 @@ public:
         : family_(family),
           n_(n),
           edge_(n + 2 * family.halo),
-          x_(testing::Random(1).vector<T>(edge_ * edge_ * edge_)) {
+          x_(random_array(1, edge_ * edge_ * edge_)) {
         for (T& value : x_) value += 2;
         const bool is_shared = family.matrices == Matrices::shared;
         for (auto* array : {&lower_, &diagonal_, &upper_, &multipliers_, &inverses_, &ratios_})
@@ -77,20 +95,25 @@ public:
 
     /// Makes the matrices indefinite, and returns a loop of gtsv on copies of their lines.
     Trial make_indefinite() {
-        diagonal_ = testing::Random(3).vector<T>(diagonal_.size());
+        diagonal_ = random_array(3, diagonal_.size());
         const std::size_t numbers = x_.size();
-        return timed_on_copies(x_, numbers, [this](std::vector<T>& x) { gtsv_on_lines(x); });
+        return timed_on_copies(x_, numbers, [this](Aligned<T>& x) { gtsv_on_lines(x); });
     }
 
     Trial ours_on_copies() {
         const TridiagonalLines lines(coefficient(lower_), coefficient(diagonal_),
                                      coefficient(upper_), family_.axis);
-        return timed_on_copies(x_, x_.size(), [this, lines](std::vector<T>& x) {
+        return timed_on_copies(x_, x_.size(), [this, lines](Aligned<T>& x) {
             solve(lines, interior(x), interior(x));
         });
     }
 
 private:
+    static Aligned<T> random_array(std::uint64_t seed, std::size_t size) {
+        const std::vector<T> values = testing::Random(seed).vector<T>(size);
+        return {values.begin(), values.end()};
+    }
+
     std::size_t stride(std::size_t axis) const {
         return axis == 0 ? edge_ * edge_ : axis == 1 ? edge_ : 1;
     }
@@ -100,10 +123,10 @@ private:
     /// The lines that are evenly spaced.
     std::size_t run() const { return family_.halo == 0 && family_.axis != 1 ? n_ * n_ : n_; }
 
-    ArrayView<T> interior(std::vector<T>& array) const {
+    ArrayView<T> interior(Aligned<T>& array) const {
         return {array.data() + origin(), {n_, n_, n_}, {stride(0), stride(1), 1}};
     }
-    ArrayView<const T> coefficient(std::vector<T>& array) const {
+    ArrayView<const T> coefficient(Aligned<T>& array) const {
         return family_.matrices == Matrices::shared ? ArrayView<T>(array) : interior(array);
     }
 
@@ -132,7 +155,7 @@ private:
     }
 
     Trial loop(std::size_t width) {
-        return timed([this, width, scratch = std::make_shared<std::vector<T>>(n_ * width)] {
+        return timed([this, width, scratch = std::make_shared<Aligned<T>>(n_ * width)] {
             const Diagonals<T> matrices{lower_.data(), diagonal_.data(), upper_.data()},
                 factors{multipliers_.data(), inverses_.data(), ratios_.data()};
             const bool is_contiguous = family_.axis == 2;
@@ -157,8 +180,8 @@ private:
 
     /// gtsv overwrites its matrix, so each line of that is copied, and so is a line of x that is
     /// not contiguous.
-    void gtsv_on_lines(std::vector<T>& x) const {
-        std::vector<T> lower(n_), diagonal(n_), upper(n_), rhs(n_);
+    void gtsv_on_lines(Aligned<T>& x) const {
+        Aligned<T> lower(n_), diagonal(n_), upper(n_), rhs(n_);
         const bool is_shared = family_.matrices == Matrices::shared;
         for_each_block(1, [&](std::size_t first, std::size_t) {
             for (std::size_t i = 0; i < n_; ++i) {
@@ -175,7 +198,7 @@ private:
 
     GridFamily family_;
     std::size_t n_, edge_;
-    std::vector<T> x_, lower_, diagonal_, upper_, multipliers_, inverses_, ratios_;
+    Aligned<T> x_, lower_, diagonal_, upper_, multipliers_, inverses_, ratios_;
 };
 
 void survey_open(const Measure& measure, std::initializer_list<std::size_t> axes) {
