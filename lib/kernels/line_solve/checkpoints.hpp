@@ -159,7 +159,7 @@ STRIPWISE_NOINLINE bool substitute_by_checkpoints(const PanelWork<T, T>& work,
     const T* const rhs = sides.rhs.at(work.middle);
     const RegisterOrder<T> order(work.count, 0);
     order.for_each_register([&](std::ptrdiff_t s, const auto& lanes) STRIPWISE_INLINE_LAMBDA {
-        const V x = fnma(step.ratio, below[s], step.y(lanes.load(rhs + s), above[s]));
+        const V x = step.middle_unknown(lanes.load(rhs + s), above[s], below[s]);
         middle.store(s, x);
         squares = fma(x, x, squares);
     });

@@ -110,7 +110,7 @@ private:
             const Step<Number> step = step_with(middle_pivot(row, above, below), row, above);
             Lanes<Value> value;
             if constexpr (keeps == Keeps::solution)
-                value = fnma(step.ratio, values[1][s], step.y(rhs(s, lanes), values[-1][s]));
+                value = step.middle_unknown(rhs(s, lanes), values[-1][s], values[1][s]);
             if constexpr (keeps == Keeps::scaled_rhs) value = rhs(s, lanes) * step.inverse;
             if constexpr (keeps == Keeps::inverses) value = step.inverse;
             ratios[0].store(s, step.ratio);

@@ -55,7 +55,7 @@ STRIPWISE_NOINLINE Pack<RealOf<T>> substitute_inwards(const PanelWork<T, Value>&
             const Step<Lanes<T>> step{
                 scale, lower[0](s, lanes) * scale, upper[0](s, lanes) * scale, {}};
             const Lanes<Value> x =
-                fnma(step.ratio, values[1][s], step.y(rhs[0](s, lanes), values[-1][s]));
+                step.middle_unknown(rhs[0](s, lanes), values[-1][s], values[1][s]);
             values[0].store(s, x);
             if constexpr (!is_complex<Value>) squares = fma(x, x, squares);
         };

@@ -35,6 +35,12 @@ struct Step {
     STRIPWISE_INLINE Value y(Value rhs, Value y_before) const {
         return fnma(multiplier, y_before, rhs * inverse);
     }
+    /// The unknown of the row in which eliminations from both ends meet, from the y of the rows
+    /// beside it.
+    template <class Value>
+    STRIPWISE_INLINE Value middle_unknown(Value rhs, Value y_above, Value y_below) const {
+        return fnma(ratio, y_below, y(rhs, y_above));
+    }
 };
 
 template <class Number>

@@ -25,7 +25,7 @@ struct Halves {
     STRIPWISE_INLINE RealOf<T> meet(const Step<Scalar<T>>& step, const T* ratios) {
         unroll<count>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
             top.values[k] = bottom.values[k] =
-                fnma(step.ratio, bottom.values[k], step.y(top.rhs(k, middle), top.values[k]));
+                step.middle_unknown(top.rhs(k, middle), top.values[k], bottom.values[k]);
             store_scalar(top.x(k, middle), top.values[k]);
         });
         const auto substitute_back = [&](ColumnCursors<T, count>& half,
