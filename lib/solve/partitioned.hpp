@@ -19,12 +19,10 @@ inline constexpr std::size_t thomas_strip_length = 88;
 /// resonate with two of them.
 inline constexpr std::array<std::size_t, 3> pivoted_strip_lengths{79, 71, 59};
 
-/// A solve in place must know that it will succeed before it writes. Up to this size it solves into
-/// a copy. Beyond it, the partition method checks first, and takes one more pass to write.
+/// A solve in place must know that it will succeed before it writes. With stored factors, up to
+/// this size it solves into a copy. Beyond it, the partition method checks first, and takes one
+/// more pass to write.
 inline constexpr std::size_t most_copied_bytes = 1 << 19;
-/// The same without stored factors. That pass must then eliminate again, and costs more than a
-/// copy, so this size only limits memory.
-inline constexpr std::size_t most_copied_bytes_once = 1 << 24;
 
 /// A solution that has passed its checks, so that writing it cannot fail.
 template <class T>

@@ -122,15 +122,16 @@ STRIPWISE_COLD std::optional<SolveMethod> solve_rescaled(SolveMethod first, cons
     check_room_for_rows<W>("a rescaled copy of the system", n, 7);
     // An entry that underflows may belong to a huge unknown, and no residual would show its loss.
     // So such copies wait for a second round. There the one with unscaled columns comes last, as
-    // its componentwise residual is not checked. Each attempt is a scaling, and whether it is for a
-    // copy that underflows.
+    // its componentwise residual is not checked. Each attempt is a scaling, and whether it is in
+    // the second round.
     constexpr std::pair<ColumnScale, bool> attempts[] = {
         {ColumnScale::none, false},   {ColumnScale::by_entries, false},
         {ColumnScale::by_rhs, false}, {ColumnScale::by_entries, true},
         {ColumnScale::by_rhs, true},  {ColumnScale::none, true}};
-    for (const auto& [scale, underflows] : attempts) {
+    for (const auto& [scale, is_second_round] : attempts) {
         const RescaledSystem<T> copy(system, rhs, scale);
-        if (system.everywhere(!copy.underflows) == underflows) continue;
+        const bool underflows = !system.everywhere(!copy.underflows);  // on any rank
+        if (underflows != is_second_round) continue;
         const System<W> scaled = system.with_rows(copy.matrix.rows());
         Buffer<W> values(n);
         std::fill_n(values.data(), n, W{std::numeric_limits<double>::quiet_NaN()});

@@ -9,6 +9,10 @@
 namespace stripwise::detail {
 namespace {
 
+/// A solve in place by strips goes through a copy of x of up to this many bytes. Otherwise it must
+/// check first and then eliminate again, which costs more. So this size only limits memory.
+constexpr std::size_t most_copied_without_factors = 1 << 24;
+
 /// Each try_ function returns whether it has solved the system. If not, either check_ has recorded
 /// a failure, which is final, or the next method may try.
 template <class T, class Value>
@@ -88,7 +92,7 @@ private:
 
     bool try_strips() {
         const bool writes_later =
-            x_ == rhs_ && copy_.empty() && system_.size() * sizeof(T) > most_copied_bytes_once;
+            x_ == rhs_ && copy_.empty() && system_.size() * sizeof(T) > most_copied_without_factors;
         const PartitionAttempt<T> attempt = try_partition(
             method_, system_, false, rhs_, writes_later ? nullptr : target(), threads_, check_);
         setback_ = attempt.setback;

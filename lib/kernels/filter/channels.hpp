@@ -10,9 +10,9 @@ template <class T>
 inline constexpr std::size_t channels_in_group = 4 * Pack<T>::width;
 
 /// Filters panel.count channels, whose state is in lane order already. Those that lie side by side
-/// and fill their registers are filtered where they lie. Others go through a copy, and are at most
-/// `channels_in_group`. With `ignores_spare_lanes`, the lanes beyond the last channel are never
-/// stored, so they may hold samples of the next rows of x.
+/// and fill their registers are filtered where they lie. Others are written through a copy, and are
+/// at most `channels_in_group`. With `ignores_spare_lanes`, the lanes beyond the last channel are
+/// never stored, so they may hold samples of the next rows of x.
 template <class T>
 STRIPWISE_INLINE void run_group(const Cascade<T>& cascade, const Strided2D<const T>& x,
                                 const Strided2D<T>& y, std::size_t n, Panel<T> panel,
@@ -21,8 +21,9 @@ STRIPWISE_INLINE void run_group(const Cascade<T>& cascade, const Strided2D<const
     constexpr std::size_t chunk = 64;
     const std::size_t lanes = panel.pitch * V::width;
     const bool writes_directly = y.lane_stride == 1 && panel.count == lanes;
-    // If the rows of x lie end to end, they are read in whole registers too, while those stay in x.
-    const bool is_dense =
+    // If the rows of x lie end to end, a register may read on into the next rows. So only a chunk
+    // whose last register would pass the end of x needs a copy.
+    const bool rows_adjoin =
         ignores_spare_lanes && x.row_stride == static_cast<std::ptrdiff_t>(panel.count);
     V rows[chunk * channels_in_group<T> / V::width];
     const Strided2D<T> copy{reinterpret_cast<T*>(rows), static_cast<std::ptrdiff_t>(lanes), 1};
@@ -31,7 +32,7 @@ STRIPWISE_INLINE void run_group(const Cascade<T>& cascade, const Strided2D<const
     for (std::size_t done = 0; done < n; done += chunk) {
         const std::size_t count = lesser(n - done, chunk), later_rows = n - done - count;
         const bool reads_directly =
-            x.lane_stride == 1 && panel.count * (is_dense ? 1 + later_rows : 1) >= lanes;
+            x.lane_stride == 1 && panel.count * (rows_adjoin ? 1 + later_rows : 1) >= lanes;
         const Strided2D<const T> from = reads_directly ? x.from_row(done) : copy;
         const Strided2D<T> to = writes_directly ? y.from_row(done) : copy;
         if (!reads_directly) to_lane_order<T>(x.from_row(done), count, panel, rows);

@@ -3,12 +3,14 @@
 #include "kernels/line_solve/substitution.hpp"
 
 // Real open lines that lie side by side and share their factors, as in an ADI step with constant
-// coefficients. Their substitution is so light that storing every y in the workspace would double
-// the traffic to the cache. So the way inwards keeps only a *checkpoint*: the last y of each group
-// of rows. The way back finds a group's y again, with the same bits, and writes x.
+// coefficients. Forward substitution gives a y for each row (kernels/solve/rows.hpp). It is so
+// light that storing every y would double the traffic to the cache. So it keeps only a
+// *checkpoint*: the last y of each group of rows. Back substitution finds a group's y again, with
+// the same bits, and writes x.
 namespace stripwise::detail::STRIPWISE_TARGET::line_solve {
 
-/// The two passes over one half of a panel. The checkpoint of group g is row g of its values.
+/// The two passes over one half of a panel. The checkpoint of group g is in row g of
+/// PanelWork::values, counted from the half's own end of the line.
 template <class T>
 class CheckpointedHalf {
 public:

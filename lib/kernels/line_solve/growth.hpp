@@ -114,7 +114,8 @@ STRIPWISE_INLINE void solve_with_pivots(const PanelWork<T, Value>& work,
     work.mark(fails, failed);
 }
 
-/// The same for rings.
+/// Solves rings in the workspace without pivoting, and measures the residual of every row. It marks
+/// those that may be singular, miss the bound, or have a solution that is tiny or not finite.
 template <class T, class Value>
 STRIPWISE_INLINE void solve_and_measure_rings(const PanelWork<T, Value>& work,
                                               const LineSides<Value>& sides, LineMask& failed) {

@@ -74,7 +74,7 @@ struct LineSolveKernels {
     /// componentwise bound.
     bool (*solve)(const LineMatrices<T>& matrices, const LineSides<Value>& sides,
                   bool& expects_dominance, LineMask& refused, void* workspace);
-    /// The same from stored factors.
+    /// Solves by substitution with stored factors. It refuses the lines that `solve` would.
     bool (*substitute)(const LineMatrices<T>& matrices, const LineFactors<const T>& factors,
                        const LineSides<Value>& sides, LineMask& refused, void* workspace);
 

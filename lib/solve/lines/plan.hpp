@@ -47,7 +47,9 @@ struct PanelProblem {
     std::size_t array_bytes;      ///< Of all of x.
     bool is_side_by_side;
     bool eliminates_rings;
-    bool keeps_checkpoints;  ///< If side by side: see kernels/line_solve/checkpoints.hpp.
+    /// Whether the lines are real and open, and share their factors. If they lie side by side, few
+    /// of their rows are then stored: see kernels/line_solve/checkpoints.hpp.
+    bool keeps_checkpoints;
     bool may_allocate;
 };
 

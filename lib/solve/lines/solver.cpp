@@ -109,7 +109,8 @@ private:
             .keeps_checkpoints = !is_complex<Value> && !is_ring && has_factors_ && !has_own_factors,
             .may_allocate = request_.may_allocate || n_ > most_rows_inline};
         const std::size_t width = lanes * (is_by_register ? widest_panel : plan_panel(problem));
-        // Stored factors are aligned already, and there are more of them than of x.
+        // A short first panel can align the others in x. But it would misalign each line's own
+        // factors, which outweigh x, and in a short run it costs more than it saves.
         const bool aligns = !has_own_factors && walk_.run() >= 4 * width;
         const Panels panels(walk_, width, lanes, sizeof(Value), aligns ? lines_to_alignment() : 0);
         prefetches_ = panels.prefetches();
@@ -252,7 +253,8 @@ private:
     const LineSystems<T>& systems_;
     const std::size_t n_ = systems_.grid.rows;
     const bool has_factors_;
-    const bool failed_to_factor_;  ///< As for a shared ring in which a pivot grows.
+    /// Whether factoring was tried and gave no factors, as when a pivot grows in a shared ring.
+    const bool failed_to_factor_;
     const KnownFactors<T> factors_;
     const LineValues<Value>& values_;
     const LineRequest& request_;
