@@ -54,6 +54,7 @@ foreach name, flags : {'native': [], 'narrow': x86 ? ['-mno-avx512f'] : []}
   )
 endforeach
 executable('bench_survey',
+  'survey/bands.cpp',
   'survey/batches.cpp',
   'survey/drop_in.cpp',
   'survey/eigenpairs.cpp',

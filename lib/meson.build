@@ -37,7 +37,7 @@ endif
 # starts last.
 kernel_units = {}
 driver_units = {}
-foreach folder : ['solve', 'recurrence', 'eigen', 'filter', 'radial', 'strips', 'lines', 'roots', 'bindings/c', 'simd', 'support']
+foreach folder : ['solve', 'recurrence', 'band', 'eigen', 'filter', 'radial', 'strips', 'lines', 'roots', 'bindings/c', 'simd', 'support']
   subdir(folder)
 endforeach
 # All that the first example needs.

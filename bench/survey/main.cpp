@@ -141,8 +141,8 @@ std::vector<Job> all_jobs() {
     const auto formula_jobs = active_isa() == "avx512" ? native_formula_jobs : narrow_formula_jobs;
     std::vector<Job> all;
     for (const auto jobs : {eigenvalue_jobs, spectrum_jobs, eigenpair_jobs, solve_jobs,
-                            long_solve_jobs, batch_jobs, line_jobs, recurrence_jobs, scan_jobs,
-                            formula_jobs, filter_jobs, radial_jobs, drop_in_jobs})
+                            long_solve_jobs, batch_jobs, line_jobs, band_jobs, recurrence_jobs,
+                            scan_jobs, formula_jobs, filter_jobs, radial_jobs, drop_in_jobs})
         std::ranges::move(jobs(), std::back_inserter(all));
     return all;
 }

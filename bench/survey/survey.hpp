@@ -70,6 +70,7 @@ std::vector<Job> solve_jobs();
 std::vector<Job> long_solve_jobs();
 std::vector<Job> batch_jobs();
 std::vector<Job> line_jobs();
+std::vector<Job> band_jobs();
 std::vector<Job> drop_in_jobs();
 
 /// Prints the time of each job's call on 4 rows.

@@ -115,6 +115,10 @@ public:
     STRIPWISE_API void solve_transposed(detail::ComplexInput<U> rhs, detail::ComplexOutput<U> x,
                                         Columns columns, const Options& options = {}) const;
 
+    /// An estimate of the condition number ‖A‖₁·‖A⁻¹‖₁, from at most 10 solves. Rounding apart it
+    /// is a lower bound, and rarely under a third of the truth. It is infinite if one overflows.
+    double condition_estimate() const;
+
 private:
     struct STRIPWISE_PRIVATE Data;
     std::shared_ptr<const Data> data_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stripwise/band.hpp"
 #include "stripwise/eigen.hpp"
 #include "stripwise/errors.hpp"
 #include "stripwise/family.hpp"

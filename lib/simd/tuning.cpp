@@ -52,6 +52,13 @@ constexpr Tuning avx512_table{
             .columns_in_lanes = 6,
             .long_batch_rows = 3072,
         },
+    .band =
+        {
+            .partition_rows = 1024,
+            .ring_partition_rows = 256,
+            .columns_in_lanes = 4,
+            .long_batch_rows = 8192,
+        },
     .eigen =
         {
             .strip_count_rows = 2048,
@@ -110,6 +117,13 @@ constexpr Tuning avx2_table{
             .long_kept_bytes = 768 << 10,
             .columns_in_lanes = 4,
             .long_batch_rows = 3072,
+        },
+    .band =
+        {
+            .partition_rows = 1024,
+            .ring_partition_rows = 256,
+            .columns_in_lanes = 4,
+            .long_batch_rows = 8192,
         },
     .eigen =
         {
@@ -172,6 +186,13 @@ constexpr Tuning sse2_table{
             .columns_in_lanes = 4,
             .long_batch_rows = 4097,
         },
+    .band =
+        {
+            .partition_rows = 1024,
+            .ring_partition_rows = 256,
+            .columns_in_lanes = 4,
+            .long_batch_rows = 8192,
+        },
     .eigen =
         {
             .strip_count_rows = 4096,
@@ -232,6 +253,13 @@ constexpr Tuning scalar_table{
             .long_kept_bytes = 2 << 20,
             .columns_in_lanes = 4,
             .long_batch_rows = 4097,
+        },
+    .band =
+        {
+            .partition_rows = 1024,
+            .ring_partition_rows = 256,
+            .columns_in_lanes = 4,
+            .long_batch_rows = 8192,
         },
     .eigen =
         {

@@ -93,6 +93,20 @@ struct SolveTuning {
     std::size_t long_batch_rows;
 };
 
+/// For band/solve/plan.hpp.
+struct BandTuning {
+    /// From this many rows, the partition method solves an open band faster than serial
+    /// elimination.
+    std::size_t partition_rows;
+    /// From this many rows, the partition method solves a ring faster than folding it does.
+    std::size_t ring_partition_rows;
+    /// From this many columns, a column in each lane is faster than one after another.
+    std::size_t columns_in_lanes;
+    /// From this many rows, contiguous systems outgrow the cache in the lanes, and are faster one
+    /// after another.
+    std::size_t long_batch_rows;
+};
+
 /// For eigen/plan.hpp.
 struct EigenTuning {
     /// From this many rows, one Sturm count is faster by strips than by a serial sweep.
@@ -131,6 +145,7 @@ struct Tuning {
     RecurrenceTuning recurrence;
     FilterTuning filter;
     SolveTuning solve;
+    BandTuning band;
     EigenTuning eigen;
     MergeTuning merge;
 };

@@ -1,4 +1,5 @@
 // The public calls for one matrix: they check their arguments, and hand over to the methods.
+#include "solve/condition.hpp"
 #include "solve/factors.hpp"
 #include "solve/solve_once.hpp"
 #include "solve/weighted_sum.hpp"
@@ -129,6 +130,25 @@ void Factorization<T>::solve_transposed(ComplexInput<U> rhs, ComplexOutput<U> x,
                                         const Options& options) const {
     data_->solve(true, rhs, x, columns, options);
 }
+
+template <Number T>
+double Factorization<T>::condition_estimate() const try {
+    const QuietArithmetic quiet;
+    const Rows<T>& rows = data_->copy.rows;
+    const std::size_t n = rows.count;
+    if (n <= 1) return 1;
+    MatrixNorm norm(n);
+    for (std::size_t i = 0; i < n; ++i) {
+        norm.add(i, rows.diagonal[i]);
+        // In two rows, a corner shares its place with the entry beside the diagonal.
+        norm.add((i + 1) % n, n == 2 ? rows.lower_at(i) + rows.upper_at(i) : rows.upper_at(i));
+        if (n > 2) norm.add((i + n - 1) % n, rows.lower_at(i));
+    }
+    return estimate_condition<T>(norm, [&](std::span<T> x, bool transposes) {
+        data_->template solve<T>(transposes, x, x, {}, {});
+    });
+}
+STRIPWISE_NAME_SHORTAGE("a condition estimate")
 
 template <Number T>
 WeightedSum<T>::WeightedSum(const Tridiagonal<T>& m, Input<T> weights, const Options& options) try

@@ -98,6 +98,12 @@ inline void check_options(const Options& options) {
     }
 }
 
+/// What a message shows of a number that is not finite.
+template <class T>
+double non_finite_part(T value) {
+    return std::isfinite(std::real(value)) ? std::imag(value) : std::real(value);
+}
+
 /// Throws for the first NaN or infinity, with its index counted from `first_index`. This is a
 /// serial pass: where speed matters, let a kernel notice the fault and call this to report it.
 template <class T>

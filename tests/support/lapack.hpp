@@ -34,6 +34,24 @@ void sstemr_(const char* jobz, const char* range, const int* n, float* d, float*
              const int* lwork, int* iwork, const int* liwork, int* info, std::size_t, std::size_t);
 void sstedc_(const char* compz, const int* n, float* d, float* e, float* z, const int* ldz,
              float* work, const int* lwork, int* iwork, const int* liwork, int* info, std::size_t);
+void dgbsv_(const int* n, const int* kl, const int* ku, const int* nrhs, double* ab,
+            const int* ldab, int* ipiv, double* b, const int* ldb, int* info);
+void dgbtrs_(const char* trans, const int* n, const int* kl, const int* ku, const int* nrhs,
+             const double* ab, const int* ldab, const int* ipiv, double* b, const int* ldb,
+             int* info, std::size_t);
+void dpbsv_(const char* uplo, const int* n, const int* kd, const int* nrhs, double* ab,
+            const int* ldab, double* b, const int* ldb, int* info, std::size_t);
+void dpbtrs_(const char* uplo, const int* n, const int* kd, const int* nrhs, const double* ab,
+             const int* ldab, double* b, const int* ldb, int* info, std::size_t);
+void sgbsv_(const int* n, const int* kl, const int* ku, const int* nrhs, float* ab, const int* ldab,
+            int* ipiv, float* b, const int* ldb, int* info);
+void sgbtrs_(const char* trans, const int* n, const int* kl, const int* ku, const int* nrhs,
+             const float* ab, const int* ldab, const int* ipiv, float* b, const int* ldb, int* info,
+             std::size_t);
+void spbsv_(const char* uplo, const int* n, const int* kd, const int* nrhs, float* ab,
+            const int* ldab, float* b, const int* ldb, int* info, std::size_t);
+void spbtrs_(const char* uplo, const int* n, const int* kd, const int* nrhs, const float* ab,
+             const int* ldab, float* b, const int* ldb, int* info, std::size_t);
 void dgtsv_(const int* n, const int* nrhs, double* dl, double* d, double* du, double* b,
             const int* ldb, int* info);
 void sgtsv_(const int* n, const int* nrhs, float* dl, float* d, float* du, float* b, const int* ldb,

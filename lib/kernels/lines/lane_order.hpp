@@ -7,7 +7,8 @@
 #include "stripwise/lanes/adapter/tiles.hpp"
 
 // Copies rows of several strips or lines between the caller's layout and lane order, in which a row
-// is contiguous and has strip s in lane s.
+// is contiguous and has strip s in lane s. The lanes hold a T. The caller's Entry is T too, or is
+// the single precision of a double T.
 namespace stripwise::detail::STRIPWISE_TARGET {
 
 /// The shape of a copy in lane order: `count` strips or lines, whose rows are `pitch` registers
@@ -87,14 +88,15 @@ STRIPWISE_INLINE void for_each_tile(Strided2D<Entry> lines, std::size_t rows,
                   panel.data);
 }
 
-template <class T>
-STRIPWISE_INLINE bool suits_tiles(const Strided2D<const T>& lines, std::size_t rows) {
+template <class T, class Entry>
+STRIPWISE_INLINE bool suits_tiles(const Strided2D<Entry>& lines, std::size_t rows) {
     return (lines.row_stride == 1 || lines.row_stride == -1) && rows >= tile_rows<T>;
 }
 
 /// The general case of to_lane_order for one register, entry by entry. It takes any strides.
-template <class T>
-STRIPWISE_NOINLINE void gather(Strided2D<const T> from, std::size_t rows, LaneColumn<Lanes<T>> to) {
+template <class T, class Entry>
+STRIPWISE_NOINLINE void gather(Strided2D<const Entry> from, std::size_t rows,
+                               LaneColumn<Lanes<T>> to) {
     using Real = RealOf<T>;
     std::ptrdiff_t offsets[lane_count<T>];
     STRIPWISE_UNROLL
@@ -102,7 +104,7 @@ STRIPWISE_NOINLINE void gather(Strided2D<const T> from, std::size_t rows, LaneCo
         offsets[s] =
             (from.at(0, lesser(s, to.count - 1)) - from.data) * std::ptrdiff_t{parts_of<T>};
     for (std::size_t i = 0; i < rows; ++i) {
-        const Real* row = reinterpret_cast<const Real*>(from.at(i));
+        const auto* row = reinterpret_cast<const RealOf<Entry>*>(from.at(i));
         auto* parts = reinterpret_cast<Pack<Real>*>(&to[i]);
         for (std::size_t part = 0; part < parts_of<T>; ++part, ++row)
             parts[part] = lanes_from<Real>([&](std::size_t s)
@@ -111,15 +113,17 @@ STRIPWISE_NOINLINE void gather(Strided2D<const T> from, std::size_t rows, LaneCo
 }
 
 /// The general case of from_lane_order for one register, with a bit in `skipped` for each lane.
-template <class T>
-STRIPWISE_NOINLINE void scatter(Strided2D<T> to, std::size_t rows, LaneColumn<const Lanes<T>> from,
-                                std::uint32_t skipped) {
+template <class T, class Entry>
+STRIPWISE_NOINLINE void scatter(Strided2D<Entry> to, std::size_t rows,
+                                LaneColumn<const Lanes<T>> from, std::uint32_t skipped) {
     using Real = RealOf<T>;
     const auto put = [&](std::size_t i, std::size_t s) STRIPWISE_INLINE_LAMBDA {
         const auto* lane = reinterpret_cast<const unsigned char*>(&from[i]) + s * sizeof(Real);
-        for (std::size_t part = 0; part < parts_of<T>; ++part)
-            builtin::copy_bytes(reinterpret_cast<Real*>(to.at(i, s)) + part,
-                                lane + part * sizeof(Pack<Real>), sizeof(Real));
+        for (std::size_t part = 0; part < parts_of<T>; ++part) {
+            Real value;
+            builtin::copy_bytes(&value, lane + part * sizeof(Pack<Real>), sizeof(Real));
+            reinterpret_cast<RealOf<Entry>*>(to.at(i, s))[part] = static_cast<RealOf<Entry>>(value);
+        }
     };
     // Stores are quickest in the order of memory.
     if (distance_of(to.row_stride) < distance_of(to.lane_stride)) {
@@ -144,11 +148,11 @@ STRIPWISE_NOINLINE void scatter(Strided2D<T> to, std::size_t rows, LaneColumn<co
 /// Copies the first `rows` rows of panel.count strips or lines to `to`. The spare lanes of a partly
 /// filled register repeat the last line, so that they hold valid numbers. Registers that get no
 /// line are not written.
-template <class T>
-STRIPWISE_NOINLINE void to_lane_order(const Strided2D<const T>& given, std::size_t rows,
-                                      Panel<T> panel, Lanes<T>* to) {
-    const Strided2D<const T> all{given.data, given.row_stride, given.lane_stride};
-    if (suits_tiles(all, rows) && all.lane_stride != 0 && panel.count > 1) {
+template <class T, class Entry = T>
+STRIPWISE_NOINLINE void to_lane_order(const Strided2D<const std::type_identity_t<Entry>>& given,
+                                      std::size_t rows, Panel<T> panel, Lanes<T>* to) {
+    const Strided2D<const Entry> all{given.data, given.row_stride, given.lane_stride};
+    if (suits_tiles<T>(all, rows) && all.lane_stride != 0 && panel.count > 1) {
         const auto transpose = [](const auto& line, auto row) STRIPWISE_INLINE_LAMBDA {
             Lanes<T> tile[tile_rows<T>];
             load_tile<T>(line, tile);
@@ -160,10 +164,17 @@ STRIPWISE_NOINLINE void to_lane_order(const Strided2D<const T>& given, std::size
             transpose);
     }
     for (std::size_t s = 0; s < panel.count && rows > 0; s += lane_count<T>, ++to) {
-        const Strided2D<const T> from = all.from_lane(s);
+        const Strided2D<const Entry> from = all.from_lane(s);
         const LaneColumn<Lanes<T>> column{to, static_cast<std::ptrdiff_t>(panel.pitch),
                                           lesser(lane_count<T>, panel.count - s)};
-        if (from.lane_stride == 1 && column.count == lane_count<T>) {
+        const bool is_whole_register = from.lane_stride == 1 && column.count == lane_count<T>;
+        if constexpr (!std::is_same_v<T, Entry>) {
+            if (is_complex<T> || !is_whole_register) {
+                gather<T>(from, rows, column);
+            } else if constexpr (!is_complex<T>) {
+                for (std::size_t i = 0; i < rows; ++i) column[i] = load_as_double(from.at(i));
+            }
+        } else if (is_whole_register) {
             for (std::size_t i = 0; i < rows; ++i) column[i] = load_lanes(from.at(i));
         } else if (from.lane_stride == 0 || column.count == 1) {
             for (std::size_t i = 0; i < rows; ++i)
@@ -198,11 +209,12 @@ STRIPWISE_INLINE void store_some_lanes(Strided2D<T> to, std::size_t rows,
 /// The inverse of to_lane_order, for which spare lanes must still repeat the last line, unless the
 /// lines lie side by side. `skipped` is null, or has a bit for each lane of each register, and
 /// those lines keep their values.
-template <class T>
-STRIPWISE_NOINLINE void from_lane_order(const Strided2D<T>& given, std::size_t rows, Panel<T> panel,
-                                        const Lanes<T>* from,
+template <class T, class Entry = T>
+STRIPWISE_NOINLINE void from_lane_order(const Strided2D<std::type_identity_t<Entry>>& given,
+                                        std::size_t rows, Panel<T> panel, const Lanes<T>* from,
                                         const std::uint32_t* skipped = nullptr) {
-    const Strided2D<T> all{given.data, given.row_stride, given.lane_stride};
+    constexpr bool narrows = !std::is_same_v<T, Entry>;
+    const Strided2D<Entry> all{given.data, given.row_stride, given.lane_stride};
     if (suits_tiles<T>(all, rows) && panel.count > 1 && skipped == nullptr) {
         const auto transpose = [](const auto& line, auto row) STRIPWISE_INLINE_LAMBDA {
             Lanes<T> tile[tile_rows<T>];
@@ -216,24 +228,30 @@ STRIPWISE_NOINLINE void from_lane_order(const Strided2D<T>& given, std::size_t r
     }
     // Lines that lie side by side are written in the order of memory, as far as can be.
     std::size_t whole = 0;
-    while (all.lane_stride == 1 && whole < panel.count / lane_count<T> &&
+    while (all.lane_stride == 1 &&
+           !(narrows && is_complex<T>)&&whole < panel.count / lane_count<T> &&
            (skipped == nullptr || skipped[whole] == 0))
         ++whole;
     for (std::size_t i = 0; i < rows && whole > 0; ++i) {
-        for (std::size_t g = 0; g < whole; ++g)
-            store_lanes(all.at(i) + g * lane_count<T>, from[i * panel.pitch + g]);
+        for (std::size_t g = 0; g < whole; ++g) {
+            if constexpr (!narrows) {
+                store_lanes(all.at(i) + g * lane_count<T>, from[i * panel.pitch + g]);
+            } else if constexpr (!is_complex<T>) {
+                store_narrowed(all.at(i) + g * lane_count<T>, from[i * panel.pitch + g]);
+            }
+        }
     }
     for (std::size_t g = whole; g * lane_count<T> < panel.count && rows > 0; ++g) {
-        const Strided2D<T> to = all.from_lane(g * lane_count<T>);
+        const Strided2D<Entry> to = all.from_lane(g * lane_count<T>);
         const LaneColumn<const Lanes<T>> column{
             from + g, static_cast<std::ptrdiff_t>(panel.pitch),
             lesser(lane_count<T>, panel.count - g * lane_count<T>)};
         const std::uint32_t kept = skipped == nullptr ? 0 : skipped[g];
         if (kept == 0 && skipped != nullptr && to.lane_stride != 1) {
-            from_lane_order<T>(to, rows, {column.count, panel.pitch}, column.data);
-        } else if (is_complex<T> || to.lane_stride != 1) {
+            from_lane_order<T, Entry>(to, rows, {column.count, panel.pitch}, column.data);
+        } else if (is_complex<T> || narrows || to.lane_stride != 1) {
             scatter<T>(to, rows, column, kept);
-        } else if constexpr (!is_complex<T>) {
+        } else if constexpr (!is_complex<T> && !narrows) {
             store_some_lanes(to, rows, column, kept);
         }
     }

@@ -193,7 +193,7 @@ private:
         std::size_t low = first < from_.first ? from_.first : first,
                     high = lesser(end_, from_.last);
         if (low < high && high - low < tile_rows<T> && window_ >= tile_rows<T> &&
-            from_.lines.lane_stride != 0 && suits_tiles(from_.lines, from_.last - from_.first)) {
+            from_.lines.lane_stride != 0 && suits_tiles<T>(from_.lines, from_.last - from_.first)) {
             high = lesser(low + tile_rows<T>, from_.last);
             low = high - tile_rows<T>;
             begin_ = lesser(first, low);

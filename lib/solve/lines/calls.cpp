@@ -2,7 +2,7 @@
 // solver.hpp.
 #include "lines/views.hpp"
 #include "solve/lines/factors.hpp"
-#include "solve/lines/solver.hpp"
+#include "solve/lines/failures.hpp"
 #include "stripwise/lines.hpp"
 #include "support/access.hpp"
 #include "support/floating_point.hpp"
@@ -13,25 +13,16 @@ using namespace detail;
 
 namespace {
 
-using Statuses = std::optional<std::span<SolveStatus>>;
-
 /// What a solve must know of its matrices to check its views and to name a line.
 struct LinesShape {
     ViewLayout extents;  ///< Those of the diagonals, or of one line if all have rank 1.
     std::size_t axis;
     LineOptions options;
 
-    /// The line is one of an array of this rank, and is written as "line (3, :, 7)".
+    /// The line is one of an array of this rank.
     LineNames names_of(const LineIndex& index, std::size_t rank) const {
-        std::string place;
-        for (std::size_t k = 0; k < rank && rank > 1; ++k) {
-            place += k == 0 ? "line (" : ", ";
-            place += k == axis ? ":"
-                               : std::to_string(index[k < axis ? k : k - 1] +
-                                                (options.counts_as_fortran ? 1 : 0));
-        }
-        return {rank > 1 ? place + ")" : place, options.counts_as_fortran,
-                options.has_short_off_diagonals};
+        return {place_of_line(index, rank, axis, options.counts_as_fortran),
+                options.counts_as_fortran, options.has_short_off_diagonals};
     }
 };
 
@@ -64,17 +55,6 @@ LineSystems<T> systems_of(const TridiagonalLines<T>& lines, const LineGrid& grid
             lines_of(lines.upper(), axis), lines.is_periodic()};
 }
 
-/// Checks a call's statuses, and sets them all to `solved`.
-LineRequest request_for(const LinesShape& shape, const LineGrid& grid, Statuses statuses,
-                        const Options& options) {
-    if (statuses) {
-        check_length("statuses", statuses->size(), grid.count());
-        std::ranges::fill(*statuses, SolveStatus::solved);
-    }
-    return {options.threads, statuses.value_or(std::span<SolveStatus>{}),
-            shape.options.counts_as_fortran, true};
-}
-
 /// One call's right-hand sides and solutions, with their checks.
 template <class Value>
 class LineCall {
@@ -90,7 +70,7 @@ public:
         check_output(solutions, &sides, matrices);
         grid_ = grid_of(x.layout(), shape.axis);
         values_ = {lines_of(rhs, shape.axis), lines_of(x, shape.axis)};
-        request_ = request_for(shape, grid_, statuses, options);
+        request_ = checked_request(grid_, statuses, shape.options.counts_as_fortran, options);
     }
 
     const LineGrid& grid() const { return grid_; }
@@ -174,7 +154,8 @@ struct LineFactorization<T>::Data {
         : shape(checked_shape(lines)) {
         check_solve_options(options);
         const LineGrid grid = grid_of(shape.extents, shape.extents.rank == 1 ? 0 : shape.axis);
-        const LineRequest request = request_for(shape, grid, statuses, options);
+        const LineRequest request =
+            checked_request(grid, statuses, shape.options.counts_as_fortran, options);
         if (grid.rows == 0 || grid.count() == 0) return;
         if (!stored.emplace(systems_of(lines, grid), options.threads).has_doubts()) return;
         // A matrix that fails with any right-hand side does so with zeros.

@@ -1,57 +1,14 @@
 // Runs the methods of plan.hpp on the panels of a walk, and follows their fallbacks.
 #include "solve/lines/solver.hpp"
 
-#include <atomic>
 #include <bit>
-#include <mutex>
 
 #include "lines/batch.hpp"
+#include "solve/lines/failures.hpp"
 #include "solve/solve_once.hpp"
 
 namespace stripwise::detail {
 namespace {
-
-SolveStatus status_of(SolveFailure failure) {
-    if (failure == SolveFailure::not_finite) return SolveStatus::not_finite;
-    return failure == SolveFailure::overflow ? SolveStatus::overflow : SolveStatus::singular;
-}
-
-/// The failures of one call, which its threads report.
-class LineFailures {
-public:
-    LineFailures(const LineGrid& grid, const LineRequest& request)
-        : grid_(grid), request_(request) {}
-
-    void add(const LineIndex& index, SolveFailure failure) {
-        const std::size_t number = number_of(index);
-        if (!request_.statuses.empty()) request_.statuses[number] = status_of(failure);
-        const std::lock_guard lock(mutex_);
-        if (outcome_.failed++ > 0 && number > number_of(outcome_.first)) return;
-        outcome_.first = index;
-        outcome_.failure = failure;
-    }
-    void count_alone() { ++alone_; }
-
-    LineOutcome outcome() const {
-        return {outcome_.failed, alone_, outcome_.first, outcome_.failure};
-    }
-
-private:
-    std::size_t number_of(const LineIndex& index) const {
-        std::size_t number = 0;
-        for (std::size_t k = 0; k < other_axes; ++k) {
-            const std::size_t axis = request_.counts_as_fortran ? other_axes - 1 - k : k;
-            number = number * grid_.extents[axis] + index[axis];
-        }
-        return number;
-    }
-
-    const LineGrid& grid_;
-    const LineRequest& request_;
-    std::mutex mutex_;
-    LineOutcome outcome_;
-    std::atomic<std::size_t> alone_ = 0;
-};
 
 template <class T, class Value>
 class LineSolver {
@@ -262,20 +219,6 @@ private:
     bool prefetches_ = false;
     LineFailures failures_;
 };
-
-/// Throws for the first of rows `first` to `last` - 1 that is not finite. The caller's index of row
-/// i is i - `shift`.
-template <class T>
-void check_line_is_finite(const char* name, Strided2D<const T> line, std::size_t first,
-                          std::size_t last, std::size_t shift, bool counts_as_fortran) {
-    for (std::size_t i = first; i < last; ++i) {
-        const T entry = *line.at(i);
-        if (is_finite(entry)) continue;
-        const double part = std::isfinite(std::real(entry)) ? std::imag(entry) : std::real(entry);
-        reject(name, counts_as_fortran ? "(" : "[", i - shift + (counts_as_fortran ? 1 : 0),
-               counts_as_fortran ? ")" : "]", " is ", part, "; expected a finite number");
-    }
-}
 
 }  // namespace
 

@@ -90,7 +90,7 @@ public:
     /// the joints. Returns the checks of each bundle.
     std::span<const JointChecks<T>> substitute_back(const StripFactors<T>& factors, const T* joints,
                                                     Real norm) {
-        walk_.substitute_back([&](std::size_t worker, std::size_t k) {
+        walk_.substitute_back(2, [&](std::size_t worker, std::size_t k) {
             const std::size_t j = cut_.joint_before(k), bytes = (cut_.strips() + 1) * sizeof(T);
             // A guess was checked with a norm of 0, so its misses may pass with the true one.
             if (guessed_[k] == 0 || std::memcmp(joints + j, &guesses_[j], bytes) != 0 ||

@@ -19,6 +19,8 @@ public:
           workers_(std::clamp<std::size_t>(bundles / least_bundles_for_a_thread, 1, threads)) {}
 
     std::size_t workers() const { return workers_; }
+    /// The bundle after a worker's last.
+    std::size_t end(std::size_t worker) const { return begin(worker + 1); }
 
     /// The first pass, which forms the reduced system. Returns false if it was stopped.
     ///
@@ -47,11 +49,12 @@ public:
     }
 
     /// The second pass, the back substitution: calls finish(worker, k) for each bundle. A worker
-    /// starts with its last two, whose factors may still be in its workspace from the first pass.
+    /// starts with its last `kept`, whose factors may still be in its workspace from the first
+    /// pass.
     template <class Finish>
-    void substitute_back(const Finish& finish) const {
+    void substitute_back(std::size_t kept, const Finish& finish) const {
         for_each_worker([&](std::size_t worker, std::size_t first, std::size_t last) {
-            const std::size_t at_hand = last - std::min<std::size_t>(2, last - first);
+            const std::size_t at_hand = last - std::min(kept, last - first);
             for (std::size_t k = at_hand; k < last; ++k) finish(worker, k);
             for (std::size_t k = first; k < at_hand; ++k) finish(worker, k);
         });

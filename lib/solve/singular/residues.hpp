@@ -98,6 +98,20 @@ private:
     std::uint64_t value_ = 0, modulus_ = 1, inverse_ = 1;  ///< The inverse is modulo 2^64.
 };
 
+/// A hash of a matrix's entries, as the seed of a DrawnModulus.
+struct EntryHash {
+    void add(std::uint64_t word) {
+        const auto [high, low] = builtin::full_product(value ^ word, 0x9e37'79b9'7f4a'7c15);
+        value = (high ^ low) + std::rotl(value, 23) + 1;
+    }
+    void add_entry(std::complex<double> entry) {
+        for (const double part : {entry.real(), entry.imag()})
+            add(std::bit_cast<std::uint64_t>(part));
+    }
+
+    std::uint64_t value = 0;
+};
+
 /// Takes numbers to their residues modulo a probable prime of 63 bits, which a seed picks.
 class DrawnModulus {
 public:

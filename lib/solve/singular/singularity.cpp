@@ -1,8 +1,6 @@
 // The four steps of the singularity test, from the cheapest up. docs/linear-systems.md lists them.
 #include "solve/singular/singularity.hpp"
 
-#include <bit>
-
 #include "solve/singular/ball.hpp"
 #include "solve/singular/determinant.hpp"
 #include "solve/singular/residues.hpp"
@@ -121,21 +119,14 @@ STRIPWISE_NOINLINE SolveFailure enclose_determinant(const System<T>& system) {
 /// this step in every matrix that contains the block.
 template <class T>
 STRIPWISE_NOINLINE bool drawn_residue_vanishes(const System<T>& system) {
-    const auto mixed = [](std::uint64_t hash, std::uint64_t word) {
-        const auto [high, low] = builtin::full_product(hash ^ word, 0x9e37'79b9'7f4a'7c15);
-        return (high ^ low) + std::rotl(hash, 23) + 1;
-    };
     const Rows<T>& rows = system.rows;
-    std::uint64_t own_hash = 0, seed = 0;
+    EntryHash own_hash, seed;
     for (std::size_t i = 0; i < rows.count; ++i) {
-        for (const std::complex<double> entry :
-             {rows.lower_at(i), rows.diagonal[i], rows.upper_at(i)}) {
-            for (const double part : {entry.real(), entry.imag()})
-                own_hash = mixed(own_hash, std::bit_cast<std::uint64_t>(part));
-        }
+        for (const T entry : {rows.lower_at(i), rows.diagonal[i], rows.upper_at(i)})
+            own_hash.add_entry(entry);
     }
-    for (const std::uint64_t hash : system.gather(own_hash).values) seed = mixed(seed, hash);
-    const DrawnModulus modulus(seed);
+    for (const std::uint64_t hash : system.gather(own_hash.value).values) seed.add(hash);
+    const DrawnModulus modulus(seed.value);
     const Residue zero = modulus.integer(0), one = modulus.integer(1);
     DeterminantTerms<Residue> own{{{{one, zero}, {zero, one}}}, one, one};
     append_rows<true>(own, rows, 0, rows.count, modulus);

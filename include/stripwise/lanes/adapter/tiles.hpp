@@ -11,7 +11,11 @@ template <class T>
 inline constexpr std::size_t tile_rows =
     (transposed_rows<RealOf<T>> + parts_of<T> - 1) / parts_of<T>;
 
-/// rows[i], lane s = strip(s)[i], for i < tile_rows<T>.
+/// The real type of the entries that strip(s) points to.
+template <class StripAt>
+using StripReal = RealOf<std::remove_cvref_t<decltype(*std::declval<StripAt>()(0))>>;
+
+/// rows[i], lane s = strip(s)[i], for i < tile_rows<T>. The strips may have less precision than T.
 template <class T, class StripAt>
 STRIPWISE_INLINE void load_tile(const StripAt& strip, Lanes<T>* rows) {
     if constexpr (is_complex<T>) {
@@ -20,8 +24,9 @@ STRIPWISE_INLINE void load_tile(const StripAt& strip, Lanes<T>* rows) {
         STRIPWISE_UNROLL
         for (std::size_t i = 0; i < 2 * tile_rows<T>; i += transposed_rows<Real>) {
             load_transposed(
-                [&](std::ptrdiff_t s)
-                    STRIPWISE_INLINE_LAMBDA { return reinterpret_cast<const Real*>(strip(s)) + i; },
+                [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
+                    return reinterpret_cast<const StripReal<StripAt>*>(strip(s)) + i;
+                },
                 parts + i);
         }
         STRIPWISE_UNROLL
@@ -48,8 +53,9 @@ STRIPWISE_INLINE void store_tile(const StripAt& strip, const Lanes<T>* rows) {
     STRIPWISE_UNROLL
     for (std::size_t i = 0; i < tile_rows<T> * parts_of<T>; i += transposed_rows<Real>) {
         store_transposed(
-            [&](std::ptrdiff_t s)
-                STRIPWISE_INLINE_LAMBDA { return reinterpret_cast<Real*>(strip(s)) + i; },
+            [&](std::ptrdiff_t s) STRIPWISE_INLINE_LAMBDA {
+                return reinterpret_cast<StripReal<StripAt>*>(strip(s)) + i;
+            },
             parts + i);
     }
 }

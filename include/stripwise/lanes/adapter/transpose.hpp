@@ -1,5 +1,7 @@
 #pragma once
 
+#include <concepts>
+
 #include "stripwise/lanes/adapter/pack.hpp"
 
 // Shuffles and transposes of registers. xsimd has no transpose before 13.1, and no fast one for
@@ -63,6 +65,31 @@ STRIPWISE_INLINE void store_halves(T* lower, T* upper, Pack<T> pack) {
 }
 #endif
 
+/// load_halves for floats that become doubles.
+template <std::same_as<double> T>
+STRIPWISE_INLINE Pack<T> load_halves(const float* lower, const float* upper) {
+#if defined(STRIPWISE_TARGET_AVX512)
+    return Pack<T>::wrap(_mm512_cvtps_pd(_mm256_loadu2_m128(upper, lower)));
+#elif defined(STRIPWISE_TARGET_AVX2)
+    const __m128i both = _mm_unpacklo_epi64(_mm_loadu_si64(lower), _mm_loadu_si64(upper));
+    return Pack<T>::wrap(_mm256_cvtps_pd(_mm_castsi128_ps(both)));
+#else
+    constexpr std::size_t half = Pack<T>::width / 2;
+    return lanes_from<T>([=](std::size_t s) STRIPWISE_INLINE_LAMBDA {
+        return s < half ? lower[s] : upper[s - half];
+    });
+#endif
+}
+
+/// store_halves for doubles that are rounded to floats.
+STRIPWISE_INLINE void store_halves(float* lower, float* upper, Pack<double> pack) {
+    constexpr std::size_t half = Pack<double>::width / 2;
+    float lanes[Pack<double>::width];
+    store_narrowed(lanes, pack);
+    builtin::copy_bytes(lower, lanes, half * sizeof(float));
+    builtin::copy_bytes(upper, lanes + half, half * sizeof(float));
+}
+
 /// Within every `span` lanes, interleaves the lower or upper halves of a and b, `run` at a time.
 template <std::size_t span, std::size_t run, bool upper>
 struct Interleave {
@@ -112,16 +139,19 @@ template <class T>
 inline constexpr std::size_t transposed_rows = sizeof(Pack<T>) > 16 ? Pack<T>::width / 2
                                                                     : Pack<T>::width;
 
-/// Sets lane s of rows[i] to strip(s)[i], for i < transposed_rows<T>.
+/// Sets lane s of rows[i] to strip(s)[i], for i < transposed_rows<T>. Strips of floats may fill
+/// rows of doubles.
 template <class T, class StripAt>
 STRIPWISE_INLINE void load_transposed(const StripAt& strip, Pack<T>* rows) {
     constexpr auto count = static_cast<std::ptrdiff_t>(transposed_rows<T>);
     STRIPWISE_UNROLL
     for (std::ptrdiff_t s = 0; s < count; ++s) {
-        if constexpr (count == Pack<T>::width) {
-            rows[s] = Pack<T>::load(strip(s));
-        } else {
+        if constexpr (count != Pack<T>::width) {
             rows[s] = load_halves<T>(strip(s), strip(s + count));
+        } else if constexpr (sizeof(*strip(s)) < sizeof(T)) {
+            rows[s] = load_as_double(strip(s));
+        } else {
+            rows[s] = Pack<T>::load(strip(s));
         }
     }
     transpose_squares<count>(rows);
@@ -134,10 +164,12 @@ STRIPWISE_INLINE void store_transposed(const StripAt& strip, Pack<T>* rows) {
     transpose_squares<count>(rows);
     STRIPWISE_UNROLL
     for (std::ptrdiff_t s = 0; s < count; ++s) {
-        if constexpr (count == Pack<T>::width) {
-            rows[s].store(strip(s));
-        } else {
+        if constexpr (count != Pack<T>::width) {
             store_halves(strip(s), strip(s + count), rows[s]);
+        } else if constexpr (sizeof(*strip(s)) < sizeof(T)) {
+            store_narrowed(strip(s), rows[s]);
+        } else {
+            rows[s].store(strip(s));
         }
     }
 }

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "band/solve/rescaled.hpp"
+#include "band/solve/solve_once.hpp"
+#include "support/lazy.hpp"
+
+// What a BandFactorization keeps, and how it solves with that.
+namespace stripwise::detail {
+
+template <class T>
+class FactoredBand {
+public:
+    /// Copies a matrix or its transpose, and tries `first` and then its fallbacks until one factors
+    /// it. `first` is plain, pivoting or rescaled. It throws only for lack of memory.
+    FactoredBand(const BandMatrix<T>& matrix, bool transposes,
+                 BandMethod first = BandMethod::plain);
+
+    /// Unless this is none, nothing else may be called.
+    SolveFailure failure() const { return failure_; }
+
+    /// The copy, which for a ring is folded.
+    const BandMatrix<T>& matrix() const { return copy_.matrix(); }
+
+    /// Takes the copy of another, as it is folded, and factors its transpose.
+    explicit FactoredBand(const FactoredBand* other) : FactoredBand(other->matrix(), true) {
+        is_folded_ = other->is_folded_;
+    }
+
+    BandOutcome solve(const BandColumn<T>& column) const;
+
+    /// Solves for up to column_lanes columns in the lanes. Returns those that it has refused and
+    /// not written, with bit s for column s. The workspace is as in BandKernels.
+    std::uint32_t solve_in_lanes(Strided2D<const T> rhs, Strided2D<T> x, std::size_t count,
+                                 void* workspace) const;
+
+    /// Whether a solve is sure to succeed if the sum of the sizes of its right-hand side is this.
+    bool cannot_fail(double rhs_size) const;
+
+    Scaled<Wide<T>> determinant() const {
+        return factors_ ? factors_->determinant() : rescaled_.get(matrix()).determinant();
+    }
+
+private:
+    BandOutcome solve_open(const BandColumn<T>& column) const;
+
+    BandCopy<T> copy_;
+    bool is_folded_;
+    BandMethod method_ = BandMethod::rescaled;
+    SolveFailure failure_ = SolveFailure::none;
+    std::optional<StoredFactors<T>> factors_;  ///< Empty if the method is `rescaled`.
+    Lazy<RescaledSolver<T>> rescaled_;         ///< For the columns that those factors fail on.
+};
+
+}  // namespace stripwise::detail

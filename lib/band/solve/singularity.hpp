@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+
+#include "band/solve/trust.hpp"
+#include "solve/errors.hpp"
+
+// The singularity test for bands. Rounding hides a zero determinant from any elimination, and a
+// running error bound on a band's pivots would grow without limit. So a probe screens the matrix,
+// and exact arithmetic examines those that it suspects.
+//
+// Let the rows have size 1. An elimination solves (A + E)·y = z for the probe z, where ‖E‖ is about
+// eps. If uᵀA = 0, then uᵀE·y = uᵀz, so ‖y‖₂ is at least about |uᵀz|/eps for a unit vector u. For a
+// pseudo-random z, |uᵀz| is below 2⁻²⁰ about once in a million times.
+namespace stripwise::detail {
+
+/// Whether a probe's solution is large enough for the matrix to be singular: 2⁻²⁰/eps or more.
+inline bool may_be_singular(const SolutionReport& report) {
+    return !(report.probe_squares < 0x1p64);
+}
+
+/// Whether the determinant of a finite matrix, as its entries are stored, is zero modulo two
+/// primes. If not, the matrix is proved nonsingular.
+template <class T>
+bool is_singular(const BandMatrix<T>& matrix);
+
+/// Decides whether a matrix must be refused. It examines it at most once, however many methods ask.
+template <class T>
+class BandCheck {
+public:
+    explicit BandCheck(const BandMatrix<T>& matrix) : matrix_(matrix) {}
+
+    /// Returns none, not_finite or singular.
+    SolveFailure examine(bool is_known_finite) {
+        if (!found_) {
+            found_ = !is_known_finite && !is_finite(matrix_) ? SolveFailure::not_finite
+                     : is_singular(matrix_)                  ? SolveFailure::singular
+                                                             : SolveFailure::none;
+        }
+        return *found_;
+    }
+
+    /// The verdict after an elimination whose factors can be trusted.
+    SolveFailure screen(const SolutionReport& report) {
+        if (!found_ && !may_be_singular(report)) found_ = SolveFailure::none;
+        return examine(true);
+    }
+
+private:
+    const BandMatrix<T>& matrix_;
+    std::optional<SolveFailure> found_;
+};
+
+}  // namespace stripwise::detail

@@ -1,0 +1,141 @@
+#pragma once
+
+#include "kernels/band/elimination.hpp"
+#include "kernels/lines/lane_order.hpp"
+
+// Brings the rows of several strips or systems into the lanes, a few at a time.
+namespace stripwise::detail::STRIPWISE_TARGET::band {
+
+/// A copy in lane order of the columns of ab that hold some rows of the matrix. It keeps the levels
+/// and columns of ab, so a symmetric matrix's entries are moved only once.
+template <class T>
+class BandWindow {
+public:
+    using Stored = Wide<T>;
+    using Number = Lanes<Stored>;
+
+    static constexpr std::size_t most_rows = is_complex<T> ? 16 : 32;
+
+    STRIPWISE_INLINE explicit BandWindow(const BandPanel<T>& panel)
+        : panel_(panel),
+          band_(panel.band),
+          first_level_(band_.form == BandForm::lower ? 0
+                                                     : -static_cast<std::ptrdiff_t>(band_.above)),
+          last_level_(band_.form == BandForm::upper ? 0
+                                                    : static_cast<std::ptrdiff_t>(band_.below)) {
+        const auto width = static_cast<std::ptrdiff_t>(band_.width());
+        for (std::ptrdiff_t d = -width; d <= width; ++d) {
+            const bool exists = distance_of(d) <= (d < 0 ? band_.below : band_.above);
+            const bool has_own_copy = !exists || (band_.is_hermitian && band_.is_mirrored(d));
+            Number* first = has_own_copy ? copy_of(-d) : copy_of(band_.level(d)) + band_.shift(d);
+            if (!exists) builtin::clear_bytes(first, most_rows * sizeof(Number));
+            rows_.diagonals[d + width] = first;
+        }
+        rows_.rhs = rhs_;
+    }
+
+    /// Rows `first` to first + rows - 1. What lies outside the matrix is judged by lane 0.
+    STRIPWISE_NOINLINE const Diagonals<Number>& fill(std::size_t first, std::size_t rows) {
+        const auto top = static_cast<std::ptrdiff_t>(first),
+                   n = static_cast<std::ptrdiff_t>(band_.count),
+                   count = static_cast<std::ptrdiff_t>(rows);
+        const bool by_columns = band_.level_stride == 1 && panel_.band_stride != 1 &&
+                                last_level_ - first_level_ + 1 >= std::ptrdiff_t{tile_rows<Stored>};
+        if (by_columns) {
+            const std::ptrdiff_t low = greater(top - last_level_, 0),
+                                 high = least(top + count - first_level_, n);
+            copy_columns(low, high, low - top);
+        }
+        for (std::ptrdiff_t level = first_level_; level <= last_level_; ++level) {
+            // The rows need columns `begin` to `end` - 1, of which `low` to `high` - 1 exist.
+            const bool is_general = band_.form == BandForm::general;
+            const std::ptrdiff_t begin = top - (is_general ? level : greater(level, 0)),
+                                 end = top + count - (is_general ? level : least(level, 0)),
+                                 low = greater(begin, greater(-level, 0)),
+                                 high = least(end, n - greater(level, 0));
+            Number* const copy = copy_of(level);
+            if (!by_columns && low < high)
+                to_lane_order<Stored, T>({at(level, low), band_.column_stride, panel_.band_stride},
+                                         static_cast<std::size_t>(high - low), {panel_.count, 1},
+                                         copy + (low - top));
+            for (std::ptrdiff_t j = begin; j < least(low, end); ++j) copy[j - top] = {};
+            for (std::ptrdiff_t j = greater(high, begin); j < end; ++j) copy[j - top] = {};
+            if constexpr (is_complex<T>) {
+                for (std::size_t i = 0; i < rows && band_.is_hermitian; ++i)
+                    copy_of(-level)[i] = unmirrored(band_, level, copy[i]);
+            }
+        }
+        to_lane_order<Stored, T>(panel_.rhs.from_row(first), rows, {panel_.count, 1}, rhs_);
+        return rows_;
+    }
+
+private:
+    /// It is odd, so that the levels do not compete for the same sets of the cache.
+    static constexpr std::ptrdiff_t pitch = most_rows + 2 * most_fixed_width + 1;
+
+    static STRIPWISE_INLINE std::ptrdiff_t least(std::ptrdiff_t a, std::ptrdiff_t b) {
+        return a < b ? a : b;
+    }
+    static STRIPWISE_INLINE std::ptrdiff_t greater(std::ptrdiff_t a, std::ptrdiff_t b) {
+        return a < b ? b : a;
+    }
+
+    STRIPWISE_INLINE const T* at(std::ptrdiff_t level, std::ptrdiff_t column) const {
+        return band_.main_diagonal + (level * band_.level_stride + column * band_.column_stride);
+    }
+
+    /// The place of a level's entry in the column of the window's first row.
+    STRIPWISE_INLINE Number* copy_of(std::ptrdiff_t level) {
+        constexpr std::ptrdiff_t middle = most_fixed_width;
+        return copies_ + ((middle + level) * pitch + middle);
+    }
+
+    /// In LAPACK's layout a column of ab is contiguous, so its levels are transposed together.
+    STRIPWISE_INLINE void copy_columns(std::ptrdiff_t low, std::ptrdiff_t high,
+                                       std::ptrdiff_t place) {
+        constexpr auto tile = static_cast<std::ptrdiff_t>(tile_rows<Stored>);
+        std::ptrdiff_t lane_offsets[lane_count<Stored>];
+        for (std::size_t s = 0; s < lane_count<Stored>; ++s)
+            lane_offsets[s] = offset_of(lesser(s, panel_.count - 1), panel_.band_stride);
+        for (std::ptrdiff_t start = first_level_; start <= last_level_; start += tile) {
+            const std::ptrdiff_t level = least(start, last_level_ + 1 - tile),
+                                 step = band_.column_stride;
+            const T* const column = at(level, low);
+            Number* const copy = copy_of(level) + place;
+            for (std::ptrdiff_t j = 0; j < high - low; ++j) {
+                Number levels[tile];
+                load_tile<Stored>(
+                    [&](std::ptrdiff_t s)
+                        STRIPWISE_INLINE_LAMBDA { return column + j * step + lane_offsets[s]; },
+                    levels);
+                unroll<tile>([&](std::ptrdiff_t k)
+                                 STRIPWISE_INLINE_LAMBDA { copy[k * pitch + j] = levels[k]; });
+            }
+        }
+    }
+
+    const BandPanel<T>& panel_;
+    const BandRows<T>& band_;
+    std::ptrdiff_t first_level_, last_level_;
+    Diagonals<Number> rows_{};
+    Number copies_[(2 * most_fixed_width + 1) * pitch], rhs_[most_rows];
+};
+
+/// Asks for `rows` rows of a band and of its right-hand side, if they lie in a few solid arrays.
+template <class T>
+STRIPWISE_INLINE void add_rows(ArrayPrefetch& ahead, const BandRows<T>& band, std::ptrdiff_t offset,
+                               const T* rhs, std::size_t rows) {
+    const std::size_t bytes = rows * sizeof(T);
+    const std::uintptr_t main = address_of(band.main_diagonal) + offset * sizeof(T);
+    if (band.column_stride == 1) {
+        const std::size_t above = band.form == BandForm::lower ? 0 : band.above,
+                          below = band.form == BandForm::upper ? 0 : band.below;
+        for (std::size_t k = 0; k <= above + below; ++k)
+            ahead.add(main + offset_of(k - above, band.level_stride) * sizeof(T), bytes);
+    } else if (band.level_stride == 1 && distance_of(band.column_stride) <= 4 * most_fixed_width) {
+        ahead.add(main, bytes * distance_of(band.column_stride));
+    }
+    ahead.add(address_of(rhs), bytes);
+}
+
+}  // namespace stripwise::detail::STRIPWISE_TARGET::band
