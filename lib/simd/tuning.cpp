@@ -54,8 +54,8 @@ constexpr Tuning avx512_table{
         },
     .band =
         {
-            .partition_rows = 1024,
-            .ring_partition_rows = 256,
+            .partition_rows = 140,
+            .ring_partition_rows = 64,
             .columns_in_lanes = 4,
             .long_batch_rows = 8192,
         },
@@ -120,8 +120,8 @@ constexpr Tuning avx2_table{
         },
     .band =
         {
-            .partition_rows = 1024,
-            .ring_partition_rows = 256,
+            .partition_rows = 140,
+            .ring_partition_rows = 64,
             .columns_in_lanes = 4,
             .long_batch_rows = 8192,
         },
@@ -188,8 +188,8 @@ constexpr Tuning sse2_table{
         },
     .band =
         {
-            .partition_rows = 1024,
-            .ring_partition_rows = 256,
+            .partition_rows = 140,
+            .ring_partition_rows = 64,
             .columns_in_lanes = 4,
             .long_batch_rows = 8192,
         },
@@ -256,8 +256,8 @@ constexpr Tuning scalar_table{
         },
     .band =
         {
-            .partition_rows = 1024,
-            .ring_partition_rows = 256,
+            .partition_rows = 140,
+            .ring_partition_rows = 64,
             .columns_in_lanes = 4,
             .long_batch_rows = 8192,
         },

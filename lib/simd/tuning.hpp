@@ -95,10 +95,10 @@ struct SolveTuning {
 
 /// For band/solve/plan.hpp.
 struct BandTuning {
-    /// From this many rows, the partition method solves an open band faster than serial
-    /// elimination.
+    /// From this many rows times the half-width, the partition method solves an open band faster
+    /// than serial elimination.
     std::size_t partition_rows;
-    /// From this many rows, the partition method solves a ring faster than folding it does.
+    /// From this many rows times the half-width, it solves a ring faster than folding does.
     std::size_t ring_partition_rows;
     /// From this many columns, a column in each lane is faster than one after another.
     std::size_t columns_in_lanes;

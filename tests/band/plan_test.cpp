@@ -34,8 +34,7 @@ BandMethod method_from(BandMethod first, const OwnedBand<T>& m, int threads = 1)
 }
 
 TEST_CASE("the plan for a band") {
-    constexpr BandTuning table{.partition_rows = 1000,
-                               .ring_partition_rows = 200,
+    constexpr BandTuning table{.partition_rows = 250, .ring_partition_rows = 70,
                                .columns_in_lanes = 4,
                                .long_batch_rows = 5000};
     static_assert(plan({5000, 1, 1}, table) == BandMethod::tridiagonal);
@@ -43,9 +42,9 @@ TEST_CASE("the plan for a band") {
     static_assert(plan({999, 4, 0}, table) == BandMethod::plain);
     static_assert(plan({1000, 4, 0}, table) == BandMethod::partition);
     static_assert(plan({1000, 4, 5}, table) == BandMethod::pivoting);
-    static_assert(plan({199, 2, 2, true}, table) == BandMethod::plain);
-    static_assert(plan({199, 3, 3, true}, table) == BandMethod::pivoting);
-    static_assert(plan({200, 3, 3, true}, table) == BandMethod::partition);
+    static_assert(plan({139, 2, 2, true}, table) == BandMethod::plain);
+    static_assert(plan({209, 3, 3, true}, table) == BandMethod::pivoting);
+    static_assert(plan({210, 3, 3, true}, table) == BandMethod::partition);
     CHECK(runs_in_lanes(BandLinesProblem{{4999, 2, 2}, 2, true}, table));
     CHECK(!runs_in_lanes(BandLinesProblem{{5000, 2, 2}, 2, true}, table));
     CHECK(runs_in_lanes(BandLinesProblem{{5000, 2, 2}, 2, false}, table));

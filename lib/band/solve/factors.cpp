@@ -7,8 +7,8 @@ namespace stripwise::detail {
 template <class T>
 FactoredBand<T>::FactoredBand(const BandMatrix<T>& given, bool transposes, BandMethod first)
     : copy_(given, transposes), is_folded_(given.is_ring) {
-    BandCheck<T> check(matrix());
-    first = std::max(first, plan_without_strips(matrix().rows.below, matrix().rows.above));
+    BandCheck<T> check(matrix(), 1);
+    first = std::max(first, plan_without_strips(matrix().rows.width()));
     for (const BandMethod method : {BandMethod::plain, BandMethod::pivoting}) {
         if (method < first ||
             factors_.emplace(matrix(), method == BandMethod::pivoting).trust() == Trust::none)
@@ -71,7 +71,7 @@ std::uint32_t FactoredBand<T>::solve_in_lanes(Strided2D<const T> rhs, Strided2D<
     if (factors_->trust() == Trust::measured)
         refused = table
                       .measure_columns(matrix().rows, sides, workspace, peaks,
-                                       bounds_for<T>(matrix().diagonals))
+                                       bounds_for(matrix()))
                       .either() &
                   all;
     for (std::size_t s = 0; s < count; ++s)

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/band/table.hpp"
+#include "band/matrix.hpp"
 #include "simd/tuning.hpp"
 
 // Which method solves a band system, and what follows if it fails. A method fails unless its growth
@@ -31,39 +31,40 @@ enum class BandMethod {
 struct BandProblem {
     std::size_t rows, below, above;
     bool is_ring = false;
-    /// Whether this is a factorization. Its solves are fastest with serial factors, of which they
-    /// read half as many as strips would have.
-    bool keeps_factors = false;
 };
 
-/// The method for an open band that is not cut into strips.
-constexpr BandMethod plan_without_strips(std::size_t below, std::size_t above) {
-    return std::max(below, above) <= most_fixed_width ? BandMethod::plain : BandMethod::pivoting;
+template <class T>
+BandProblem describe(const BandMatrix<T>& matrix) {
+    return {matrix.size(), matrix.rows.below, matrix.rows.above, matrix.is_ring};
 }
 
-/// The first method to try.
+/// The method for an open band of this half-width, if it is not cut into strips.
+constexpr BandMethod plan_without_strips(std::size_t width) {
+    return width <= most_fixed_width ? BandMethod::plain : BandMethod::pivoting;
+}
+
+constexpr bool suits_strips(const BandProblem& problem, const BandTuning& tuning) {
+    const std::size_t width = std::max({problem.below, problem.above, std::size_t{2}});
+    return width <= most_fixed_width && problem.rows >= width * (problem.is_ring ? tuning.ring_partition_rows : tuning.partition_rows);
+}
+
+/// The first method to try for one solve. A factorization never has strips: its solves are faster
+/// with serial factors, of which there are half as many to read.
 constexpr BandMethod plan(const BandProblem& problem, const BandTuning& tuning) {
-    const std::size_t width = std::max(problem.below, problem.above);
-    if (!problem.keeps_factors) {
-        if (problem.below == 1 && problem.above == 1) return BandMethod::tridiagonal;
-        const std::size_t least =
-            problem.is_ring ? tuning.ring_partition_rows : tuning.partition_rows;
-        if (width <= most_fixed_width && problem.rows >= least) return BandMethod::partition;
-    }
-    const std::size_t open_width = std::min(problem.is_ring ? 2 * width : width, problem.rows - 1);
-    return plan_without_strips(open_width, open_width);
+    if (problem.below == 1 && problem.above == 1) return BandMethod::tridiagonal;
+    if (suits_strips(problem, tuning)) return BandMethod::partition;
+    const std::size_t width = std::max(problem.below, problem.above) * (problem.is_ring ? 2 : 1);
+    return plan_without_strips(std::min(width, problem.rows - 1));
 }
 
 /// The most rows in a strip. Longer strips have fewer joints, but their factors outgrow the cache.
-constexpr std::size_t plan_strip_rows(std::size_t width, bool is_complex) {
-    return (is_complex ? 250 : 500) + 0 * width;
-}
+inline constexpr std::size_t most_strip_rows = 3000;
 
-/// How many of a thread's bundles keep their factors for the second pass. Beyond the cache, it is
-/// faster to eliminate a bundle again than to fetch them from newly allocated memory.
+/// How many of a thread's bundles keep their factors for the second pass: all, or the latest two.
+/// Beyond the cache it is faster to eliminate a bundle again than to store it in new memory.
 constexpr std::size_t plan_kept_bundles(std::size_t bundles, std::size_t bytes_each) {
     constexpr std::size_t most_bytes = 12 << 20;
-    return std::clamp<std::size_t>(most_bytes / bytes_each, 1, bundles);
+    return bundles <= most_bytes / bytes_each ? bundles : std::min<std::size_t>(bundles, 2);
 }
 
 /// A band of up to this size is taken to be in the cache already, and is not prefetched.
@@ -91,7 +92,7 @@ struct BandLinesProblem {
 constexpr bool runs_in_lanes(const BandLinesProblem& problem, const BandTuning& tuning) {
     const BandProblem& line = problem.line;
     return problem.run > 1 && !line.is_ring &&
-           plan_without_strips(line.below, line.above) == BandMethod::plain &&
+           plan_without_strips(std::max(line.below, line.above)) == BandMethod::plain &&
            (!problem.is_contiguous || line.rows < tuning.long_batch_rows);
 }
 

@@ -135,7 +135,7 @@ SolveFailure RescaledSolver<T>::solve(Strided2D<const T> rhs, Strided2D<T> x) co
     Buffer<Number> values(n);
     for (std::size_t i = 0; i < n; ++i)
         values[i] = times_power_of_two(Number(*rhs.at(i)), by_rows_->row_exponents[i] - largest);
-    Refinement<Number> refinement(*by_rows_, values.span(), bounds_for<T>(matrix_.diagonals));
+    Refinement<Number> refinement(*by_rows_, values.span(), bounds_for(matrix_));
     refinement.run(*scaled_);
     if (!refinement.is_done())
         refinement.run(ScaledBand<Number>(matrix_, exponents_of(refinement.solution())));

@@ -1,5 +1,6 @@
 #include "band/solve/singularity.hpp"
 
+#include "band/solve/definite.hpp"
 #include "solve/singular/residues.hpp"
 
 namespace stripwise::detail {
@@ -53,11 +54,9 @@ bool residue_vanishes(const BandMatrix<T>& matrix, const R& zero, const Convert&
     return false;
 }
 
-}  // namespace
-
 template <class T>
-bool is_singular(const BandMatrix<T>& matrix) {
-    if (matrix.is_ring) return is_singular(BandCopy<T>(matrix).matrix());
+bool determinant_vanishes(const BandMatrix<T>& matrix) {
+    if (matrix.is_ring) return determinant_vanishes(BandCopy<T>(matrix).matrix());
     if (!residue_vanishes(matrix, QuickResidue(),
                           [](Wide<T> entry) { return QuickResidue::of(entry); }))
         return false;
@@ -67,7 +66,18 @@ bool is_singular(const BandMatrix<T>& matrix) {
     return residue_vanishes(matrix, modulus.integer(0), modulus);
 }
 
-#define STRIPWISE_INSTANTIATE(T) template bool is_singular(const BandMatrix<T>&);
+}  // namespace
+
+template <class T>
+bool is_singular(const BandMatrix<T>& matrix, int threads) {
+    // Lowering the diagonal by this much outweighs the rounding errors of a Cholesky factorization,
+    // which are some eps times the width. So that finds no singular matrix definite (Rump, BIT 46,
+    // 2006). It is several times quicker than exact arithmetic, and settles stiff smoothers.
+    const double margin = 32 * eps * static_cast<double>(matrix.rows.below + matrix.rows.above + 1);
+    return !(is_hermitian(matrix) && is_positive_definite(matrix, margin, threads)) && determinant_vanishes(matrix);
+}
+
+#define STRIPWISE_INSTANTIATE(T) template bool is_singular(const BandMatrix<T>&, int);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

@@ -19,22 +19,22 @@ inline bool may_be_singular(const SolutionReport& report) {
     return !(report.probe_squares < 0x1p64);
 }
 
-/// Whether the determinant of a finite matrix, as its entries are stored, is zero modulo two
-/// primes. If not, the matrix is proved nonsingular.
+/// Whether a finite matrix is singular, as its entries are stored. It is not if it is positive
+/// definite by a margin, or if its determinant is not zero modulo one of two primes.
 template <class T>
-bool is_singular(const BandMatrix<T>& matrix);
+bool is_singular(const BandMatrix<T>& matrix, int threads = 1);
 
 /// Decides whether a matrix must be refused. It examines it at most once, however many methods ask.
 template <class T>
 class BandCheck {
 public:
-    explicit BandCheck(const BandMatrix<T>& matrix) : matrix_(matrix) {}
+    BandCheck(const BandMatrix<T>& matrix, int threads) : matrix_(matrix), threads_(threads) {}
 
     /// Returns none, not_finite or singular.
     SolveFailure examine(bool is_known_finite) {
         if (!found_) {
             found_ = !is_known_finite && !is_finite(matrix_) ? SolveFailure::not_finite
-                     : is_singular(matrix_)                  ? SolveFailure::singular
+                     : is_singular(matrix_, threads_)                  ? SolveFailure::singular
                                                              : SolveFailure::none;
         }
         return *found_;
@@ -48,6 +48,7 @@ public:
 
 private:
     const BandMatrix<T>& matrix_;
+    int threads_;
     std::optional<SolveFailure> found_;
 };
 

@@ -85,17 +85,17 @@ BandOutcome solve_once(BandMethod method, const BandMatrix<T>& matrix, const Ban
                        int threads) {
     if (method == BandMethod::tridiagonal)
         return {method, solve_tridiagonal(matrix, column, threads)};
-    BandCheck<T> check(matrix);
+    BandCheck<T> check(matrix, threads);
     if (method == BandMethod::partition) {
         const auto failure = solve_contiguous(column, matrix.size(), [&](const T* rhs, T* x) {
             const auto report = solve_by_strips(
-                matrix, rhs, x, plan_strip_rows(matrix.rows.width(), is_complex<T>), threads);
+                matrix, rhs, x, most_strip_rows, threads);
             return report ? std::optional(check.screen(*report)) : std::nullopt;
         });
         if (failure) return {method, *failure};
     }
     const auto solve_serially = [&](const BandMatrix<T>& open, const BandColumn<T>& own) {
-        return solve_open(std::max(method, plan_without_strips(open.rows.below, open.rows.above)),
+        return solve_open(std::max(method, plan_without_strips(open.rows.width())),
                           open, own, check);
     };
     if (!matrix.is_ring) return solve_serially(matrix, column);

@@ -24,11 +24,6 @@ struct BandOutcome {
     SolveFailure failure = SolveFailure::none;
 };
 
-template <class T>
-BandProblem describe(const BandMatrix<T>& matrix) {
-    return {matrix.size(), matrix.rows.below, matrix.rows.above, matrix.is_ring};
-}
-
 /// Starts with `method`, which must suit the widths. It throws only for lack of memory.
 template <class T>
 BandOutcome solve_once(BandMethod method, const BandMatrix<T>& matrix, const BandColumn<T>& column,

@@ -52,11 +52,12 @@ bool is_in_range(double peak, const EliminationReport& report) {
 /// The bounds for a measured residual. The row-wise one is 4/10 of the promise, which leaves room
 /// for the rounding errors of the measurement, and for the sizes that stand in for complex moduli.
 /// The componentwise one is not promised. It finds the answers that badly scaled columns have
-/// spoilt, which the row-wise one would let pass.
+/// spoilt, which the row-wise one would let pass. It grows with n, as the worst row of a random
+/// matrix does.
 template <class T>
-ResidualBounds bounds_for(std::size_t diagonals) {
-    const double row_wise = 4 * static_cast<double>(diagonals) * epsilon<T>;
-    return {row_wise, std::max(row_wise, 0x1p-40)};
+ResidualBounds bounds_for(const BandMatrix<T>& matrix) {
+    const double row_wise = 4 * static_cast<double>(matrix.diagonals) * epsilon<T>;
+    return {row_wise, std::max(row_wise, eps * std::max(4096.0, static_cast<double>(matrix.size())))};
 }
 
 /// Whether the solution of an open band may stand.
@@ -66,7 +67,7 @@ bool may_stand(Trust trust, const EliminationReport& report, const BandMatrix<T>
     if (trust == Trust::none || !is_in_range<T>(peak, report)) return false;
     return trust == Trust::proved || band_kernels<T>()
                                              .measure(matrix.rows, 0, matrix.size(), rhs, x, peak,
-                                                      bounds_for<T>(matrix.diagonals), nullptr)
+                                                      bounds_for(matrix), nullptr)
                                              .either() == 0;
 }
 

@@ -90,13 +90,11 @@ void substitute_pivoted_columns(const PivotedFactors<const Wide<T>>& factors,
                     values[filled * registers + g] * Pack<double>(factors.scales[filled]);
         }
         const std::size_t ready = end == n ? n : end - lesser(end, factors.below);
-        substitute_with_swaps<registers, Number>(factors, done, ready, values);
+        with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA { substitute_with_swaps<fixed, registers, Number>(factors, done, ready, values); });
         done = ready;
     }
-    Number* columns[registers];
-    for (std::size_t g = 0; g < registers; ++g) columns[g] = values + g;
     SolutionSizes<Number> sizes[registers];
-    substitute_wide<registers>(factors.ratios, factors.below + factors.above, n, columns, sizes);
+    with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA { substitute_after_swaps<fixed>(factors, values, sizes); });
     Columns::write_peaks(sizes, peaks);
 }
 

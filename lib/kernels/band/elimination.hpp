@@ -1,7 +1,7 @@
 #pragma once
 
+#include "kernels/band/prefetch.hpp"
 #include "kernels/band/substitution.hpp"
-#include "kernels/prefetch.hpp"
 
 // Gaussian elimination of fixed width, without pivots. It is written once, for one system, for the
 // strips of one and for a system in each lane.
@@ -25,14 +25,10 @@ template <class Stored>
 struct EliminatedRows {
     Stored* ratios;
     Solutions<Stored> y;
-    Stored* multipliers;
-    std::size_t multiplier_pitch;  ///< width + 1, or 0 to keep only those of the latest row.
+    Stored* multipliers = nullptr;  ///< As in PlainFactors.
 
     STRIPWISE_INLINE EliminatedRows from_row(std::size_t first, std::size_t width) const {
-        return {ratios + first * width,
-                {y.x + first, y.probe + first},
-                multipliers + first * multiplier_pitch,
-                multiplier_pitch};
+        return {ratios + first * width, {y.x + first, y.probe + first}, multipliers == nullptr ? nullptr : multipliers + first * (width + 1)};
     }
 
     /// Fills the `width` rows before these with zeros.
@@ -81,39 +77,6 @@ struct ReducedRow {
     }
 };
 
-/// Prefetches some arrays one after another, a few cache lines at a time.
-class ArrayPrefetch {
-public:
-    STRIPWISE_INLINE void add(std::uintptr_t start, std::size_t bytes) {
-        starts_[count_] = start;
-        ends_[count_++] = start + bytes;
-    }
-
-    /// Where it has got to. A loop keeps a copy of this in registers.
-    struct Cursor {
-        std::uintptr_t next = 0, end = 0;
-    } cursor;
-
-    template <std::size_t lines>
-    STRIPWISE_INLINE void advance(Cursor& at) {
-        if (at.next >= at.end) {
-            if (taken_ == count_) return;
-            at = {starts_[taken_], ends_[taken_]};
-            ++taken_;
-        }
-        unroll<lines>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
-            prefetch_for_later(at.next + k * cache_line);
-        });
-        at.next += lines * cache_line;
-    }
-
-private:
-    static constexpr std::size_t most = 2 * most_fixed_width + 3;
-
-    std::uintptr_t starts_[most], ends_[most];
-    std::size_t count_ = 0, taken_ = 0;
-};
-
 /// An elimination that goes on from one call to the next.
 template <class Number>
 class Elimination {
@@ -127,17 +90,16 @@ public:
     /// Eliminates `rows` more rows. A single system stops at too much growth.
     template <std::size_t width, class Entry, class Stored>
     STRIPWISE_NOINLINE void take(const Diagonals<Entry>& given, std::size_t rows,
-                                 const EliminatedRows<Stored>& to, ArrayPrefetch* ahead = nullptr) {
+                                 const EliminatedRows<Stored>& to, const PanelPrefetch* ahead = nullptr) {
         const Diagonals<Entry> from = given;
-        EliminatedRows<Stored> at = to;
+        EliminatedRows<Stored> at{to.ratios, to.y};
+        Stored* const multipliers = to.multipliers;
         Latest<width, Size> finished;
         unroll<width>([&](std::size_t j)
                           STRIPWISE_INLINE_LAMBDA { finished.values[j] = finished_sizes_[j]; });
         Size own_noise = noise, own_growth = growth, slack = slack_, least_row = least_row_,
              total = total_;
         Number nearest = read<Number>(at.ratios - width);
-        [[maybe_unused]] ArrayPrefetch::Cursor cursor;
-        if constexpr (!is_scalar<Number>) cursor = ahead->cursor;
         for (std::size_t i = 0; i < rows; ++i, at = at.from_row(1, width)) {
             own_noise = next_noise(own_noise);
             const ReducedRow<width, Number> row(from, i, own_noise, at, nearest);
@@ -148,11 +110,13 @@ public:
                 const Number ratio = row.entries[width + 1 + j] * inverse,
                              lost = row.entries[width - 1 - j];
                 write(at.ratios + j, ratio);
-                write(at.multipliers + j, lost * inverse);
                 finished_size = finished_size + size_of(ratio);
                 size_in_factors = fma(size_of(lost), finished.values[j], size_in_factors);
             });
-            write(at.multipliers + width, inverse);
+            if (multipliers != nullptr) {
+                unroll<width>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA { write(multipliers + i * (width + 1) + j, row.entries[width - 1 - j] * inverse); });
+                write(multipliers + i * (width + 1) + width, inverse);
+            }
             write(at.y.x, row.rhs * inverse);
             write(at.y.probe, row.probe * inverse);
             finished.push(finished_size);
@@ -162,12 +126,11 @@ public:
             least_row = min(least_row, row.size);
             total = total + size_in_factors;
             if constexpr (!is_scalar<Number>) {
-                ahead->advance<divide_up((2 * width + 2) * sizeof(Number), cache_line)>(cursor);
+                if (ahead != nullptr) ahead->step(i);
             } else if (STRIPWISE_RARELY(slack < 0.0)) {
                 break;
             }
         }
-        if constexpr (!is_scalar<Number>) ahead->cursor = cursor;
         unroll<width>([&](std::size_t j)
                           STRIPWISE_INLINE_LAMBDA { finished_sizes_[j] = finished.values[j]; });
         noise = own_noise;

@@ -15,7 +15,7 @@ STRIPWISE_INLINE EliminatedRows<Number> rows_in(Number* workspace, std::size_t w
                                                 std::size_t rows) {
     const std::size_t padded = rows + most_fixed_width;
     Number* const y = workspace + most_fixed_width;
-    return {workspace + 2 * padded + most_fixed_width * width, {y, y + padded}, nullptr, 0};
+    return {workspace + 2 * padded + most_fixed_width * width, {y, y + padded}};
 }
 
 template <class T>
@@ -23,21 +23,15 @@ void solve_lines(const BandPanel<T>& panel, std::ptrdiff_t next, void* workspace
                  BandReport* reports) {
     using Number = Lanes<Wide<T>>;
     const std::size_t n = panel.band.count, width = panel.band.width();
-    Number unwanted[most_fixed_width + 1];
-    EliminatedRows<Number> to = rows_in(static_cast<Number*>(workspace), width, n);
-    to.multipliers = unwanted;
+    const EliminatedRows<Number> to = rows_in(static_cast<Number*>(workspace), width, n);
     to.clear_before(width);
-    ArrayPrefetch ahead;
-    if (next != 0 && panel.rhs.row_stride == 1 && panel.rhs.lane_stride > 0)
-        add_rows(ahead, panel.band, next * panel.band_stride,
-                 panel.rhs.data + next * panel.rhs.lane_stride, n * panel.count);
     BandWindow<T> window(panel);
     Elimination<Number> elimination(first_noise(0));
     const auto sizes = with_fixed_width(width, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
         for (std::size_t first = 0; first < n; first += window.most_rows) {
             const std::size_t rows = lesser(window.most_rows, n - first);
-            elimination.template take<fixed>(window.fill(first, rows), rows,
-                                             to.from_row(first, width), &ahead);
+            const PanelPrefetch ahead = window.prefetch_from(first, 0, n, next);
+elimination.template take<fixed>(window.fill(first, rows), rows, to.from_row(first, width), next != 0 ? &ahead : nullptr);
         }
         return substitute_back<fixed, Number>(to.ratios, n, to.y, false);
     });

@@ -105,4 +105,19 @@ STRIPWISE_INLINE auto with_fixed_width(std::size_t width, const Use& use) {
     return use(std::integral_constant<std::size_t, 4>{});
 }
 
+/// Returns use(both half-widths as a constant), or use(0 as a constant) if they differ or have no
+/// kernel of fixed width.
+template <class Use>
+STRIPWISE_INLINE auto with_equal_widths(std::size_t below, std::size_t above, const Use& use) {
+    if (below != above || below < 2 || below > most_fixed_width) return use(std::integral_constant<std::size_t, 0>{});
+    return with_fixed_width(below, use);
+}
+
+/// Calls body(k) for k < count. The loop is unrolled if the count is `fixed`, which is 0 otherwise.
+template <std::size_t fixed, class Body>
+STRIPWISE_INLINE void for_each_index(std::size_t count, const Body& body) {
+    if (fixed > 0 && count == fixed) return unroll<fixed>(body);
+    for (std::size_t k = 0; k < count; ++k) body(k);
+}
+
 }  // namespace stripwise::detail::STRIPWISE_TARGET::band

@@ -37,9 +37,9 @@ STRIPWISE_INLINE void substitute_wide(const Factor* ratios, std::size_t reach, s
 }
 
 /// Replaces right-hand sides, scaled as their rows are, by y in steps `first` to `last` - 1. The
-/// `count` columns lie side by side.
-template <std::size_t count, class Number, class Factor, class Stored>
-STRIPWISE_INLINE void substitute_with_swaps(const PivotedFactors<const Factor>& given,
+/// `count` columns lie side by side. `fixed` is factors.below, or 0.
+template <std::size_t fixed, std::size_t count, class Number, class Factor, class Stored>
+STRIPWISE_NOINLINE void substitute_with_swaps(const PivotedFactors<const Factor>& given,
                                             std::size_t first, std::size_t last, Stored* values) {
     const PivotedFactors<const Factor> factors = given;
     for (std::size_t i = first; i < last; ++i) {
@@ -52,15 +52,27 @@ STRIPWISE_INLINE void substitute_with_swaps(const PivotedFactors<const Factor>& 
             write(chosen + c, read<Number>(own + c));
             write(own + c, pivot[c] * read<Number>(multipliers));
         });
-        for (std::size_t r = 1, rows = lesser(factors.below, factors.count - 1 - i); r <= rows;
-             ++r) {
-            const auto multiplier = read<Number>(multipliers + r);
-            unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA {
-                write(own + r * count + c,
-                      fnma(multiplier, pivot[c], read<Number>(own + r * count + c)));
-            });
-        }
+        for_each_index<fixed>(lesser(factors.below, factors.count - 1 - i), [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+            const auto multiplier = read<Number>(multipliers + k + 1);
+            Stored* const row = own + (k + 1) * count;
+            unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { write(row + c, fnma(multiplier, pivot[c], read<Number>(row + c))); });
+        });
     }
+}
+
+/// Replaces y by x from stored factors, for `count` columns that lie side by side. `fixed` is both
+/// half-widths, or 0.
+template <std::size_t fixed, std::size_t count, class Number, class Factor, class Stored>
+STRIPWISE_NOINLINE void substitute_after_swaps(const PivotedFactors<const Factor>& factors, Stored* y, SolutionSizes<Number> (&result)[count]) {
+    SolutionSizes<Number> sizes[count];
+    if constexpr (fixed > 0) {
+        substitute_backward<2 * fixed>(factors.ratios, factors.count, y, sizes);
+    } else {
+        Stored* columns[count];
+        for (std::size_t c = 0; c < count; ++c) columns[c] = y + c;
+        substitute_wide<count>(factors.ratios, factors.below + factors.above, factors.count, columns, sizes);
+    }
+    unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { result[c] = sizes[c]; });
 }
 
 template <class T, std::size_t fixed>
@@ -88,9 +100,7 @@ template <class T>
 BandReport solve_pivoted(const BandRows<T>& band, Strided2D<const T> rhs, const Wide<T>* probe,
                          const PivotedFactors<Wide<T>>& factors, Solutions<Wide<T>> solutions,
                          void* workspace) {
-    if (band.below != band.above || band.below != band.width() || band.below > most_fixed_width)
-        return solve_pivoted_at<T, 0>(band, rhs, probe, factors, solutions, workspace);
-    return with_fixed_width(band.below, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
+    return with_equal_widths(band.below, band.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
         return solve_pivoted_at<T, fixed>(band, rhs, probe, factors, solutions, workspace);
     });
 }
@@ -106,9 +116,11 @@ double substitute_pivoted(const PivotedFactors<const Wide<T>>& factors, Strided2
     using Number = Scalar<Wide<T>>;
     for (std::size_t i = 0; i < factors.count; ++i)
         write(x + i, read<Number>(rhs.at(i)) * RealScalar<double>(factors.scales[i]));
-    substitute_with_swaps<1, Number>(factors, 0, factors.count, x);
     SolutionSizes<Number> sizes[1];
-    substitute_wide<1>(factors.ratios, factors.below + factors.above, factors.count, {x}, sizes);
+    with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
+        substitute_with_swaps<fixed, 1, Number>(factors, 0, factors.count, x);
+        substitute_after_swaps<fixed>(factors, x, sizes);
+    });
     return sizes[0].report(0).peak;
 }
 

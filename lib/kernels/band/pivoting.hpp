@@ -89,13 +89,12 @@ public:
                 const Register lost = in_all_lanes<Stored>(head.first);
                 Register left = fnma(lost, ratios[0], row[head_registers]);
                 const Number first = first_of(left);
-                for_each_register([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
-                    const Register right =
-                        g + 1 < registers() ? fnma(lost, ratios[g + 1], row[head_registers + g + 1])
-                                            : Register{};
-                    result[head_registers + g] = moved_left(left, right);
+                for_each_register<1>([&](std::size_t g) STRIPWISE_INLINE_LAMBDA {
+                    const Register right = fnma(lost, ratios[g], row[head_registers + g]);
+                    result[head_registers + g - 1] = moved_left(left, right);
                     left = right;
                 });
+                result[pitch() - 1] = moved_left(left, Register{});
                 set_head(result, {first, fnma(head.first, own_y, head.rhs),
                                   fnma(head.first, own_probe, head.probe)});
                 best = better(best, first, r - 1);
@@ -129,10 +128,10 @@ private:
     STRIPWISE_INLINE std::size_t registers() const { return registers_for(reach()); }
     STRIPWISE_INLINE std::size_t pitch() const { return head_registers + registers(); }
 
-    template <class Body>
+    template <std::size_t first = 0, class Body>
     STRIPWISE_INLINE void for_each_register(const Body& body) const {
-        if constexpr (fixed > 0) return unroll<registers_for(2 * fixed)>(body);
-        for (std::size_t g = 0; g < registers(); ++g) body(g);
+        if constexpr (fixed > 0) return unroll<registers_for(2 * fixed) - first>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA { body(first + k); });
+        for (std::size_t g = first; g < registers(); ++g) body(g);
     }
     template <class Body>
     STRIPWISE_INLINE void for_each_row_below(const Body& body) const {

@@ -52,10 +52,7 @@ BandReport solve_plain(const BandRows<T>& band, Strided2D<const T> rhs,
     using Number = Scalar<Stored>;
     const std::size_t n = band.count, width = band.width();
     const bool is_readable = band.below == width && band.above == width && !band.is_hermitian;
-    Number unwanted[most_fixed_width + 1];
-    EliminatedRows<Stored> to{factors.ratios, solutions, factors.multipliers, width + 1};
-    if (factors.multipliers == nullptr)
-        to = {to.ratios, to.y, reinterpret_cast<Stored*>(unwanted), 0};
+    const EliminatedRows<Stored> to{factors.ratios, solutions, factors.multipliers};
     to.clear_before(width);
     Elimination<Number> elimination(first_noise(0));
     CopiedRows<T> copy;

@@ -51,19 +51,17 @@ public:
 
     /// Extends the columns over `count` more rows, and stores `width` spikes for each.
     STRIPWISE_NOINLINE void extend_columns(const Number* multipliers, std::size_t count,
-                                           Number* spikes) {
+                                           Number* STRIPWISE_RESTRICT spikes) {
         Latest<width, Number> latest[width];
         unroll<width>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { latest[c] = columns[c]; });
         Size peak = largest;
-        for (std::size_t i = 0; i < count; ++i, multipliers += width + 1, spikes += width) {
+        in_turns<width>(count, [&](std::size_t i, auto turn) STRIPWISE_INLINE_LAMBDA {
             Size size = 0.0;
             unroll<width>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA {
-                size = size + size_of(latest[c].advance(Number{}, multipliers));
+                size = size + size_of(spikes[i * width + c] = latest[c].advance(Number{}, multipliers + i * (width + 1), turn));
             });
-            unroll<width>([&](std::size_t c)
-                              STRIPWISE_INLINE_LAMBDA { spikes[c] = latest[c].values[0]; });
             peak = max(peak, size);
-        }
+        });
         unroll<width>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { columns[c] = latest[c]; });
         largest = peak;
     }
@@ -108,12 +106,14 @@ public:
                 rows[t].couplings[j] = select(is_negligible, Number{}, rows[t].couplings[j]);
             }
         }
+        cut_lanes = lane_bits(is_negligible);
         return !all(is_negligible);
     }
 
     Latest<width, Number> columns[width];
     SpikeRow<width, Number> rows[width];
     Size largest = 0.0;  ///< The largest Σ|spike[c]| of any row.
+    std::uint32_t cut_lanes = 0;  ///< Bit s is set once the spikes of lane s are cut off.
 
 private:
     /// So many of the joint's rows fit in the registers: 32 of AVX-512, or otherwise 16.

@@ -73,23 +73,22 @@ STRIPWISE_NOINLINE void write_ends(const Diagonals<Lanes<Stored>>& joint,
         spread(top.rhs[t], spikes.rows[t].rhs);
         spread(top.probe[t], spikes.rows[t].probe);
     }
+    for (std::size_t s = 0; s < lane_count<Stored>; ++s) ends[s].is_cut_off = (spikes.cut_lanes >> s & 1) != 0;
 }
 
 template <class T>
-EliminationReport reduce_strips(const BandRows<T>& band, const T* rhs, Bundle bundle,
-                                std::size_t rows_ahead, void* workspace, StripEnds<Wide<T>>* ends) {
+EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* workspace, StripEnds<Wide<T>>* ends) {
     using Number = Lanes<Wide<T>>;
     constexpr std::size_t lanes = lane_count<Wide<T>>, most_rows = BandWindow<T>::most_rows;
-    const std::size_t width = band.width(), length = bundle.strip_length, inner = length - width,
-                      end = bundle.first_row + lanes * length;
+    const BandRows<T>& band = task.band;
+    const std::size_t width = band.width(), length = bundle.strip_length, inner = length - width;
     const auto stride = static_cast<std::ptrdiff_t>(length);
-    const BandPanel<T> panel{band, stride * band.column_stride, {rhs, 1, stride}, lanes};
+    const BandPanel<T> panel{band, stride * band.column_stride, {task.rhs.data, task.rhs.row_stride, stride * task.rhs.row_stride}, lanes};
     const StripWorkspace<Number> kept(workspace, width, length);
     kept.rows.clear_before(width);
-    ArrayPrefetch ahead;
-    if (rows_ahead > 0)
-        add_rows(ahead, band, offset_of(end, band.column_stride), rhs + end, rows_ahead);
-    BandWindow<T> window(panel);
+    BandWindow<T> window(panel, task.diagonal_factor);
+    Pack<double> least_inverse = builtin::infinity;
+    const bool finds_signs = task.diagonal_factor != 1;
     Elimination<Number> elimination(lanes_from<double>([&](std::size_t s) STRIPWISE_INLINE_LAMBDA {
         return first_noise(bundle.first_row + s * length);
     }));
@@ -100,10 +99,10 @@ EliminationReport reduce_strips(const BandRows<T>& band, const T* rhs, Bundle bu
         for (std::size_t first = 0; first < inner && !elimination.has_grown(); first += most_rows) {
             const std::size_t rows = lesser(most_rows, inner - first);
             EliminatedRows<Number> to = kept.rows.from_row(first, width);
-            to.multipliers = multipliers;
-            to.multiplier_pitch = has_spikes ? width + 1 : 0;
-            elimination.template take<fixed>(window.fill(bundle.first_row + first, rows), rows, to,
-                                             &ahead);
+            if (has_spikes || finds_signs) to.multipliers = multipliers;
+const PanelPrefetch ahead = window.prefetch_from(bundle.first_row + first, bundle.first_row, bundle.first_row + inner, lanes);
+            elimination.template take<fixed>(window.fill(bundle.first_row + first, rows), rows, to, task.prefetches ? &ahead : nullptr);
+            for (std::size_t i = 0; i < rows && finds_signs; ++i) least_inverse = min(least_inverse, real_part(multipliers[i * (fixed + 1) + fixed]));
             if (!has_spikes) continue;
             spikes.extend_columns(multipliers, rows, kept.spikes + first * width);
             spikes.extend_rows(to, kept.spikes + first * width, rows);
@@ -117,6 +116,7 @@ EliminationReport reduce_strips(const BandRows<T>& band, const T* rhs, Bundle bu
     });
     EliminationReport report;
     for (std::size_t s = 0; s < lanes; ++s) report.add(elimination.report(s));
+    if (!(lane_min(least_inverse) > 0)) report.growth = builtin::infinity;
     return report;
 }
 

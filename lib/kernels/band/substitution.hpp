@@ -10,15 +10,20 @@ template <std::size_t width, class Number>
 struct Latest {
     Number values[width]{};
 
-    /// Returns the next value, start - Σ coefficients[j]·values[j]. The newest term comes last, so
-    /// that a row waits for the one before by a single multiply-add.
-    template <class Coefficient>
-    STRIPWISE_INLINE Number advance(Number start, const Coefficient* coefficients) {
+    /// Returns the next value, start - Σ coefficients[j]·(the value j + 1 before it). The newest term
+    /// comes last, so that a row waits for the one before by a single multiply-add. `turn` is from
+    /// in_turns.
+    template <class Coefficient, std::size_t turn>
+    STRIPWISE_INLINE Number advance(Number start, const Coefficient* coefficients, std::integral_constant<std::size_t, turn> /*turn*/) {
         unroll<width>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
             const std::size_t j = width - 1 - k;
-            start = fnma(read<Number>(coefficients + j), values[j], start);
+            start = fnma(read<Number>(coefficients + j), values[(j + width - turn) % width], start);
         });
-        push(start);
+        if constexpr (turn < width) {
+            values[width - 1 - turn] = start;
+        } else {
+            push(start);
+        }
         return start;
     }
 
@@ -29,6 +34,16 @@ struct Latest {
         values[0] = value;
     }
 };
+
+/// Calls take(i, turn) for i < rows. In a round of `width` turns, each new value of a Latest replaces
+/// its oldest, so that none need move to another register. The rows that are left over have the
+/// turn `width`, in which they do move.
+template <std::size_t width, class Take>
+STRIPWISE_INLINE void in_turns(std::size_t rows, const Take& take) {
+    std::size_t i = 0;
+    for (; i + width <= rows; i += width) unroll<width>([&](auto turn) STRIPWISE_INLINE_LAMBDA { take(i + turn, turn); });
+    for (; i < rows; ++i) take(i, std::integral_constant<std::size_t, width>{});
+}
 
 /// A SolutionReport in each lane.
 template <class Number>
@@ -60,14 +75,15 @@ STRIPWISE_NOINLINE SolutionSizes<Number> substitute_back(const Stored* ratios, s
         probe.values[j] = read<Number>(solutions.probe + rows + j);
     });
     SolutionSizes<Number> sizes;
-    for (std::size_t i = rows; i-- > 0;) {
-        x.advance(read<Number>(solutions.x + i), ratios + i * width);
-        probe.advance(read<Number>(solutions.probe + i), ratios + i * width);
-        write(solutions.x + i, x.values[0]);
-        write(solutions.probe + i, probe.values[0]);
-        sizes.take(x.values[0]);
-        sizes.probe_squares = add_square(sizes.probe_squares, probe.values[0]);
-    }
+    in_turns<width>(rows, [&](std::size_t k, auto turn) STRIPWISE_INLINE_LAMBDA {
+        const std::size_t i = rows - 1 - k;
+        const Number own_x = x.advance(read<Number>(solutions.x + i), ratios + i * width, turn);
+        const Number own_probe = probe.advance(read<Number>(solutions.probe + i), ratios + i * width, turn);
+        write(solutions.x + i, own_x);
+        write(solutions.probe + i, own_probe);
+        sizes.take(own_x);
+        sizes.probe_squares = add_square(sizes.probe_squares, own_probe);
+    });
     sizes.take_last(x.values[0]);
     return sizes;
 }
@@ -79,17 +95,15 @@ template <std::size_t width, std::size_t count, class Number, class Factor, clas
 STRIPWISE_INLINE void substitute_forward(const Factor* multipliers, std::size_t rows,
                                          const Entry* rhs, std::ptrdiff_t rhs_stride, Stored* y,
                                          Latest<width, Number> (&latest)[count]) {
-    STRIPWISE_UNROLL_BY(4)
-    for (std::size_t i = 0; i < rows; ++i) {
+    in_turns<width>(rows, [&](std::size_t i, auto turn) STRIPWISE_INLINE_LAMBDA {
         const Factor* own = multipliers + i * (width + 1);
         Number found[count];
         unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA {
             const Number given = read<Number>(rhs + offset_of(i, rhs_stride) + c);
-            found[c] = latest[c].advance(given * read<Number>(own + width), own);
+            found[c] = latest[c].advance(given * read<Number>(own + width), own, turn);
         });
-        unroll<count>([&](std::size_t c)
-                          STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
-    }
+        unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
+    });
 }
 
 /// Replaces y by x from stored factors, for `count` columns that lie side by side.
@@ -97,15 +111,15 @@ template <std::size_t width, std::size_t count, class Number, class Factor, clas
 STRIPWISE_INLINE void substitute_backward(const Factor* ratios, std::size_t rows, Stored* y,
                                           SolutionSizes<Number> (&sizes)[count]) {
     Latest<width, Number> latest[count];
-    STRIPWISE_UNROLL_BY(4)
-    for (std::size_t i = rows; i > 0; --i) {
-        Stored* own = y + (i - 1) * count;
+    in_turns<width>(rows, [&](std::size_t k, auto turn) STRIPWISE_INLINE_LAMBDA {
+        const std::size_t i = rows - 1 - k;
+        Number found[count];
         unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA {
-            sizes[c].take(latest[c].advance(read<Number>(own + c), ratios + (i - 1) * width));
+            found[c] = latest[c].advance(read<Number>(y + i * count + c), ratios + i * width, turn);
+            sizes[c].take(found[c]);
         });
-        unroll<count>([&](std::size_t c)
-                          STRIPWISE_INLINE_LAMBDA { write(own + c, latest[c].values[0]); });
-    }
+        unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
+    });
     unroll<count>([&](std::size_t c)
                       STRIPWISE_INLINE_LAMBDA { sizes[c].take_last(latest[c].values[0]); });
 }

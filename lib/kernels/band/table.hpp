@@ -109,6 +109,18 @@ struct JointRows {
 template <class Number>
 struct StripEnds {
     JointRows<Number> top, bottom;
+    bool is_cut_off;  ///< Whether the spikes have died out, so that both `across` are zeros.
+};
+
+/// What the first pass of the partition method eliminates.
+template <class T>
+struct StripTask {
+    BandRows<T> band;
+    Strided2D<const T> rhs;
+    bool prefetches;
+    /// It multiplies the main diagonal. Any value but 1 asks whether that matrix is positive
+    /// definite: the growth is then infinite unless every pivot is positive.
+    double diagonal_factor = 1;
 };
 
 /// The kernels that use no lanes.
@@ -150,9 +162,8 @@ struct BandKernels : SerialBandKernels<T> {
 
     /// The first pass of the partition method, on `lanes` strips that have at least w rows before
     /// and after them. The factors stay in the workspace. `ends` is null, or gets one for each
-    /// strip. The growth counts the spikes. The next `rows_ahead` rows are prefetched.
-    EliminationReport (*reduce_strips)(const BandRows<T>& band, const T* rhs, Bundle bundle,
-                                       std::size_t rows_ahead, void* workspace,
+    /// strip. The growth counts the spikes.
+    EliminationReport (*reduce_strips)(const StripTask<T>& task, Bundle bundle, void* workspace,
                                        StripEnds<Number>* ends);
     /// The second pass, which uses up the workspace. `joints` starts at the joint before the
     /// bundle, and x at the bundle's first row. The peak is NaN if a solution decays so far that it

@@ -16,8 +16,9 @@ public:
 
     static constexpr std::size_t most_rows = is_complex<T> ? 16 : 32;
 
-    STRIPWISE_INLINE explicit BandWindow(const BandPanel<T>& panel)
-        : panel_(panel),
+    /// The main diagonal is multiplied by `diagonal_factor`.
+    STRIPWISE_INLINE explicit BandWindow(const BandPanel<T>& panel, double diagonal_factor = 1)
+        : diagonal_factor_(diagonal_factor), panel_(panel),
           band_(panel.band),
           first_level_(band_.form == BandForm::lower ? 0
                                                      : -static_cast<std::ptrdiff_t>(band_.above)),
@@ -65,8 +66,17 @@ public:
                     copy_of(-level)[i] = unmirrored(band_, level, copy[i]);
             }
         }
+        for (std::size_t i = 0; i < rows && diagonal_factor_ != 1; ++i) copy_of(0)[i] = copy_of(0)[i] * Pack<double>(diagonal_factor_);
         to_lane_order<Stored, T>(panel_.rhs.from_row(first), rows, {panel_.count, 1}, rhs_);
         return rows_;
+    }
+
+    /// The prefetch to run beside the window that starts at row `first`. The panel's rows are
+    /// `begin` to `end` - 1, and the next panel lies `next` lanes further on.
+    STRIPWISE_INLINE PanelPrefetch prefetch_from(std::size_t first, std::size_t begin, std::size_t end, std::ptrdiff_t next) const {
+        const std::size_t later = first + 2 * most_rows;
+        if (later < end) return {panel_, later, 0};
+        return {panel_, begin + (later - end) / most_rows * most_rows, next};
     }
 
 private:
@@ -114,28 +124,12 @@ private:
         }
     }
 
+    double diagonal_factor_;
     const BandPanel<T>& panel_;
     const BandRows<T>& band_;
     std::ptrdiff_t first_level_, last_level_;
     Diagonals<Number> rows_{};
     Number copies_[(2 * most_fixed_width + 1) * pitch], rhs_[most_rows];
 };
-
-/// Asks for `rows` rows of a band and of its right-hand side, if they lie in a few solid arrays.
-template <class T>
-STRIPWISE_INLINE void add_rows(ArrayPrefetch& ahead, const BandRows<T>& band, std::ptrdiff_t offset,
-                               const T* rhs, std::size_t rows) {
-    const std::size_t bytes = rows * sizeof(T);
-    const std::uintptr_t main = address_of(band.main_diagonal) + offset * sizeof(T);
-    if (band.column_stride == 1) {
-        const std::size_t above = band.form == BandForm::lower ? 0 : band.above,
-                          below = band.form == BandForm::upper ? 0 : band.below;
-        for (std::size_t k = 0; k <= above + below; ++k)
-            ahead.add(main + offset_of(k - above, band.level_stride) * sizeof(T), bytes);
-    } else if (band.level_stride == 1 && distance_of(band.column_stride) <= 4 * most_fixed_width) {
-        ahead.add(main, bytes * distance_of(band.column_stride));
-    }
-    ahead.add(address_of(rhs), bytes);
-}
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::band

@@ -53,7 +53,7 @@ public:
     PartitionPasses(const StripLayout<T>& layout, const T* rhs, T* x, int threads)
         : layout_(layout),
           cut_(layout.cut),
-          walk_(cut_.bundles(), threads),
+          walk_(cut_.bundles(), least_bundles_for_a_thread, threads),
           rhs_(rhs),
           x_(x),
           workers_(walk_.workers()),
@@ -109,6 +109,8 @@ public:
     }
 
 private:
+    static constexpr std::size_t least_bundles_for_a_thread = 16;
+
     struct Worker {
         /// Without pivoting it has two slots, for even and odd bundles. A slot holds a bundle's
         /// scaled right-hand side, and then its factors unless those are kept.

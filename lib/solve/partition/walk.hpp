@@ -14,9 +14,11 @@ namespace stripwise::detail {
 /// Each worker takes a run of consecutive bundles. The callbacks get the worker's index first.
 class PartitionWalk {
 public:
-    PartitionWalk(std::size_t bundles, int threads)
+    /// A thread gets at least `least_bundles`. Those should take some tens of microseconds, which
+    /// repays its start.
+    PartitionWalk(std::size_t bundles, std::size_t least_bundles, int threads)
         : bundles_(bundles),
-          workers_(std::clamp<std::size_t>(bundles / least_bundles_for_a_thread, 1, threads)) {}
+          workers_(std::clamp<std::size_t>(bundles / least_bundles, 1, threads)) {}
 
     std::size_t workers() const { return workers_; }
     /// The bundle after a worker's last.
@@ -61,9 +63,6 @@ public:
     }
 
 private:
-    /// So many bundles take some tens of microseconds, which repays the start of a thread.
-    static constexpr std::size_t least_bundles_for_a_thread = 16;
-
     std::size_t begin(std::size_t worker) const {
         return start_of_share(bundles_, worker, workers_);
     }
