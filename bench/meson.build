@@ -29,6 +29,7 @@ executable('bench', 'eigen.cpp', 'harness.cpp', 'radial.cpp', 'recurrence.cpp', 
 )
 
 executable('bench_crossovers',
+  'crossovers/band.cpp',
   'crossovers/eigen.cpp',
   'crossovers/filter.cpp',
   'crossovers/main.cpp',

@@ -82,12 +82,17 @@ def draw_states(scratch: Path) -> None:
     save(figure, "woods_saxon.svg")
 
 
-def draw_equaliser(scratch: Path) -> None:
-    table = scratch / "gains.csv"
-    subprocess.run([build / "docs/examples/equaliser", table], check=True, capture_output=True)
+def columns_from(example: str, scratch: Path) -> list[tuple[float, ...]]:
+    """Runs an example that writes a table, and returns the table's columns."""
+    table = scratch / f"{example}.csv"
+    subprocess.run([build / "docs/examples" / example, table], check=True, capture_output=True)
     with table.open() as file:
         rows = [[float(x) for x in row] for row in list(csv.reader(file))[1:]]
-    frequencies, designed, measured = zip(*rows, strict=True)
+    return list(zip(*rows, strict=True))
+
+
+def draw_equaliser(scratch: Path) -> None:
+    frequencies, designed, measured = columns_from("equaliser", scratch)
     figure, axis = plt.subplots(figsize=(7, 3.5))
     axis.semilogx(frequencies, designed, "k", linewidth=1, label="designed")
     axis.semilogx(frequencies, measured, "C0.", label="measured on a stream of chunks")
@@ -97,12 +102,7 @@ def draw_equaliser(scratch: Path) -> None:
 
 
 def draw_density(scratch: Path) -> None:
-    table = scratch / "density.csv"
-    program = build / "docs/examples/density_of_states"
-    subprocess.run([program, table], check=True, capture_output=True)
-    with table.open() as file:
-        rows = [[float(x) for x in row] for row in list(csv.reader(file))[1:]]
-    energies, density, exact = zip(*rows, strict=True)
+    energies, density, exact = columns_from("density_of_states", scratch)
     figure, axis = plt.subplots(figsize=(7, 3.5))
     axis.plot(energies, exact, "k", linewidth=1, label="exact")
     axis.plot(energies[::20], density[::20], "C0.", label="200 Lanczos levels")
@@ -111,8 +111,20 @@ def draw_density(scratch: Path) -> None:
     save(figure, "density_of_states.svg")
 
 
+def draw_smoother(scratch: Path) -> None:
+    points, data, smooth, truth = columns_from("whittaker", scratch)
+    figure, axis = plt.subplots(figsize=(7, 3.5))
+    axis.plot(points[::4], data[::4], ".", color="0.7", markersize=3, label="every fourth datum")
+    axis.plot(points, truth, "k", linewidth=1, label="without noise")
+    axis.plot(points, smooth, "C0", label="smoothed")
+    axis.set(xlabel="i", title="A Whittaker smoother across gaps")
+    axis.legend()
+    save(figure, "whittaker.svg")
+
+
 with tempfile.TemporaryDirectory() as folder:
     draw_states(Path(folder))
     draw_equaliser(Path(folder))
     draw_density(Path(folder))
+    draw_smoother(Path(folder))
 draw_survey()

@@ -17,6 +17,7 @@ SCIPY = {
     "eigh_tridiagonal": scipy.linalg.eigh_tridiagonal,
     "eigvalsh_tridiagonal": scipy.linalg.eigvalsh_tridiagonal,
     "solve_banded": scipy.linalg.solve_banded,
+    "solveh_banded": scipy.linalg.solveh_banded,
     "sosfilt": scipy.signal.sosfilt,
 }
 
@@ -42,11 +43,19 @@ def matrices(n: int, **keywords: Any) -> Iterator[Arguments]:
     yield (np.zeros(n), np.sqrt(np.arange(1, n) * np.arange(n - 1.0, 0, -1))), keywords
 
 
-def systems(n: int, dominance: float, columns: tuple[int, ...] = ()) -> Iterator[Arguments]:
+def systems(
+    n: int, dominance: float, columns: tuple[int, ...] = (), width: int = 1
+) -> Iterator[Arguments]:
     for seed in SEEDS:
         random = np.random.default_rng(seed)
-        ab = random.uniform(-1, 1, (3, n)) + np.array([[0], [dominance], [0]])
-        yield ((1, 1), ab, random.uniform(-1, 1, (n, *columns))), {}
+        ab = random.uniform(-1, 1, (2 * width + 1, n))
+        ab[width] += dominance
+        yield ((width, width), ab, random.uniform(-1, 1, (n, *columns))), {}
+
+
+def definite_systems(n: int, width: int) -> Iterator[Arguments]:
+    for (_, ab, b), keywords in systems(n, 2 * width + 1, width=width):
+        yield (ab[: width + 1], b), keywords
 
 
 def signals(n: int, dtype: str, sections: int = 4) -> Iterator[Arguments]:
@@ -133,6 +142,9 @@ def main() -> None:
     compare("dominant, 100,000 rows", "solve_banded", systems(10**5, 4), 4)
     compare("with pivots, 100,000 rows", "solve_banded", systems(10**5, 0), 1)
     compare("dominant, 1,000 rows, 64 columns", "solve_banded", systems(1000, 4, (64,)), 1)
+    compare("dominant, (2, 2), 50,000 rows", "solve_banded", systems(50_000, 5, width=2), 5)
+    compare("with pivots, (2, 2), 50,000 rows", "solve_banded", systems(50_000, 0, width=2), 1)
+    compare("width 2, 50,000 rows", "solveh_banded", definite_systems(50_000, 2), 5)
     for dtype in "float64", "float32":
         compare(f"4 sections, 100,000 in {dtype}", "sosfilt", signals(10**5, dtype), 4)
         compare(f"8 sections, 100,000 in {dtype}", "sosfilt", signals(10**5, dtype, 8), 1)

@@ -29,6 +29,7 @@ std::vector<Crossover> sturm_crossovers();
 std::vector<Crossover> recurrence_crossovers();
 std::vector<Crossover> filter_crossovers();
 std::vector<Crossover> solve_crossovers();
+std::vector<Crossover> band_crossovers();
 std::vector<Crossover> eigen_crossovers();
 std::vector<Crossover> merge_crossovers();
 

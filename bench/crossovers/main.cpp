@@ -50,7 +50,7 @@ int run(const std::string& prefix) {
     std::printf("%-44s %9s %9s\n", "entry", "in table", "measured");
     bool any = false;
     for (const auto job : {sturm_crossovers, recurrence_crossovers, filter_crossovers,
-                           solve_crossovers, eigen_crossovers, merge_crossovers}) {
+                           solve_crossovers, band_crossovers, eigen_crossovers, merge_crossovers}) {
         for (const Crossover& crossover : job()) {
             if (!crossover.entry.starts_with(prefix)) continue;
             print(crossover);

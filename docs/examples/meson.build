@@ -15,8 +15,8 @@ eigenvalues_example = executable('eigenvalues', 'eigenvalues.cpp',
 )
 
 # Each of these checks its own results, so running it is a test.
-examples = ['adi_heat', 'cubic_spline', 'density_of_states', 'equaliser', 'gauss_legendre', 'legendre_series', 'lyapunov',
-  'recurrences', 'wave_packet', 'woods_saxon']
+examples = ['adi_heat', 'compact_derivative', 'cubic_spline', 'density_of_states', 'equaliser', 'gauss_legendre',
+  'legendre_series', 'lyapunov', 'recurrences', 'wave_packet', 'whittaker', 'woods_saxon']
 
 foreach name : examples
   test('example ' + name, executable(name, name + '.cpp', dependencies: name == 'lyapunov' ? stripwise_formula_dep : stripwise_dep),

@@ -232,6 +232,11 @@ typedef struct stripwise_factorization stripwise_factorization;
         size_t leading_dimension, stripwise_context* context);
 STRIPWISE_C_NUMBERS(STRIPWISE_C_FACTORIZATIONS)
 
+/* An estimate of the condition number in the 1-norm, for factors of any type. */
+STRIPWISE_API stripwise_status stripwise_condition_estimate(const stripwise_factorization* factors,
+                                                            double* estimate,
+                                                            stripwise_context* context);
+
 STRIPWISE_API void stripwise_free_factorization(stripwise_factorization* factors);
 
 /* Lines: the entries of an array whose indices differ only on one axis. Each array comes as a
@@ -248,7 +253,7 @@ typedef struct stripwise_layout {
     uint64_t reserved[4]; /* Room for later options. It must be zeros. */
 } stripwise_layout;
 
-/* The flags of tridiagonal lines, to be added up. */
+/* The flags of tridiagonal lines and of bands, to be added up. */
 /* Each line is a ring: lower[0] multiplies x[n-1], and upper[n-1] multiplies x[0]. */
 #define STRIPWISE_PERIODIC 32
 /* Messages count lines and entries from 1, and outcomes lie with the first index the fastest. */
@@ -317,6 +322,52 @@ STRIPWISE_C_NUMBERS(STRIPWISE_C_SCANS)
         T* y, const stripwise_layout* y_layout, T* state, const stripwise_layout* state_layout,    \
         stripwise_context* context);
 STRIPWISE_C_REALS(STRIPWISE_C_LINE_FILTERS)
+
+/* Bands: A[i][j] = ab(above + i - j, j), where ab has the extents (below + above + 1, n). With the
+ * extents (below + above + 1, those of x), it has a matrix for each line of x along the axis. With
+ * STRIPWISE_PERIODIC, i is taken modulo n. x may be rhs, which a call that fails leaves as it was.
+ */
+
+/* Further flags of a band. With either form, ab has one triangle of a symmetric matrix, and below
+ * and above are both its first extent less 1. */
+#define STRIPWISE_LOWER_FORM 128 /* A[i][j] = ab(i - j, j) for i >= j */
+#define STRIPWISE_UPPER_FORM 256 /* A[i][j] = ab(above + i - j, j) for i <= j */
+/* The other triangle is the conjugate of that one. */
+#define STRIPWISE_HERMITIAN 512
+/* The flag of a solve with factors: it takes the transpose, which is not conjugated. */
+#define STRIPWISE_TRANSPOSED 1024
+
+/* These also come as _dz and _sc, for real matrices with complex right-hand sides. */
+#define STRIPWISE_C_BAND_SOLVES(T, X, S)                                                         \
+    /* With `outcomes`, which are as for lines, all lines that can be are solved. */             \
+    STRIPWISE_API stripwise_status stripwise_solve_band##S(                                      \
+        const T* ab, const stripwise_layout* ab_layout, size_t below, size_t above, size_t axis, \
+        int flags, const X* rhs, const stripwise_layout* rhs_layout, X* x,                       \
+        const stripwise_layout* x_layout, int* outcomes, stripwise_context* context);
+STRIPWISE_C_SYSTEMS(STRIPWISE_C_BAND_SOLVES)
+
+typedef struct stripwise_band_factorization stripwise_band_factorization;
+
+#define STRIPWISE_C_BAND_FACTORIZATIONS(T, S)                                                  \
+    /* ab has rank 2. On failure *factors is NULL. */                                          \
+    STRIPWISE_API stripwise_status stripwise_factor_band##S(                                   \
+        const T* ab, const stripwise_layout* ab_layout, size_t below, size_t above, int flags, \
+        stripwise_band_factorization** factors, stripwise_context* context);                   \
+    /* These two complex calls also take real factors of their precision. */                   \
+    STRIPWISE_API stripwise_status stripwise_solve_factored_band##S(                           \
+        const stripwise_band_factorization* factors, size_t axis, int flags, const T* rhs,     \
+        const stripwise_layout* rhs_layout, T* x, const stripwise_layout* x_layout,            \
+        stripwise_context* context);                                                           \
+    /* It is mantissa·2^exponent. */                                                          \
+    STRIPWISE_API stripwise_status stripwise_band_determinant##S(                              \
+        const stripwise_band_factorization* factors, T* mantissa, int64_t* exponent,           \
+        stripwise_context* context);
+STRIPWISE_C_NUMBERS(STRIPWISE_C_BAND_FACTORIZATIONS)
+
+STRIPWISE_API stripwise_status stripwise_band_condition_estimate(
+    const stripwise_band_factorization* factors, double* estimate, stripwise_context* context);
+
+STRIPWISE_API void stripwise_free_band_factorization(stripwise_band_factorization* factors);
 
 /* Bound states, in double. */
 

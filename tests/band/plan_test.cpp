@@ -34,7 +34,8 @@ BandMethod method_from(BandMethod first, const OwnedBand<T>& m, int threads = 1)
 }
 
 TEST_CASE("the plan for a band") {
-    constexpr BandTuning table{.partition_rows = 250, .ring_partition_rows = 70,
+    constexpr BandTuning table{.partition_rows = 250,
+                               .ring_partition_rows = 70,
                                .columns_in_lanes = 4,
                                .long_batch_rows = 5000};
     static_assert(plan({5000, 1, 1}, table) == BandMethod::tridiagonal);

@@ -8,10 +8,20 @@ if not meson.is_cross_build() and add_languages('c', 'fortran', required: false,
     ),
     suite: 'bindings',
   )
-  test('C calls on lines',
-    executable('test_c_lines', 'c_lines.c',
-      dependencies: [stripwise_dep, cpp.find_library('m', required: false)],
-      override_options: ['c_std=c99'],
+  foreach name : ['lines', 'bands']
+    test('C calls on ' + name,
+      executable('test_c_' + name, 'c_' + name + '.c',
+        dependencies: [stripwise_dep, cpp.find_library('m', required: false)],
+        override_options: ['c_std=c99'],
+      ),
+      suite: 'bindings',
+    )
+  endforeach
+  test('Fortran calls on bands',
+    executable('test_fortran_bands', 'fortran_checks.f90', 'fortran_bands.f90',
+      fortran_args: meson.get_compiler('fortran').get_supported_arguments('-fcheck=all,no-array-temps'),
+      dependencies: stripwise_fortran_dep,
+      override_options: ['fortran_std=f2018', 'optimization=0'],
     ),
     suite: 'bindings',
   )

@@ -1,4 +1,4 @@
-pages_with_programs = ['README', 'eigenvalues', 'families', 'filters', 'formulas', 'grids', 'linear-systems', 'lines', 'parallel', 'radial', 'recurrences']
+pages_with_programs = ['README', 'bands', 'eigenvalues', 'families', 'filters', 'formulas', 'grids', 'linear-systems', 'lines', 'parallel', 'radial', 'recurrences']
 pages = files('../../docs/embedding.md', '../../docs/c-and-fortran.md', '../../docs/python.md')
 sources = ['snippets.cpp', 'mpi_snippets.cpp', 'snippets.c', 'snippets.f90', 'snippets.py']
 foreach page : pages_with_programs

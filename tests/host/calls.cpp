@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "stripwise/stripwise.h"
+#include "support/band_systems.hpp"
 #include "support/filters.hpp"
 #include "support/linear_systems.hpp"
 #include "support/potentials.hpp"
@@ -179,9 +180,45 @@ void add_system(std::vector<Call>& calls, Banded<T> matrix, Condition condition)
         factors.solve_transposed(*columns, both, {2, n}, o);
         return numbers(x, transposed, in_place, both);
     });
+    adder<T>(calls, m->name, n, Condition::any)("condition_estimate", [=](auto& o) {
+        return numbers(Factorization(m->view(), o).condition_estimate());
+    });
     add("WeightedSum", [=](auto& o) {
         const WeightedSum sum(m->view(), rhs(), o);
         return numbers(sum.of(rhs(), o), sum.of(*columns, {2, n}, o));
+    });
+}
+
+template <class T>
+void add_band(std::vector<Call>& calls, OwnedBand<T> matrix, std::size_t count,
+              Condition condition) {
+    const auto m = kept(std::move(matrix));
+    const std::size_t n = m->n, levels = m->below + m->above + 1;
+    const auto rhs = kept(Random(n).vector<T>(count * n));
+    const auto view = [=](auto& array) { return ArrayView(array.data(), {count, n}); };
+    const Adder add = adder<T>(calls, m->name + " band", n, condition);
+    add("solve", [=](auto& o) {
+        return written<T>(n, [&](auto& x) { solve(m->view(), std::span(*rhs).first(n), x, o); });
+    });
+    add("BandFactorization", [=](auto& o) {
+        const BandFactorization factors(m->view(), o);
+        std::vector<T> x = *rhs, transposed(x.size());
+        factors.solve(view(x), view(x), 1, o);
+        factors.solve_transposed(*rhs, transposed, {count, n}, o);
+        return numbers(x, transposed);
+    });
+    adder<T>(calls, m->name + " band", n, Condition::any)(
+        "determinant and condition", [=](auto& o) {
+            const BandFactorization factors(m->view(), o);
+            return numbers(factors.determinant(), factors.condition_estimate());
+        });
+    add("a band for each line", [=](auto& o) {
+        std::vector<T> ab, x = *rhs;
+        for (const T entry : m->ab) ab.insert(ab.end(), count, entry);
+        const Band each(ArrayView(ab.data(), {levels, count, n}, {n * count, 1, count}), m->below,
+                        m->above);
+        solve(m->is_ring ? each.periodic() : each, view(x), view(x), 1, o);
+        return numbers(x);
     });
 }
 
@@ -399,6 +436,9 @@ void add_varied(std::vector<Call>& calls) {
         for (Banded<T>& m : banded_families<T>(n)) add_system(calls, std::move(m), Condition::any);
         add_system(calls, periodic(dominant<T>(n)), Condition::good);
         add_system(calls, periodic(random_banded<T>(n)), Condition::any);
+        add_band(calls, dominant_band<T>({n, 3, 2}), 9, Condition::good);
+        add_band(calls, dominant_band<T>({n, 2, 2, true}), 5, Condition::good);
+        add_band(calls, random_band<T>({n, 5, 5}), 5, Condition::any);
         add_marching<T>(calls, n);
         add_batches<T>(calls, n, 19);
     }
@@ -422,6 +462,8 @@ void add_large(std::vector<Call>& calls, std::size_t n) {
     add_system(calls, dominant<T>(n), Condition::good);
     add_system(calls, random_banded<T>(n), Condition::any);
     add_batches<T>(calls, 100, n / 100);
+    add_band(calls, whittaker_band<T>(n / 3, 2, 1e8), 1, Condition::any);
+    add_band(calls, dominant_band<T>({100, 2, 2}), n / 100, Condition::good);
 }
 
 template <class Fill>
@@ -480,6 +522,9 @@ const std::vector<Call>& refused_calls() {
                 symmetric.d[n / 2] = banded.diagonal[n / 2] = nan;
                 add_symmetric(calls, symmetric, {0, 2});
                 add_system(calls, banded, Condition::any);
+                OwnedBand<double> band = dominant_band<double>({n, 2, 2});
+                band(n / 2, n / 2) = nan;
+                add_band(calls, band, 5, Condition::any);
                 add_c_calls(calls, n, nan);
             }
             const auto m = kept(laplacian(30));

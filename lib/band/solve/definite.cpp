@@ -19,16 +19,19 @@ bool has_positive_pivots_at(const BandMatrix<T>& matrix, double diagonal_factor)
     const std::ptrdiff_t down = rows.column_stride - rows.lower_step();
     for (std::size_t j = 0; j < rows.count; ++j) {
         const T* const entries = rows.at(j, 0);
-        const double pivot = diagonal_factor * std::real(entries[0]) - std::real(taken[0]), inverse = 1 / pivot;
+        const double pivot = diagonal_factor * std::real(entries[0]) - std::real(taken[0]),
+                     inverse = 1 / pivot;
         if (!(pivot >= std::numeric_limits<double>::min())) return false;
         const std::size_t inside = std::min(width, rows.count - 1 - j);
         STRIPWISE_UNROLL_BY(4)
-        for (std::size_t r = 1; r <= width; ++r) column[r] = r <= inside ? Number(entries[offset_of(r, down)]) - taken[r] : Number{};
+        for (std::size_t r = 1; r <= width; ++r)
+            column[r] = r <= inside ? Number(entries[offset_of(r, down)]) - taken[r] : Number{};
         STRIPWISE_UNROLL_BY(4)
         for (std::size_t c = 1; c <= width; ++c) {
             const Number ratio = conjugate(column[c]) * inverse;
             STRIPWISE_UNROLL_BY(4)
-            for (std::size_t r = 0; r + c <= width; ++r) taken[(c - 1) * pitch + r] = taken[c * pitch + r] + product(column[c + r], ratio);
+            for (std::size_t r = 0; r + c <= width; ++r)
+                taken[(c - 1) * pitch + r] = taken[c * pitch + r] + product(column[c + r], ratio);
         }
     }
     return true;
@@ -61,14 +64,16 @@ bool has_positive_pivots(const BandMatrix<T>& matrix, double diagonal_factor) {
 
 template <class T>
 bool is_positive_definite(const BandMatrix<T>& matrix, double margin, int threads) {
-    const double factor = 1 - std::max(margin, eps / 2);
+    const double factor = 1 - margin;
     // Strips also fail on a definite matrix whose factors grow.
-    return (suits_strips(describe(matrix), tuning().band) && is_definite_by_strips(matrix, factor, most_strip_rows, threads)) || has_positive_pivots(matrix, factor);
+    return (suits_strips(describe(matrix), tuning().band) &&
+            is_definite_by_strips(matrix, factor, most_strip_rows, threads)) ||
+           has_positive_pivots(matrix, factor);
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                             \
-    template bool is_hermitian(const BandMatrix<T>&);                        \
-    template bool is_positive_definite(const BandMatrix<T>&, double, int);   \
+#define STRIPWISE_INSTANTIATE(T)                                           \
+    template bool is_hermitian(const BandMatrix<T>&);                      \
+    template bool is_positive_definite(const BandMatrix<T>&, double, int); \
     template bool has_positive_pivots(const BandMatrix<T>&, double);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE

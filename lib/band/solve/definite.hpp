@@ -13,7 +13,8 @@ bool is_hermitian(const BandMatrix<T>& matrix);
 template <class T>
 bool is_positive_definite(const BandMatrix<T>& matrix, double margin, int threads);
 
-/// That test without strips, and so for any width. It reads only the lower triangle of an open band.
+/// That test without strips, and so for any width. It reads only the lower triangle of an open
+/// band.
 template <class T>
 bool has_positive_pivots(const BandMatrix<T>& matrix, double diagonal_factor);
 

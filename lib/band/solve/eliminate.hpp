@@ -8,6 +8,9 @@
 // The two serial eliminations of an open band, with the arrays that their kernels need.
 namespace stripwise::detail {
 
+/// It leaves room on the stack for the singularity test, which runs while one is in use.
+using BandWorkspace = Workspace<16 * 1024>;
+
 /// How many numbers the ratios of a matrix take.
 template <class T>
 std::size_t room_for_ratios(const BandRows<T>& rows, bool pivots) {
@@ -48,7 +51,7 @@ auto eliminate(const BandRows<T>& rows, bool pivots, Strided2D<const T> rhs, con
                                       table.pivoted_workspace(rows.below, rows.above), table.lanes)
                                 : 0,
                       ratios = factors.ratios == nullptr ? room_for_ratios(rows, pivots) : 0;
-    PanelWorkspace workspace(saturating_product(own + 2 * column + ratios, sizeof(Number)), 1);
+    BandWorkspace workspace(saturating_product(own + 2 * column + ratios, sizeof(Number)), 1);
     return workspace.lend(0, [&](void* room) {
         Number* const x = static_cast<Number*>(room) + own + most_fixed_width;
         const Solutions<Number> solutions{x, x + column};

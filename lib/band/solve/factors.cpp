@@ -46,7 +46,7 @@ BandOutcome FactoredBand<T>::solve_open(const BandColumn<T>& column) const {
         };
         const bool is_direct = std::is_same_v<T, Wide<T>> && column.may_write_early();
         if (is_direct ? solve_into(reinterpret_cast<Wide<T>*>(column.x.data))
-                      : PanelWorkspace(n * sizeof(Wide<T>), 1).lend(0, solve_through))
+                      : BandWorkspace(n * sizeof(Wide<T>), 1).lend(0, solve_through))
             return {method_};
         // A NaN is no reason to make the rescaled copy.
         for (std::size_t i = 0; i < n; ++i) {
@@ -69,11 +69,10 @@ std::uint32_t FactoredBand<T>::solve_in_lanes(Strided2D<const T> rhs, Strided2D<
     factors_->substitute(sides, workspace, peaks);
     std::uint32_t refused = 0;
     if (factors_->trust() == Trust::measured)
-        refused = table
-                      .measure_columns(matrix().rows, sides, workspace, peaks,
-                                       bounds_for(matrix()))
-                      .either() &
-                  all;
+        refused =
+            table.measure_columns(matrix().rows, sides, workspace, peaks, bounds_for(matrix()))
+                .either() &
+            all;
     for (std::size_t s = 0; s < count; ++s)
         refused |= std::uint32_t{!is_in_range<T>(peaks[s], factors_->report().elimination)} << s;
     if (refused != all)

@@ -26,10 +26,11 @@ public:
         const std::size_t n = systems_.grid.rows;
         const bool is_shared = systems_.shared != nullptr;
         const bool is_in_lanes =
-            is_shared ? runs_in_lanes(BandColumnsProblem{n, walk_.run()}, tuning().band)
-                      : runs_in_lanes(BandLinesProblem{describe(systems_.own->first), walk_.run(),
-                                                       values_.x.row_stride == 1},
-                                      tuning().band);
+            request_.method ? request_.method == LineMethod::in_lanes
+            : is_shared     ? runs_in_lanes(BandColumnsProblem{n, walk_.run()}, tuning().band)
+                        : runs_in_lanes(BandLinesProblem{describe(systems_.own->first), walk_.run(),
+                                                         values_.x.row_stride == 1},
+                                        tuning().band);
         const std::size_t width = !is_in_lanes ? 1 : is_shared ? table_.column_lanes : table_.lanes;
         const std::size_t numbers =
             !is_in_lanes ? 0
@@ -41,7 +42,7 @@ public:
             is_in_lanes || is_shared ||
             panels.workers(request_.threads) == static_cast<std::size_t>(request_.threads);
         const int threads = shares_lines ? request_.threads : 1;
-        PanelWorkspace workspace(numbers * sizeof(Wide<T>), panels.workers(threads));
+        BandWorkspace workspace(numbers * sizeof(Wide<T>), panels.workers(threads));
         panels.share(threads, [&](std::size_t worker, std::size_t first, std::size_t last) {
             for (std::size_t k = first; k < last; ++k) {
                 const LinePanel panel = panels[k];

@@ -26,14 +26,17 @@ public:
     using Number = Wide<T>;
 
     /// If x is null, only is_definite may be called.
-    BandPartition(const BandMatrix<T>& matrix, const BandCut& cut, const StripTask<T>& task, T* x, int threads)
+    BandPartition(const BandMatrix<T>& matrix, const BandCut& cut, const StripTask<T>& task, T* x,
+                  int threads)
         : matrix_(matrix),
           cut_(cut),
           task_(task),
           x_(x),
           walk_(cut.bundles(), 1, threads),
           slot_(table_.strips_workspace(width_, cut.bundle(0).strip_length) * table_.lanes),
-          kept_(x == nullptr ? 1 : plan_kept_bundles(divide_up(cut.bundles(), walk_.workers()), slot_ * sizeof(Number))),
+          kept_(x == nullptr ? 1
+                             : plan_kept_bundles(divide_up(cut.bundles(), walk_.workers()),
+                                                 slot_ * sizeof(Number))),
           slots_(slot_ * kept_ * walk_.workers()),
           reduced_(cut.reduced_rows(), width_, matrix.is_ring),
           bundles_(cut.bundles()) {}
@@ -43,7 +46,9 @@ public:
     std::optional<SolutionReport> solve() {
         if (!reduce()) return {};
         const BandReport joints = reduced_.solve();
-        if (!is_in_range(joints.elimination) || !is_in_range<T>(joints.solution.peak, joints.elimination)) return {};
+        if (!is_in_range(joints.elimination) ||
+            !is_in_range<T>(joints.solution.peak, joints.elimination))
+            return {};
         substitute_back();
         BandReport all{{}, joints.solution};
         for (const BundleState& own : bundles_) {
@@ -90,10 +95,14 @@ private:
             }
             return true;
         };
-        const auto link = [&](std::size_t k, const JointRows<Number>& top) { reduced_.add(top, cut_.joint_before(k), 1); };
+        const auto link = [&](std::size_t k, const JointRows<Number>& top) {
+            reduced_.add(top, cut_.joint_before(k), 1);
+        };
         const auto solve_early = [&](std::size_t worker, std::size_t k) {
             // A ring's reduced system is folded, so a part of it would be solved in another order.
-            if (x_ == nullptr || matrix_.is_ring || !bundles_[k + 1].is_cut_at_first || (k > 0 && !bundles_[k - 1].is_cut_at_last)) return;
+            if (x_ == nullptr || matrix_.is_ring || !bundles_[k + 1].is_cut_at_first ||
+                (k > 0 && !bundles_[k - 1].is_cut_at_last))
+                return;
             reduced_.solve(cut_.joint_before(k), cut_.joint_before(k + 1) + width_);
             finish(worker, k);
         };
@@ -104,20 +113,26 @@ private:
     void substitute_back() {
         walk_.substitute_back(kept_, [&](std::size_t worker, std::size_t k) {
             if (bundles_[k].is_solved) return;
-            if (k + kept_ < walk_.end(worker)) table_.reduce_strips(task_, cut_.bundle(k), slot_of(worker, k), nullptr);
+            if (k + kept_ < walk_.end(worker))
+                table_.reduce_strips(task_, cut_.bundle(k), slot_of(worker, k), nullptr);
             finish(worker, k);
         });
         write_solution<T>(reduced_.solutions_from(0).x, width_, {x_, 1, 0});
-        write_solution<T>(reduced_.solutions_from(cut_.reduced_tail()).x, matrix_.size() - cut_.tail_row(), {x_ + cut_.tail_row(), 1, 0});
+        write_solution<T>(reduced_.solutions_from(cut_.reduced_tail()).x,
+                          matrix_.size() - cut_.tail_row(), {x_ + cut_.tail_row(), 1, 0});
     }
 
     void finish(std::size_t worker, std::size_t k) {
         const Bundle bundle = cut_.bundle(k);
-        bundles_[k].solution = table_.finish_strips(width_, bundle.strip_length, slot_of(worker, k), reduced_.solutions_from(cut_.joint_before(k)), x_ + bundle.first_row);
+        bundles_[k].solution = table_.finish_strips(width_, bundle.strip_length, slot_of(worker, k),
+                                                    reduced_.solutions_from(cut_.joint_before(k)),
+                                                    x_ + bundle.first_row);
         bundles_[k].is_solved = true;
     }
 
-    Number* slot_of(std::size_t worker, std::size_t k) { return &slots_[(worker * kept_ + k % kept_) * slot_]; }
+    Number* slot_of(std::size_t worker, std::size_t k) {
+        return &slots_[(worker * kept_ + k % kept_) * slot_];
+    }
 
     /// Adds the entries that no strip has taken. They keep their diagonals in the reduced system.
     void add_head_and_tail() {
@@ -128,7 +143,8 @@ private:
             double size = 0;
             for (std::ptrdiff_t d = matrix_.first_diagonal(i); d <= matrix_.last_diagonal(i); ++d) {
                 const Number entry = matrix_.entry(i, d);
-                if (d >= first && d <= last) reduced_.add(place, d, d == 0 ? entry * task_.diagonal_factor : entry);
+                if (d >= first && d <= last)
+                    reduced_.add(place, d, d == 0 ? entry * task_.diagonal_factor : entry);
                 size += magnitude(entry);
             }
             if (i < width_ || i >= tail)
@@ -171,11 +187,11 @@ private:
                 size += magnitude(entry);
             }
             const double error = std::abs(std::real(miss)) + std::abs(std::imag(miss));
-            holds =
-                holds &&
-                error <= bounds_.row_wise * size * peak + bounds_.row_wise * magnitude(*task_.rhs.at(i)) &&
-                error <= componentwise * local +
-                             std::max(size, 1.0) * 4 * std::numeric_limits<RealOf<T>>::min();
+            holds = holds &&
+                    error <= bounds_.row_wise * size * peak +
+                                 bounds_.row_wise * magnitude(*task_.rhs.at(i)) &&
+                    error <= componentwise * local +
+                                 std::max(size, 1.0) * 4 * std::numeric_limits<RealOf<T>>::min();
         }
         return holds;
     }
@@ -206,19 +222,23 @@ std::optional<SolutionReport> solve_by_strips(const BandMatrix<T>& matrix, const
                                               std::size_t longest, int threads) {
     const BandCut cut(matrix.size(), matrix.rows.width(), band_kernels<T>().lanes, longest);
     if (cut.bundles() == 0) return {};
-    return BandPartition<T>(matrix, cut, {matrix.rows, {rhs, 1, 0}, is_worth_prefetching(matrix)}, x, threads).solve();
+    return BandPartition<T>(matrix, cut, {matrix.rows, {rhs, 1, 0}, is_worth_prefetching(matrix)},
+                            x, threads)
+        .solve();
 }
 
 template <class T>
-bool is_definite_by_strips(const BandMatrix<T>& matrix, double diagonal_factor, std::size_t longest, int threads) {
+bool is_definite_by_strips(const BandMatrix<T>& matrix, double diagonal_factor, std::size_t longest,
+                           int threads) {
     const BandCut cut(matrix.size(), matrix.rows.width(), band_kernels<T>().lanes, longest);
     const T zero{};
-    const StripTask<T> task{matrix.rows, {&zero, 0, 0}, is_worth_prefetching(matrix), diagonal_factor};
+    const StripTask<T> task{
+        matrix.rows, {&zero, 0, 0}, is_worth_prefetching(matrix), diagonal_factor, true};
     return cut.bundles() > 0 && BandPartition<T>(matrix, cut, task, nullptr, threads).is_definite();
 }
 
-#define STRIPWISE_INSTANTIATE(T) \
- template bool is_definite_by_strips(const BandMatrix<T>&, double, std::size_t, int);                                                               \
+#define STRIPWISE_INSTANTIATE(T)                                                               \
+    template bool is_definite_by_strips(const BandMatrix<T>&, double, std::size_t, int);       \
     template std::optional<SolutionReport> solve_by_strips(const BandMatrix<T>&, const T*, T*, \
                                                            std::size_t, int);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)

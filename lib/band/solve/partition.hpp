@@ -14,8 +14,9 @@ std::optional<SolutionReport> solve_by_strips(const BandMatrix<T>& matrix, const
                                               std::size_t longest, int threads);
 
 /// Whether the first pass and the reduced system have only positive pivots, for a Hermitian matrix
-/// whose diagonal is multiplied by a factor below 1. It is false too if the factors grow.
+/// whose diagonal is multiplied by a factor. It is false too if the factors grow.
 template <class T>
-bool is_definite_by_strips(const BandMatrix<T>& matrix, double diagonal_factor, std::size_t longest, int threads);
+bool is_definite_by_strips(const BandMatrix<T>& matrix, double diagonal_factor, std::size_t longest,
+                           int threads);
 
 }  // namespace stripwise::detail

@@ -15,15 +15,17 @@ public:
     }
 
     /// Adds to the entry of row i on diagonal d.
-    void add(std::size_t i, std::ptrdiff_t d, Number entry) { numbers_[column_of(i, d) * pitch() + reach() - d] += entry; }
+    void add(std::size_t i, std::ptrdiff_t d, Number entry) {
+        numbers_[column_of(i, d) * pitch() + reach() - d] += entry;
+    }
 
     void add_sides(std::size_t i, Number rhs, Number probe) {
         array(0)[i] += rhs;
         array(1)[i] += probe;
     }
 
-    /// Adds to the rows of the joint that starts at row `first`. The strip's other joint is the next
-    /// one (side 1) or the one before (side -1).
+    /// Adds to the rows of the joint that starts at row `first`. The strip's other joint is the
+    /// next one (side 1) or the one before (side -1).
     void add(const JointRows<Number>& rows, std::size_t first, std::ptrdiff_t side) {
         const std::size_t step = pitch() - 1;
         Number* const own = &numbers_[first * pitch() + reach()];
@@ -40,7 +42,8 @@ public:
     /// Rows and columns `first` to `last` - 1 as an open band, or with no arguments the whole.
     BandMatrix<Number> matrix(std::size_t first, std::size_t last) const {
         const std::size_t width = std::min(reach(), last - first - 1);
-        return {{&numbers_[first * pitch() + reach()], 1, static_cast<std::ptrdiff_t>(pitch()), last - first, width, width}};
+        return {{&numbers_[first * pitch() + reach()], 1, static_cast<std::ptrdiff_t>(pitch()),
+                 last - first, width, width}};
     }
     BandMatrix<Number> matrix() const {
         BandMatrix<Number> whole = matrix(0, rows_);
@@ -49,7 +52,9 @@ public:
     }
 
     /// Solves rows `first` to `last` - 1, as if they had no entries in other columns.
-    BandReport solve(std::size_t first, std::size_t last) { return solve(matrix(first, last).rows, first, array(0) + first, array(1) + first, false); }
+    BandReport solve(std::size_t first, std::size_t last) {
+        return solve(matrix(first, last).rows, first, array(0) + first, array(1) + first, false);
+    }
 
     BandReport solve() {
         if (!is_ring_) return solve(0, rows_);
@@ -64,20 +69,26 @@ public:
 private:
     std::size_t reach() const { return 2 * width_ - 1; }
     std::size_t pitch() const { return 2 * reach() + 1; }
-    std::size_t column_of(std::size_t i, std::ptrdiff_t d) const { return i + d < rows_ ? i + d : d < 0 ? i + d + rows_ : i + d - rows_; }
+    std::size_t column_of(std::size_t i, std::ptrdiff_t d) const {
+        return i + d < rows_ ? i + d : d < 0 ? i + d + rows_ : i + d - rows_;
+    }
     /// After the band come the two right-hand sides, and then their solutions.
     Number* array(std::size_t k) { return &numbers_[rows_ * (pitch() + k)]; }
 
-    BandReport solve(const BandRows<Number>& band, std::size_t first, const Number* rhs, const Number* probe, bool is_folded) {
-        return eliminate<Number>(band, true, {rhs, 1, 0}, probe, {}, [&](const BandReport& report, Solutions<Number> found) {
-            for (std::size_t i = 0; i < band.count; ++i) {
-                const std::size_t place = is_folded ? folded_index(i, rows_) : i;
-                // Only the sign of a zero depends on the rows that were solved with it. Adding 0 drops that.
-                array(2)[first + i] = found.x[place] + Number{};
-                array(3)[first + i] = found.probe[place];
-            }
-            return report;
-        });
+    BandReport solve(const BandRows<Number>& band, std::size_t first, const Number* rhs,
+                     const Number* probe, bool is_folded) {
+        return eliminate<Number>(band, true, {rhs, 1, 0}, probe, {},
+                                 [&](const BandReport& report, Solutions<Number> found) {
+                                     for (std::size_t i = 0; i < band.count; ++i) {
+                                         const std::size_t place =
+                                             is_folded ? folded_index(i, rows_) : i;
+                                         // Only the sign of a zero depends on the rows that were
+                                         // solved with it. Adding 0 drops that.
+                                         array(2)[first + i] = found.x[place] + Number{};
+                                         array(3)[first + i] = found.probe[place];
+                                     }
+                                     return report;
+                                 });
     }
 
     std::size_t rows_, width_;

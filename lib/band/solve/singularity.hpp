@@ -34,7 +34,7 @@ public:
     SolveFailure examine(bool is_known_finite) {
         if (!found_) {
             found_ = !is_known_finite && !is_finite(matrix_) ? SolveFailure::not_finite
-                     : is_singular(matrix_, threads_)                  ? SolveFailure::singular
+                     : is_singular(matrix_, threads_)        ? SolveFailure::singular
                                                              : SolveFailure::none;
         }
         return *found_;

@@ -88,15 +88,14 @@ BandOutcome solve_once(BandMethod method, const BandMatrix<T>& matrix, const Ban
     BandCheck<T> check(matrix, threads);
     if (method == BandMethod::partition) {
         const auto failure = solve_contiguous(column, matrix.size(), [&](const T* rhs, T* x) {
-            const auto report = solve_by_strips(
-                matrix, rhs, x, most_strip_rows, threads);
+            const auto report = solve_by_strips(matrix, rhs, x, most_strip_rows, threads);
             return report ? std::optional(check.screen(*report)) : std::nullopt;
         });
         if (failure) return {method, *failure};
     }
     const auto solve_serially = [&](const BandMatrix<T>& open, const BandColumn<T>& own) {
-        return solve_open(std::max(method, plan_without_strips(open.rows.width())),
-                          open, own, check);
+        return solve_open(std::max(method, plan_without_strips(open.rows.width())), open, own,
+                          check);
     };
     if (!matrix.is_ring) return solve_serially(matrix, column);
     const BandCopy<T> folded(matrix);

@@ -57,7 +57,8 @@ bool is_in_range(double peak, const EliminationReport& report) {
 template <class T>
 ResidualBounds bounds_for(const BandMatrix<T>& matrix) {
     const double row_wise = 4 * static_cast<double>(matrix.diagonals) * epsilon<T>;
-    return {row_wise, std::max(row_wise, eps * std::max(4096.0, static_cast<double>(matrix.size())))};
+    return {row_wise,
+            std::max(row_wise, eps * std::max(4096.0, static_cast<double>(matrix.size())))};
 }
 
 /// Whether the solution of an open band may stand.

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <span>
+#include <variant>
 #include <vector>
 
 #include "stripwise/stripwise.h"
 #include "stripwise/stripwise.hpp"
 #include "support/checks.hpp"
 #include "support/function_view.hpp"
+#include "support/numbers.hpp"
 
 // What all calls of the C interface share: pointers become checked spans, and exceptions become
 // statuses.
@@ -38,6 +40,14 @@ void copy_out(const std::vector<T>& values, const char* name, T* target) {
 
 /// rows·columns. Throws if no array can hold that many.
 std::size_t entries(std::size_t rows, std::size_t columns);
+
+/// Calls use(the factors), which must have the element type T or its real type.
+template <template <Number> class Factors, class T, class Variant, class Use>
+void with_factors_for(const Variant& any, const Use& use) {
+    if (const auto* same = std::get_if<Factors<T>>(&any)) return use(*same);
+    if (const auto* real = std::get_if<Factors<RealOf<T>>>(&any)) return use(*real);
+    reject("factors was made for another element type");
+}
 
 inline std::size_t one_fewer(std::size_t n) { return n == 0 ? 0 : n - 1; }
 

@@ -2,11 +2,8 @@
 #include <memory>
 #include <variant>
 
+#include "bindings/c/outcomes.hpp"
 #include "bindings/c/views.hpp"
-#include "lines/grid.hpp"
-#include "lines/views.hpp"
-#include "support/buffer.hpp"
-#include "support/numbers.hpp"
 
 using namespace stripwise;
 using namespace stripwise::detail;
@@ -30,20 +27,6 @@ TridiagonalLines<T> tridiagonal_lines(Given<const T> lower, Given<const T> diago
     const LineOptions options{.is_periodic = (flags & STRIPWISE_PERIODIC) != 0,
                               .counts_as_fortran = (flags & STRIPWISE_COUNT_AS_FORTRAN) != 0};
     return {lower.view("lower"), diagonal.view("diagonal"), upper.view("upper"), axis, options};
-}
-
-std::vector<SolveStatus> statuses_for(const ViewLayout& array, std::size_t axis) {
-    return large_vector<SolveStatus>("the outcomes", grid_of(array, axis).count());
-}
-
-/// Writes the outcomes, and then throws if any line has failed.
-void report_outcomes(const std::vector<SolveStatus>& statuses, int* outcomes) {
-    std::size_t failures = 0;
-    for (const SolveStatus status : statuses) {
-        *outcomes++ = static_cast<int>(status);
-        failures += status == SolveStatus::solved ? 0 : 1;
-    }
-    if (failures > 0) fail(failures, " of ", statuses.size(), " lines failed; see their outcomes");
 }
 
 template <class T, class X>
@@ -93,10 +76,7 @@ void solve_factored_lines(const stripwise_line_factorization& factors, Given<con
         own.solve_each(rhs, x, statuses, options);
         report_outcomes(statuses, outcomes);
     };
-    const auto* any = &factors.any;
-    if (const auto* same = std::get_if<LineFactorization<T>>(any)) return solve_with(*same);
-    if (const auto* real = std::get_if<LineFactorization<RealOf<T>>>(any)) return solve_with(*real);
-    reject("factors was made for another element type");
+    with_factors_for<LineFactorization, T>(factors.any, solve_with);
 }
 
 }  // namespace

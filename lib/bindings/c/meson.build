@@ -1,4 +1,5 @@
 driver_units += {'c': files(
+  'band.cpp',
   'boundary.cpp',
   'eigen.cpp',
   'filter.cpp',

@@ -66,10 +66,7 @@ void solve_factored(const stripwise_factorization* factors, bool transposed, con
         transposed ? own.solve_transposed(rhs, x, columns, options)
                    : own.solve(rhs, x, columns, options);
     };
-    const auto* any = &single("factors", factors).any;
-    if (const auto* same = std::get_if<Factorization<T>>(any)) return solve_with(*same);
-    if (const auto* real = std::get_if<Factorization<RealOf<T>>>(any)) return solve_with(*real);
-    reject("factors was made for another element type");
+    with_factors_for<Factorization, T>(single("factors", factors).any, solve_with);
 }
 
 }  // namespace
@@ -132,5 +129,14 @@ STRIPWISE_C_SYSTEMS(STRIPWISE_DEFINE_SOLVES)
         });                                                                                        \
     }
 STRIPWISE_C_NUMBERS(STRIPWISE_DEFINE_FACTORIZATIONS)
+
+stripwise_status stripwise_condition_estimate(const stripwise_factorization* factors,
+                                              double* estimate, stripwise_context* context) {
+    return guarded(context, [&](const Options&) {
+        single("estimate", estimate) =
+            std::visit([](const auto& own) { return own.condition_estimate(); },
+                       single("factors", factors).any);
+    });
+}
 
 void stripwise_free_factorization(stripwise_factorization* factors) { delete factors; }

@@ -9,9 +9,10 @@ systems = numbers + {'_dz': [double, 'complex(dp)'], '_sc': [single, 'complex(sp
 jobs = {
   'recurrence': numbers, 'family': systems, 'filter': reals, 'eigen': reals, 'solve': systems, 'factor': numbers,
   'view': numbers, 'solve_lines': systems, 'factor_lines': numbers, 'scan': numbers, 'filter_lines': reals,
+  'solve_band': systems, 'factor_band': numbers,
 }
 
-wrappers = [fs.read('radial.f90.in'), fs.read('view_checks.f90.in'), fs.read('lines.f90.in')]
+wrappers = [fs.read('radial.f90.in'), fs.read('view_checks.f90.in'), fs.read('lines.f90.in'), fs.read('bands.f90.in')]
 generics = []
 foreach job, types : jobs
   text = fs.read(job + '.f90.in')
@@ -35,6 +36,7 @@ fortran_module = configure_file(
   output: 'stripwise.f90',
   configuration: {
     'LINE_TYPES': fs.read('line_types.f90.in'),
+    'BAND_TYPES': fs.read('band_types.f90.in'),
     'GENERICS': '\n'.join(generics),
     'WRAPPERS': '\n'.join(wrappers),
   },

@@ -25,6 +25,7 @@ using In = nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>;
 using Out = nb::ndarray<nb::c_contig, nb::device::cpu>;
 using Result = nb::ndarray<nb::numpy>;
 
+void bind_band(nb::module_& module);
 void bind_eigen(nb::module_& module);
 void bind_family(nb::module_& module);
 void bind_filter(nb::module_& module);

@@ -54,7 +54,8 @@ private:
         if (!message.starts_with(opening)) return false;
         const char *next = message.data() + opening.size(), *end = message.data() + message.size();
         detail::LineIndex index{};
-        for (std::size_t& each : index) next = std::from_chars(next + gap.size(), end, each).ptr;
+        for (std::size_t k = 0; *next == gap[0]; ++k)
+            next = std::from_chars(next + gap.size(), end, index[k]).ptr;
         const std::size_t number = blocks_.number_of(block, index);
         if (!first_ || number < number_) {
             first_ = {error.fault, std::string(next + closing.size(), end)};

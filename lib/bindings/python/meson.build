@@ -18,7 +18,7 @@ nanobind_dep = declare_dependency(
 )
 
 core_sources = files(
-  'eigen.cpp', 'family.cpp', 'filter.cpp', 'line_blocks.cpp', 'module.cpp', 'radial.cpp', 'recurrence.cpp',
+  'band.cpp', 'eigen.cpp', 'family.cpp', 'filter.cpp', 'line_blocks.cpp', 'module.cpp', 'radial.cpp', 'recurrence.cpp',
   'solve.cpp', 'solve_lines.cpp',
 )
 # The module is compiled for size. This instantiates one of the library's drivers, so it is compiled as they are.

@@ -19,6 +19,7 @@ NB_MODULE(_core, module) {
     nb::set_leak_warnings(false);
 
     module.def("active_isa", active_isa);
+    bind_band(module);
     bind_eigen(module);
     bind_family(module);
     bind_filter(module);

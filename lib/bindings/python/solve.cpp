@@ -47,6 +47,10 @@ public:
         std::visit(solve_with, factors_);
     }
 
+    double condition_estimate() const {
+        return std::visit([](const auto& own) { return own.condition_estimate(); }, factors_);
+    }
+
 private:
     using Any =
         std::variant<Factorization<float>, Factorization<double>,
@@ -61,7 +65,8 @@ void bind_solve(nb::module_& module) {
     module.def("solve", solve_one, Unlocked());
     nb::class_<AnyFactorization>(module, "Factorization")
         .def(nb::init<const In&, const In&, const In&, const std::optional<In>&, int>())
-        .def("solve", &AnyFactorization::solve, Unlocked());
+        .def("solve", &AnyFactorization::solve, Unlocked())
+        .def("condition_estimate", &AnyFactorization::condition_estimate, Unlocked());
 }
 
 }  // namespace stripwise::python

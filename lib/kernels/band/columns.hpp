@@ -90,11 +90,15 @@ void substitute_pivoted_columns(const PivotedFactors<const Wide<T>>& factors,
                     values[filled * registers + g] * Pack<double>(factors.scales[filled]);
         }
         const std::size_t ready = end == n ? n : end - lesser(end, factors.below);
-        with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA { substitute_with_swaps<fixed, registers, Number>(factors, done, ready, values); });
+        with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
+            substitute_with_swaps<fixed, registers, Number>(factors, done, ready, values);
+        });
         done = ready;
     }
     SolutionSizes<Number> sizes[registers];
-    with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA { substitute_after_swaps<fixed>(factors, values, sizes); });
+    with_equal_widths(factors.below, factors.above, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
+        substitute_after_swaps<fixed>(factors, values, sizes);
+    });
     Columns::write_peaks(sizes, peaks);
 }
 

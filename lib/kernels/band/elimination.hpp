@@ -28,7 +28,9 @@ struct EliminatedRows {
     Stored* multipliers = nullptr;  ///< As in PlainFactors.
 
     STRIPWISE_INLINE EliminatedRows from_row(std::size_t first, std::size_t width) const {
-        return {ratios + first * width, {y.x + first, y.probe + first}, multipliers == nullptr ? nullptr : multipliers + first * (width + 1)};
+        return {ratios + first * width,
+                {y.x + first, y.probe + first},
+                multipliers == nullptr ? nullptr : multipliers + first * (width + 1)};
     }
 
     /// Fills the `width` rows before these with zeros.
@@ -90,7 +92,8 @@ public:
     /// Eliminates `rows` more rows. A single system stops at too much growth.
     template <std::size_t width, class Entry, class Stored>
     STRIPWISE_NOINLINE void take(const Diagonals<Entry>& given, std::size_t rows,
-                                 const EliminatedRows<Stored>& to, const PanelPrefetch* ahead = nullptr) {
+                                 const EliminatedRows<Stored>& to,
+                                 const PanelPrefetch* ahead = nullptr) {
         const Diagonals<Entry> from = given;
         EliminatedRows<Stored> at{to.ratios, to.y};
         Stored* const multipliers = to.multipliers;
@@ -114,7 +117,9 @@ public:
                 size_in_factors = fma(size_of(lost), finished.values[j], size_in_factors);
             });
             if (multipliers != nullptr) {
-                unroll<width>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA { write(multipliers + i * (width + 1) + j, row.entries[width - 1 - j] * inverse); });
+                unroll<width>([&](std::size_t j) STRIPWISE_INLINE_LAMBDA {
+                    write(multipliers + i * (width + 1) + j, row.entries[width - 1 - j] * inverse);
+                });
                 write(multipliers + i * (width + 1) + width, inverse);
             }
             write(at.y.x, row.rhs * inverse);

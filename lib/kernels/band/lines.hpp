@@ -5,9 +5,15 @@
 // A whole system in each lane, without pivots.
 namespace stripwise::detail::STRIPWISE_TARGET::band {
 
-/// The workspace holds y, the probe's y and the ratios, each after room for the rows before row 0.
-inline std::size_t lines_workspace(std::size_t width, std::size_t rows) {
+/// The registers for y, the probe's y and the ratios, each after room for the rows before row 0.
+STRIPWISE_INLINE std::size_t room_for_rows(std::size_t width, std::size_t rows) {
     return (rows + most_fixed_width) * (width + 2);
+}
+
+/// The window comes after the rows.
+template <class T>
+std::size_t lines_workspace(std::size_t width, std::size_t rows) {
+    return room_for_rows(width, rows) + BandWindow<T>::room;
 }
 
 template <class Number>
@@ -25,13 +31,15 @@ void solve_lines(const BandPanel<T>& panel, std::ptrdiff_t next, void* workspace
     const std::size_t n = panel.band.count, width = panel.band.width();
     const EliminatedRows<Number> to = rows_in(static_cast<Number*>(workspace), width, n);
     to.clear_before(width);
-    BandWindow<T> window(panel);
+    BandWindow<T> window(panel, static_cast<Number*>(workspace) + room_for_rows(width, n));
     Elimination<Number> elimination(first_noise(0));
     const auto sizes = with_fixed_width(width, [&](auto fixed) STRIPWISE_INLINE_LAMBDA {
         for (std::size_t first = 0; first < n; first += window.most_rows) {
             const std::size_t rows = lesser(window.most_rows, n - first);
             const PanelPrefetch ahead = window.prefetch_from(first, 0, n, next);
-elimination.template take<fixed>(window.fill(first, rows), rows, to.from_row(first, width), next != 0 ? &ahead : nullptr);
+            elimination.template take<fixed>(window.fill(first, rows), rows,
+                                             to.from_row(first, width),
+                                             next != 0 ? &ahead : nullptr);
         }
         return substitute_back<fixed, Number>(to.ratios, n, to.y, false);
     });

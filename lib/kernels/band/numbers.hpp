@@ -109,7 +109,8 @@ STRIPWISE_INLINE auto with_fixed_width(std::size_t width, const Use& use) {
 /// kernel of fixed width.
 template <class Use>
 STRIPWISE_INLINE auto with_equal_widths(std::size_t below, std::size_t above, const Use& use) {
-    if (below != above || below < 2 || below > most_fixed_width) return use(std::integral_constant<std::size_t, 0>{});
+    if (below != above || below < 2 || below > most_fixed_width)
+        return use(std::integral_constant<std::size_t, 0>{});
     return with_fixed_width(below, use);
 }
 

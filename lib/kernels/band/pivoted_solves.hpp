@@ -40,7 +40,7 @@ STRIPWISE_INLINE void substitute_wide(const Factor* ratios, std::size_t reach, s
 /// `count` columns lie side by side. `fixed` is factors.below, or 0.
 template <std::size_t fixed, std::size_t count, class Number, class Factor, class Stored>
 STRIPWISE_NOINLINE void substitute_with_swaps(const PivotedFactors<const Factor>& given,
-                                            std::size_t first, std::size_t last, Stored* values) {
+                                              std::size_t first, std::size_t last, Stored* values) {
     const PivotedFactors<const Factor> factors = given;
     for (std::size_t i = first; i < last; ++i) {
         const Factor* multipliers = factors.multipliers + i * (factors.below + 1);
@@ -52,25 +52,31 @@ STRIPWISE_NOINLINE void substitute_with_swaps(const PivotedFactors<const Factor>
             write(chosen + c, read<Number>(own + c));
             write(own + c, pivot[c] * read<Number>(multipliers));
         });
-        for_each_index<fixed>(lesser(factors.below, factors.count - 1 - i), [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
-            const auto multiplier = read<Number>(multipliers + k + 1);
-            Stored* const row = own + (k + 1) * count;
-            unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { write(row + c, fnma(multiplier, pivot[c], read<Number>(row + c))); });
-        });
+        for_each_index<fixed>(lesser(factors.below, factors.count - 1 - i),
+                              [&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
+                                  const auto multiplier = read<Number>(multipliers + k + 1);
+                                  Stored* const row = own + (k + 1) * count;
+                                  unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA {
+                                      write(row + c,
+                                            fnma(multiplier, pivot[c], read<Number>(row + c)));
+                                  });
+                              });
     }
 }
 
 /// Replaces y by x from stored factors, for `count` columns that lie side by side. `fixed` is both
 /// half-widths, or 0.
 template <std::size_t fixed, std::size_t count, class Number, class Factor, class Stored>
-STRIPWISE_NOINLINE void substitute_after_swaps(const PivotedFactors<const Factor>& factors, Stored* y, SolutionSizes<Number> (&result)[count]) {
+STRIPWISE_NOINLINE void substitute_after_swaps(const PivotedFactors<const Factor>& factors,
+                                               Stored* y, SolutionSizes<Number> (&result)[count]) {
     SolutionSizes<Number> sizes[count];
     if constexpr (fixed > 0) {
         substitute_backward<2 * fixed>(factors.ratios, factors.count, y, sizes);
     } else {
         Stored* columns[count];
         for (std::size_t c = 0; c < count; ++c) columns[c] = y + c;
-        substitute_wide<count>(factors.ratios, factors.below + factors.above, factors.count, columns, sizes);
+        substitute_wide<count>(factors.ratios, factors.below + factors.above, factors.count,
+                               columns, sizes);
     }
     unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { result[c] = sizes[c]; });
 }

@@ -130,7 +130,9 @@ private:
 
     template <std::size_t first = 0, class Body>
     STRIPWISE_INLINE void for_each_register(const Body& body) const {
-        if constexpr (fixed > 0) return unroll<registers_for(2 * fixed) - first>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA { body(first + k); });
+        if constexpr (fixed > 0)
+            return unroll<registers_for(2 * fixed) - first>(
+                [&](std::size_t k) STRIPWISE_INLINE_LAMBDA { body(first + k); });
         for (std::size_t g = first; g < registers(); ++g) body(g);
     }
     template <class Body>

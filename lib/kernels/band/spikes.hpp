@@ -58,7 +58,8 @@ public:
         in_turns<width>(count, [&](std::size_t i, auto turn) STRIPWISE_INLINE_LAMBDA {
             Size size = 0.0;
             unroll<width>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA {
-                size = size + size_of(spikes[i * width + c] = latest[c].advance(Number{}, multipliers + i * (width + 1), turn));
+                size = size + size_of(spikes[i * width + c] = latest[c].advance(
+                                          Number{}, multipliers + i * (width + 1), turn));
             });
             peak = max(peak, size);
         });
@@ -112,7 +113,7 @@ public:
 
     Latest<width, Number> columns[width];
     SpikeRow<width, Number> rows[width];
-    Size largest = 0.0;  ///< The largest Σ|spike[c]| of any row.
+    Size largest = 0.0;           ///< The largest Σ|spike[c]| of any row.
     std::uint32_t cut_lanes = 0;  ///< Bit s is set once the spikes of lane s are cut off.
 
 private:

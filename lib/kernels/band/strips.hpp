@@ -6,8 +6,10 @@
 // The two passes of the partition method over one bundle, with a strip in each lane.
 namespace stripwise::detail::STRIPWISE_TARGET::band {
 
-inline std::size_t strips_workspace(std::size_t width, std::size_t strip_length) {
-    return lines_workspace(width, strip_length) + 1 + strip_length * width;
+/// After the rows come a count, the spikes and the window.
+template <class T>
+std::size_t strips_workspace(std::size_t width, std::size_t strip_length) {
+    return lines_workspace<T>(width, strip_length) + 1 + strip_length * width;
 }
 
 /// What the first pass leaves in the workspace for the second.
@@ -15,7 +17,7 @@ template <class Number>
 struct StripWorkspace {
     STRIPWISE_INLINE StripWorkspace(void* workspace, std::size_t width, std::size_t strip_length)
         : rows(rows_in(static_cast<Number*>(workspace), width, strip_length)),
-          spikes(static_cast<Number*>(workspace) + lines_workspace(width, strip_length) + 1) {}
+          spikes(static_cast<Number*>(workspace) + room_for_rows(width, strip_length) + 1) {}
 
     /// How many rows have spikes, in any lane.
     STRIPWISE_INLINE std::size_t spiked_rows() const {
@@ -73,22 +75,26 @@ STRIPWISE_NOINLINE void write_ends(const Diagonals<Lanes<Stored>>& joint,
         spread(top.rhs[t], spikes.rows[t].rhs);
         spread(top.probe[t], spikes.rows[t].probe);
     }
-    for (std::size_t s = 0; s < lane_count<Stored>; ++s) ends[s].is_cut_off = (spikes.cut_lanes >> s & 1) != 0;
+    for (std::size_t s = 0; s < lane_count<Stored>; ++s)
+        ends[s].is_cut_off = (spikes.cut_lanes >> s & 1) != 0;
 }
 
 template <class T>
-EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* workspace, StripEnds<Wide<T>>* ends) {
+EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* workspace,
+                                StripEnds<Wide<T>>* ends) {
     using Number = Lanes<Wide<T>>;
     constexpr std::size_t lanes = lane_count<Wide<T>>, most_rows = BandWindow<T>::most_rows;
     const BandRows<T>& band = task.band;
     const std::size_t width = band.width(), length = bundle.strip_length, inner = length - width;
     const auto stride = static_cast<std::ptrdiff_t>(length);
-    const BandPanel<T> panel{band, stride * band.column_stride, {task.rhs.data, task.rhs.row_stride, stride * task.rhs.row_stride}, lanes};
+    const BandPanel<T> panel{band,
+                             stride * band.column_stride,
+                             {task.rhs.data, task.rhs.row_stride, stride * task.rhs.row_stride},
+                             lanes};
     const StripWorkspace<Number> kept(workspace, width, length);
     kept.rows.clear_before(width);
-    BandWindow<T> window(panel, task.diagonal_factor);
+    BandWindow<T> window(panel, kept.spikes + length * width, task.diagonal_factor);
     Pack<double> least_inverse = builtin::infinity;
-    const bool finds_signs = task.diagonal_factor != 1;
     Elimination<Number> elimination(lanes_from<double>([&](std::size_t s) STRIPWISE_INLINE_LAMBDA {
         return first_noise(bundle.first_row + s * length);
     }));
@@ -99,10 +105,13 @@ EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* w
         for (std::size_t first = 0; first < inner && !elimination.has_grown(); first += most_rows) {
             const std::size_t rows = lesser(most_rows, inner - first);
             EliminatedRows<Number> to = kept.rows.from_row(first, width);
-            if (has_spikes || finds_signs) to.multipliers = multipliers;
-const PanelPrefetch ahead = window.prefetch_from(bundle.first_row + first, bundle.first_row, bundle.first_row + inner, lanes);
-            elimination.template take<fixed>(window.fill(bundle.first_row + first, rows), rows, to, task.prefetches ? &ahead : nullptr);
-            for (std::size_t i = 0; i < rows && finds_signs; ++i) least_inverse = min(least_inverse, real_part(multipliers[i * (fixed + 1) + fixed]));
+            if (has_spikes || task.needs_positive_pivots) to.multipliers = multipliers;
+            const PanelPrefetch ahead = window.prefetch_from(
+                bundle.first_row + first, bundle.first_row, bundle.first_row + inner, lanes);
+            elimination.template take<fixed>(window.fill(bundle.first_row + first, rows), rows, to,
+                                             task.prefetches ? &ahead : nullptr);
+            for (std::size_t i = 0; i < rows && task.needs_positive_pivots; ++i)
+                least_inverse = min(least_inverse, real_part(multipliers[i * (fixed + 1) + fixed]));
             if (!has_spikes) continue;
             spikes.extend_columns(multipliers, rows, kept.spikes + first * width);
             spikes.extend_rows(to, kept.spikes + first * width, rows);

@@ -10,11 +10,12 @@ template <std::size_t width, class Number>
 struct Latest {
     Number values[width]{};
 
-    /// Returns the next value, start - Σ coefficients[j]·(the value j + 1 before it). The newest term
-    /// comes last, so that a row waits for the one before by a single multiply-add. `turn` is from
-    /// in_turns.
+    /// Returns the next value, start - Σ coefficients[j]·(the value j + 1 before it). The newest
+    /// term comes last, so that a row waits for the one before by a single multiply-add. `turn` is
+    /// from in_turns.
     template <class Coefficient, std::size_t turn>
-    STRIPWISE_INLINE Number advance(Number start, const Coefficient* coefficients, std::integral_constant<std::size_t, turn> /*turn*/) {
+    STRIPWISE_INLINE Number advance(Number start, const Coefficient* coefficients,
+                                    std::integral_constant<std::size_t, turn> /*turn*/) {
         unroll<width>([&](std::size_t k) STRIPWISE_INLINE_LAMBDA {
             const std::size_t j = width - 1 - k;
             start = fnma(read<Number>(coefficients + j), values[(j + width - turn) % width], start);
@@ -35,13 +36,14 @@ struct Latest {
     }
 };
 
-/// Calls take(i, turn) for i < rows. In a round of `width` turns, each new value of a Latest replaces
-/// its oldest, so that none need move to another register. The rows that are left over have the
-/// turn `width`, in which they do move.
+/// Calls take(i, turn) for i < rows. In a round of `width` turns, each new value of a Latest
+/// replaces its oldest, so that none need move to another register. The rows that are left over
+/// have the turn `width`, in which they do move.
 template <std::size_t width, class Take>
 STRIPWISE_INLINE void in_turns(std::size_t rows, const Take& take) {
     std::size_t i = 0;
-    for (; i + width <= rows; i += width) unroll<width>([&](auto turn) STRIPWISE_INLINE_LAMBDA { take(i + turn, turn); });
+    for (; i + width <= rows; i += width)
+        unroll<width>([&](auto turn) STRIPWISE_INLINE_LAMBDA { take(i + turn, turn); });
     for (; i < rows; ++i) take(i, std::integral_constant<std::size_t, width>{});
 }
 
@@ -78,7 +80,8 @@ STRIPWISE_NOINLINE SolutionSizes<Number> substitute_back(const Stored* ratios, s
     in_turns<width>(rows, [&](std::size_t k, auto turn) STRIPWISE_INLINE_LAMBDA {
         const std::size_t i = rows - 1 - k;
         const Number own_x = x.advance(read<Number>(solutions.x + i), ratios + i * width, turn);
-        const Number own_probe = probe.advance(read<Number>(solutions.probe + i), ratios + i * width, turn);
+        const Number own_probe =
+            probe.advance(read<Number>(solutions.probe + i), ratios + i * width, turn);
         write(solutions.x + i, own_x);
         write(solutions.probe + i, own_probe);
         sizes.take(own_x);
@@ -102,7 +105,8 @@ STRIPWISE_INLINE void substitute_forward(const Factor* multipliers, std::size_t 
             const Number given = read<Number>(rhs + offset_of(i, rhs_stride) + c);
             found[c] = latest[c].advance(given * read<Number>(own + width), own, turn);
         });
-        unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
+        unroll<count>([&](std::size_t c)
+                          STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
     });
 }
 
@@ -118,7 +122,8 @@ STRIPWISE_INLINE void substitute_backward(const Factor* ratios, std::size_t rows
             found[c] = latest[c].advance(read<Number>(y + i * count + c), ratios + i * width, turn);
             sizes[c].take(found[c]);
         });
-        unroll<count>([&](std::size_t c) STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
+        unroll<count>([&](std::size_t c)
+                          STRIPWISE_INLINE_LAMBDA { write(y + i * count + c, found[c]); });
     });
     unroll<count>([&](std::size_t c)
                       STRIPWISE_INLINE_LAMBDA { sizes[c].take_last(latest[c].values[0]); });

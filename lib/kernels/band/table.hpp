@@ -118,9 +118,10 @@ struct StripTask {
     BandRows<T> band;
     Strided2D<const T> rhs;
     bool prefetches;
-    /// It multiplies the main diagonal. Any value but 1 asks whether that matrix is positive
-    /// definite: the growth is then infinite unless every pivot is positive.
+    /// For the test of definiteness: a factor on the main diagonal, and whether the growth is to be
+    /// infinite unless every pivot is positive.
     double diagonal_factor = 1;
+    bool needs_positive_pivots = false;
 };
 
 /// The kernels that use no lanes.

@@ -15,10 +15,18 @@ public:
     using Number = Lanes<Stored>;
 
     static constexpr std::size_t most_rows = is_complex<T> ? 16 : 32;
+    /// From one level's copy to the next. It is odd, so that they use different sets of the cache.
+    static constexpr std::ptrdiff_t pitch = most_rows + 2 * most_fixed_width + 1;
+    /// The registers that a window needs: for each level, and for the right-hand side.
+    static constexpr std::size_t room = (2 * most_fixed_width + 1) * pitch + most_rows;
 
     /// The main diagonal is multiplied by `diagonal_factor`.
-    STRIPWISE_INLINE explicit BandWindow(const BandPanel<T>& panel, double diagonal_factor = 1)
-        : diagonal_factor_(diagonal_factor), panel_(panel),
+    STRIPWISE_INLINE BandWindow(const BandPanel<T>& panel, Number* copies,
+                                double diagonal_factor = 1)
+        : copies_(copies),
+          rhs_(copies + (room - most_rows)),
+          diagonal_factor_(diagonal_factor),
+          panel_(panel),
           band_(panel.band),
           first_level_(band_.form == BandForm::lower ? 0
                                                      : -static_cast<std::ptrdiff_t>(band_.above)),
@@ -66,23 +74,22 @@ public:
                     copy_of(-level)[i] = unmirrored(band_, level, copy[i]);
             }
         }
-        for (std::size_t i = 0; i < rows && diagonal_factor_ != 1; ++i) copy_of(0)[i] = copy_of(0)[i] * Pack<double>(diagonal_factor_);
+        for (std::size_t i = 0; i < rows && diagonal_factor_ != 1; ++i)
+            copy_of(0)[i] = copy_of(0)[i] * Pack<double>(diagonal_factor_);
         to_lane_order<Stored, T>(panel_.rhs.from_row(first), rows, {panel_.count, 1}, rhs_);
         return rows_;
     }
 
     /// The prefetch to run beside the window that starts at row `first`. The panel's rows are
     /// `begin` to `end` - 1, and the next panel lies `next` lanes further on.
-    STRIPWISE_INLINE PanelPrefetch prefetch_from(std::size_t first, std::size_t begin, std::size_t end, std::ptrdiff_t next) const {
+    STRIPWISE_INLINE PanelPrefetch prefetch_from(std::size_t first, std::size_t begin,
+                                                 std::size_t end, std::ptrdiff_t next) const {
         const std::size_t later = first + 2 * most_rows;
         if (later < end) return {panel_, later, 0};
         return {panel_, begin + (later - end) / most_rows * most_rows, next};
     }
 
 private:
-    /// It is odd, so that the levels do not compete for the same sets of the cache.
-    static constexpr std::ptrdiff_t pitch = most_rows + 2 * most_fixed_width + 1;
-
     static STRIPWISE_INLINE std::ptrdiff_t least(std::ptrdiff_t a, std::ptrdiff_t b) {
         return a < b ? a : b;
     }
@@ -124,12 +131,12 @@ private:
         }
     }
 
+    Number *copies_, *rhs_;
     double diagonal_factor_;
     const BandPanel<T>& panel_;
     const BandRows<T>& band_;
     std::ptrdiff_t first_level_, last_level_;
     Diagonals<Number> rows_{};
-    Number copies_[(2 * most_fixed_width + 1) * pitch], rhs_[most_rows];
 };
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::band

@@ -1,7 +1,4 @@
-"""Runs the installed SciPy's tests of the four functions, with ours in their place.
-
-A test that asks for a band wider than (1, 1) does not apply, and is skipped at that call.
-"""
+"""Runs the installed SciPy's tests of the five functions, with ours in their place."""
 
 import collections
 import functools
@@ -21,7 +18,10 @@ FILES = [
     "signal/tests/test_signaltools.py",
 ]
 # Forward-backward filtering and decimation call sosfilt too.
-CHOSEN = "EigTridiagonal or eigh_tridiagonal or TestSolveBanded or test_solve_banded or sosfilt or Decimate"
+CHOSEN = (
+    "EigTridiagonal or eigh_tridiagonal or TestSolveBanded or test_solve_banded or TestSolveHBanded"
+    " or test_solveh_banded or sosfilt or Decimate"
+)
 calls = collections.Counter()
 
 
@@ -29,12 +29,7 @@ def counted(function):
     @functools.wraps(function)
     def call(*arguments, **keywords):
         calls[function.__name__] += 1
-        try:
-            return function(*arguments, **keywords)
-        except ValueError as error:
-            if "only tridiagonal matrices" in str(error):
-                pytest.skip(str(error))
-            raise
+        return function(*arguments, **keywords)
 
     return call
 
@@ -51,9 +46,9 @@ class AfterCollection:
                 module.sosfilt = counted(stripwise.sosfilt)
 
 
-for name in "eigh_tridiagonal", "eigvalsh_tridiagonal", "solve_banded":
+for name in "eigh_tridiagonal", "eigvalsh_tridiagonal", "solve_banded", "solveh_banded":
     setattr(scipy.linalg, name, counted(getattr(stripwise, name)))
 options = ["-q", "-rs", "-p", "no:cacheprovider", "--disable-warnings", "-k", CHOSEN]
 status = pytest.main(options + [str(SCIPY / name) for name in FILES], plugins=[AfterCollection()])
 print(dict(calls))
-sys.exit(status or len(calls) != 4)
+sys.exit(status or len(calls) != 5)

@@ -32,6 +32,7 @@ def assert_alike(ours, theirs):
         scipy.linalg.eigh_tridiagonal,
         scipy.linalg.eigvalsh_tridiagonal,
         scipy.linalg.solve_banded,
+        scipy.linalg.solveh_banded,
         scipy.signal.sosfilt,
     ],
 )
@@ -104,7 +105,7 @@ def test_estimates_tolerances_and_threads():
 )
 def test_solve_banded(matrix_type, side_type):
     for n, (below, above), columns in itertools.product(
-        [2, 300], [(1, 1), (0, 1), (1, 0), (0, 0)], [(), (1,), (5,), (0,)]
+        [2, 300], [(1, 1), (0, 1), (1, 0), (0, 0), (2, 1)], [(), (1,), (5,), (0,)]
     ):
         ab = 4 * draw(
             (below + above + 1, n), complex if np.dtype(matrix_type).kind == "c" else float
@@ -194,7 +195,11 @@ SOS = [1, 0, 0, 1, 0, 0]
         (MemoryError, "GiB", lambda: sw.eigh_tridiagonal(np.ones(3_000_000), np.ones(2_999_999))),
         (np.linalg.LinAlgError, "singular", lambda: sw.solve_banded((1, 1), ONES[:, :2], [1, 2])),
         (np.linalg.LinAlgError, "singular", lambda: sw.solve_banded((1, 1), ONES[:, :2], ONES[:2])),
-        (ValueError, "only tridiagonal", lambda: sw.solve_banded((2, 0), ONES, ONES[0])),
+        (
+            np.linalg.LinAlgError,
+            "definite",
+            lambda: sw.solveh_banded(ONES * [[2], [2], [1]], ONES[0]),
+        ),
         (ValueError, "whole", lambda: sw.solve_banded((0.5, 1.5), ONES, ONES[0])),
         (ValueError, "corner", lambda: sw.solve_banded((1, 1), [[np.nan], [1], [0]], [1])),
         (ValueError, r"rhs\[3\] is NaN", lambda: sw.solve_banded((1, 1), ONES, [1, 1, 1, np.nan])),

@@ -1,6 +1,6 @@
-"""Recurrences, tridiagonal problems, filters and bound states in SIMD lanes.
+"""Recurrences, tridiagonal and band problems, filters and bound states in SIMD lanes.
 
-eigh_tridiagonal, eigvalsh_tridiagonal, solve_banded and sosfilt stand in for SciPy's.
+eigh_tridiagonal, eigvalsh_tridiagonal, solve_banded, solveh_banded and sosfilt stand in for SciPy's.
 
 A call works in single precision if all its arrays have it, and otherwise in double. It changes no
 array but `out`. It raises ValueError for a bad argument, and numpy.linalg.LinAlgError where there
@@ -8,7 +8,8 @@ is no trustworthy answer.
 """
 
 from . import _core
-from ._banded import solve_banded
+from ._band import Band, BandFactorization, SymmetricBand
+from ._banded import solve_banded, solveh_banded
 from ._eigen import count_below, eigh_tridiagonal, eigvalsh_tridiagonal, gauss_rule, spectra
 from ._factorization import Factorization, LineFactorization
 from ._filter import sosfilt
@@ -24,11 +25,14 @@ from ._solve import SolveStatus, solve, solve_each
 
 __version__ = _core.version
 __all__ = [
+    "Band",
+    "BandFactorization",
     "BoundStates",
     "Factorization",
     "LineFactorization",
     "RadialProblem",
     "SolveStatus",
+    "SymmetricBand",
     "active_isa",
     "all_values",
     "bound_states",
@@ -43,6 +47,7 @@ __all__ = [
     "solve",
     "solve_banded",
     "solve_each",
+    "solveh_banded",
     "sosfilt",
     "spectra",
 ]

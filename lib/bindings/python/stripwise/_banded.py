@@ -1,35 +1,70 @@
-"""The stand-in for scipy.linalg.solve_banded."""
+"""The stand-ins for scipy.linalg.solve_banded and solveh_banded."""
 
 from __future__ import annotations
 
 import cmath
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array, working_type
+from ._band import Band, SymmetricBand
 from ._matrices import types_of
 from ._solve import solve, solve_one
 
 
-def _solve_banded(
-    below: int, above: int, ab: Array, b: Array, check_finite: bool, threads: int
-) -> Array:
-    rows, n = ab.shape
-    if b.shape[0] != n:
-        raise ValueError(f"ab has {n} columns, but b has {b.shape[0]} rows")
-    if min(below, above) < 0 or below + above + 1 != rows:
-        raise ValueError(
-            f"(l, u) is ({below}, {above}), but ab has {rows} rows; expected l + u + 1"
-        )
-    if min(max(below, above), n - 1) > 1:
-        raise ValueError(f"(l, u) is ({below}, {above}); only tridiagonal matrices are supported")
-    if n == 0:
-        return np.empty(b.shape, working_type(np.empty(1, ab.dtype), np.empty(1, b.dtype)))
-    # The library checks every entry that it reads. SciPy also checks these two unused corners.
-    if check_finite and not (cmath.isfinite(ab[0, 0]) and cmath.isfinite(ab[-1, -1])):
+def _arrays_of(ab: ArrayLike, b: ArrayLike) -> tuple[Array, Array]:
+    ab, b = as_array("ab", ab), as_array("b", b)
+    if ab.ndim < 2 or b.ndim < 1:
+        raise ValueError(f"ab has shape {ab.shape} and b {b.shape}; expected a matrix and a vector")
+    rows = b.shape[0] if b.ndim == 1 else b.shape[-2]
+    if ab.shape[-1] != rows:
+        raise ValueError(f"ab has {ab.shape[-1]} columns, but b has {rows} rows")
+    return ab, b
+
+
+def _check_corners(ab: Array, below: int, above: int) -> None:
+    """The library checks every entry that it reads. SciPy also checks the unused corners."""
+    if ab.ndim == 2 and max(below, above) <= 1:
+        are_finite = cmath.isfinite(ab[0, 0]) and cmath.isfinite(ab[-1, -1])
+    else:
+        last = ab[..., above + 1 :, max(ab.shape[-1] - below, 0) :]
+        are_finite = bool(np.isfinite(ab[..., :above, :above]).all() and np.isfinite(last).all())
+    if not are_finite:
         raise ValueError("a corner of ab is not finite")
+
+
+def _empty_solution(ab: Array, b: Array) -> Array:
+    return np.empty(b.shape, working_type(np.empty(1, ab.dtype), np.empty(1, b.dtype)))
+
+
+def _batch_shape(ab: Array, b: Array, *others: tuple[int, ...]) -> tuple[int, ...]:
+    shape = np.broadcast_shapes(ab.shape[:-2], b.shape[:-2], *others)
+    if 0 in shape:
+        raise ValueError(f"the batch has shape {shape}; expected at least one system")
+    return shape
+
+
+def _solve_columns(band_of: Callable[[Array], Band], ab: Array, b: Array, threads: int) -> Array:
+    """For ab and b in SciPy's shapes, whose leading axes are a batch."""
+    if ab.ndim == 2:
+        return band_of(ab).solve(b, axis=0 if b.ndim == 1 else -2, threads=threads)
+    shape = _batch_shape(ab, b)
+    diagonals = np.moveaxis(ab, -2, 0)
+    if b.ndim == 1:
+        return band_of(diagonals).solve(b, threads=threads)
+    if b.shape[-1] == 1:
+        return band_of(diagonals).solve(b[..., 0], threads=threads)[..., np.newaxis]
+    # Each matrix is factored once for all its columns.
+    ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
+    each = [band_of(ab[k]).solve(b[k], axis=0, threads=threads) for k in np.ndindex(shape)]
+    return np.stack(each).reshape(b.shape)
+
+
+def _solve_tridiagonal(below: int, above: int, ab: Array, b: Array, threads: int) -> Array:
+    n = ab.shape[1]
     matrix = [
         ab[above + 1, :-1] if below > 0 else np.zeros(n - 1, ab.dtype),
         ab[above],
@@ -43,6 +78,23 @@ def _solve_banded(
     return solve(matrix[0], matrix[1], matrix[2], b, axis=0, threads=threads)
 
 
+def _solve_banded(
+    below: int, above: int, ab: Array, b: Array, check_finite: bool, periodic: bool, threads: int
+) -> Array:
+    rows, n = ab.shape[-2:]
+    if min(below, above) < 0 or below + above + 1 != rows:
+        raise ValueError(
+            f"(l, u) is ({below}, {above}), but ab has {rows} rows; expected l + u + 1"
+        )
+    if n == 0 and ab.ndim == 2:
+        return _empty_solution(ab, b)
+    if check_finite and not periodic:
+        _check_corners(ab, below, above)
+    if max(below, above) <= 1 and ab.ndim == 2 and b.ndim <= 2 and not periodic:
+        return _solve_tridiagonal(below, above, ab, b, threads)
+    return _solve_columns(lambda own: Band(own, below, above, periodic=periodic), ab, b, threads)
+
+
 def solve_banded(
     l_and_u: tuple[Any, Any],
     ab: ArrayLike,
@@ -52,30 +104,63 @@ def solve_banded(
     check_finite: bool = True,
     *,
     threads: int = 1,
+    periodic: bool = False,
 ) -> Array:
-    """Solves a·x = b as scipy.linalg's, for at most one diagonal on each side of the main one.
+    """Solves a·x = b for a band of any widths, as scipy.linalg's.
 
-    ab[u + i - j, j] is a[i, j], and b is a vector or has a column for each right-hand side. Leading
-    axes are a batch, which is solved one by one: `solve` is faster for that.
+    ab[u + i - j, j] is a[i, j], with i modulo n if it is `periodic`. b is a vector or has a column
+    for each right-hand side. Leading axes are a batch.
 
-    A wider band raises ValueError. Nothing is overwritten, and the entries that are used are always
-    checked to be finite.
+    Nothing is overwritten, and the entries that are used are always checked to be finite.
     """
     below, above = l_and_u
-    ab, b = as_array("ab", ab), as_array("b", b)
-    if ab.ndim < 2 or b.ndim < 1:
-        raise ValueError(f"ab has shape {ab.shape} and b {b.shape}; expected a matrix and a vector")
+    ab, b = _arrays_of(ab, b)
     if ab.ndim == 2 and b.ndim <= 2 and type(below) is type(above) is int:
-        return _solve_banded(below, above, ab, b, check_finite, threads)
-    shape = np.broadcast_shapes(np.shape(below), np.shape(above), ab.shape[:-2], b.shape[:-2])
-    if 0 in shape:
-        raise ValueError(f"the batch has shape {shape}; expected at least one system")
+        return _solve_banded(below, above, ab, b, check_finite, periodic, threads)
+    shape = _batch_shape(ab, b, np.shape(below), np.shape(above))
     if np.any(np.mod(below, 1)) or np.any(np.mod(above, 1)):
         raise ValueError(f"(l, u) is {l_and_u}; expected whole numbers")
+    if np.ndim(below) == np.ndim(above) == 0:
+        return _solve_banded(int(below), int(above), ab, b, check_finite, periodic, threads)
     below, above = (np.broadcast_to(width, shape).astype(int) for width in (below, above))
     ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
     each = [
-        _solve_banded(below.item(k), above.item(k), ab[k], b[k], check_finite, threads)
+        _solve_banded(below.item(k), above.item(k), ab[k], b[k], check_finite, periodic, threads)
         for k in np.ndindex(shape)
     ]
     return np.stack(each).reshape(b.shape)
+
+
+def solveh_banded(
+    ab: ArrayLike,
+    b: ArrayLike,
+    overwrite_ab: bool = False,
+    overwrite_b: bool = False,
+    lower: bool = False,
+    check_finite: bool = True,
+    *,
+    threads: int = 1,
+    periodic: bool = False,
+) -> Array:
+    """Solves a·x = b for a Hermitian positive definite band, as scipy.linalg's.
+
+    ab[u + i - j, j] is a[i, j] for i <= j, or with `lower`, ab[i - j, j] is a[i, j] for i >= j.
+    The other arguments are as in solve_banded.
+
+    A matrix that is not positive definite raises LinAlgError. SymmetricBand solves those too.
+    """
+
+    def band_of(diagonals: Array) -> Band:
+        return SymmetricBand(diagonals, lower=lower, hermitian=True, periodic=periodic)
+
+    ab, b = _arrays_of(ab, b)
+    _batch_shape(ab, b)
+    if b.size == 0 and ab.ndim == 2:
+        return _empty_solution(ab, b)
+    band, width = band_of(np.moveaxis(ab, -2, 0) if ab.ndim > 2 else ab), ab.shape[-2] - 1
+    if check_finite and not periodic:
+        _check_corners(ab, width if lower else 0, 0 if lower else width)
+    x = _solve_columns(band_of, ab, b, threads)
+    if x.size > 0 and not band._is_definite(-1, threads):
+        raise np.linalg.LinAlgError("stripwise: the matrix is not positive definite")
+    return x

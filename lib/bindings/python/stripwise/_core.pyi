@@ -64,6 +64,31 @@ class Factorization:
     def solve(
         self, rhs: Array, x: Array, count: int, transposed: bool, threads: int, /
     ) -> None: ...
+    def condition_estimate(self) -> float: ...
+
+class Bands:
+    def __init__(
+        self,
+        first: Array,
+        levels: int,
+        level_stride: int,
+        below: int,
+        above: int,
+        form: int,
+        is_periodic: bool,
+        is_hermitian: bool,
+        /,
+    ) -> None: ...
+    def solve(
+        self, rhs: Array, x: Array, statuses: Array | None, axis: int, threads: int, /
+    ) -> None: ...
+    def are_definite(self, threads: int, /) -> bool: ...
+
+class FactoredBand:
+    def __init__(self, band: Bands, /) -> None: ...
+    def solve(self, rhs: Array, x: Array, transposed: bool, axis: int, threads: int, /) -> None: ...
+    def determinant(self) -> tuple[tuple[float, float], int]: ...
+    def condition_estimate(self) -> float: ...
 
 class Recurrences:
     def __init__(

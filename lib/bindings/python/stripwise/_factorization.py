@@ -6,40 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, Type, along, as_array, like, strided, working_type
-from ._lines import (
-    Shape,
-    as_given,
-    batch_shape,
-    check_apart,
-    check_line,
-    given_lines,
-    new_lines,
-    place_of,
-)
+from ._arrays import Array, as_array, like, working_type
+from ._lines import as_given, batch_shape, place_of, sides_for
 from ._matrices import check_one_ring, diagonals, in_full, rows_of, viewed, with_nan_for_failures
 
 # The factors of one ring serve one line at a time. Fewer lines would leave too many lanes idle.
 _LEAST_RINGS_FOR_LANES = 4
-
-
-def _sides(
-    rhs: ArrayLike, out: Array | None, shape: Shape, own: Type, axis: int
-) -> tuple[Array, Array]:
-    """rhs and x, for matrices whose diagonal has this shape and type."""
-    rhs = along("rhs", as_array("rhs", rhs), axis)
-    dtype = like(own, True) if rhs.dtype.kind == "c" else own
-    inputs = [rhs]
-    if rhs.shape != shape:
-        check_line("rhs", rhs, shape[-1])
-        if len(shape) > 1:
-            inputs.append(np.broadcast_to(0, shape))
-        shape = (*batch_shape(inputs), shape[-1])
-    if out is None:
-        return strided(rhs, dtype), new_lines(shape, dtype, axis, inputs)
-    x = given_lines("out", out, shape, dtype, axis)
-    check_apart("out", x, "rhs", rhs, x)
-    return strided(rhs, dtype), x
 
 
 class Factorization:
@@ -99,11 +71,15 @@ class Factorization:
 
         The transpose is not conjugated. `out` takes the result, as in solve.
         """
-        rhs, x = _sides(rhs, out, self._shape, self._dtype, axis)
+        rhs, x = sides_for(rhs, out, self._shape, self._dtype, axis)
         count = x.size // max(x.shape[-1], 1)
         if not self._solves_columns(rhs, x, count, bool(transposed), threads):
             self._lines(bool(transposed)).solve(rhs, x, None, place_of(axis, x.ndim), threads)
         return as_given(x, axis) if out is None else out
+
+    def condition_estimate(self) -> float:
+        """An estimate of the condition number in the 1-norm, from a few solves."""
+        return self._factors.condition_estimate()
 
     def _solves_columns(
         self, rhs: Array, x: Array, count: int, transposed: bool, threads: int
@@ -166,7 +142,7 @@ class LineFactorization:
 
     def solve(self, rhs: ArrayLike, *, threads: int = 1, out: Array | None = None) -> Array:
         """As stripwise.solve, along the same axis, and in the precision of the matrices."""
-        rhs, x = _sides(rhs, out, self._shape, self._dtype, self._axis)
+        rhs, x = sides_for(rhs, out, self._shape, self._dtype, self._axis)
         self._factors.solve(rhs, x, None, place_of(self._axis, x.ndim), threads)
         return as_given(x, self._axis) if out is None else out
 
@@ -174,7 +150,7 @@ class LineFactorization:
         self, rhs: ArrayLike, *, threads: int = 1, out: Array | None = None
     ) -> tuple[Array, Array]:
         """As stripwise.solve_each, along the same axis, and in the precision of the matrices."""
-        rhs, x = _sides(rhs, out, self._shape, self._dtype, self._axis)
+        rhs, x = sides_for(rhs, out, self._shape, self._dtype, self._axis)
         statuses = np.zeros(x.shape[:-1], np.uint8)
         self._factors.solve(rhs, x, statuses, place_of(self._axis, x.ndim), threads)
         return (with_nan_for_failures(x, statuses, self._axis) if out is None else out), statuses

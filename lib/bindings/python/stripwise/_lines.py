@@ -8,8 +8,9 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._arrays import Array, Type, is_addressable, move_axis
+from ._arrays import Array, Type, along, as_array, is_addressable, like, move_axis, strided
 
 Shape = tuple[int, ...]
 
@@ -126,3 +127,22 @@ def check_apart(name: str, x: Array, other: str, array: Array, place: Array | No
     if np.shares_memory(x, array) and (place is None or not _is_same_view(array, place)):
         expected = "separate arrays" if place is None else "it exactly in place, or separate"
         raise ValueError(f"{name} overlaps {other}; expected {expected}")
+
+
+def sides_for(
+    rhs: ArrayLike, out: Array | None, shape: Shape, own: Type, axis: int
+) -> tuple[Array, Array]:
+    """rhs and x, for matrices whose diagonal has this shape and type."""
+    rhs = along("rhs", as_array("rhs", rhs), axis)
+    dtype = like(own, True) if rhs.dtype.kind == "c" else own
+    inputs = [rhs]
+    if rhs.shape != shape:
+        check_line("rhs", rhs, shape[-1])
+        if len(shape) > 1:
+            inputs.append(np.broadcast_to(0, shape))
+        shape = (*batch_shape(inputs), shape[-1])
+    if out is None:
+        return strided(rhs, dtype), new_lines(shape, dtype, axis, inputs)
+    x = given_lines("out", out, shape, dtype, axis)
+    check_apart("out", x, "rhs", rhs, x)
+    return strided(rhs, dtype), x

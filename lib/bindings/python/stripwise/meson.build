@@ -11,8 +11,8 @@ python_package = [python.extension_module('_core', core_sources,
   install_tag: 'python-runtime',
 )]
 foreach name : [
-  '__init__.py', '_arrays.py', '_banded.py', '_core.pyi', '_eigen.py', '_factorization.py', '_filter.py', '_lines.py',
-  '_matrices.py', '_radial.py', '_recurrence.py', '_solve.py', 'py.typed',
+  '__init__.py', '_arrays.py', '_band.py', '_banded.py', '_core.pyi', '_eigen.py', '_factorization.py', '_filter.py',
+  '_lines.py', '_matrices.py', '_radial.py', '_recurrence.py', '_solve.py', 'py.typed',
 ]
   python.install_sources(name, subdir: 'stripwise')
   python_package += fs.copyfile(name)
