@@ -53,7 +53,7 @@ auto solve_one(bool is_ring) {
 void solve_few_columns(std::size_t count, const Compare& compare) {
     for (const std::size_t width : {2, 4}) {
         Smoothers input(1000, width, count);
-        const FactoredBand<double> factors(input.own.first, false);
+        const FactoredBand<double> factors(input.own.first);
         compare(input.as_lines(LineMethod::one_by_one, &factors),
                 input.as_lines(LineMethod::in_lanes, &factors));
     }

@@ -3,6 +3,7 @@
 #include "kernels/band/rows.hpp"
 #include "lines/grid.hpp"
 #include "support/buffer.hpp"
+#include "support/inline_vector.hpp"
 #include "support/scaled.hpp"
 
 // Band matrices, open or periodic, as the drivers see them: views, copies, and the folding of
@@ -84,6 +85,18 @@ private:
     BandMatrix<T> matrix_;
     Buffer<T> entries_;
 };
+
+/// Refuses a job that needs at least `copies` arrays of Number as large as a BandCopy of the
+/// matrix, if they cannot all fit in memory.
+template <class Number, class T>
+void check_room_for_copies(const char* what, const BandMatrix<T>& matrix, std::size_t copies) {
+    const std::size_t n = matrix.size(), width = matrix.rows.width();
+    const std::size_t levels = matrix.is_ring ? 2 * std::min(2 * width, n - 1) + 1
+                                              : matrix.rows.below + matrix.rows.above + 1;
+    if (n > most_rows_inline)
+        check_fits_in_memory(what, static_cast<double>(n) * static_cast<double>(levels) *
+                                       static_cast<double>(copies * sizeof(Number)));
+}
 
 /// A matrix for each line of a grid. `strides` are all 0 if the lines share one.
 template <class T>

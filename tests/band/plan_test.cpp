@@ -122,8 +122,7 @@ TEST_CASE_TEMPLATE("dominant lines stay in the lanes", T, float, ComplexDouble) 
     std::vector<T> x(n * count, 1);
     const LineValues<T> values{{x.data(), 1, {n}}, {x.data(), 1, {n}}};
     const BandLines<T> own{matrix_of(m.view()), {}};
-    const FactoredBand<T> factors(own.first, false),
-        pivoted(own.first, false, BandMethod::pivoting);
+    const FactoredBand<T> factors(own.first), pivoted(own.first, BandMethod::pivoting);
     const LineGrid grid{n, {count, 1, 1}};
     for (const BandSystems<T>& systems : {BandSystems<T>{grid, nullptr, &own},
                                           {grid, &factors, nullptr},
@@ -170,7 +169,7 @@ TEST_CASE("exactly the singular ones among small matrices of integers are refuse
         CHECK(is_singular(matrix) == is_zero);
         CHECK(solve_once<double>(BandMethod::plain, matrix, {{b.data(), 1, 0}, {x.data(), 1, 0}}, 1)
                   .failure == expected);
-        CHECK(FactoredBand<double>(matrix, false).failure() == expected);
+        CHECK(FactoredBand<double>(matrix).failure() == expected);
     }
     CHECK(singular > 1000);
 }

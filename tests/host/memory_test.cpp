@@ -24,6 +24,8 @@ TEST_CASE("the failure of any allocation is named") {
         computed<double>(
             n, [](std::size_t, std::span<double> a) { std::fill(a.begin(), a.end(), 1); }),
         zeros);
+    const double stencil[] = {1, -2, 0.5, 3, 1};
+    const auto ring = Band(ArrayView(stencil, {5, n}, {1, 0}), 2, 2).periodic();
     const Potential well{.v = [](double r) { return r * r; }};
     const std::function<void()> calls[] = {
         [&] { eigenvalues(t.view()); },
@@ -36,6 +38,8 @@ TEST_CASE("the failure of any allocation is named") {
         [&] { gauss_rule(t.view(), 1); },
         [&] { SturmSequence(t.view()).count_below(one); },
         [&] { Factorization(m.view()).solve_transposed(t.d, y); },
+        [&] { solve(ring, t.d, y); },
+        [&] { BandFactorization(ring).condition_estimate(); },
         [&] { WeightedSum(m.view(), t.d).of(t.d); },
         [&] { all_values(computed_steps, 0, 1, x); },
         [&] { Transfer(computed_steps).then({}); },
@@ -68,6 +72,10 @@ TEST_CASE("an array that cannot fit is named by its job and its size") {
     check_error<OutOfMemory>("one array for a recurrence would take ", [] {
         const auto half = stripwise::constant(0.5, n);
         PackedRecurrence(Recurrence(half, half)).size();
+    });
+    check_error<OutOfMemory>("the factorization would take ", [] {
+        const double stencil[] = {7, -4, 1};
+        BandFactorization(SymmetricBand(ArrayView(stencil, {3, n}, {1, 0}))).size();
     });
 }
 

@@ -3,10 +3,31 @@
 #include "band/solve/singularity.hpp"
 
 namespace stripwise::detail {
+namespace {
 
 template <class T>
-FactoredBand<T>::FactoredBand(const BandMatrix<T>& given, bool transposes, BandMethod first)
-    : copy_(given, transposes), is_folded_(given.is_ring) {
+BandCopy<T> copy_to_factor(const BandMatrix<T>& matrix, bool transposes) {
+    check_room_for_copies<T>("the factorization", matrix, 2);
+    return BandCopy<T>(matrix, transposes);
+}
+
+}  // namespace
+
+template <class T>
+FactoredBand<T>::FactoredBand(const BandMatrix<T>& given, BandMethod first)
+    : copy_(copy_to_factor(given, false)), is_folded_(given.is_ring) {
+    factor(first);
+}
+
+template <class T>
+FactoredBand<T>::FactoredBand(TransposeOf<T> transpose)
+    : copy_(copy_to_factor(transpose.other.matrix(), true)),
+      is_folded_(transpose.other.is_folded_) {
+    factor(BandMethod::plain);
+}
+
+template <class T>
+void FactoredBand<T>::factor(BandMethod first) {
     BandCheck<T> check(matrix(), 1);
     first = std::max(first, plan_without_strips(matrix().rows.width()));
     for (const BandMethod method : {BandMethod::plain, BandMethod::pivoting}) {

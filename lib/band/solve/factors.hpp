@@ -8,23 +8,26 @@
 namespace stripwise::detail {
 
 template <class T>
+class FactoredBand;
+
+template <class T>
+struct TransposeOf {
+    const FactoredBand<T>& other;
+};
+
+template <class T>
 class FactoredBand {
 public:
-    /// Copies a matrix or its transpose, and tries `first` and then its fallbacks until one factors
-    /// it. `first` is plain, pivoting or rescaled. It throws only for lack of memory.
-    FactoredBand(const BandMatrix<T>& matrix, bool transposes,
-                 BandMethod first = BandMethod::plain);
+    /// Copies a matrix, and tries `first` and then its fallbacks until one factors it. `first` is
+    /// plain, pivoting or rescaled. It throws only for lack of memory.
+    explicit FactoredBand(const BandMatrix<T>& matrix, BandMethod first = BandMethod::plain);
+    explicit FactoredBand(TransposeOf<T> transpose);
 
     /// Unless this is none, nothing else may be called.
     SolveFailure failure() const { return failure_; }
 
     /// The copy, which for a ring is folded.
     const BandMatrix<T>& matrix() const { return copy_.matrix(); }
-
-    /// Takes the copy of another, as it is folded, and factors its transpose.
-    explicit FactoredBand(const FactoredBand* other) : FactoredBand(other->matrix(), true) {
-        is_folded_ = other->is_folded_;
-    }
 
     BandOutcome solve(const BandColumn<T>& column) const;
 
@@ -41,6 +44,7 @@ public:
     }
 
 private:
+    void factor(BandMethod first);
     BandOutcome solve_open(const BandColumn<T>& column) const;
 
     BandCopy<T> copy_;

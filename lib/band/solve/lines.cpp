@@ -23,19 +23,9 @@ public:
           failures_(systems.grid, request) {}
 
     LineOutcome run() {
-        const std::size_t n = systems_.grid.rows;
-        const bool is_shared = systems_.shared != nullptr;
-        const bool is_in_lanes =
-            request_.method ? request_.method == LineMethod::in_lanes
-            : is_shared     ? runs_in_lanes(BandColumnsProblem{n, walk_.run()}, tuning().band)
-                        : runs_in_lanes(BandLinesProblem{describe(systems_.own->first), walk_.run(),
-                                                         values_.x.row_stride == 1},
-                                        tuning().band);
+        const bool is_shared = systems_.shared != nullptr, is_in_lanes = suits_lanes();
         const std::size_t width = !is_in_lanes ? 1 : is_shared ? table_.column_lanes : table_.lanes;
-        const std::size_t numbers =
-            !is_in_lanes ? 0
-            : is_shared  ? n * width
-                         : table_.lines_workspace(systems_.own->first.rows.width(), n) * width;
+        const std::size_t numbers = is_in_lanes ? workspace_for_each_lane() * width : 0;
         const Panels panels(walk_, width, std::min(width, table_.lanes), sizeof(T));
         // Lines that are too few to share among the threads use them one after another.
         const bool shares_lines =
@@ -61,6 +51,23 @@ public:
     }
 
 private:
+    bool suits_lanes() const {
+        if (request_.method) return request_.method == LineMethod::in_lanes;
+        if (systems_.shared != nullptr)
+            return runs_in_lanes(BandColumnsProblem{systems_.grid.rows, walk_.run()},
+                                 tuning().band);
+        const BandLinesProblem problem{describe(systems_.own->first), walk_.run(),
+                                       values_.x.row_stride == 1};
+        return runs_in_lanes(problem, tuning().band);
+    }
+
+    std::size_t workspace_for_each_lane() const {
+        const std::size_t n = systems_.grid.rows;
+        return systems_.shared != nullptr
+                   ? n
+                   : table_.lines_workspace(systems_.own->first.rows.width(), n);
+    }
+
     /// Returns the lines that it has refused and not written, with bit s for line s.
     std::uint32_t solve_panel(const LinePanel& panel, void* workspace) const {
         const Strided2D<const T> rhs = walk_.from(values_.rhs, panel.index);

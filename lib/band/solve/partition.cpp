@@ -61,12 +61,9 @@ public:
         const Trust trust = trust_in_plain(all.elimination, matrix_);
         if (trust == Trust::none || !is_in_range<T>(peak, all.elimination) || !joints_hold(peak))
             return {};
-        if constexpr (std::is_same_v<T, Number>) {  // any growth up to most_growth is proved for
-                                                    // floats
-            if (trust == Trust::measured && table_.measure(matrix_.rows, width_, cut_.tail_row(),
-                                                           task_.rhs, x_, peak, bounds_, nullptr)
-                                                    .either() != 0)
-                return {};
+        // For floats, any growth up to most_growth is proved harmless.
+        if constexpr (std::is_same_v<T, Number>) {
+            if (trust == Trust::measured && !inner_rows_hold(peak)) return {};
         }
         return all.solution;
     }
@@ -156,6 +153,12 @@ private:
         for (std::size_t i = tail - width_; i < n; ++i)
             add_row(i, i + rows - n, i < tail ? static_cast<std::ptrdiff_t>(tail - i) : -width,
                     width);
+    }
+
+    bool inner_rows_hold(double peak) const requires std::is_same_v<T, Number> {
+        const ResidualMisses misses = table_.measure(matrix_.rows, width_, cut_.tail_row(),
+                                                     task_.rhs, x_, peak, bounds_, nullptr);
+        return misses.either() == 0;
     }
 
     /// Whether the rows of the reduced system have small residuals in the original one.

@@ -77,18 +77,17 @@ private:
 
     BandReport solve(const BandRows<Number>& band, std::size_t first, const Number* rhs,
                      const Number* probe, bool is_folded) {
-        return eliminate<Number>(band, true, {rhs, 1, 0}, probe, {},
-                                 [&](const BandReport& report, Solutions<Number> found) {
-                                     for (std::size_t i = 0; i < band.count; ++i) {
-                                         const std::size_t place =
-                                             is_folded ? folded_index(i, rows_) : i;
-                                         // Only the sign of a zero depends on the rows that were
-                                         // solved with it. Adding 0 drops that.
-                                         array(2)[first + i] = found.x[place] + Number{};
-                                         array(3)[first + i] = found.probe[place];
-                                     }
-                                     return report;
-                                 });
+        const auto keep = [&](const BandReport& report, Solutions<Number> found) {
+            for (std::size_t i = 0; i < band.count; ++i) {
+                const std::size_t place = is_folded ? folded_index(i, rows_) : i;
+                // Only the sign of a zero depends on the rows that were solved with it. Adding 0
+                // drops that.
+                array(2)[first + i] = found.x[place] + Number{};
+                array(3)[first + i] = found.probe[place];
+            }
+            return report;
+        };
+        return eliminate<Number>(band, true, {rhs, 1, 0}, probe, {}, keep);
     }
 
     std::size_t rows_, width_;

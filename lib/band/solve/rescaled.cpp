@@ -30,6 +30,7 @@ Exponents equilibrating_exponents(const BandMatrix<T>& matrix, bool of_rows,
 template <class T>
 BandCopy<Wide<T>> scaled_copy(const BandMatrix<T>& matrix, const Exponents& rows,
                               const Exponents& columns) {
+    check_room_for_copies<Wide<T>>("a rescaled copy of the system", matrix, 2);
     BandCopy<Wide<T>> copy(matrix.size(), matrix.rows.below, matrix.rows.above);
     matrix.for_each_entry([&](std::size_t i, std::size_t j, T entry) {
         copy(i, j) = times_power_of_two(Wide<T>(entry), rows[i] + columns[j]);

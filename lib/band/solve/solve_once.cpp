@@ -98,6 +98,7 @@ BandOutcome solve_once(BandMethod method, const BandMatrix<T>& matrix, const Ban
                           check);
     };
     if (!matrix.is_ring) return solve_serially(matrix, column);
+    check_room_for_copies<T>("a folded ring and its factors", matrix, 2);
     const BandCopy<T> folded(matrix);
     return solve_folded(column, matrix.size(), [&](const BandColumn<T>& own) {
         return solve_serially(folded.matrix(), own);
