@@ -47,20 +47,32 @@ def _batch_shape(ab: Array, b: Array, *others: tuple[int, ...]) -> tuple[int, ..
     return shape
 
 
-def _solve_columns(band_of: Callable[[Array], Band], ab: Array, b: Array, threads: int) -> Array:
+def _solve_each_matrix(
+    solve_for: Callable[[Array, Array, tuple[int, ...]], Array],
+    ab: Array,
+    b: Array,
+    shape: tuple[int, ...],
+) -> Array:
+    """Calls solve_for(ab, b, index) for each index of a batch."""
+    ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
+    return np.stack([solve_for(ab[k], b[k], k) for k in np.ndindex(shape)]).reshape(b.shape)
+
+
+def _has_columns(b: Array) -> bool:
+    return b.ndim > 1 and b.shape[-1] != 1
+
+
+def _solve_lines(band_of: Callable[[Array], Band], ab: Array, b: Array, threads: int) -> Array:
     """For ab and b in SciPy's shapes, whose leading axes are a batch."""
     if ab.ndim == 2:
         return band_of(ab).solve(b, axis=0 if b.ndim == 1 else -2, threads=threads)
     shape = _batch_shape(ab, b)
-    diagonals = np.moveaxis(ab, -2, 0)
-    if b.ndim == 1:
-        return band_of(diagonals).solve(b, threads=threads)
-    if b.shape[-1] == 1:
-        return band_of(diagonals).solve(b[..., 0], threads=threads)[..., np.newaxis]
-    # Each matrix is factored once for all its columns.
-    ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
-    each = [band_of(ab[k]).solve(b[k], axis=0, threads=threads) for k in np.ndindex(shape)]
-    return np.stack(each).reshape(b.shape)
+    if _has_columns(b):  # each matrix is factored once for all of them
+        return _solve_each_matrix(
+            lambda own, rhs, _: band_of(own).solve(rhs, axis=0, threads=threads), ab, b, shape
+        )
+    x = band_of(np.moveaxis(ab, -2, 0)).solve(b if b.ndim == 1 else b[..., 0], threads=threads)
+    return x if b.ndim == 1 else x[..., np.newaxis]
 
 
 def _solve_tridiagonal(below: int, above: int, ab: Array, b: Array, threads: int) -> Array:
@@ -92,7 +104,7 @@ def _solve_banded(
         _check_corners(ab, below, above)
     if max(below, above) <= 1 and ab.ndim == 2 and b.ndim <= 2 and not periodic:
         return _solve_tridiagonal(below, above, ab, b, threads)
-    return _solve_columns(lambda own: Band(own, below, above, periodic=periodic), ab, b, threads)
+    return _solve_lines(lambda own: Band(own, below, above, periodic=periodic), ab, b, threads)
 
 
 def solve_banded(
@@ -120,15 +132,16 @@ def solve_banded(
     shape = _batch_shape(ab, b, np.shape(below), np.shape(above))
     if np.any(np.mod(below, 1)) or np.any(np.mod(above, 1)):
         raise ValueError(f"(l, u) is {l_and_u}; expected whole numbers")
-    if np.ndim(below) == np.ndim(above) == 0:
+    if np.ndim(below) == np.ndim(above) == 0 and (ab.ndim == 2 or not _has_columns(b)):
         return _solve_banded(int(below), int(above), ab, b, check_finite, periodic, threads)
     below, above = (np.broadcast_to(width, shape).astype(int) for width in (below, above))
-    ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
-    each = [
-        _solve_banded(below.item(k), above.item(k), ab[k], b[k], check_finite, periodic, threads)
-        for k in np.ndindex(shape)
-    ]
-    return np.stack(each).reshape(b.shape)
+
+    def solve_for(own: Array, rhs: Array, k: tuple[int, ...]) -> Array:
+        return _solve_banded(
+            below.item(k), above.item(k), own, rhs, check_finite, periodic, threads
+        )
+
+    return _solve_each_matrix(solve_for, ab, b, shape)
 
 
 def solveh_banded(
@@ -160,7 +173,7 @@ def solveh_banded(
     band, width = band_of(np.moveaxis(ab, -2, 0) if ab.ndim > 2 else ab), ab.shape[-2] - 1
     if check_finite and not periodic:
         _check_corners(ab, width if lower else 0, 0 if lower else width)
-    x = _solve_columns(band_of, ab, b, threads)
+    x = _solve_lines(band_of, ab, b, threads)
     if x.size > 0 and not band._is_definite(-1, threads):
         raise np.linalg.LinAlgError("stripwise: the matrix is not positive definite")
     return x
