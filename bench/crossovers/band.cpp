@@ -51,8 +51,8 @@ auto solve_one(bool is_ring) {
 }
 
 void solve_few_columns(std::size_t count, const Compare& compare) {
-    for (const std::size_t width : {2, 4}) {
-        Smoothers input(1000, width, count);
+    for (const auto& [n, width] : {std::pair<std::size_t, std::size_t>{1000, 4}, {100'000, 2}}) {
+        Smoothers input(n, width, count);
         const FactoredBand<double> factors(input.own.first);
         compare(input.as_lines(LineMethod::one_by_one, &factors),
                 input.as_lines(LineMethod::in_lanes, &factors));

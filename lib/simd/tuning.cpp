@@ -54,10 +54,10 @@ constexpr Tuning avx512_table{
         },
     .band =
         {
-            .partition_rows = 140,
-            .ring_partition_rows = 64,
-            .columns_in_lanes = 4,
-            .long_batch_rows = 8192,
+            .partition_rows = 144,
+            .ring_partition_rows = 48,
+            .columns_in_lanes = 3,
+            .long_batch_rows = 12'288,
         },
     .eigen =
         {
@@ -120,10 +120,10 @@ constexpr Tuning avx2_table{
         },
     .band =
         {
-            .partition_rows = 140,
-            .ring_partition_rows = 64,
-            .columns_in_lanes = 4,
-            .long_batch_rows = 8192,
+            .partition_rows = 192,
+            .ring_partition_rows = 24,
+            .columns_in_lanes = 2,
+            .long_batch_rows = 32'768,
         },
     .eigen =
         {
@@ -188,10 +188,10 @@ constexpr Tuning sse2_table{
         },
     .band =
         {
-            .partition_rows = 140,
-            .ring_partition_rows = 64,
-            .columns_in_lanes = 4,
-            .long_batch_rows = 8192,
+            .partition_rows = 320,
+            .ring_partition_rows = 24,
+            .columns_in_lanes = 2,
+            .long_batch_rows = never,
         },
     .eigen =
         {
@@ -210,8 +210,8 @@ constexpr Tuning sse2_table{
         },
 };
 
-/// With one lane, most methods that need lanes never run. Only the entries for the eigenproblem are
-/// measured.
+/// With one lane, most methods that need lanes never run. Only the entries for the eigenproblem and
+/// for bands are measured.
 constexpr Tuning scalar_table{
     .sturm =
         {
@@ -256,10 +256,10 @@ constexpr Tuning scalar_table{
         },
     .band =
         {
-            .partition_rows = 140,
-            .ring_partition_rows = 64,
-            .columns_in_lanes = 4,
-            .long_batch_rows = 8192,
+            .partition_rows = never,
+            .ring_partition_rows = 16,
+            .columns_in_lanes = 2,
+            .long_batch_rows = never,
         },
     .eigen =
         {

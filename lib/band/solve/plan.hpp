@@ -46,8 +46,8 @@ constexpr BandMethod plan_without_strips(std::size_t width) {
 constexpr bool suits_strips(const BandProblem& problem, const BandTuning& tuning) {
     const std::size_t width = std::max({problem.below, problem.above, std::size_t{2}});
     return width <= most_fixed_width &&
-           problem.rows >=
-               width * (problem.is_ring ? tuning.ring_partition_rows : tuning.partition_rows);
+           problem.rows / width >=
+               (problem.is_ring ? tuning.ring_partition_rows : tuning.partition_rows);
 }
 
 /// The first method to try for one solve. A factorization never has strips: its solves are faster
