@@ -1,6 +1,7 @@
 // How much memory band solves take, and that they stay inside it and inside the caller's arrays.
 #include <doctest/doctest.h>
 
+#include "band/solve/solve_once.hpp"
 #include "support/allocations.hpp"
 #include "support/band_systems.hpp"
 #include "support/guard_pages.hpp"
@@ -29,14 +30,18 @@ TEST_CASE("bands take the memory that the manual states") {
           (6 + 7 + 1) + (2 * 6 + 7 + 2.5) + 2 + slack);
 }
 
-TEST_CASE("a long band's memory is mostly that of a few bundles" * doctest::test_suite("large")) {
+TEST_CASE("strips take little more memory than a few bundles" * doctest::test_suite("large")) {
     constexpr std::size_t n = 3'000'000;
     const double stencil[] = {30, -4, 3, 2, 1};
     const SymmetricBand band(ArrayView(stencil, {5, n}, {1, 0}));
     const std::vector<double> rhs(n, 34);
     std::vector<double> x(n);
     constexpr double bundles = (12 << 20) / static_cast<double>(n * sizeof(double));
-    CHECK(numbers_for_each_row(n, [&] { solve(band, rhs, x); }) <= bundles + 0.125);
+    const auto solve_by_strips = [&] {
+        detail::solve_once<double>(detail::BandMethod::partition, detail::lines_of(band, 0).first,
+                                   {{rhs.data(), 1, 0}, {x.data(), 1, 0}}, 1);
+    };
+    CHECK(numbers_for_each_row(n, solve_by_strips) <= bundles + 0.125);
     CHECK(x[n / 2] == doctest::Approx(1).epsilon(1e-14));
 }
 
