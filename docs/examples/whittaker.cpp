@@ -42,7 +42,7 @@ std::vector<double> smoother_matrix(const std::vector<double>& weights, double p
 }  // namespace
 
 int main(int argc, char** argv) try {
-    std::mt19937 random(1);
+    std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): the same data in every run
     std::vector<double> weights(n), y(n), z(n);
     for (std::size_t i = 0; i < n; ++i) {
         const double noise = 0.6 * (static_cast<double>(random()) / std::mt19937::max() - 0.5);

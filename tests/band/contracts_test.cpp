@@ -118,16 +118,15 @@ TEST_CASE_TEMPLATE("a line that fails leaves all of rhs as it was", Value, doubl
         x[7 * count + 40] = bad;
         const std::vector<Value> given = x;
         const ArrayView u(x.data(), {n, count});
-        const auto check = [&](const std::string& place, const std::string& entry,
-                               const auto& call) {
-            bad == HUGE_VAL ? check_error(place + ", " + entry + " is inf", call)
+        const auto check = [&](const std::string& place, const char* fault, const auto& call) {
+            bad == HUGE_VAL ? check_error(place + fault, call)
                             : check_error<NumericalFailure>(place + ", the matrix", call);
             CHECK(same_bits(x, given));
         };
-        check("in line (:, 40)", "rhs[7]", [&] { factors.solve(u, u, 0); });
-        check("in line (:, 40)", "rhs[7]", [&] { solve(m.view(), u, u, 0); });
-        check("in line (:, 40)", "rhs[7]", [&] { solve(each, u, u, 0, {.threads = 2}); });
-        check("in column 11", "rhs[25]", [&] {
+        check("in line (:, 40)", ", rhs[7] is inf", [&] { factors.solve(u, u, 0); });
+        check("in line (:, 40)", ", rhs[7] is inf", [&] { solve(m.view(), u, u, 0); });
+        check("in line (:, 40)", ", rhs[7] is inf", [&] { solve(each, u, u, 0, {.threads = 2}); });
+        check("in column 11", ", rhs[25] is inf", [&] {
             factors.solve_transposed(x, x, Columns{count, n});
         });
     }

@@ -60,6 +60,7 @@ TEST_CASE_TEMPLATE("lines with bands of their own, in random layouts", T, float,
         const Storing storing = random_storing(shape, random);
         INFO(shape.name(), ", ", grid.name(), ", round ", round);
         std::vector<OwnedBand<T>> matrices;
+        matrices.reserve(grid.lines());
         for (std::size_t s = 0; s < grid.lines(); ++s)
             matrices.push_back(random_matrix<T>(shape, storing, random));
         const StridedBand<T> stored(matrices, grid, storing, random);
@@ -97,6 +98,7 @@ TEST_CASE_TEMPLATE("an ocean's land is flagged and kept, and its sea is solved",
             std::vector<OwnedBand<double>> matrices;
             StridedArray<Value> x(grid, Arrangement(2, random), random);
             x.fill(random);
+            matrices.reserve(count);
             for (std::size_t s = 0; s < count; ++s) {
                 matrices.push_back(
                     dominant_band<double>({n, width, width}, s)
@@ -106,11 +108,11 @@ TEST_CASE_TEMPLATE("an ocean's land is flagged and kept, and its sea is solved",
             }
             matrices[9](3, 3) = NAN;
             std::vector<Value> spoilt = x.line(11);
-            reinterpret_cast<double*>(&spoilt[8])[-1] =
-                HUGE_VAL;  // only an imaginary part, if complex
+            // If it is complex, only the imaginary part of entry 7.
+            reinterpret_cast<double*>(&spoilt[8])[-1] = HUGE_VAL;
             x.set_line(11, spoilt);
-            std::vector<std::vector<Value>> given;
-            for (std::size_t s = 0; s < count; ++s) given.push_back(x.line(s));
+            std::vector<std::vector<Value>> given(count);
+            for (std::size_t s = 0; s < count; ++s) given[s] = x.line(s);
             const StridedBand<double> stored(matrices, grid, {}, random);
             std::vector<SolveStatus> statuses(count);
             CHECK(solve_each(stored.view(), x.view(), x.view(), axis, statuses) == 3);

@@ -304,7 +304,7 @@ TEST_CASE("determinants and condition numbers far outside the range") {
         const auto poisson = scaled_band(toeplitz_band<double>({n, 2, 2}, {0, -1, 2, -1, 0}),
                                          std::vector(n, std::ldexp(1, power)));
         CHECK(BandFactorization(poisson.view()).condition_estimate() ==
-              doctest::Approx(n * (n + 2) / 2));
+              doctest::Approx(n * (n + 2) / 2.0));
     }
     const auto doubling = toeplitz_band<double>({2000, 0, 2}, {1, -2, 0});
     CHECK(BandFactorization(doubling.view()).condition_estimate() == HUGE_VAL);

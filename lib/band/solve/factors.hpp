@@ -20,7 +20,7 @@ class FactoredBand {
 public:
     /// Copies a matrix, and tries `first` and then its fallbacks until one factors it. `first` is
     /// plain, pivoting or rescaled. It throws only for lack of memory.
-    explicit FactoredBand(const BandMatrix<T>& matrix, BandMethod first = BandMethod::plain);
+    explicit FactoredBand(const BandMatrix<T>& given, BandMethod first = BandMethod::plain);
     explicit FactoredBand(TransposeOf<T> transpose);
 
     /// Unless this is none, nothing else may be called.

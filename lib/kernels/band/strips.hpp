@@ -56,7 +56,8 @@ STRIPWISE_NOINLINE void write_ends(const Diagonals<Lanes<Stored>>& joint,
     using Number = Lanes<Stored>;
     // With zeros for the joint's own rows, a row loses only multiples of the inner ones.
     at.from_row(width, width).clear_before(width);
-    JointRows<Stored>&top = ends->top, &bottom = ends->bottom;
+    JointRows<Stored>& top = ends->top;
+    JointRows<Stored>& bottom = ends->bottom;
     for (std::size_t t = 0; t < width; ++t) {
         noise = next_noise(noise);
         const EliminatedRows<Number> own = at.from_row(t, width);
