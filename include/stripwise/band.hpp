@@ -203,7 +203,8 @@ public:
                                         detail::OutputView<detail::ComplexOf<U>> x,
                                         std::size_t axis, const Options& options = {}) const;
 
-    /// The determinant, as the product of the pivots. The larger part of the mantissa is in [1, 2).
+    /// The determinant, as a product of pivots. The larger part of the mantissa is in [1, 2). An
+    /// ill-conditioned matrix that is not definite is factored again, with its columns scaled.
     Scaled<T> determinant() const;
 
     /// An estimate of the condition number ‖A‖₁·‖A⁻¹‖₁, as in Factorization::condition_estimate.

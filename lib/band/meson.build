@@ -2,6 +2,7 @@ kernel_units += {'band': files('../kernels/band/kernels.cpp')}
 driver_units += {'band': files(
   'matrix.cpp',
   'solve/definite.cpp',
+  'solve/determinant.cpp',
   'solve/factorization.cpp',
   'solve/factors.cpp',
   'solve/lines.cpp',

@@ -40,7 +40,7 @@ inline BandShape random_widths(std::size_t n, Random& random) {
 template <class T>
 OwnedBand<T> random_matrix(const BandShape& shape, Storing storing, Random& random) {
     constexpr bool is_single = sizeof(detail::RealOf<T>) == sizeof(float);
-    const std::size_t kind = random.below(4), seed = random.below(1 << 20);
+    const std::size_t kind = random.below(5), seed = random.below(1 << 20);
     // The inverse of a long random band grows exponentially unless its widths are equal.
     const bool is_balanced = shape.below == shape.above;
     OwnedBand<T> m = kind == 0 && is_balanced
@@ -49,7 +49,9 @@ OwnedBand<T> random_matrix(const BandShape& shape, Storing storing, Random& rand
                                                  std::pow(2, shape.below),
                                              shape.is_ring)
                      : kind == 1 && (is_balanced || shape.n < 12) ? random_band<T>(shape, seed)
-                                                                  : dominant_band<T>(shape, seed);
+                     : kind == 2 && shape.below > 0 && shape.above > 0
+                         ? sparse_band<T>(shape, seed)
+                         : dominant_band<T>(shape, seed);
     const std::size_t scaling = random.below(6);
     const double most = is_single ? 1e14 : 1e140;
     if (storing.form != Form::general) {

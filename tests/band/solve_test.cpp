@@ -151,6 +151,24 @@ TEST_CASE_TEMPLATE("zero diagonals, penalty rows, triangles and bands wider than
     }
 }
 
+TEST_CASE_TEMPLATE("one block with a zero on its diagonal, anywhere in the identity", T, float,
+                   double, ComplexDouble) {
+    constexpr std::size_t n = 2000;
+    for (const std::size_t width : {2, 3, 4}) {
+        for (std::size_t i = width; i + 1 < n; i += 37) {
+            auto m = random_band<T>({n, width, width, i % 2 == 0});
+            m.set([](std::size_t, std::size_t, std::ptrdiff_t d, T) { return T(d == 0 ? 1 : 0); });
+            m(i, i + 1) = m(i + 1, i) = 1;
+            m(i + 1, i + 1) = 0;
+            // Each solve has its own answer, so that one left in the heap cannot pass for it.
+            std::vector<T> x(n), expected(n, T(static_cast<float>(i)));
+            solve(m.view(), expected, x);
+            expected[i + 1] = 0;
+            CHECK(x == expected);
+        }
+    }
+}
+
 TEST_CASE_TEMPLATE("rows at the ends of the range are solved", T, float, double, ComplexDouble) {
     using Limits = std::numeric_limits<detail::RealOf<T>>;
     for (const std::size_t n : {30, 3000}) {
@@ -289,6 +307,49 @@ TEST_CASE_TEMPLATE("determinants and condition estimates agree with a dense inve
                            .condition_estimate());
     }
     CHECK(exact > rounds / 2);
+}
+
+TEST_CASE("scaled rows and columns cost a determinant no digits") {
+    Random random(10);
+    for (int round = 0; round < 3000; ++round) {
+        const BandShape shape{2 + random.below(round % 10 == 0 ? 40 : 7), 1 + random.below(5),
+                              1 + random.below(3), round % 4 == 0};
+        OwnedBand<double> m = random_band<double>(shape, round);
+        m.set([&](std::size_t, std::size_t, std::ptrdiff_t, double entry) {
+            return random.below(6) == 0 ? 1e-15 : entry;
+        });
+        const DenseInverse<double> truth(m);
+        if (!(truth.condition >= 1 && truth.condition < 1000)) continue;
+        const double most = round % 3 == 0 ? 1e60 : 1e15;
+        const auto rows = random_scales(m.n, round % 2 == 0 ? most : 1, random),
+                   columns = random_scales(m.n, most, random);
+        INFO(shape.name(), ", round ", round);
+        const auto [mantissa, exponent] =
+            BandFactorization(scaled_band(m, rows, columns).view()).determinant();
+        long double found =
+            std::ldexp(static_cast<long double>(mantissa), static_cast<int>(exponent));
+        for (std::size_t i = 0; i < m.n; ++i) found /= rows[i] * columns[i];
+        CHECK(std::abs(found / truth.determinant - 1) < 1e-10);
+    }
+}
+
+TEST_CASE("a determinant is right or refused if partial pivoting lets the factors grow") {
+    for (const std::size_t n : {10, 30, 60, 100}) {
+        Random random(n);
+        auto m = random_band<double>({n, n - 1, n - 1});
+        m.set([&](std::size_t i, std::size_t j, std::ptrdiff_t, double) {
+            return (i == j ? 1 : i > j ? -0.99 : 0) + (j + 2 >= n ? random.uniform(0.5, 1) : 0);
+        });
+        try {
+            const auto [mantissa, exponent] = BandFactorization(m.view()).determinant();
+            // The transpose has no growth.
+            CHECK(std::ldexp(mantissa, static_cast<int>(exponent)) ==
+                  doctest::Approx(static_cast<double>(DenseInverse(m.transposed()).determinant))
+                      .epsilon(1e-8));
+        } catch (const NumericalFailure&) {
+            CHECK(n >= 30);
+        }
+    }
 }
 
 TEST_CASE("determinants and condition numbers far outside the range") {

@@ -121,6 +121,24 @@ OwnedBand<T> random_band(BandShape shape, std::uint64_t seed = 1) {
         [&](auto...) { return random.uniform<T>(); });
 }
 
+/// Well conditioned, with mostly zeros beside the diagonal. A few blocks of two rows have a pivot
+/// that is far from its diagonal entry, with little growth. Both half-widths must be 1 or more.
+template <class T>
+OwnedBand<T> sparse_band(BandShape shape, std::uint64_t seed = 1) {
+    Random random(seed);
+    const double filled = random.below(2) == 0 ? 0 : random.uniform(0, 0.5);
+    OwnedBand<T> m = random_band<T>(shape, seed);
+    m.name = "sparse";
+    m.set([&](std::size_t, std::size_t, std::ptrdiff_t d, T entry) {
+        return d == 0 ? T{1} : random.uniform(0, 1) < filled ? entry / T{100} : T{0};
+    });
+    for (std::size_t i = random.below(m.n); i + 1 < m.n; i += 2 + random.below(m.n)) {
+        m(i, i + 1) = m(i + 1, i) = 1;
+        m(i + 1, i + 1) = random.uniform<T>() / T{4};
+    }
+    return m;
+}
+
 /// Strictly dominant by rows and by columns, with diagonal entries of both signs.
 template <class T>
 OwnedBand<T> dominant_band(BandShape shape, std::uint64_t seed = 1) {

@@ -9,7 +9,7 @@ namespace {
 
 /// LDLᴴ of an open band, column by column. `fixed` is its half-width, or 0 for any.
 template <std::size_t fixed, class T>
-bool has_positive_pivots_at(const BandMatrix<T>& matrix, double diagonal_factor) {
+std::optional<std::size_t> first_bad_pivot_at(const BandMatrix<T>& matrix, double diagonal_factor) {
     using Number = Wide<T>;
     const BandRows<T> rows = matrix.rows;
     const std::size_t width = fixed > 0 ? fixed : rows.below, pitch = width + 1;
@@ -21,7 +21,7 @@ bool has_positive_pivots_at(const BandMatrix<T>& matrix, double diagonal_factor)
         const T* const entries = rows.at(j, 0);
         const double pivot = diagonal_factor * std::real(entries[0]) - std::real(taken[0]),
                      inverse = 1 / pivot;
-        if (!(pivot >= std::numeric_limits<double>::min())) return false;
+        if (!(pivot >= std::numeric_limits<double>::min())) return j;
         const std::size_t inside = std::min(width, rows.count - 1 - j);
         STRIPWISE_UNROLL_BY(4)
         for (std::size_t r = 1; r <= width; ++r)
@@ -34,7 +34,7 @@ bool has_positive_pivots_at(const BandMatrix<T>& matrix, double diagonal_factor)
                 taken[(c - 1) * pitch + r] = taken[c * pitch + r] + product(column[c + r], ratio);
         }
     }
-    return true;
+    return {};
 }
 
 }  // namespace
@@ -52,29 +52,35 @@ bool is_hermitian(const BandMatrix<T>& matrix) {
 }
 
 template <class T>
-bool has_positive_pivots(const BandMatrix<T>& matrix, double diagonal_factor) {
-    if (matrix.is_ring) return has_positive_pivots(BandCopy<T>(matrix).matrix(), diagonal_factor);
-    if constexpr (!is_complex<T>) {
-        if (matrix.rows.below == 2) return has_positive_pivots_at<2>(matrix, diagonal_factor);
-        if (matrix.rows.below == 3) return has_positive_pivots_at<3>(matrix, diagonal_factor);
-        if (matrix.rows.below == 4) return has_positive_pivots_at<4>(matrix, diagonal_factor);
+std::optional<std::size_t> first_bad_pivot(const BandMatrix<T>& matrix, double diagonal_factor) {
+    if (matrix.is_ring) {
+        const auto place = first_bad_pivot(BandCopy<T>(matrix).matrix(), diagonal_factor);
+        if (!place) return {};
+        return *place % 2 == 0 ? *place / 2 : matrix.size() - 1 - *place / 2;
     }
-    return has_positive_pivots_at<0>(matrix, diagonal_factor);
+    if constexpr (!is_complex<T>) {
+        if (matrix.rows.below == 2) return first_bad_pivot_at<2>(matrix, diagonal_factor);
+        if (matrix.rows.below == 3) return first_bad_pivot_at<3>(matrix, diagonal_factor);
+        if (matrix.rows.below == 4) return first_bad_pivot_at<4>(matrix, diagonal_factor);
+    }
+    return first_bad_pivot_at<0>(matrix, diagonal_factor);
 }
 
 template <class T>
-bool is_positive_definite(const BandMatrix<T>& matrix, double margin, int threads) {
+std::optional<std::size_t> first_indefinite_row(const BandMatrix<T>& matrix, double margin,
+                                                int threads) {
     const double factor = 1 - margin;
     // Strips also fail on a definite matrix whose factors grow.
-    return (suits_strips(describe(matrix), tuning().band) &&
-            is_definite_by_strips(matrix, factor, most_strip_rows, threads)) ||
-           has_positive_pivots(matrix, factor);
+    if (suits_strips(describe(matrix), tuning().band) &&
+        is_definite_by_strips(matrix, factor, most_strip_rows, threads))
+        return {};
+    return first_bad_pivot(matrix, factor);
 }
 
-#define STRIPWISE_INSTANTIATE(T)                                           \
-    template bool is_hermitian(const BandMatrix<T>&);                      \
-    template bool is_positive_definite(const BandMatrix<T>&, double, int); \
-    template bool has_positive_pivots(const BandMatrix<T>&, double);
+#define STRIPWISE_INSTANTIATE(T)                                                                 \
+    template bool is_hermitian(const BandMatrix<T>&);                                            \
+    template std::optional<std::size_t> first_indefinite_row(const BandMatrix<T>&, double, int); \
+    template std::optional<std::size_t> first_bad_pivot(const BandMatrix<T>&, double);
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

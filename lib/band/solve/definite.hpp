@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "band/matrix.hpp"
 
 namespace stripwise::detail {
@@ -8,14 +10,16 @@ namespace stripwise::detail {
 template <class T>
 bool is_hermitian(const BandMatrix<T>& matrix);
 
-/// Whether a finite Hermitian matrix is positive definite once its diagonal is lowered by the
-/// fraction `margin`, as far as elimination in double can tell: all of its pivots must be positive.
+/// Tests a finite Hermitian matrix whose diagonal is lowered by the fraction `margin`. Returns
+/// nothing if that is positive definite, as far as elimination in double can tell. Otherwise it
+/// returns the first row whose pivot is not positive. The rows of a ring are taken in folded order.
 template <class T>
-bool is_positive_definite(const BandMatrix<T>& matrix, double margin, int threads);
+std::optional<std::size_t> first_indefinite_row(const BandMatrix<T>& matrix, double margin,
+                                                int threads);
 
 /// That test without strips, and so for any width. It reads only the lower triangle of an open
 /// band.
 template <class T>
-bool has_positive_pivots(const BandMatrix<T>& matrix, double diagonal_factor);
+std::optional<std::size_t> first_bad_pivot(const BandMatrix<T>& matrix, double diagonal_factor);
 
 }  // namespace stripwise::detail

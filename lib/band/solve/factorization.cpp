@@ -73,12 +73,13 @@ std::size_t BandFactorization<T>::size() const {
 }
 
 template <Number T>
-Scaled<T> BandFactorization<T>::determinant() const {
+Scaled<T> BandFactorization<T>::determinant() const try {
     const QuietArithmetic quiet;
     if (size() == 0) return {T{1}, 0};
     const auto [mantissa, exponent] = data_->factors->determinant();
     return scaled(static_cast<T>(mantissa), exponent);
 }
+STRIPWISE_NAME_SHORTAGE("a determinant")
 
 template <Number T>
 double BandFactorization<T>::condition_estimate() const try {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "band/solve/determinant.hpp"
 #include "band/solve/rescaled.hpp"
 #include "band/solve/solve_once.hpp"
 #include "support/lazy.hpp"
@@ -40,7 +41,7 @@ public:
     bool cannot_fail(double rhs_size) const;
 
     Scaled<Wide<T>> determinant() const {
-        return factors_ ? factors_->determinant() : rescaled_.get(matrix()).determinant();
+        return determinant_of(matrix(), factors_ ? &*factors_ : nullptr);
     }
 
 private:

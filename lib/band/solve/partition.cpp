@@ -41,7 +41,7 @@ public:
           reduced_(cut.reduced_rows(), width_, matrix.is_ring),
           bundles_(cut.bundles()) {}
 
-    bool is_definite() { return reduce() && has_positive_pivots(reduced_.matrix(), 1); }
+    bool is_definite() { return reduce() && !first_bad_pivot(reduced_.matrix(), 1); }
 
     std::optional<SolutionReport> solve() {
         if (!reduce()) return {};

@@ -51,8 +51,10 @@ public:
           residual_(rhs.size()),
           best_(rhs.size()) {}
 
-    /// Starts afresh, and refines until both bounds are met or a few steps are done.
-    void run(const ScaledBand<Number>& scaled) {
+    /// Starts afresh, and refines until both bounds are met or a few steps are done. Unless it
+    /// `is_preferred`, its solution replaces an earlier one only by meeting both.
+    void run(const ScaledBand<Number>& scaled, bool is_preferred) {
+        const bool replaces = is_preferred || !is_solved_;
         constexpr int steps = 5;
         const std::size_t n = rhs_.size();
         std::ranges::copy(rhs_, residual_.data());
@@ -72,7 +74,7 @@ public:
             const ResidualMisses misses = band_kernels<Number>().measure(
                 by_rows_.copy.matrix().rows, 0, n, {rhs_.data(), 1, 0}, x_.data(), peak, bounds_,
                 residual_.data());
-            if (misses.row_wise != 0) continue;
+            if (misses.row_wise != 0 || (misses.componentwise != 0 && !replaces)) continue;
             std::copy_n(x_.data(), n, best_.data());
             is_solved_ = true;
             is_done_ = misses.componentwise == 0;
@@ -119,9 +121,14 @@ RescaledSolver<T>::RescaledSolver(const BandMatrix<T>& matrix)
     : matrix_(matrix),
       by_rows_(std::make_shared<const ScaledBand<Number>>(matrix, Exponents{})),
       scaled_(by_rows_) {
-    if (has_factors()) return;
-    scaled_ = std::make_shared<const ScaledBand<Number>>(
-        matrix, equilibrating_exponents(matrix, false, by_rows_->column_exponents));
+    if (!has_factors()) scaled_ = with_equal_columns();
+}
+
+template <class T>
+auto RescaledSolver<T>::with_equal_columns() const -> std::shared_ptr<const ScaledBand<Number>> {
+    const Exponents& zeros = by_rows_->column_exponents;
+    return std::make_shared<const ScaledBand<Number>>(
+        matrix_, equilibrating_exponents(matrix_, false, zeros));
 }
 
 template <class T>
@@ -137,9 +144,10 @@ SolveFailure RescaledSolver<T>::solve(Strided2D<const T> rhs, Strided2D<T> x) co
     for (std::size_t i = 0; i < n; ++i)
         values[i] = times_power_of_two(Number(*rhs.at(i)), by_rows_->row_exponents[i] - largest);
     Refinement<Number> refinement(*by_rows_, values.span(), bounds_for(matrix_));
-    refinement.run(*scaled_);
+    refinement.run(*scaled_, true);
     if (!refinement.is_done())
-        refinement.run(ScaledBand<Number>(matrix_, exponents_of(refinement.solution())));
+        refinement.run(ScaledBand<Number>(matrix_, exponents_of(refinement.solution())), true);
+    if (!refinement.is_done() && scaled_ == by_rows_) refinement.run(*with_equal_columns(), false);
     if (!refinement.is_solved()) return SolveFailure::overflow;
     for (std::size_t i = 0; i < n; ++i) {
         values[i] = times_power_of_two(refinement.solution()[i], largest);
@@ -150,15 +158,9 @@ SolveFailure RescaledSolver<T>::solve(Strided2D<const T> rhs, Strided2D<T> x) co
     return SolveFailure::none;
 }
 
-template <class T>
-Scaled<Wide<T>> RescaledSolver<T>::determinant() const {
-    Scaled<Number> found = scaled_->factors.determinant();
-    for (std::size_t i = 0; i < matrix_.size(); ++i)
-        found.exponent -= scaled_->row_exponents[i] + scaled_->column_exponents[i];
-    return found;
-}
-
-#define STRIPWISE_INSTANTIATE(T) template class RescaledSolver<T>;
+#define STRIPWISE_INSTANTIATE(T)                                               \
+    template ScaledBand<Wide<T>>::ScaledBand(const BandMatrix<T>&, Exponents); \
+    template class RescaledSolver<T>;
 STRIPWISE_FOR_EACH_NUMBER(STRIPWISE_INSTANTIATE)
 #undef STRIPWISE_INSTANTIATE
 

@@ -18,6 +18,14 @@ struct ScaledBand {
     template <class T>
     ScaledBand(const BandMatrix<T>& matrix, std::vector<std::int64_t> exponents);
 
+    /// That of the matrix before it was scaled.
+    Scaled<Number> determinant() const {
+        Scaled<Number> found = factors.determinant();
+        for (std::size_t i = 0; i < row_exponents.size(); ++i)
+            found.exponent -= row_exponents[i] + column_exponents[i];
+        return found;
+    }
+
     std::vector<std::int64_t> column_exponents, row_exponents;
     BandCopy<Number> copy;
     StoredFactors<Number> factors;
@@ -37,12 +45,17 @@ public:
     /// Returns none, not_finite or overflow. If it fails, x is as it was.
     SolveFailure solve(Strided2D<const T> rhs, Strided2D<T> x) const;
 
-    Scaled<Number> determinant() const;
+    /// The copy whose factors it starts with.
+    std::shared_ptr<const ScaledBand<Number>> scaled() const { return scaled_; }
 
 private:
+    /// A copy whose columns are scaled by their largest entries, which is right if the rows are
+    /// alike in size.
+    std::shared_ptr<const ScaledBand<Number>> with_equal_columns() const;
+
     const BandMatrix<T>& matrix_;
     /// Residuals are measured in the first, whose columns are as they were. The second is the same,
-    /// unless that has a zero pivot. It then has its columns scaled by their largest entries.
+    /// unless that has a zero pivot. It is then with_equal_columns().
     std::shared_ptr<const ScaledBand<Number>> by_rows_, scaled_;
 };
 

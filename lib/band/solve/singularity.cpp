@@ -74,7 +74,7 @@ bool is_singular(const BandMatrix<T>& matrix, int threads) {
     // which are some eps times the width. So that finds no singular matrix definite (Rump, BIT 46,
     // 2006). It is several times quicker than exact arithmetic, and settles stiff smoothers.
     const double margin = 32 * eps * static_cast<double>(matrix.rows.below + matrix.rows.above + 1);
-    return !(is_hermitian(matrix) && is_positive_definite(matrix, margin, threads)) &&
+    return (!is_hermitian(matrix) || first_indefinite_row(matrix, margin, threads)) &&
            determinant_vanishes(matrix);
 }
 

@@ -28,6 +28,7 @@ public:
 
     const BandReport& report() const { return report_; }
     Trust trust() const { return trust_; }
+    bool interchanges_rows() const { return pivots_; }
 
     /// Solves for one right-hand side, and returns the peak of x.
     double substitute(Strided2D<const T> rhs, Number* x) const {
@@ -45,11 +46,18 @@ public:
                                                  rhs, workspace, peaks);
     }
 
+    /// Whether the real parts of the pivots all have one sign.
+    bool has_pivots_of_one_sign() const {
+        std::size_t positive = 0;
+        for (std::size_t i = 0; i < matrix_.size(); ++i)
+            positive += std::real(inverse_pivot(i)) > 0 ? 1 : 0;
+        return positive == 0 || positive == matrix_.size();
+    }
+
     Scaled<Number> determinant() const {
         Scaled<Number> inverse{1, 0};
         for (std::size_t i = 0; i < matrix_.size(); ++i) {
-            const Number own =
-                multipliers_[i * multiplier_pitch() + (pivots_ ? 0 : rows().width())];
+            const Number own = inverse_pivot(i);
             inverse = inverse * scaled(pivots_ && swaps_[i] != 0 ? -own : own,
                                        pivots_ ? binary_exponent(scales_[i]) : 0);
         }
@@ -59,6 +67,9 @@ public:
 private:
     const BandRows<T>& rows() const { return matrix_.rows; }
     std::size_t multiplier_pitch() const { return (pivots_ ? rows().below : rows().width()) + 1; }
+    Number inverse_pivot(std::size_t i) const {
+        return multipliers_[i * multiplier_pitch() + (pivots_ ? 0 : rows().width())];
+    }
     FactorArrays<const Number> arrays() const {
         return {ratios_.data(), multipliers_.data(), swaps_.data(), scales_.data()};
     }

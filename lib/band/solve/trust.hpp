@@ -35,7 +35,7 @@ inline Trust trust_in_pivoting(const EliminationReport& report) {
 /// eps of double.
 template <class T>
 Trust trust_in_plain(const EliminationReport& report, const BandMatrix<T>& matrix) {
-    if (!is_in_range(report) || report.growth > most_growth) return Trust::none;
+    if (!is_in_range(report) || !(report.growth <= most_growth)) return Trust::none;
     const double roundings =
         1.25 * static_cast<double>(matrix.rows.below + matrix.rows.above) + 2.5;
     const double promised = 10 * static_cast<double>(matrix.diagonals) * epsilon<T>;

@@ -50,20 +50,26 @@ public:
                 options_};
     }
 
-    /// Whether all are positive definite. They must be Hermitian and finite, and have a row.
-    bool are_definite(int threads) const {
+    /// The number of the first matrix that is not positive definite, and the row that shows it. All
+    /// must be Hermitian and finite, and have a row.
+    std::optional<std::pair<std::size_t, std::size_t>> first_indefinite(int threads) const {
         const detail::QuietArithmetic quiet;
         const Layout arrays[] = {first};
         const LineBlocks blocks(arrays, first, inner_axes);
-        return with_number(first, [&]<class T>(T) {
-            bool holds = true;
+        std::optional<std::pair<std::size_t, std::size_t>> found;
+        with_number(first, [&]<class T>(T) {
             for (std::size_t block = 0; block < blocks.count(); ++block) {
                 const detail::BandLines<T> lines = lines_of(of_block<T>(blocks, block), 0);
-                for (std::size_t k = 0; k < blocks.lines_in_each() && holds; ++k)
-                    holds = is_positive_definite(lines.at(blocks.index_of(k)), 0, threads);
+                for (std::size_t k = 0; k < blocks.lines_in_each(); ++k) {
+                    const detail::LineIndex index = blocks.index_of(k);
+                    const std::size_t number = blocks.number_of(block, index);
+                    if (found && found->first < number) continue;
+                    if (const auto row = first_indefinite_row(lines.at(index), 0, threads))
+                        found = {number, *row};
+                }
             }
-            return holds;
         });
+        return found;
     }
 
     void solve(const StridedIn& rhs, const StridedOut& x, const std::optional<Out>& statuses,
@@ -155,7 +161,7 @@ void bind_band(nb::module_& module) {
         .def(nb::init<StridedIn, std::size_t, std::ptrdiff_t, std::size_t, std::size_t, int, bool,
                       bool>())
         .def("solve", &Bands::solve, Unlocked())
-        .def("are_definite", &Bands::are_definite, Unlocked());
+        .def("first_indefinite", &Bands::first_indefinite, Unlocked());
     nb::class_<FactoredBand>(module, "FactoredBand")
         .def(nb::init<const Bands&>())
         .def("solve", &FactoredBand::solve, Unlocked())

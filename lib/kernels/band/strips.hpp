@@ -119,7 +119,7 @@ EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* w
             kept.set_spiked_rows(first + rows);
             has_spikes = spikes.cut_off();
         }
-        elimination.growth = fma(elimination.growth, spikes.largest, elimination.growth);
+        elimination.growth = elimination.growth * (spikes.largest + 1.0);
         if (ends != nullptr && !elimination.has_grown())
             write_ends<fixed>(window.fill(bundle.first_row + inner, width),
                               kept.rows.from_row(inner, width), spikes, elimination.noise, ends);

@@ -24,7 +24,9 @@ struct EliminationReport {
     double total = 0;
 
     STRIPWISE_INLINE void add(const EliminationReport& other) {
-        growth = other.growth > growth ? other.growth : growth;
+        // A NaN counts as infinite.
+        if (!(other.growth <= growth))
+            growth = other.growth > growth ? other.growth : builtin::infinity;
         least_row = other.least_row < least_row ? other.least_row : least_row;
         total += other.total;
     }

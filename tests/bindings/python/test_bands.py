@@ -78,8 +78,20 @@ def test_solveh_banded_is_scipys(dtype, lower):
             sw.solveh_banded(ab, b, lower=lower), scipy.linalg.solveh_banded(ab, b, lower=lower)
         )
         ab[..., 0 if lower else width, n // 2] = -20
-        with pytest.raises(np.linalg.LinAlgError, match="not positive definite"):
+        with pytest.raises(np.linalg.LinAlgError, match=f"not positive definite.* row {n // 2} "):
             sw.solveh_banded(ab, b, lower=lower)
+
+
+def test_errors_in_a_batch_name_their_matrix():
+    ab = np.tile([[1.0], [1], [9], [1], [1]], (4, 1, 8))
+    ab[2] *= -1
+    with pytest.raises(np.linalg.LinAlgError, match="in system 2, .* not positive definite"):
+        sw.solveh_banded(ab[:, :3], np.ones(8))
+    ab[2] = 0
+    with pytest.raises(np.linalg.LinAlgError, match=r"for the matrix at \(2,\), .*singular"):
+        sw.solve_banded((2, 2), ab, np.ones((4, 8, 2)))
+    with pytest.raises(ValueError, match=r"diagonal\[0\] is NaN"):
+        sw.solve_banded((0, 0), [[np.nan, 1]], np.ones(2))
 
 
 def test_a_complex_symmetric_band_is_hermitian_only_on_request():

@@ -92,9 +92,15 @@ class Band:
         bands.solve(sides, x, statuses, place_of(axis, x.ndim), threads)
         return (with_nan_for_failures(x, statuses, axis) if out is None else out), statuses
 
-    def _is_definite(self, axis: int, threads: int) -> bool:
-        """For Hermitian matrices that are finite and have a row."""
-        return self._viewed(self._along(axis), working_type(self._ab)).are_definite(threads)
+    def _check_definite(self, threads: int) -> None:
+        """For Hermitian matrices along the last axis, which are finite and have a row."""
+        found = self._viewed(self._ab, working_type(self._ab)).first_indefinite(threads)
+        if found is not None:
+            place = f"in system {found[0]}, " if self._ab.ndim > 2 else ""
+            raise np.linalg.LinAlgError(
+                f"stripwise: {place}the matrix is not positive definite: "
+                f"the pivot of row {found[1]} is not positive"
+            )
 
 
 class SymmetricBand(Band):

@@ -28,7 +28,9 @@ def _arrays_of(ab: ArrayLike, b: ArrayLike) -> tuple[Array, Array]:
 def _check_corners(ab: Array, below: int, above: int) -> None:
     """The library checks every entry that it reads. SciPy also checks the unused corners."""
     if ab.ndim == 2 and max(below, above) <= 1:
-        are_finite = cmath.isfinite(ab[0, 0]) and cmath.isfinite(ab[-1, -1])
+        are_finite = (above == 0 or cmath.isfinite(ab[0, 0])) and (
+            below == 0 or cmath.isfinite(ab[-1, -1])
+        )
     else:
         last = ab[..., above + 1 :, max(ab.shape[-1] - below, 0) :]
         are_finite = bool(np.isfinite(ab[..., :above, :above]).all() and np.isfinite(last).all())
@@ -55,7 +57,14 @@ def _solve_each_matrix(
 ) -> Array:
     """Calls solve_for(ab, b, index) for each index of a batch."""
     ab, b = np.broadcast_to(ab, shape + ab.shape[-2:]), np.broadcast_to(b, shape + b.shape[-2:])
-    return np.stack([solve_for(ab[k], b[k], k) for k in np.ndindex(shape)]).reshape(b.shape)
+    each = []
+    for index in np.ndindex(shape):
+        try:
+            each.append(solve_for(ab[index], b[index], index))
+        except ValueError as error:  # a LinAlgError is one too
+            cause = str(error).removeprefix("stripwise: ")
+            raise type(error)(f"stripwise: for the matrix at {index}, {cause}") from None
+    return np.stack(each).reshape(b.shape)
 
 
 def _has_columns(b: Array) -> bool:
@@ -174,6 +183,6 @@ def solveh_banded(
     if check_finite and not periodic:
         _check_corners(ab, width if lower else 0, 0 if lower else width)
     x = _solve_lines(band_of, ab, b, threads)
-    if x.size > 0 and not band._is_definite(-1, threads):
-        raise np.linalg.LinAlgError("stripwise: the matrix is not positive definite")
+    if x.size > 0:
+        band._check_definite(threads)
     return x
