@@ -57,6 +57,17 @@ TEST_CASE("a singular band is found though its null vector decays, and no pivot 
     }
 }
 
+TEST_CASE(
+    "a singular ring is found though its open stretches are ill conditioned, and rhs is zero") {
+    // The rows add up to zero. In a strip, the rows of the joint before it grow by 1.2 at each
+    // step.
+    for (std::size_t n = 200; n < 6000; n += 29) {
+        const auto ring = toeplitz_band<double>({n, 2, 4, true}, {-3, 0, -3, 0, 7, 8, -9});
+        std::vector<double> x(n);
+        check_error<NumericalFailure>("singular", [&] { solve(ring.view(), x, x); });
+    }
+}
+
 TEST_CASE("an ill-conditioned band is solved") {
     constexpr std::size_t n = 30'000;
     const auto beam = toeplitz_band<double>({n, 2, 2}, {1, -4, 6, -4, 1});

@@ -40,10 +40,10 @@ public:
         return *found_;
     }
 
-    /// The verdict after an elimination whose factors can be trusted.
+    /// The verdict after an elimination whose factors can be trusted. A pass is not remembered: if
+    /// another method is needed, these factors may have grown.
     SolveFailure screen(const SolutionReport& report) {
-        if (!found_ && !may_be_singular(report)) found_ = SolveFailure::none;
-        return examine(true);
+        return found_ || may_be_singular(report) ? examine(true) : SolveFailure::none;
     }
 
 private:

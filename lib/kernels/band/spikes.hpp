@@ -46,6 +46,8 @@ public:
                 rows[t].couplings[k] = joint.diagonals[2 * width - t + k][t];
                 start_sizes_[t] = start_sizes_[t] + size_of(rows[t].couplings[k]);
             }
+            for (std::size_t k = 0; k <= 2 * width; ++k)
+                row_sizes_[t] = row_sizes_[t] + size_of(joint.diagonals[k][t]);
         }
     }
 
@@ -95,6 +97,7 @@ public:
                 column = column + size_of(columns[t].values[j]);
                 row = row + size_of(rows[t].couplings[j]);
             }
+            has_grown = has_grown || !all(row <= row_sizes_[t] * most_growth);
             excess = flag_non_finite(
                 max(excess, max(column - negligible_spike,
                                 fnma(start_sizes_[t], Size(negligible_spike), row))),
@@ -115,6 +118,9 @@ public:
     SpikeRow<width, Number> rows[width];
     Size largest = 0.0;           ///< The largest Σ|spike[c]| of any row.
     std::uint32_t cut_lanes = 0;  ///< Bit s is set once the spikes of lane s are cut off.
+    /// Whether a joint's row had grown by more than most_growth at any call of cut_off. The probe's
+    /// solution then means nothing, and the joint's residual would not show that if rhs is zero.
+    bool has_grown = false;
 
 private:
     /// So many of the joint's rows fit in the registers: 32 of AVX-512, or otherwise 16.
@@ -124,7 +130,9 @@ private:
                                                  : width == 3                  ? 3
                                                                                : 2;
 
-    Size start_sizes_[width]{};
+    /// For each of the joint's rows, the size of its entries in the strip's columns, and of all of
+    /// them.
+    Size start_sizes_[width]{}, row_sizes_[width]{};
 };
 
 }  // namespace stripwise::detail::STRIPWISE_TARGET::band

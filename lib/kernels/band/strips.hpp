@@ -103,7 +103,8 @@ EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* w
         Spikes<fixed, Number> spikes(window.fill(bundle.first_row - width, most_fixed_width));
         Number multipliers[most_rows * (fixed + 1)];
         bool has_spikes = true;
-        for (std::size_t first = 0; first < inner && !elimination.has_grown(); first += most_rows) {
+        for (std::size_t first = 0; first < inner && !elimination.has_grown() && !spikes.has_grown;
+             first += most_rows) {
             const std::size_t rows = lesser(most_rows, inner - first);
             EliminatedRows<Number> to = kept.rows.from_row(first, width);
             if (has_spikes || task.needs_positive_pivots) to.multipliers = multipliers;
@@ -119,7 +120,8 @@ EliminationReport reduce_strips(const StripTask<T>& task, Bundle bundle, void* w
             kept.set_spiked_rows(first + rows);
             has_spikes = spikes.cut_off();
         }
-        elimination.growth = elimination.growth * (spikes.largest + 1.0);
+        elimination.growth =
+            spikes.has_grown ? builtin::infinity : elimination.growth * (spikes.largest + 1.0);
         if (ends != nullptr && !elimination.has_grown())
             write_ends<fixed>(window.fill(bundle.first_row + inner, width),
                               kept.rows.from_row(inner, width), spikes, elimination.noise, ends);
