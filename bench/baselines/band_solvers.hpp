@@ -67,8 +67,7 @@ struct LapackBand {
 template <std::size_t width, bool is_symmetric, class T>
 [[gnu::noinline]] void band_loop(const T* __restrict ab, std::size_t n, const T* __restrict rhs,
                                  T* __restrict x, T* __restrict ratios) {
-    // active[r][c] and sides[r] are what the rows so far take from entry (i + r, i + c) and rhs[i +
-    // r].
+    // The rows so far take active[r][c] from entry (i + r, i + c), and sides[r] from rhs[i + r].
     T active[width + 1][width + 1]{}, sides[width + 1]{};
     for (std::size_t i = 0; i < n; ++i) {
         const T inverse = 1 / (ab[width * n + i] - active[0][0]), y = (rhs[i] - sides[0]) * inverse;
