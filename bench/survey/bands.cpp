@@ -135,6 +135,24 @@ void survey_factored(const Measure& measure, std::size_t columns,
     });
 }
 
+/// One solve of ten million rows, against ten times the time for one million.
+void survey_growth(const Measure& measure) {
+    const auto families = band_families({Kind::dominant, Kind::indefinite}, {2, 4}, {false});
+    for_each_case(families, {10'000'000}, [&]<class T>(const Case& input, auto& family, T) {
+        const OwnedBand<T> all = family.template matrix<T>(input.n, input.seed),
+                           tenth = family.template matrix<T>(input.n / 10, input.seed);
+        const std::vector<T> rhs = testing::Random(1).vector<T>(input.n);
+        std::vector<T> x(input.n);
+        const auto solving = [&](const OwnedBand<T>& m) {
+            return warmed(timed([&, band = m.view(), n = m.n] {
+                solve(band, std::span(rhs).first(n), std::span(x).first(n));
+            }));
+        };
+        const Trial on_tenth = solving(tenth);
+        measure(input, solving(all), {{"10 tenths", [&] { return 10 * on_tenth(); }}});
+    });
+}
+
 /// 1,000 smoothers with weights of their own, each a contiguous line.
 void survey_batch(const Measure& measure) {
     constexpr std::size_t count = 1000;
@@ -199,7 +217,8 @@ std::vector<Job> band_jobs() {
                  survey_factored(measure, 64, {100, 1000, 10'000});
              },
              {target(10)}},
-            {"band-batch", survey_batch, {target(12)}}};
+            {"band-batch", survey_batch, {target(12)}},
+            {"band-growth", survey_growth}};
 }
 
 }  // namespace stripwise::bench
