@@ -41,7 +41,7 @@ Lines<Entry> lines_or_shared(std::span<Entry> array, std::size_t length, BatchSh
 /// For use inside a catch block: throws the same error with the place of its problem in front.
 [[noreturn]] inline void rethrow_in(const std::string& place) {
     const Caught error = describe_current_exception();
-    raise(error.fault, {"in ", place, ", ", without_prefix(error.message)});
+    throw_error(error.fault, {"in ", place, ", ", without_prefix(error.message)});
 }
 
 }  // namespace stripwise::detail

@@ -34,8 +34,8 @@ SharedError error_of(int from, MPI_Comm comm, int rank, const ErrorView* own) {
 
 void SharedError::raise() const {
     const std::string cause = without_prefix(message.data());
-    if (rank == no_rank || cause.starts_with("on rank ")) detail::raise(fault, {cause});
-    detail::raise(fault, {"on rank ", rank, ", ", cause});
+    if (rank == no_rank || cause.starts_with("on rank ")) detail::throw_error(fault, {cause});
+    detail::throw_error(fault, {"on rank ", rank, ", ", cause});
 }
 
 void agree(MPI_Comm comm, int rank, const Ballot& ballot) {
@@ -64,7 +64,7 @@ void agree(MPI_Comm comm, int rank, const Ballot& ballot) {
 }
 
 void check_status(int status) {
-    if (status != MPI_SUCCESS) raise(Fault::other, {"an MPI call failed with code ", status});
+    if (status != MPI_SUCCESS) throw_error(Fault::other, {"an MPI call failed with code ", status});
 }
 
 }  // namespace stripwise::detail

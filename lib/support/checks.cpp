@@ -18,7 +18,7 @@ std::string without_prefix(std::string_view message) {
     return std::string(message.substr(message.starts_with(prefix) ? prefix.size() : 0));
 }
 
-void raise(Fault fault, std::initializer_list<MessagePart> parts) {
+void throw_error(Fault fault, std::initializer_list<MessagePart> parts) {
     std::string message(prefix);
     for (const MessagePart& part : parts) message += part.text();
     if (fault == Fault::invalid_argument) throw InvalidArgument(message);
@@ -61,17 +61,17 @@ struct UnnamedShortage : OutOfMemory {
 
 void report_shortage(const char* array, const std::string& need) {
     if (array == unnamed_array) throw UnnamedShortage(need);
-    raise(Fault::out_of_memory, {array, need});
+    throw_error(Fault::out_of_memory, {array, need});
 }
 
 void name_shortage(const char* job) {
     try {
         throw;
     } catch (const UnnamedShortage& error) {
-        raise(Fault::out_of_memory, {"one array for ", job, error.need});
+        throw_error(Fault::out_of_memory, {"one array for ", job, error.need});
     } catch (const std::bad_alloc& error) {
         if (typeid(error) != typeid(std::bad_alloc)) throw;
-        raise(Fault::out_of_memory, {"the system refuses this process the memory for ", job});
+        throw_error(Fault::out_of_memory, {"the system refuses this process the memory for ", job});
     }
 }
 

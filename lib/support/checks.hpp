@@ -55,7 +55,7 @@ Caught describe_current_exception();
 ErrorView view_current_exception() noexcept;
 
 /// Throws the public exception for `fault`, with the parts joined as its message.
-[[noreturn]] void raise(Fault fault, std::initializer_list<MessagePart> parts);
+[[noreturn]] void throw_error(Fault fault, std::initializer_list<MessagePart> parts);
 
 /// An error's message without the library's name in front, to go inside another message.
 std::string without_prefix(std::string_view message);
@@ -63,13 +63,13 @@ std::string without_prefix(std::string_view message);
 /// Throws InvalidArgument with the parts joined.
 template <class... Parts>
 [[noreturn]] STRIPWISE_COLD void reject(Parts... parts) {
-    raise(Fault::invalid_argument, {std::move(parts)...});
+    throw_error(Fault::invalid_argument, {std::move(parts)...});
 }
 
 /// Throws NumericalFailure with the parts joined.
 template <class... Parts>
 [[noreturn]] STRIPWISE_COLD void fail(Parts... parts) {
-    raise(Fault::numerical_failure, {std::move(parts)...});
+    throw_error(Fault::numerical_failure, {std::move(parts)...});
 }
 
 /// The name for an array that general code allocates, such as a Buffer. name_shortage later adds

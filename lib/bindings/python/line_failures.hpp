@@ -27,7 +27,7 @@ public:
                 if (!keep(block, detail::describe_current_exception())) throw;
             }
         }
-        if (first_) detail::raise(first_->fault, {place(), first_->message});
+        if (first_) detail::throw_error(first_->fault, {place(), first_->message});
     }
 
     /// Calls run(block, statuses of that block) for every block, and gathers the statuses.
