@@ -12,13 +12,6 @@ std::size_t main_level(const AnyBand<T>& band) {
     return Access::options(band).form == BandForm::lower ? 0 : band.above();
 }
 
-/// One half-width of a copy.
-template <class T>
-std::size_t copied_width(const BandMatrix<T>& from, bool is_below) {
-    if (from.is_ring) return 2 * std::max(from.rows.below, from.rows.above);
-    return is_below ? from.rows.below : from.rows.above;
-}
-
 }  // namespace
 
 template <Number T>

@@ -2,8 +2,8 @@
 
 #include "kernels/band/rows.hpp"
 #include "lines/grid.hpp"
+#include "solve/matrix.hpp"
 #include "support/buffer.hpp"
-#include "support/inline_vector.hpp"
 #include "support/scaled.hpp"
 
 // Band matrices, open or periodic, as the drivers see them: views, copies, and the folding of
@@ -64,6 +64,14 @@ struct BandMatrix {
     }
 };
 
+/// The lower or the upper half-width of a matrix's open copy. Folding a ring doubles the wider one.
+template <class T>
+std::size_t copied_width(const BandMatrix<T>& from, bool is_below) {
+    const BandRows<T>& rows = from.rows;
+    if (from.is_ring) return std::min(2 * std::max(rows.below, rows.above), from.size() - 1);
+    return is_below ? rows.below : rows.above;
+}
+
 /// An open band in SciPy's layout that owns its entries.
 template <class T>
 class BandCopy {
@@ -90,12 +98,8 @@ private:
 /// matrix, if they cannot all fit in memory.
 template <class Number, class T>
 void check_room_for_copies(const char* what, const BandMatrix<T>& matrix, std::size_t copies) {
-    const std::size_t n = matrix.size(), width = matrix.rows.width();
-    const std::size_t levels = matrix.is_ring ? 2 * std::min(2 * width, n - 1) + 1
-                                              : matrix.rows.below + matrix.rows.above + 1;
-    if (n > most_rows_inline)
-        check_fits_in_memory(what, static_cast<double>(n) * static_cast<double>(levels) *
-                                       static_cast<double>(copies * sizeof(Number)));
+    const std::size_t diagonals = copied_width(matrix, true) + copied_width(matrix, false) + 1;
+    check_room_for_rows<Number>(what, matrix.size(), copies * diagonals);
 }
 
 /// A matrix for each line of a grid. `strides` are all 0 if the lines share one.

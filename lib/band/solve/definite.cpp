@@ -56,7 +56,7 @@ std::optional<std::size_t> first_bad_pivot(const BandMatrix<T>& matrix, double d
     if (matrix.is_ring) {
         const auto place = first_bad_pivot(BandCopy<T>(matrix).matrix(), diagonal_factor);
         if (!place) return {};
-        return *place % 2 == 0 ? *place / 2 : matrix.size() - 1 - *place / 2;
+        return unfolded_index(*place, matrix.size());
     }
     if constexpr (!is_complex<T>) {
         if (matrix.rows.below == 2) return first_bad_pivot_at<2>(matrix, diagonal_factor);

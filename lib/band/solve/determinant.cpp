@@ -23,20 +23,25 @@ bool is_well_conditioned(double probe_squares, std::size_t n) {
     return probe_squares <= 0x1p20 * static_cast<double>(n);
 }
 
-/// Solves for a pseudo-random right-hand side. Returns whether the residual is small, as it is
-/// unless the factors have grown, or nothing if y overflows.
+enum class TrialSolve {
+    stable,
+    unstable,  ///< Its residual is large, so the factors have grown.
+    overflows,
+};
+
+/// Solves for a pseudo-random right-hand side, into y.
 template <class Number>
-std::optional<bool> solves_stably(const ScaledBand<Number>& scaled, std::uint64_t& seed,
-                                  Buffer<Number>& y) {
+TrialSolve solve_at_random(const ScaledBand<Number>& scaled, std::uint64_t& seed,
+                           Buffer<Number>& y) {
     Buffer<Number> rhs(y.size());
     for (Number& entry : rhs.span()) entry = next_random(seed);
     const double peak = scaled.factors.substitute({rhs.data(), 1, 0}, y.data());
-    if (!(peak < 0x1p1000)) return {};
+    if (!(peak < 0x1p1000)) return TrialSolve::overflows;
     constexpr double bound = 0x1p-36;
-    return band_kernels<Number>()
-               .measure(scaled.copy.matrix().rows, 0, y.size(), {rhs.data(), 1, 0}, y.data(), peak,
-                        {bound, bound}, nullptr)
-               .row_wise == 0;
+    const ResidualMisses misses =
+        band_kernels<Number>().measure(scaled.copy.matrix().rows, 0, y.size(), {rhs.data(), 1, 0},
+                                       y.data(), peak, {bound, bound}, nullptr);
+    return misses.row_wise == 0 ? TrialSolve::stable : TrialSolve::unstable;
 }
 
 }  // namespace
@@ -48,7 +53,8 @@ Scaled<Wide<T>> determinant_of(const BandMatrix<T>& matrix, const StoredFactors<
     const std::size_t n = matrix.size();
     std::optional<Scaled<Number>> best;
     double least_squares = builtin::infinity;
-    // Partial pivoting lets the factors grow by at most 2^(2·below - 1).
+    // Partial pivoting lets the factors grow by at most 2^(2·below - 1), so only those of a wide
+    // band need a trial solve to show that they have not.
     if (own != nullptr && (!own->interchanges_rows() || matrix.rows.below <= most_fixed_width)) {
         best = own->determinant();
         least_squares = probe_squares_of(*own);
@@ -64,14 +70,14 @@ Scaled<Wide<T>> determinant_of(const BandMatrix<T>& matrix, const StoredFactors<
     std::uint64_t seed = 1;
     double earlier_squares = builtin::infinity;
     for (int round = 0; round < most_scalings && scaled->factors.trust() != Trust::none; ++round) {
-        const std::optional<bool> is_stable = solves_stably(*scaled, seed, y);
+        const TrialSolve trial = solve_at_random(*scaled, seed, y);
         const double squares = probe_squares_of(scaled->factors);
-        if (is_stable.value_or(true) && (!best || squares < least_squares)) {
+        if (trial != TrialSolve::unstable && (!best || squares < least_squares)) {
             best = scaled->determinant();
             least_squares = squares;
         }
-        if (!is_stable || is_well_conditioned(least_squares, n) ||
-            (round > 1 && squares > earlier_squares / 4))
+        const bool has_stalled = round > 1 && squares > earlier_squares / 4;
+        if (trial == TrialSolve::overflows || has_stalled || is_well_conditioned(least_squares, n))
             break;
         earlier_squares = squares;
         std::vector<std::int64_t> exponents = scaled->column_exponents;

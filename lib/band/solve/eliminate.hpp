@@ -8,7 +8,8 @@
 // The two serial eliminations of an open band, with the arrays that their kernels need.
 namespace stripwise::detail {
 
-/// It leaves room on the stack for the singularity test, which runs while one is in use.
+/// A workspace that takes less of the stack than a PanelWorkspace, since the singularity test may
+/// run while it is in use.
 using BandWorkspace = Workspace<16 * 1024>;
 
 /// How many numbers the ratios of a matrix take.

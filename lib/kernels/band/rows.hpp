@@ -74,6 +74,11 @@ STRIPWISE_INLINE std::size_t folded_index(std::size_t i, std::size_t n) {
     return 2 * i < n ? 2 * i : 2 * (n - 1 - i) + 1;
 }
 
+/// The inverse of folded_index.
+STRIPWISE_INLINE std::size_t unfolded_index(std::size_t place, std::size_t n) {
+    return place % 2 == 0 ? place / 2 : n - 1 - place / 2;
+}
+
 /// Right-hand sides or solutions for one matrix, which go one to a lane.
 template <class Entry>
 struct BandColumns {

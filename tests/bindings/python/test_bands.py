@@ -82,6 +82,14 @@ def test_solveh_banded_is_scipys(dtype, lower):
             sw.solveh_banded(ab, b, lower=lower)
 
 
+@pytest.mark.parametrize("row", range(7))
+def test_a_ring_names_the_row_that_is_not_definite(row):
+    ab = np.repeat([[9.0], [1], [1]], 7, axis=1)
+    ab[0, row] = -9
+    with pytest.raises(np.linalg.LinAlgError, match=f"pivot of row {row} "):
+        sw.solveh_banded(ab, np.ones(7), lower=True, periodic=True)
+
+
 def test_errors_in_a_batch_name_their_matrix():
     ab = np.tile([[1.0], [1], [9], [1], [1]], (4, 1, 8))
     ab[2] *= -1
